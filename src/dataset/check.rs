@@ -1,0 +1,101 @@
+//! The rules that a data set's records must keep.
+
+use std::cmp::Ordering;
+
+use super::{Key, Organization, RecordSink, Shape, Tally};
+use crate::diagnostic::{Locate, Result, bail, fault};
+
+/// Checks the lengths of records, and that a KSDS's keys ascend.
+pub struct RecordCheck {
+    shape: Shape,
+    key: Option<Key>,
+    last_key: Vec<u8>,
+    /// A block of no bytes marks the end of a member, so it can't be a record there.
+    refuses_empty: bool,
+    tally: Tally,
+}
+
+impl RecordCheck {
+    pub fn new(organization: Organization) -> Self {
+        let undefined = organization
+            .layout()
+            .is_some_and(|layout| layout.recfm().kind == super::RecordKind::Undefined);
+        Self {
+            shape: organization.shape(),
+            key: organization.key(),
+            last_key: Vec::new(),
+            refuses_empty: undefined && organization.is_library(),
+            tally: Tally::default(),
+        }
+    }
+
+    /// A sink that checks each record before `sink` gets it.
+    pub fn before(self, sink: &mut dyn RecordSink) -> Checked<'_> {
+        Checked { check: self, sink }
+    }
+
+    fn check(&mut self, record: &[u8]) -> Result<()> {
+        let length = record.len();
+        match self.shape {
+            Shape::Fixed(lrecl) if length != lrecl => {
+                bail!(RecordLength, "the record has {length} bytes, but must have {lrecl}")
+            }
+            Shape::Variable { max } if length > max => {
+                bail!(RecordLength, "the record has {length} bytes, but at most {max} fit")
+            }
+            _ if length == 0 && self.refuses_empty => {
+                bail!(RecordLength, "the record is empty, which a member with recfm U can't hold")
+            }
+            _ => self.key.map_or(Ok(()), |key| self.check_key(key.of(record)?)),
+        }
+    }
+
+    fn check_key(&mut self, key: &[u8]) -> Result<()> {
+        let show = hex::encode_upper;
+        match key.cmp(&self.last_key) {
+            Ordering::Greater => {
+                key.clone_into(&mut self.last_key);
+                Ok(())
+            }
+            Ordering::Equal => {
+                bail!(Key, "duplicate key X'{}': the record before has it too", show(key))
+            }
+            Ordering::Less => Err(fault!(
+                Key,
+                "key X'{}' is out of order: it follows X'{}'",
+                show(key),
+                show(&self.last_key)
+            )
+            .hint("keys must ascend in EBCDIC order: lower case, then upper case, then digits")),
+        }
+    }
+}
+
+/// See [`RecordCheck::before`].
+pub struct Checked<'a> {
+    check: RecordCheck,
+    sink: &'a mut dyn RecordSink,
+}
+
+impl Checked<'_> {
+    /// What has passed so far.
+    pub fn tally(&self) -> Tally {
+        self.check.tally
+    }
+}
+
+impl RecordSink for Checked<'_> {
+    fn put(&mut self, record: &[u8]) -> Result<()> {
+        self.check.tally.put(record)?;
+        self.check.check(record).within(|| format!("record {}", self.check.tally.records))?;
+        self.sink.put(record)
+    }
+
+    fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
+        if self.check.shape != Shape::Fixed(length) {
+            return records.chunks(length).try_for_each(|record| self.put(record));
+        }
+        self.check.tally.put_fixed(records, length)?;
+        self.sink.put_fixed(records, length)
+    }
+}

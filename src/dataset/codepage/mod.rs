@@ -1,0 +1,220 @@
+//! The EBCDIC code pages. Each maps its 256 bytes to 256 different characters, so no conversion
+//! to Unicode and back changes a byte.
+
+mod tables;
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::OnceLock;
+
+use crate::diagnostic::{Error, Result, fault, listing};
+
+pub const BLANK: u8 = 0x40;
+/// X'15', which z/OS pairs with the line feed.
+pub const NEWLINE: u8 = 0x15;
+/// X'25', which other converters pair with the line feed.
+pub const LINE_FEED: u8 = 0x25;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct CodePage(usize);
+
+/// Marks, in the ASCII tables, a byte that needs the slow path. No ASCII character becomes X'FF'.
+const NOT_PLAIN: u8 = 0xFF;
+
+struct Tables {
+    chars: [char; 256],
+    from_latin1: [Option<u8>; 256],
+    /// EBCDIC to printable ASCII or tab.
+    to_plain: [u8; 256],
+    from_ascii: [u8; 256],
+}
+
+impl CodePage {
+    pub const IBM_1047: Self = Self(0);
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..tables::PAGES.len()).map(Self)
+    }
+
+    pub fn number(self) -> u16 {
+        tables::PAGES[self.0].0
+    }
+
+    fn tables(self) -> &'static Tables {
+        static BUILT: [OnceLock<Tables>; tables::PAGES.len()] =
+            [const { OnceLock::new() }; tables::PAGES.len()];
+        BUILT[self.0].get_or_init(|| {
+            let mut chars = tables::IBM_1047.map(char::from);
+            for &(byte, character) in tables::PAGES[self.0].1 {
+                chars[usize::from(byte)] = character;
+            }
+            let mut from_latin1 = [None; 256];
+            let mut from_ascii = [NOT_PLAIN; 256];
+            for (byte, character) in (0..=u8::MAX).zip(chars) {
+                if let Some(slot) = from_latin1.get_mut(character as usize) {
+                    *slot = Some(byte);
+                }
+                if character.is_ascii() {
+                    from_ascii[character as usize] = byte;
+                }
+            }
+            let to_plain =
+                chars.map(|c| if c.is_ascii() && is_text(c) { c as u8 } else { NOT_PLAIN });
+            Tables { chars, from_latin1, to_plain, from_ascii }
+        })
+    }
+
+    pub fn decode_byte(self, byte: u8) -> char {
+        self.tables().chars[usize::from(byte)]
+    }
+
+    pub fn decode(self, bytes: &[u8]) -> String {
+        let chars = &self.tables().chars;
+        bytes.iter().map(|&byte| chars[usize::from(byte)]).collect()
+    }
+
+    /// Appends `bytes` as UTF-8, unless they hold a control character that a line of text can't.
+    #[inline]
+    pub fn decode_line(self, bytes: &[u8], line: &mut Vec<u8>) -> bool {
+        let (start, to_plain) = (line.len(), &self.tables().to_plain);
+        line.extend(bytes.iter().map(|&byte| to_plain[usize::from(byte)]));
+        if line[start..].is_ascii() {
+            return true;
+        }
+        line.truncate(start);
+        let text = self.decode(bytes);
+        let printable = text.chars().all(is_text);
+        if printable {
+            line.extend_from_slice(text.as_bytes());
+        }
+        printable
+    }
+
+    pub fn encode_char(self, character: char) -> Option<u8> {
+        let tables = self.tables();
+        match tables.from_latin1.get(character as usize) {
+            Some(&byte) => byte,
+            None => (0..=u8::MAX).find(|&byte| tables.chars[usize::from(byte)] == character),
+        }
+    }
+
+    /// Appends `text`, or fails with the index and value of the first character that is lacking.
+    #[inline]
+    pub fn encode_into(self, text: &str, bytes: &mut Vec<u8>) -> Result<(), (usize, char)> {
+        if text.is_ascii() {
+            let from_ascii = &self.tables().from_ascii;
+            bytes.extend(text.bytes().map(|byte| from_ascii[usize::from(byte)]));
+            return Ok(());
+        }
+        for (index, character) in text.chars().enumerate() {
+            bytes.push(self.encode_char(character).ok_or((index, character))?);
+        }
+        Ok(())
+    }
+
+    pub fn encode(self, text: &str) -> Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(text.len());
+        self.encode_into(text, &mut bytes).map_err(|(_, character)| self.lacks(character))?;
+        Ok(bytes)
+    }
+
+    /// The error for a character that this code page can't hold.
+    pub fn lacks(self, character: char) -> Error {
+        let hint = match character {
+            '€' => "the code pages IBM-1140 to IBM-1149 have the euro sign",
+            '‘' | '’' | '“' | '”' | '„' => {
+                "this is a typographic quote; type a plain one"
+            }
+            _ => "replace the character, or choose another code page",
+        };
+        let number = u32::from(character);
+        fault!(Character, "code page {self} has no `{character}` (U+{number:04X})").hint(hint)
+    }
+}
+
+fn is_text(character: char) -> bool {
+    !character.is_control() || character == '\t'
+}
+
+/// `bytes` less its trailing blanks. Half of a typical card is blanks, so they go eight at a time.
+#[inline]
+pub fn trim_blanks(mut bytes: &[u8]) -> &[u8] {
+    while let Some((rest, last)) = bytes.split_last_chunk::<8>() {
+        let differing = u64::from_le_bytes(*last) ^ u64::from_le_bytes([BLANK; 8]);
+        if differing != 0 {
+            return &bytes[..bytes.len() - differing.leading_zeros() as usize / 8];
+        }
+        bytes = rest;
+    }
+    &bytes[..bytes.iter().rposition(|&byte| byte != BLANK).map_or(0, |last| last + 1)]
+}
+
+impl fmt::Display for CodePage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "IBM-{:03}", self.number())
+    }
+}
+
+impl FromStr for CodePage {
+    type Err = Error;
+
+    /// Takes `IBM-1047`, `ibm1047`, `cp037`, `37` and the like.
+    fn from_str(text: &str) -> Result<Self> {
+        let upper = text.trim().to_ascii_uppercase();
+        let digits = ["IBM", "CP"].iter().find_map(|prefix| upper.strip_prefix(prefix));
+        let number = digits.unwrap_or(&upper).trim_start_matches(['-', '_']).parse().ok();
+        Self::all().find(|page| Some(page.number()) == number).ok_or_else(|| {
+            fault!(BadValue, "`{text}` is not a supported EBCDIC code page")
+                .hint(format!("the code pages are {}", listing(Self::all())))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::property;
+    use proptest::prelude::*;
+
+    #[test]
+    fn every_byte_of_every_page_converts_back() {
+        let bytes: Vec<u8> = (0..=u8::MAX).collect();
+        for page in CodePage::all() {
+            assert_eq!(page.encode(&page.decode(&bytes)).unwrap(), bytes, "{page}");
+            let ascii: String = (0..128u8).map(char::from).collect();
+            assert_eq!(page.encode(&ascii).map(|bytes| page.decode(&bytes)), Ok(ascii), "{page}");
+        }
+    }
+
+    #[test]
+    #[ignore = "needs iconv"]
+    fn every_page_agrees_with_iconv_but_for_the_newline_pair() {
+        let bytes: Vec<u8> = (0..=u8::MAX).collect();
+        for page in CodePage::all() {
+            let name = format!("IBM{:03}", page.number());
+            let theirs = crate::testing::filter("iconv", &["-f", &name, "-t", "UTF-8"], &bytes);
+            let mut theirs: Vec<char> = String::from_utf8(theirs).unwrap().chars().collect();
+            theirs.swap(NEWLINE.into(), LINE_FEED.into());
+            assert_eq!(page.decode(&bytes), String::from_iter(theirs), "{page}");
+        }
+    }
+
+    #[test]
+    fn names_are_read_in_any_spelling() {
+        for name in ["IBM-037", "ibm037", "cp37", "037"] {
+            assert_eq!(name.parse::<CodePage>().unwrap().to_string(), "IBM-037");
+        }
+        assert!("UTF-8".parse::<CodePage>().is_err());
+    }
+
+    #[test]
+    fn trimming_drops_exactly_the_trailing_blanks() {
+        property(
+            (prop::collection::vec(0x3F..=0x41u8, 0..20), 0..20usize),
+            |(mut bytes, blanks)| {
+                while bytes.pop_if(|byte| *byte == BLANK).is_some() {}
+                assert_eq!(trim_blanks(&[bytes.clone(), vec![BLANK; blanks]].concat()), bytes);
+            },
+        );
+    }
+}

@@ -1,0 +1,125 @@
+//! Streams of records.
+
+use super::Member;
+use crate::diagnostic::Result;
+
+/// Something that gives records, one at a time.
+pub trait RecordSource {
+    fn next_record(&mut self) -> Result<Option<&[u8]>>;
+
+    /// Passes all remaining records on.
+    fn drain_into(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
+        while let Some(record) = self.next_record()? {
+            sink.put(record)?;
+        }
+        Ok(())
+    }
+}
+
+/// Something that takes records.
+pub trait RecordSink {
+    fn put(&mut self, record: &[u8]) -> Result<()>;
+
+    /// Takes whole records of `length` bytes, end to end. Sinks override this to take them in bulk.
+    fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
+        records.chunks(length).try_for_each(|record| self.put(record))
+    }
+}
+
+/// A library, read one member at a time in its own order.
+pub trait MemberSource {
+    /// Every member. The block numbers in user data are known only once a member is read.
+    fn directory(&self) -> &[Member];
+
+    /// Moves to the next member, skipping what is unread, and gives its index in the directory.
+    fn next_member(&mut self) -> Result<Option<usize>>;
+
+    /// Passes on the records of the current member.
+    fn drain_member(&mut self, sink: &mut dyn RecordSink) -> Result<()>;
+
+    /// Why the members read so far are not enough to make the library again, if they are not.
+    fn obstacle(&self) -> Option<&'static str>;
+}
+
+/// What a data set holds.
+pub enum Content<'a> {
+    Records(Box<dyn RecordSource + 'a>),
+    Members(Box<dyn MemberSource + 'a>),
+}
+
+impl<S: RecordSource + ?Sized> RecordSource for Box<S> {
+    fn next_record(&mut self) -> Result<Option<&[u8]>> {
+        (**self).next_record()
+    }
+
+    fn drain_into(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
+        (**self).drain_into(sink)
+    }
+}
+
+impl RecordSource for std::iter::Empty<()> {
+    fn next_record(&mut self) -> Result<Option<&[u8]>> {
+        Ok(None)
+    }
+}
+
+impl<F: FnMut(&[u8]) -> Result<()>> RecordSink for F {
+    fn put(&mut self, record: &[u8]) -> Result<()> {
+        self(record)
+    }
+}
+
+/// Takes records and drops them.
+pub struct Discard;
+
+impl RecordSink for Discard {
+    fn put(&mut self, _: &[u8]) -> Result<()> {
+        Ok(())
+    }
+
+    fn put_fixed(&mut self, _: &[u8], _: usize) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Counts records and their bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+pub struct Tally {
+    pub records: u64,
+    pub bytes: u64,
+}
+
+impl RecordSink for Tally {
+    fn put(&mut self, record: &[u8]) -> Result<()> {
+        *self += Self { records: 1, bytes: record.len() as u64 };
+        Ok(())
+    }
+
+    fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
+        *self +=
+            Self { records: records.len().div_ceil(length) as u64, bytes: records.len() as u64 };
+        Ok(())
+    }
+}
+
+impl std::ops::AddAssign for Tally {
+    fn add_assign(&mut self, other: Self) {
+        self.records += other.records;
+        self.bytes += other.bytes;
+    }
+}
+
+/// Gives each record to two sinks.
+pub struct Tee<'a>(pub &'a mut dyn RecordSink, pub &'a mut dyn RecordSink);
+
+impl RecordSink for Tee<'_> {
+    fn put(&mut self, record: &[u8]) -> Result<()> {
+        self.0.put(record)?;
+        self.1.put(record)
+    }
+
+    fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
+        self.0.put_fixed(records, length)?;
+        self.1.put_fixed(records, length)
+    }
+}

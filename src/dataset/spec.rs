@@ -1,0 +1,377 @@
+//! Attributes as they are given: any of them may be missing. Sidecars, FILEATTR tags, flags and
+//! transfer strings all fill an [`AttributeSpec`], so defaults and rules exist once.
+
+use std::collections::BTreeMap;
+
+use super::{
+    Attributes, Cluster, ClusterKind, CodePage, Key, Keyword, Layout, LibraryKind, MAX_BLOCK,
+    Organization, RecordFormat, RecordKind, Shape, Space, SpaceUnit, Volume, keywords, number,
+};
+use crate::diagnostic::{Result, bail, did_you_mean, fault};
+
+keywords! {
+    pub enum DsOrg {
+        Sequential = "PS",
+        Partitioned = "PO",
+        Vsam = "VSAM",
+    }
+}
+
+keywords! {
+    pub enum DsType {
+        Pds = "PDS",
+        Library = "LIBRARY" | "PDSE",
+        Ksds = "KSDS",
+        Esds = "ESDS",
+        Rrds = "RRDS",
+        Lds = "LDS",
+    }
+}
+
+impl DsType {
+    pub fn dsorg(self) -> DsOrg {
+        match self {
+            Self::Pds | Self::Library => DsOrg::Partitioned,
+            Self::Ksds | Self::Esds | Self::Rrds | Self::Lds => DsOrg::Vsam,
+        }
+    }
+}
+
+keywords! {
+    pub enum Multiplier {
+        Units = "U",
+        Kilo = "K",
+        Mega = "M",
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct AttributeSpec {
+    pub dsorg: Option<DsOrg>,
+    pub dsntype: Option<DsType>,
+    pub recfm: Option<RecordFormat>,
+    pub lrecl: Option<u16>,
+    pub blksize: Option<u16>,
+    pub keylen: Option<u8>,
+    pub keyoff: Option<u16>,
+    pub cisize: Option<u16>,
+    pub codepage: Option<CodePage>,
+    pub allocunits: Option<SpaceUnit>,
+    pub length: Option<u16>,
+    pub avgrec: Option<Multiplier>,
+    pub primary: Option<u64>,
+    pub secondary: Option<u64>,
+    pub dirblocks: Option<u32>,
+    pub placement: BTreeMap<&'static str, String>,
+}
+
+const SHAPING_KEYS: [&str; 15] = [
+    "dsorg",
+    "dsntype",
+    "recfm",
+    "lrecl",
+    "blksize",
+    "keylen",
+    "keyoff",
+    "cisize",
+    "codepage",
+    "allocunits",
+    "length",
+    "avgrec",
+    "primary",
+    "secondary",
+    "dirblocks",
+];
+
+const PLACEMENT_KEYS: [&str; 14] = [
+    "volume",
+    "volumes",
+    "volume_count",
+    "storclas",
+    "mgmtclas",
+    "dataclas",
+    "unit",
+    "unit_count",
+    "label",
+    "sequence",
+    "release",
+    "expires",
+    "retention",
+    "catalog",
+];
+
+impl AttributeSpec {
+    /// The names that [`Self::set`] takes.
+    pub fn keys() -> impl Iterator<Item = &'static str> {
+        SHAPING_KEYS.into_iter().chain(PLACEMENT_KEYS)
+    }
+
+    pub fn is_key(name: &str) -> bool {
+        Self::keys().any(|key| key == name)
+    }
+
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        const MOST_SPACE: u64 = 1 << 48;
+        match key {
+            "dsorg" => self.dsorg = Some(DsOrg::parse(key, value)?),
+            "dsntype" => self.dsntype = Some(DsType::parse(key, value)?),
+            "recfm" => self.recfm = Some(value.parse()?),
+            "lrecl" if value.eq_ignore_ascii_case("X") => self.lrecl = Some(MAX_BLOCK),
+            "lrecl" => self.lrecl = Some(number(key, value, 0..=32_768)?),
+            // Zero asks the system to choose.
+            "blksize" => {
+                self.blksize = Some(number(key, value, 0..=MAX_BLOCK)?).filter(|&size| size > 0)
+            }
+            "keylen" => self.keylen = Some(number(key, value, 1..=u8::MAX)?),
+            "keyoff" => self.keyoff = Some(number(key, value, 0..=MAX_BLOCK)?),
+            "cisize" => self.cisize = Some(number(key, value, 512..=32_768)?),
+            "codepage" => self.codepage = Some(value.parse()?),
+            "allocunits" => self.allocunits = Some(SpaceUnit::parse(key, value)?),
+            "length" => self.length = Some(number(key, value, 1..=u16::MAX)?),
+            "avgrec" => self.avgrec = Some(Multiplier::parse(key, value)?),
+            "primary" => self.primary = Some(number(key, value, 0..=MOST_SPACE)?),
+            "secondary" => self.secondary = Some(number(key, value, 0..=MOST_SPACE)?),
+            "dirblocks" => {
+                self.dirblocks = Some(number(key, value, 0..=16_777_215)?).filter(|&n| n > 0)
+            }
+            _ => {
+                let Some(key) = PLACEMENT_KEYS.into_iter().find(|known| *known == key) else {
+                    return Err(fault!(UnknownName, "`{key}` is not an attribute of a data set")
+                        .maybe_hint(did_you_mean(key, Self::keys())));
+                };
+                check_placement(key, value)?;
+                self.placement.insert(key, value.to_ascii_uppercase());
+            }
+        }
+        Ok(())
+    }
+
+    /// The attributes that are given, as [`Self::set`] takes them.
+    pub fn pairs(&self) -> Vec<(&'static str, String)> {
+        fn text(value: Option<impl ToString>) -> Option<String> {
+            value.map(|value| value.to_string())
+        }
+        let values = [
+            text(self.dsorg),
+            text(self.dsntype),
+            text(self.recfm),
+            text(self.lrecl),
+            text(self.blksize),
+            text(self.keylen),
+            text(self.keyoff),
+            text(self.cisize),
+            text(self.codepage),
+            text(self.allocunits),
+            text(self.length),
+            text(self.avgrec),
+            text(self.primary),
+            text(self.secondary),
+            text(self.dirblocks),
+        ];
+        let shaping =
+            SHAPING_KEYS.into_iter().zip(values).filter_map(|(key, value)| Some((key, value?)));
+        shaping.chain(self.placement.clone()).collect()
+    }
+
+    /// Fills the gaps from `fallback`, leaving out what would contradict the values given.
+    pub fn or(self, fallback: &Self) -> Self {
+        let dsorg = self.organization().or(fallback.organization());
+        let same_organization = fallback.organization().is_none_or(|theirs| Some(theirs) == dsorg);
+        let dsntype = self.dsntype.or(fallback.dsntype.filter(|_| same_organization));
+        let same_records =
+            self.recfm.zip(fallback.recfm).is_none_or(|(ours, theirs)| ours == theirs)
+                && self.lrecl.zip(fallback.lrecl).is_none_or(|(ours, theirs)| ours == theirs);
+        let keyed = dsntype.is_none_or(|dsntype| dsntype == DsType::Ksds) && same_organization;
+        let space = if self.primary.is_some() { &self } else { fallback };
+        Self {
+            dsorg,
+            dsntype,
+            recfm: self.recfm.or(fallback.recfm),
+            lrecl: self.lrecl.or(fallback.lrecl),
+            blksize: self.blksize.or(fallback.blksize.filter(|_| same_records)),
+            keylen: self.keylen.or(fallback.keylen.filter(|_| keyed)),
+            keyoff: self.keyoff.or(fallback.keyoff.filter(|_| keyed)),
+            cisize: self.cisize.or(fallback.cisize.filter(|_| same_organization)),
+            codepage: self.codepage.or(fallback.codepage),
+            allocunits: self.allocunits.or(space.allocunits),
+            length: self.length.or(space.length),
+            avgrec: self.avgrec.or(space.avgrec),
+            primary: space.primary,
+            secondary: self.secondary.or(space.secondary),
+            dirblocks: self.dirblocks.or(fallback.dirblocks),
+            placement: fallback.placement.clone().into_iter().chain(self.placement).collect(),
+        }
+    }
+
+    /// The organization that is given, or that the type implies.
+    pub fn organization(&self) -> Option<DsOrg> {
+        self.dsorg.or(self.dsntype.map(DsType::dsorg))
+    }
+
+    /// Applies the defaults and checks the attributes against each other.
+    pub fn resolve(&self) -> Result<Attributes> {
+        self.resolve_with(Layout::new)
+    }
+
+    /// Like [`Self::resolve`], for attributes that a mainframe recorded: see [`Layout::recorded`].
+    pub fn resolve_recorded(&self) -> Result<Attributes> {
+        self.resolve_with(Layout::recorded)
+    }
+
+    fn resolve_with(
+        &self,
+        new_layout: fn(RecordFormat, u16, Option<u16>) -> Result<Layout>,
+    ) -> Result<Attributes> {
+        let dsorg = self
+            .organization()
+            .ok_or_else(|| fault!(Missing, "dsorg is not given: PS, PO or VSAM"))?;
+        if let Some(dsntype) = self.dsntype.filter(|dsntype| dsntype.dsorg() != dsorg) {
+            bail!(Conflict, "dsntype {dsntype} needs dsorg {}, not {dsorg}", dsntype.dsorg());
+        }
+        if self.dsntype != Some(DsType::Ksds) && self.keylen.is_some() {
+            bail!(Conflict, "keylen is given, but only a KSDS has keys");
+        }
+        let layout = || {
+            let recfm = self.recfm.ok_or_else(|| fault!(Missing, "recfm is not given"))?;
+            let lrecl = self.lrecl.or((recfm.kind == RecordKind::Undefined).then_some(0));
+            new_layout(
+                recfm,
+                lrecl.ok_or_else(|| fault!(Missing, "lrecl is not given"))?,
+                self.blksize,
+            )
+        };
+        let organization = match (dsorg, self.dsntype) {
+            (DsOrg::Sequential, _) => Organization::Sequential(layout()?),
+            (DsOrg::Partitioned, Some(DsType::Library)) => {
+                Organization::Partitioned(LibraryKind::Pdse, layout()?)
+            }
+            (DsOrg::Partitioned, _) => Organization::Partitioned(LibraryKind::Pds, layout()?),
+            (DsOrg::Vsam, _) => Organization::Vsam(self.cluster()?),
+        };
+        Ok(Attributes {
+            organization,
+            codepage: self.codepage,
+            space: self.space(),
+            directory_blocks: self.dirblocks.filter(|_| organization.is_library()),
+            placement: self.placement.clone(),
+        })
+    }
+
+    fn cluster(&self) -> Result<Cluster> {
+        let key = self.keylen.map(|length| Key { length, offset: self.keyoff.unwrap_or(0) });
+        let kind = match self.dsntype {
+            Some(DsType::Ksds) => ClusterKind::Keyed(key),
+            Some(DsType::Esds) => ClusterKind::EntrySequenced,
+            Some(DsType::Rrds) => ClusterKind::Relative,
+            Some(DsType::Lds) => ClusterKind::Linear,
+            _ => bail!(Missing, "dsntype is not given: KSDS, ESDS, RRDS or LDS"),
+        };
+        let max_record = match self.lrecl {
+            _ if kind == ClusterKind::Linear => Shape::PAGE as u16,
+            Some(lrecl @ 1..=Cluster::MAX_RECORD) => lrecl,
+            _ => bail!(
+                BadValue,
+                "lrecl, a cluster's longest record, must be given as 1 to {}",
+                Cluster::MAX_RECORD
+            ),
+        };
+        if let Some(key) = key.filter(|key| key.end() > max_record.into()) {
+            bail!(Conflict, "the key ends at byte {}, but lrecl is {max_record}", key.end());
+        }
+        Ok(Cluster { kind, max_record, ci_size: self.cisize })
+    }
+
+    fn space(&self) -> Option<Space> {
+        let scale: u64 = match self.avgrec {
+            None | Some(Multiplier::Units) => 1,
+            Some(Multiplier::Kilo) => 1 << 10,
+            Some(Multiplier::Mega) => 1 << 20,
+        };
+        let scaled = |quantity: u64| quantity.saturating_mul(scale).min(1 << 48);
+        let implied = if self.length.is_some() { SpaceUnit::Record } else { SpaceUnit::Track };
+        Some(Space {
+            unit: self.allocunits.unwrap_or(implied),
+            length: self.length,
+            primary: scaled(self.primary?),
+            secondary: scaled(self.secondary.unwrap_or(0)),
+        })
+    }
+}
+
+fn check_placement(key: &str, value: &str) -> Result<()> {
+    match key {
+        "volume" => value.parse::<Volume>().map(drop),
+        "volumes" => value.split('+').try_for_each(|volume| volume.parse::<Volume>().map(drop)),
+        "storclas" | "mgmtclas" | "dataclas" => match value.parse::<super::MemberName>() {
+            Ok(_) if !value.contains('%') => Ok(()),
+            _ => bail!(BadValue, "{key} is `{value}`, but must be a name of 1 to 8 characters"),
+        },
+        _ => Ok(()),
+    }
+}
+
+impl From<&Attributes> for AttributeSpec {
+    fn from(attributes: &Attributes) -> Self {
+        let Attributes { organization, codepage, space, directory_blocks, placement } = attributes;
+        let (layout, key) = (organization.layout(), organization.key());
+        let cluster = match organization {
+            Organization::Vsam(cluster) => Some(cluster),
+            _ => None,
+        };
+        let with_records = cluster.filter(|cluster| cluster.kind != ClusterKind::Linear);
+        Self {
+            dsorg: Some(organization.dsorg()),
+            dsntype: organization.dsntype(),
+            recfm: layout.map(Layout::recfm),
+            lrecl: layout.map(Layout::lrecl).or(with_records.map(|cluster| cluster.max_record)),
+            blksize: layout.map(Layout::blksize),
+            keylen: key.map(|key| key.length),
+            keyoff: key.map(|key| key.offset),
+            cisize: cluster.and_then(|cluster| cluster.ci_size),
+            codepage: *codepage,
+            allocunits: space.map(|space| space.unit),
+            length: space.and_then(|space| space.length),
+            avgrec: None,
+            primary: space.map(|space| space.primary),
+            secondary: space.map(|space| space.secondary),
+            dirblocks: *directory_blocks,
+            placement: placement.clone(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn spec(text: &str) -> AttributeSpec {
+        let mut spec = AttributeSpec::default();
+        for (key, value) in text.split(' ').filter_map(|pair| pair.split_once('=')) {
+            spec.set(key, value).unwrap();
+        }
+        spec
+    }
+
+    #[test]
+    fn a_fallback_gives_way_where_it_no_longer_fits() {
+        let model = spec("dsntype=ksds keylen=8 lrecl=80");
+        let resolved = spec("dsorg=ps recfm=fb").or(&model).resolve().unwrap();
+        assert_eq!(resolved.organization.to_string(), "PS FB 80 27920");
+        let resolved =
+            spec("lrecl=133").or(&spec("dsorg=po recfm=fb lrecl=80 blksize=3120")).resolve();
+        assert_eq!(resolved.unwrap().organization.to_string(), "PDS FB 133 27930");
+    }
+
+    #[test]
+    fn contradictions_are_refused() {
+        for text in [
+            "dsorg=ps dsntype=library recfm=u",
+            "dsntype=esds lrecl=9 keylen=1",
+            "dsntype=ksds lrecl=9 keylen=8 keyoff=2",
+            "dsorg=vsam lrecl=9",
+            "dsorg=ps recfm=fb",
+        ] {
+            assert!(spec(text).resolve().is_err(), "{text}");
+        }
+    }
+}

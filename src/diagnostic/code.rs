@@ -1,0 +1,125 @@
+//! The stable codes of messages. `docs/messages.md` explains each.
+
+use serde::{Serialize, Serializer};
+
+macro_rules! codes {
+    ($($variant:ident = $name:literal,)+) => {
+        /// What kind of thing went wrong. Scripts match on the names, so none may change.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Code {
+            $($variant,)+
+        }
+
+        impl Code {
+            #[cfg(test)]
+            const ALL: &[Self] = &[$(Self::$variant,)+];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)+
+                }
+            }
+        }
+    };
+}
+
+codes! {
+    Usage = "usage",
+    System = "system",
+    Interrupted = "interrupted",
+    OutputClosed = "output-closed",
+    Strict = "strict",
+    Limit = "limit",
+    NotFound = "not-found",
+    WrongKind = "wrong-kind",
+    Unsupported = "unsupported",
+    NoEffect = "no-effect",
+
+    Encoding = "encoding",
+    Syntax = "syntax",
+    UnknownName = "unknown-name",
+    BadValue = "bad-value",
+    Missing = "missing",
+    Conflict = "conflict",
+    Duplicate = "duplicate",
+    Columns = "columns",
+    Placeholder = "placeholder",
+    Symbol = "symbol",
+    Jcl = "jcl",
+    StepSkipped = "step-skipped",
+
+    Sidecar = "sidecar",
+    NewerFormat = "newer-format",
+    Character = "character",
+    RecordLength = "record-length",
+    Truncated = "truncated",
+    Key = "key",
+    Framing = "framing",
+    Unload = "unload",
+    Xmit = "xmit",
+    CannotRebuild = "cannot-rebuild",
+    SourceChanged = "source-changed",
+    Exists = "exists",
+    Misfit = "misfit",
+    Restricted = "restricted",
+    Permissions = "permissions",
+
+    NotAPackage = "not-a-package",
+    Index = "index",
+    FileMissing = "file-missing",
+    Size = "size",
+    Hash = "hash",
+    NoHash = "no-hash",
+    PackageHash = "package-hash",
+    TextTransfer = "text-transfer",
+    Unlisted = "unlisted",
+    Signature = "signature",
+    Archive = "archive",
+    UnsafeName = "unsafe-name",
+
+    McsEncoding = "mcs-encoding",
+    McsSyntax = "mcs-syntax",
+    McsPeriod = "mcs-period",
+    McsUnknown = "mcs-unknown",
+    McsSysmod = "mcs-sysmod",
+    McsVer = "mcs-ver",
+    McsFmid = "mcs-fmid",
+    McsPrefix = "mcs-prefix",
+    McsRelfileNumber = "mcs-relfile-number",
+    McsRelfileArchive = "mcs-relfile-archive",
+    McsMember = "mcs-member",
+    McsAlias = "mcs-alias",
+    McsJclin = "mcs-jclin",
+    McsSource = "mcs-source",
+    McsRecfm = "mcs-recfm",
+    McsLeftBehind = "mcs-left-behind",
+    McsDistlib = "mcs-distlib",
+    McsMode = "mcs-mode",
+    McsHold = "mcs-hold",
+}
+
+impl Code {
+    /// Whether the command line or the machine is at fault, and not the input.
+    pub fn is_severe(self) -> bool {
+        matches!(self, Self::Usage | Self::System | Self::Interrupted | Self::OutputClosed)
+    }
+}
+
+impl Serialize for Code {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_explains_every_code() {
+        let manual = include_str!("../../docs/messages.md");
+        for code in Code::ALL {
+            assert!(manual.contains(&format!("| `{}` |", code.name())), "{}", code.name());
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Phrases that many messages share.
+
+use std::fmt::Display;
+
+/// The candidate that `typed` most likely misspells, if any is close.
+pub fn nearest<S: AsRef<str>>(typed: &str, candidates: impl IntoIterator<Item = S>) -> Option<S> {
+    let typed = typed.to_uppercase();
+    let length = typed.chars().count();
+    let tolerance = length.div_ceil(3).clamp(1, 12);
+    candidates
+        .into_iter()
+        .filter(|candidate| candidate.as_ref().chars().count().abs_diff(length) <= tolerance)
+        .map(|candidate| {
+            (strsim::osa_distance(&typed, &candidate.as_ref().to_uppercase()), candidate)
+        })
+        .filter(|(distance, _)| *distance <= tolerance)
+        .min_by_key(|(distance, _)| *distance)
+        .map(|(_, candidate)| candidate)
+}
+
+pub fn did_you_mean<S: AsRef<str>>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = S>,
+) -> Option<String> {
+    nearest(typed, candidates).map(|name| format!("did you mean `{}`?", name.as_ref()))
+}
+
+/// "A, B, C", cut short when there are many.
+pub fn listing(items: impl IntoIterator<Item = impl Display>) -> String {
+    const SHOWN: usize = 24;
+    let mut items = items.into_iter();
+    let shown: Vec<_> = items.by_ref().take(SHOWN).map(|item| item.to_string()).collect();
+    match items.count() {
+        0 if shown.is_empty() => "none".to_owned(),
+        0 => shown.join(", "),
+        rest => format!("{} and {rest} more", shown.join(", ")),
+    }
+}
+
+/// "1 member", "2 members".
+pub fn counted<N: Display + PartialEq + From<u8>>(count: N, noun: &str) -> String {
+    let plural = if count == N::from(1) { "" } else { "s" };
+    format!("{count} {noun}{plural}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_close_names_are_suggested() {
+        let names = ["archid", "newname", "name"];
+        assert_eq!(nearest("ARCHID", names), Some("archid"));
+        assert_eq!(nearest("newnmae", names), Some("newname"));
+        assert_eq!(nearest("volume", names), None);
+    }
+
+    #[test]
+    fn long_listings_are_cut() {
+        assert!(listing(1..=30).ends_with("23, 24 and 6 more"));
+    }
+}

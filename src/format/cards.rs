@@ -1,0 +1,174 @@
+//! Card images: text of which only columns 1 to 72 count, and in which a value that reaches
+//! column 72 runs on in column 1.
+//!
+//! A [`Deck`] joins the cards of a document into one text and can point back into the document.
+//! A [`CardWriter`] lays tags out so that they read back the same.
+
+use std::ops::Range;
+
+use crate::dataset::codepage::BLANK;
+use crate::dataset::{CodePage, keywords};
+use crate::diagnostic::{Place, Result};
+use crate::format::text::{Document, Line};
+
+pub const COLUMNS: usize = 72;
+const CARD: usize = 80;
+
+keywords! {
+    /// What to make of text past column 72, other than a sequence field.
+    pub enum Reading {
+        /// Ignore it, as z/OS does.
+        Cards = "72",
+        /// Read it, as the author of a file from a workstation means it.
+        Free = "free",
+    }
+}
+
+/// `text` split after `count` characters.
+pub fn split_columns(text: &str, count: usize) -> (&str, &str) {
+    text.split_at(text.char_indices().nth(count).map_or(text.len(), |(at, _)| at))
+}
+
+/// `line` less its trailing blanks, and less columns 73 to 80 if they are a sequence field.
+pub fn without_sequence_field(line: &str) -> &str {
+    let line = line.trim_end_matches([' ', '\t', '\r']);
+    let (text, field) = split_columns(line, COLUMNS);
+    let is_field = field.len() == CARD - COLUMNS
+        && (field.bytes().all(|byte| byte.is_ascii_alphanumeric())
+            || field.trim_start().bytes().all(|byte| byte.is_ascii_digit()));
+    if is_field { text.trim_end_matches(' ') } else { line }
+}
+
+/// The first text past column 72 that is no sequence field, if the two readings differ at all.
+pub fn first_overrun(document: &Document) -> Option<Place> {
+    document.lines.iter().find_map(|line| {
+        let (_, overrun) = split_columns(without_sequence_field(&line.text), COLUMNS);
+        (!overrun.is_empty()).then(|| line.place(&document.name, COLUMNS, overrun.chars().count()))
+    })
+}
+
+/// The cards of a document, padded to 72 columns and joined.
+pub struct Deck<'a> {
+    document: &'a Document,
+    text: String,
+    /// Where each card starts in `text`.
+    starts: Vec<usize>,
+}
+
+impl<'a> Deck<'a> {
+    pub fn new(document: &'a Document, reading: Reading) -> Self {
+        let mut deck = Self { document, text: String::new(), starts: Vec::new() };
+        for Line { text, .. } in &document.lines {
+            let text = without_sequence_field(text);
+            let text =
+                if reading == Reading::Cards { split_columns(text, COLUMNS).0 } else { text };
+            deck.starts.push(deck.text.len());
+            deck.text.push_str(text);
+            // A line that overruns can't be running on, so one blank parts it from the next.
+            deck.text.extend(std::iter::repeat_n(
+                ' ',
+                COLUMNS.checked_sub(text.chars().count()).unwrap_or(1),
+            ));
+        }
+        deck
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    fn card_at(&self, offset: usize) -> Option<usize> {
+        self.starts.partition_point(|&start| start <= offset).checked_sub(1)
+    }
+
+    /// Whether nothing but blanks precedes `offset` on its card.
+    pub fn starts_card(&self, offset: usize) -> bool {
+        self.card_at(offset)
+            .is_some_and(|card| self.text[self.starts[card]..offset].trim_end().is_empty())
+    }
+
+    /// The place of `span`, or of as much of it as lies on its first card.
+    pub fn place(&self, span: Range<usize>) -> Option<Place> {
+        let card = self.card_at(span.start)?;
+        let end = self.starts.get(card + 1).map_or(span.end, |&next| next.min(span.end));
+        let start = self.text.get(self.starts[card]..span.start)?.chars().count();
+        let width = self.text.get(span.start..end)?.trim_end().chars().count();
+        Some(self.document.lines[card].place(&self.document.name, start, width))
+    }
+
+    /// `span` as running text: a break before column 72, and the indent after it, are one blank.
+    pub fn prose(&self, span: Range<usize>) -> String {
+        let first = self.starts.partition_point(|&start| start <= span.start);
+        let breaks = self.starts[first..].iter().copied().take_while(|&start| start <= span.end);
+        let mut prose = String::new();
+        let mut from = span.start;
+        let mut after_break = false;
+        for (to, is_break) in breaks.map(|to| (to, true)).chain([(span.end, false)]) {
+            let piece = &self.text[from..to];
+            let piece = if after_break { piece.trim_start() } else { piece };
+            if is_break && (piece.ends_with(' ') || (after_break && piece.is_empty())) {
+                prose.push_str(piece);
+                prose.truncate(prose.trim_end().len());
+                prose.push(' ');
+                after_break = true;
+            } else {
+                prose.push_str(piece);
+                after_break = false;
+            }
+            from = to;
+        }
+        prose
+    }
+}
+
+/// Writes tags as cards, one attribute to a card.
+#[derive(Default)]
+pub struct CardWriter {
+    cards: Vec<String>,
+}
+
+impl CardWriter {
+    /// Adds `text` on as many cards as it fills.
+    pub fn line(&mut self, mut text: &str) {
+        loop {
+            let (card, rest) = split_columns(text, COLUMNS);
+            self.cards.push(card.to_owned());
+            if rest.is_empty() {
+                return;
+            }
+            text = rest;
+        }
+    }
+
+    /// Adds a start tag with those of `attributes` that have a value.
+    pub fn open(&mut self, tag: &str, attributes: &[(&str, Option<String>)]) {
+        let mut text = format!("<{tag}");
+        let given = attributes.iter().filter_map(|(name, value)| Some((name, value.as_ref()?)));
+        for (index, (name, value)) in given.enumerate() {
+            if index > 0 {
+                self.line(&text);
+                text = " ".repeat(tag.len() + 1);
+            }
+            text += &format!(" {name}=\"{value}\"");
+        }
+        self.line(&(text + ">"));
+    }
+
+    pub fn close(&mut self, tag: &str) {
+        self.line(&format!("</{tag}>"));
+    }
+
+    pub fn cards(&self) -> &[String] {
+        &self.cards
+    }
+
+    /// The cards as 80-byte records in IBM-1047.
+    pub fn to_records(&self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(self.cards.len() * CARD);
+        for (index, card) in self.cards.iter().enumerate() {
+            bytes.extend(CodePage::IBM_1047.encode(card)?);
+            bytes.resize((index + 1) * CARD, BLANK);
+        }
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,146 @@
+//! Reading framed records, and finding out which framing a stream has.
+
+use std::io::BufRead;
+
+use super::Framing;
+use super::descriptor::{self, Joiner, LENGTH, Part};
+use crate::dataset::{RecordSink, RecordSource, Shape};
+use crate::diagnostic::{Error, Locate, Result, bail, fault};
+use crate::format::stream::{Slicer, big_endian};
+use crate::limits;
+
+pub struct FrameReader<R> {
+    input: Slicer<R>,
+    framing: Framing,
+    /// Only a stream needs it: it has no other way to tell where a record ends.
+    shape: Shape,
+    count: u64,
+    left_in_block: usize,
+    joiner: Joiner,
+}
+
+impl<R: BufRead> FrameReader<R> {
+    pub fn new(input: R, framing: Framing, shape: Shape) -> Self {
+        Self {
+            input: Slicer::new(input),
+            framing,
+            shape,
+            count: 0,
+            left_in_block: 0,
+            joiner: Joiner::default(),
+        }
+    }
+
+    /// Reads records of any length.
+    pub fn of_any_length(input: R, framing: Framing) -> Self {
+        Self::new(input, framing, Shape::Variable { max: Shape::LONGEST })
+    }
+
+    fn read(&mut self) -> Result<&[u8]> {
+        let length = match (self.framing, self.shape) {
+            (Framing::Stream, Shape::Fixed(length)) => length,
+            (Framing::Stream, shape) => return Ok(self.input.take(shape.max())?),
+            (Framing::Rdw, _) => {
+                let word = self.input.take(LENGTH)?;
+                match descriptor::segment(word)? {
+                    (length, Part::Whole) => length,
+                    _ => return Err(descriptor::broken("record", word)),
+                }
+            }
+            (Framing::Record, _) => {
+                let word = exactly(&mut self.input, LENGTH)?;
+                Some(big_endian(word))
+                    .filter(|&length| length <= limits::LINE_BYTES)
+                    .ok_or_else(|| descriptor::broken("length", word))? as usize
+            }
+            (Framing::Blocked, _) => return self.read_segments(),
+        };
+        exactly(&mut self.input, length)
+    }
+
+    fn read_segments(&mut self) -> Result<&[u8]> {
+        loop {
+            while self.left_in_block == 0 {
+                self.left_in_block = descriptor::block(exactly(&mut self.input, LENGTH)?)?;
+            }
+            let (length, part) = descriptor::segment(exactly(&mut self.input, LENGTH)?)?;
+            let Some(left) = self.left_in_block.checked_sub(LENGTH + length) else {
+                bail!(Framing, "a record of {length} bytes runs past the end of its block");
+            };
+            self.left_in_block = left;
+            if self.joiner.add(part, exactly(&mut self.input, length)?)? {
+                return Ok(self.joiner.record());
+            }
+        }
+    }
+}
+
+fn exactly(input: &mut Slicer<impl BufRead>, length: usize) -> Result<&[u8]> {
+    let bytes = input.take(length)?;
+    if bytes.len() < length {
+        return Err(cut_short(bytes.len(), length));
+    }
+    Ok(bytes)
+}
+
+fn cut_short(present: usize, length: usize) -> Error {
+    fault!(Framing, "the data ends after {present} of the {length} bytes that should follow")
+}
+
+impl<R: BufRead> RecordSource for FrameReader<R> {
+    fn next_record(&mut self) -> Result<Option<&[u8]>> {
+        if self.input.buffered()? == 0 && self.left_in_block == 0 {
+            return Ok(None);
+        }
+        self.count += 1;
+        let (number, offset) = (self.count, self.input.offset());
+        self.read().map(Some).within(|| format!("record {number} at byte {offset}"))
+    }
+
+    fn drain_into(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
+        loop {
+            if let (Framing::Stream, Shape::Fixed(length)) = (self.framing, self.shape) {
+                let whole = self.input.buffered()? / length;
+                self.count += whole as u64;
+                sink.put_fixed(self.input.take(whole * length)?, length)?;
+            }
+            match self.next_record()? {
+                Some(record) => sink.put(record)?,
+                None => return Ok(()),
+            }
+        }
+    }
+}
+
+/// How much of a stream [`detect`] should see: two of the longest records.
+pub const SAMPLE: usize = 128 << 10;
+
+/// The framing with descriptors under which `head`, the start of a stream, is records of `shape`.
+///
+/// Any blocked stream also reads as RDW records, one to a block. Descriptors that nest exactly are
+/// the stronger evidence, so blocks are tried first.
+pub fn detect(head: &[u8], shape: Shape) -> Option<Framing> {
+    let is_whole = head.len() < SAMPLE;
+    [Framing::Blocked, Framing::Rdw, Framing::Record].into_iter().find(|&framing| {
+        let mut reader = FrameReader::new(head, framing, shape);
+        let mut found = false;
+        loop {
+            match reader.next_record() {
+                Ok(None) => return true,
+                Ok(Some(record)) => match shape {
+                    Shape::Fixed(length) if record.len() != length => return false,
+                    _ if record.len() > shape.max() => return false,
+                    _ => found = true,
+                },
+                // Running out of sample is no fault of the framing.
+                Err(_) => return found && !is_whole && reader.input.offset() == head.len() as u64,
+            }
+        }
+    })
+}
+
+/// Whether [`detect`] could take `record`, behind its RDW, for a block.
+pub fn looks_like_block(record: &[u8]) -> bool {
+    record.is_empty()
+        || descriptor::segment(record).is_ok_and(|(length, _)| length + LENGTH <= record.len())
+}

@@ -1,0 +1,60 @@
+//! Writing framed records.
+
+use std::io::Write;
+
+use super::descriptor::{self, Part};
+use super::{Blocker, Framing};
+use crate::dataset::{Cluster, Layout, RecordKind, RecordSink};
+use crate::diagnostic::Result;
+
+/// Nothing is complete until [`FrameWriter::finish`].
+pub struct FrameWriter<W> {
+    output: W,
+    framing: Framing,
+    blocker: Blocker,
+}
+
+impl<W: Write> FrameWriter<W> {
+    /// Blocks, if the framing has any, are half a track and may span.
+    pub fn new(output: W, framing: Framing) -> Self {
+        Self { output, framing, blocker: Blocker::new(Cluster::REPRO) }
+    }
+
+    /// Makes the blocks that a data set of `layout` has on disk, if they have descriptors there.
+    pub fn blocked_like(mut self, layout: Option<Layout>) -> Self {
+        if let Some(layout) = layout.filter(|layout| layout.recfm().kind == RecordKind::Variable) {
+            self.blocker = Blocker::new(layout);
+        }
+        self
+    }
+
+    pub fn finish(mut self) -> Result<W> {
+        self.blocker.finish(&mut |block: &[u8]| Ok(self.output.write_all(block)?))?;
+        Ok(self.output)
+    }
+}
+
+impl<W: Write> RecordSink for FrameWriter<W> {
+    fn put(&mut self, record: &[u8]) -> Result<()> {
+        match self.framing {
+            Framing::Stream => {}
+            Framing::Rdw => {
+                self.output.write_all(&descriptor::encode(record.len(), Part::Whole)?)?
+            }
+            Framing::Record => self.output.write_all(&(record.len() as u32).to_be_bytes())?,
+            Framing::Blocked => {
+                return self
+                    .blocker
+                    .put(record, &mut |block: &[u8]| Ok(self.output.write_all(block)?));
+            }
+        }
+        Ok(self.output.write_all(record)?)
+    }
+
+    fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
+        match self.framing {
+            Framing::Stream => Ok(self.output.write_all(records)?),
+            _ => records.chunks(length).try_for_each(|record| self.put(record)),
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Compression, a chunk to a thread.
+
+use std::collections::VecDeque;
+use std::io::{self, Write};
+use std::{mem, thread};
+
+use crossbeam_channel::{Receiver, Sender};
+
+use super::matcher::Matcher;
+use super::{BLOCK_MODE, CLEAR, MAGIC, MAX_WIDTH, bits};
+use crate::parallel::Threads;
+
+/// The input that one thread compresses at a time. It decides where CLEARs fall, so it is part of
+/// what makes packages reproducible: the output never depends on the number of threads.
+pub const CHUNK: usize = 4 << 20;
+
+#[derive(Default)]
+struct Chunk {
+    input: Vec<u8>,
+    output: Vec<u8>,
+    is_last: bool,
+}
+
+impl Chunk {
+    fn compress(&mut self, matcher: &mut Matcher) {
+        self.output.clear();
+        let mut rest = &self.input[..];
+        while !rest.is_empty() {
+            let codes = matcher.next_stretch(&mut rest);
+            if !(rest.is_empty() && self.is_last) {
+                codes.push(CLEAR);
+            }
+            bits::pack(codes, &mut self.output);
+        }
+        self.input.clear();
+    }
+}
+
+/// A chunk, and where to send it when it is compressed.
+type Job = (Chunk, Sender<Chunk>);
+
+/// Writes a `.Z` stream. Nothing is complete until [`Encoder::finish`].
+pub struct Encoder<W> {
+    output: W,
+    threads: Threads,
+    filling: Chunk,
+    /// Chunks with the workers, oldest first.
+    in_flight: VecDeque<Receiver<Chunk>>,
+    /// Started with the second chunk, so that small inputs cost no thread.
+    workers: Option<Sender<Job>>,
+    matcher: Option<Matcher>,
+}
+
+impl<W: Write> Encoder<W> {
+    pub fn new(mut output: W, threads: Threads) -> io::Result<Self> {
+        output.write_all(&[MAGIC[0], MAGIC[1], BLOCK_MODE | MAX_WIDTH as u8])?;
+        let (filling, in_flight) = Default::default();
+        Ok(Self { output, threads, filling, in_flight, workers: None, matcher: None })
+    }
+
+    pub fn finish(mut self) -> io::Result<W> {
+        self.filling.is_last = true;
+        self.submit()?;
+        while !self.in_flight.is_empty() {
+            self.write_oldest()?;
+        }
+        Ok(self.output)
+    }
+
+    /// Compresses the chunk that is being filled, and readies an empty one.
+    fn submit(&mut self) -> io::Result<()> {
+        if self.workers.is_none() && self.threads != Threads::ONE && !self.filling.is_last {
+            self.workers = Some(start_workers(self.threads)?);
+        }
+        let Some(workers) = &self.workers else {
+            self.filling.compress(self.matcher.get_or_insert_with(Matcher::new));
+            return self.output.write_all(&self.filling.output);
+        };
+        let (reply, result) = crossbeam_channel::bounded(1);
+        workers.send((mem::take(&mut self.filling), reply)).map_err(|_| worker_died())?;
+        self.in_flight.push_back(result);
+        // Two spare chunks keep the workers fed while this thread writes and refills.
+        if self.in_flight.len() >= self.threads.get() + 2 {
+            self.write_oldest()?;
+        }
+        Ok(())
+    }
+
+    fn write_oldest(&mut self) -> io::Result<()> {
+        let oldest = self.in_flight.pop_front().and_then(|result| result.recv().ok());
+        self.filling = oldest.ok_or_else(worker_died)?;
+        self.output.write_all(&self.filling.output)
+    }
+}
+
+/// The workers end when the sender is dropped.
+fn start_workers(threads: Threads) -> io::Result<Sender<Job>> {
+    let (sender, jobs) = crossbeam_channel::unbounded::<Job>();
+    for _ in 0..threads.get() {
+        let jobs = jobs.clone();
+        thread::Builder::new().spawn(move || {
+            let mut matcher = Matcher::new();
+            for (mut chunk, reply) in jobs {
+                chunk.compress(&mut matcher);
+                // Nobody waits for it if the encoder has failed.
+                let _ = reply.send(chunk);
+            }
+        })?;
+    }
+    Ok(sender)
+}
+
+fn worker_died() -> io::Error {
+    io::Error::other("a compression thread ended early")
+}
+
+impl<W: Write> Write for Encoder<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        // A full chunk waits for more input, since the last one must not end with a CLEAR.
+        if self.filling.input.len() == CHUNK && !bytes.is_empty() {
+            self.submit()?;
+        }
+        let count = bytes.len().min(CHUNK - self.filling.input.len());
+        self.filling.input.extend_from_slice(&bytes[..count]);
+        Ok(count)
+    }
+
+    /// Does nothing: ending a chunk early would change the output.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,140 @@
+//! LZW expansion: codes in, bytes out. Nearly all the time of restoring is spent here.
+
+use super::{CHUNK, Dialect, LITERALS};
+use crate::diagnostic::{Error, fault};
+
+/// Output kept for later codes to copy from. Our own stretches always fit. Others may expand to
+/// gigabytes; their later entries are spelled out from the codes, which is slower.
+const WINDOW: usize = CHUNK + LONGEST;
+/// No entry is longer than the dictionary has entries.
+const LONGEST: usize = 1 << 16;
+/// Most strings are short, so this many bytes are copied at once whatever their length.
+const COPY: usize = 16;
+/// The literals, the unused place of CLEAR, and padding to a whole copy.
+const PREAMBLE: usize = LITERALS + COPY;
+
+/// The codes that build one dictionary, and the bytes that they stand for.
+///
+/// An entry is one code's string plus the first byte of the next code's, and those lie next to
+/// each other in the output. So the whole dictionary is a list of where each code's string starts.
+#[derive(Default)]
+pub struct Stretch {
+    pub codes: Vec<u16>,
+    /// By code: where its string starts in `window`. It ends just after the next one's start.
+    starts: Vec<u32>,
+    /// Each byte value once, so that literals are copied like entries, and then the output.
+    window: Vec<u8>,
+    first_entry: usize,
+    /// How many of `codes` are expanded in the window, and where their bytes end.
+    expanded: usize,
+    end: usize,
+    /// By code: the first byte of its string. Filled only if the window overflows.
+    firsts: Vec<u8>,
+}
+
+pub fn undefined(code: u16) -> Error {
+    fault!(Archive, "the compressed data is damaged: LZW code {code} is used before it is defined")
+}
+
+impl Stretch {
+    /// Expands as many codes as fit the window. A code that is not yet defined ends the stretch.
+    pub fn expand(&mut self, dialect: Dialect) -> Option<Error> {
+        self.first_entry = dialect.first_entry();
+        let fault = self.measure();
+        let starts = &self.starts[self.first_entry..];
+        self.expanded = starts.partition_point(|&start| start as usize <= WINDOW) - 1;
+        self.end = starts[self.expanded] as usize;
+        if self.window.len() < self.end + COPY {
+            self.window.resize(self.end + COPY, 0);
+            self.window.iter_mut().zip(0..=u8::MAX).for_each(|(slot, byte)| *slot = byte);
+        }
+        self.firsts.clear();
+        self.copy_strings();
+        fault
+    }
+
+    /// Works out where every string starts, which needs lengths alone.
+    fn measure(&mut self) -> Option<Error> {
+        self.starts.clear();
+        self.starts.extend(0..=LITERALS as u32);
+        self.starts.resize(self.first_entry + self.codes.len() + 1, 0);
+        let starts = &mut self.starts[..];
+        let mut end = PREAMBLE as u32;
+        starts[self.first_entry] = end;
+        for (entry, &code) in (self.first_entry..).zip(&self.codes) {
+            if usize::from(code) >= entry {
+                self.codes.truncate(entry - self.first_entry);
+                self.starts.truncate(entry + 1);
+                return Some(undefined(code));
+            }
+            end += length(starts, code.into()) as u32;
+            starts[entry + 1] = end;
+        }
+        None
+    }
+
+    fn copy_strings(&mut self) {
+        let (starts, window) = (&self.starts[..], &mut self.window[..]);
+        let spans = starts[self.first_entry..].array_windows();
+        for (&code, &[to, end]) in self.codes[..self.expanded].iter().zip(spans) {
+            let (from, to, end) = (starts[usize::from(code)] as usize, to as usize, end as usize);
+            let length = end - to;
+            if length <= COPY {
+                window.copy_within(from..from + COPY, to);
+            } else {
+                window.copy_within(from..from + length, to);
+            }
+            // The newest entry ends with its own first byte, which was not there to be copied.
+            if from + length > to {
+                window[end - 1] = window[to];
+            }
+        }
+    }
+
+    /// The bytes of the codes that fit the window.
+    pub fn output(&self) -> &[u8] {
+        self.window.get(PREAMBLE..self.end).unwrap_or_default()
+    }
+
+    /// The codes that did not fit the window.
+    pub fn overflow(&self) -> &[u16] {
+        &self.codes[self.expanded..]
+    }
+
+    /// Appends the string of any code of this dictionary.
+    pub fn spell(&mut self, code: u16, output: &mut Vec<u8>) -> Result<(), Error> {
+        let mut code = usize::from(code);
+        if code + 1 >= self.first_entry + self.codes.len() {
+            return Err(undefined(code as u16));
+        }
+        let (start, length) = (output.len(), length(&self.starts, code));
+        let from = self.starts[code] as usize;
+        if from + length <= self.end {
+            output.extend_from_slice(&self.window[from..from + length.max(COPY)]);
+            output.truncate(start + length);
+            return Ok(());
+        }
+        if self.firsts.is_empty() {
+            self.firsts.extend((0..self.first_entry).map(|literal| literal as u8));
+            self.codes
+                .iter()
+                .for_each(|&prefix| self.firsts.push(self.firsts[usize::from(prefix)]));
+        }
+        // Peel last bytes off until what is left of the string lies in the window.
+        output.resize(start + length, 0);
+        let mut rest = length;
+        while self.starts[code] as usize + rest > self.end {
+            rest -= 1;
+            output[start + rest] = self.firsts[code + 1];
+            code = self.codes[code - self.first_entry].into();
+        }
+        output[start..start + rest]
+            .copy_from_slice(&self.window[self.starts[code] as usize..][..rest]);
+        Ok(())
+    }
+}
+
+fn length(starts: &[u32], code: usize) -> usize {
+    let as_entry = (starts[code + 1] - starts[code]) as usize + 1;
+    std::hint::select_unpredictable(code < LITERALS, 1, as_entry)
+}

@@ -1,0 +1,12 @@
+//! Codecs: bytes in, bytes out. Each works on any stream, and none knows a file path.
+
+pub mod cards;
+pub mod framing;
+pub mod hash;
+pub mod iebcopy;
+pub mod lzw;
+pub mod pax;
+pub mod stream;
+pub mod tags;
+pub mod text;
+pub mod xmit;

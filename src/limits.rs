@@ -1,0 +1,38 @@
+//! Bounds on what input may ask of us, each well above real use. `docs/safety.md` lists them.
+
+use crate::diagnostic::{Error, fault};
+
+const MIB: u64 = 1 << 20;
+
+/// Bytes in a control file, a job, `attributes.toml` or GIMPAF.XML.
+pub const CONTROL_BYTES: u64 = 16 * MIB;
+/// Bytes in `directory.toml`.
+pub const DIRECTORY_BYTES: u64 = 64 * MIB;
+/// Bytes in GIMFAF.XML, or in a pax header's extension.
+pub const HEADER_BYTES: u64 = MIB;
+/// Bytes in one line of a text member, or in one MCS statement.
+pub const LINE_BYTES: u64 = 4 * MIB;
+/// Lines in a control file, a job, a sidecar or an index.
+pub const LINES: u64 = 1_000_000;
+/// Entries in a package: archive names have four digits for them.
+pub const PACKAGE_ENTRIES: u64 = 9_999;
+/// Files in an archive or a wrapper, and names in a library.
+pub const ENTRIES: u64 = 500_000;
+/// Bytes in the path or the link target of a file in an archive.
+pub const PATH_BYTES: u64 = 4_096;
+/// Bytes in all the paths of an archive or a wrapper.
+pub const ALL_PATH_BYTES: u64 = 64 * MIB;
+/// Wrappers around a package.
+pub const NESTING: u64 = 8;
+/// Errors gathered from one file before the rest of it is passed over.
+pub const PROBLEMS: usize = 1_000;
+/// Characters of a source line that a message keeps.
+pub const EXCERPT_CHARS: usize = 2_000;
+
+/// Refuses `amount` if it is over `limit`. `what` is a plural, such as "bytes in GIMFAF.XML".
+pub fn check(amount: impl TryInto<u64>, limit: u64, what: &str) -> Result<(), Error> {
+    match amount.try_into() {
+        Ok(amount) if amount <= limit => Ok(()),
+        _ => Err(fault!(Limit, "there are more than {limit} {what}, which is the limit")),
+    }
+}

@@ -1,0 +1,5 @@
+//! The `gimzip` command.
+
+fn main() -> std::process::ExitCode {
+    gimzip::main()
+}

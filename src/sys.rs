@@ -1,0 +1,180 @@
+//! Every call that only UNIX systems have. A port to another system replaces this file.
+
+use std::ffi::OsStr;
+use std::fs::{self, File, Metadata, Permissions};
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt, PermissionsExt};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock, Once};
+
+use rustix::fs::{AtFlags, CWD, Timespec, Timestamps};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+
+use crate::diagnostic::{Result, bail};
+
+/// What makes a file the same file under any name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FileId {
+    pub device: u64,
+    inode: u64,
+}
+
+impl FileId {
+    pub fn of(metadata: &Metadata) -> Self {
+        Self { device: metadata.dev(), inode: metadata.ino() }
+    }
+}
+
+/// Enough about a file to notice that it was written to or replaced.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stamp {
+    id: FileId,
+    pub len: u64,
+    modified: (i64, i64),
+    changed: (i64, i64),
+}
+
+impl Stamp {
+    pub fn of(metadata: &Metadata) -> Self {
+        Self {
+            id: FileId::of(metadata),
+            len: metadata.len(),
+            modified: (metadata.mtime(), metadata.mtime_nsec()),
+            changed: (metadata.ctime(), metadata.ctime_nsec()),
+        }
+    }
+}
+
+/// The properties of a file that an archive keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Properties {
+    /// Permission, set-id and sticky bits.
+    pub mode: u32,
+    pub uid: u64,
+    pub gid: u64,
+    /// Seconds since 1970.
+    pub modified: i64,
+}
+
+impl Properties {
+    pub const SET_ID: u32 = 0o6000;
+
+    pub fn of(metadata: &Metadata) -> Self {
+        Self {
+            mode: metadata.mode() & 0o7777,
+            uid: metadata.uid().into(),
+            gid: metadata.gid().into(),
+            modified: metadata.mtime(),
+        }
+    }
+
+    /// A readable file that belongs to nobody in particular.
+    pub fn plain(modified: i64) -> Self {
+        Self { mode: 0o644, uid: 0, gid: 0, modified }
+    }
+}
+
+pub fn has_other_names(metadata: &Metadata) -> bool {
+    metadata.nlink() > 1
+}
+
+pub fn is_mine(metadata: &Metadata) -> bool {
+    metadata.uid() == rustix::process::geteuid().as_raw()
+}
+
+pub fn path_bytes(path: &Path) -> &[u8] {
+    path.as_os_str().as_bytes()
+}
+
+pub fn bytes_path(bytes: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(bytes))
+}
+
+pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+    file.read_at(buffer, offset)
+}
+
+/// Creates a file that only its owner can read until [`set_mode`] says otherwise.
+pub fn create_private(path: &Path) -> io::Result<File> {
+    File::options().write(true).create_new(true).mode(0o600).open(path)
+}
+
+pub fn symlink(target: &Path, link: &Path) -> io::Result<()> {
+    std::os::unix::fs::symlink(target, link)
+}
+
+pub fn set_mode(path: &Path, mode: u32) -> io::Result<()> {
+    fs::set_permissions(path, Permissions::from_mode(mode))
+}
+
+/// Sets the owner of `path` itself, even if it is a symbolic link.
+pub fn set_owner(path: &Path, properties: &Properties) -> io::Result<()> {
+    // The largest id means "leave unchanged" to the system.
+    let id =
+        |id| u32::try_from(id).ok().filter(|&id| id != u32::MAX).ok_or(io::ErrorKind::InvalidInput);
+    std::os::unix::fs::lchown(path, Some(id(properties.uid)?), Some(id(properties.gid)?))
+}
+
+/// Sets the times of `path` itself, even if it is a symbolic link.
+pub fn set_modified(path: &Path, seconds: i64) -> io::Result<()> {
+    let time = Timespec { tv_sec: seconds, tv_nsec: 0 };
+    let times = Timestamps { last_access: time, last_modification: time };
+    Ok(rustix::fs::utimensat(CWD, path, &times, AtFlags::SYMLINK_NOFOLLOW)?)
+}
+
+/// Swaps two names in one step. `Ok(false)` means that this file system can't.
+pub fn exchange(a: &Path, b: &Path) -> io::Result<bool> {
+    #[cfg(any(target_os = "linux", target_vendor = "apple"))]
+    {
+        use rustix::fs::RenameFlags;
+        use rustix::io::Errno;
+        match rustix::fs::renameat_with(CWD, a, CWD, b, RenameFlags::EXCHANGE) {
+            Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP) => {}
+            result => return Ok(result.map(|()| true)?),
+        }
+    }
+    Ok(false)
+}
+
+/// Flushes the whole file system that holds `directory`. `Ok(false)` means that this system can't.
+pub fn sync_file_system(directory: &File) -> io::Result<bool> {
+    #[cfg(target_os = "linux")]
+    rustix::fs::syncfs(directory)?;
+    Ok(cfg!(target_os = "linux"))
+}
+
+/// The signal that asked us to stop, or 0.
+static STOP_SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+
+/// From now on a first Ctrl-C only makes [`check_interrupt`] fail, so that staged output gets
+/// removed. A second one ends the process at once.
+pub fn defer_interrupts() {
+    static INSTALL: Once = Once::new();
+    INSTALL.call_once(|| {
+        let asked_before = Arc::new(AtomicBool::new(false));
+        // Without a handler the signal acts as a kill, from which the next run recovers.
+        for signal in [SIGINT, SIGTERM] {
+            let _ = signal_hook::flag::register_conditional_default(signal, asked_before.clone());
+            let _ = signal_hook::flag::register(signal, asked_before.clone());
+            let _ = signal_hook::flag::register_usize(signal, STOP_SIGNAL.clone(), signal as usize);
+        }
+        // With this caught, a file size limit fails the write in place of killing us.
+        let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
+    });
+}
+
+pub fn check_interrupt() -> Result<()> {
+    if STOP_SIGNAL.load(Ordering::Relaxed) != 0 {
+        bail!(Interrupted, "interrupted; unfinished output was removed");
+    }
+    Ok(())
+}
+
+/// Dies of the signal that interrupted us, as shells expect of an interrupted program.
+pub fn resume_interrupt() {
+    if let Ok(signal @ 1..) = i32::try_from(STOP_SIGNAL.load(Ordering::Relaxed)) {
+        let _ = signal_hook::low_level::emulate_default_handler(signal);
+    }
+}
