@@ -1,18 +1,35 @@
-//! x
-#![allow(dead_code, unused_imports)]
+//! Builds, reads and restores IBM GIMZIP packages on ordinary machines.
+//!
+//! This crate is a program. Its interface is the command line, which the README and `docs/`
+//! describe; the two functions here exist so that `gimzip` and `gimunzip` can share one library.
+//! `docs/architecture.md` is the map of the modules.
+
+mod cli;
+mod control;
 mod dataset;
 mod diagnostic;
 mod format;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod limits;
+mod ops;
+mod package;
 mod parallel;
+mod staging;
+mod store;
 mod sys;
 #[cfg(test)]
 mod testing;
-/// x
-pub fn main() -> std::process::ExitCode {
-    0.into()
+
+use std::process::ExitCode;
+
+/// Runs `gimzip` with the process's arguments, or `gimunzip` if it was started under that name.
+pub fn main() -> ExitCode {
+    cli::main(cli::Program::started_as())
 }
-/// x
-pub fn main_unzip() -> std::process::ExitCode {
-    0.into()
+
+/// Runs `gimunzip` with the process's arguments.
+pub fn main_unzip() -> ExitCode {
+    cli::main(cli::Program::Gimunzip)
 }

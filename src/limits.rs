@@ -1,5 +1,9 @@
 //! Bounds on what input may ask of us, each well above real use. `docs/safety.md` lists them.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
 use crate::diagnostic::{Error, fault};
 
 const MIB: u64 = 1 << 20;
@@ -34,5 +38,31 @@ pub fn check(amount: impl TryInto<u64>, limit: u64, what: &str) -> Result<(), Er
     match amount.try_into() {
         Ok(amount) if amount <= limit => Ok(()),
         _ => Err(fault!(Limit, "there are more than {limit} {what}, which is the limit")),
+    }
+}
+
+/// How many more bytes compressed input may expand to. Clones draw on the same allowance.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    limit: u64,
+    left: Arc<AtomicU64>,
+}
+
+impl Budget {
+    pub fn new(limit: u64) -> Self {
+        Self { limit, left: Arc::new(limit.into()) }
+    }
+
+    /// A separate allowance of the same size, for data that will be read again.
+    pub fn renewed(&self) -> Self {
+        Self::new(self.limit)
+    }
+
+    pub fn spend(&self, bytes: u64) -> Result<(), Error> {
+        let spent = self.left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes));
+        spent.map(drop).map_err(|_| {
+            fault!(Limit, "the data expands to more than {} bytes, which is the limit", self.limit)
+                .hint("if that is as it should be, raise --max-size")
+        })
     }
 }

@@ -84,6 +84,11 @@ pub fn is_mine(metadata: &Metadata) -> bool {
     metadata.uid() == rustix::process::geteuid().as_raw()
 }
 
+/// Whether we could make a file with this one's owner.
+pub fn can_recreate(metadata: &Metadata) -> bool {
+    is_mine(metadata) || rustix::process::geteuid().is_root()
+}
+
 pub fn path_bytes(path: &Path) -> &[u8] {
     path.as_os_str().as_bytes()
 }
@@ -136,6 +141,25 @@ pub fn exchange(a: &Path, b: &Path) -> io::Result<bool> {
         }
     }
     Ok(false)
+}
+
+/// Whether `directory` is a mount point, which can't be renamed.
+pub fn is_mount_point(directory: &Path) -> io::Result<bool> {
+    // A bind mount has its parent's device. But a rename across mounts fails as such before the
+    // names are looked up, so renaming a file that does not exist tells.
+    const ABSENT: &str = ".gimzip-absent";
+    let parent = directory.join("..");
+    let probe = fs::rename(parent.join(ABSENT), directory.join(ABSENT));
+    let crosses = probe.is_err_and(|error| error.kind() == io::ErrorKind::CrossesDevices);
+    Ok(crosses || fs::metadata(parent)?.dev() != fs::metadata(directory)?.dev())
+}
+
+pub fn is_readable(path: &Path) -> bool {
+    rustix::fs::access(path, rustix::fs::Access::READ_OK).is_ok()
+}
+
+pub fn is_writable(path: &Path) -> bool {
+    rustix::fs::access(path, rustix::fs::Access::WRITE_OK).is_ok()
 }
 
 /// Flushes the whole file system that holds `directory`. `Ok(false)` means that this system can't.

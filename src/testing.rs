@@ -57,3 +57,6 @@ pub fn collect(produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>) -> Resul
     })?;
     Ok(records)
 }
+
+/// A pattern for a character that an attribute's value may hold.
+pub const VALUE: &str = "[ !#-%'-;=?-z|~¢¬é]";

@@ -24,6 +24,18 @@ pub struct Attributes {
     pub placement: BTreeMap<&'static str, String>,
 }
 
+/// The day in UTC, by which expiry dates go.
+pub fn day_of(time: jiff::Timestamp) -> jiff::civil::Date {
+    jiff::tz::Offset::UTC.to_datetime(time).date()
+}
+
+impl Attributes {
+    /// The day from which the data set may be overwritten or deleted.
+    pub fn expires(&self) -> Option<jiff::civil::Date> {
+        self.placement.get("expires")?.parse().ok()
+    }
+}
+
 impl From<Organization> for Attributes {
     fn from(organization: Organization) -> Self {
         let placement = BTreeMap::new();

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Key, Organization, RecordSink, Shape, Tally};
+use super::{Key, Organization, RecordKind, RecordSink, Shape};
 use crate::diagnostic::{Locate, Result, bail, fault};
 
 /// Checks the lengths of records, and that a KSDS's keys ascend.
@@ -12,25 +12,25 @@ pub struct RecordCheck {
     last_key: Vec<u8>,
     /// A block of no bytes marks the end of a member, so it can't be a record there.
     refuses_empty: bool,
-    tally: Tally,
+    count: u64,
 }
 
 impl RecordCheck {
     pub fn new(organization: Organization) -> Self {
         let undefined = organization
             .layout()
-            .is_some_and(|layout| layout.recfm().kind == super::RecordKind::Undefined);
+            .is_some_and(|layout| layout.recfm().kind == RecordKind::Undefined);
         Self {
             shape: organization.shape(),
             key: organization.key(),
             last_key: Vec::new(),
             refuses_empty: undefined && organization.is_library(),
-            tally: Tally::default(),
+            count: 0,
         }
     }
 
     /// A sink that checks each record before `sink` gets it.
-    pub fn before(self, sink: &mut dyn RecordSink) -> Checked<'_> {
+    pub fn before(self, sink: &mut dyn RecordSink) -> impl RecordSink {
         Checked { check: self, sink }
     }
 
@@ -71,23 +71,15 @@ impl RecordCheck {
     }
 }
 
-/// See [`RecordCheck::before`].
-pub struct Checked<'a> {
+struct Checked<'a> {
     check: RecordCheck,
     sink: &'a mut dyn RecordSink,
 }
 
-impl Checked<'_> {
-    /// What has passed so far.
-    pub fn tally(&self) -> Tally {
-        self.check.tally
-    }
-}
-
 impl RecordSink for Checked<'_> {
     fn put(&mut self, record: &[u8]) -> Result<()> {
-        self.check.tally.put(record)?;
-        self.check.check(record).within(|| format!("record {}", self.check.tally.records))?;
+        self.check.count += 1;
+        self.check.check(record).within(|| format!("record {}", self.check.count))?;
         self.sink.put(record)
     }
 
@@ -95,7 +87,7 @@ impl RecordSink for Checked<'_> {
         if self.check.shape != Shape::Fixed(length) {
             return records.chunks(length).try_for_each(|record| self.put(record));
         }
-        self.check.tally.put_fixed(records, length)?;
+        self.check.count += (records.len() / length) as u64;
         self.sink.put_fixed(records, length)
     }
 }

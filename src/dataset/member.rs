@@ -1,7 +1,7 @@
 //! The members of a library and their directory entries.
 
 use super::{MemberName, Statistics};
-use crate::diagnostic::{Result, bail};
+use crate::diagnostic::{Error, Result, bail, did_you_mean, fault};
 
 /// One run of records, with every directory entry that points at it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,6 +47,16 @@ impl Member {
 
     pub fn entry(&self, name: MemberName) -> Option<&Entry> {
         self.entries().find(|entry| entry.name == name)
+    }
+}
+
+impl MemberName {
+    /// The error for a name that none of `members` has.
+    pub fn not_among<'a>(self, members: impl IntoIterator<Item = &'a Member>) -> Error {
+        let names =
+            members.into_iter().flat_map(Member::entries).map(|entry| entry.name.to_string());
+        fault!(NotFound, "there is no member {self}")
+            .maybe_hint(did_you_mean(&self.to_string(), names))
     }
 }
 

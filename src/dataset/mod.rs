@@ -17,15 +17,15 @@ mod spec;
 
 pub use attributes::{
     Attributes, Cluster, ClusterKind, Key, Layout, LibraryKind, MAX_BLOCK, Organization, Shape,
-    Space, SpaceUnit,
+    Space, SpaceUnit, day_of,
 };
-pub use check::{Checked, RecordCheck};
+pub use check::RecordCheck;
 pub use codepage::CodePage;
 pub use ispf::Statistics;
 pub(crate) use keyword::keywords;
 pub use keyword::{Keyword, number, yes_or_no};
 pub use member::{Entry, Member, UserData};
-pub use name::{DataSetName, MemberName, Pattern, Reference, Volume};
+pub use name::{DataSetName, MemberName, Pattern, Reference, Volume, wildcard};
 pub use recfm::{Carriage, RecordFormat, RecordKind};
 pub use records::{Content, Discard, MemberSource, RecordSink, RecordSource, Tally, Tee};
 pub use spec::{AttributeSpec, DsOrg, DsType};

@@ -16,6 +16,24 @@ pub trait RecordSource {
     }
 }
 
+impl MemberSource for std::iter::Empty<()> {
+    fn directory(&self) -> &[Member] {
+        &[]
+    }
+
+    fn next_member(&mut self) -> Result<Option<usize>> {
+        Ok(None)
+    }
+
+    fn drain_member(&mut self, _: &mut dyn RecordSink) -> Result<()> {
+        Ok(())
+    }
+
+    fn obstacle(&self) -> Option<&'static str> {
+        None
+    }
+}
+
 /// Something that takes records.
 pub trait RecordSink {
     fn put(&mut self, record: &[u8]) -> Result<()>;

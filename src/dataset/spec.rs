@@ -83,7 +83,7 @@ const SHAPING_KEYS: [&str; 15] = [
     "dirblocks",
 ];
 
-const PLACEMENT_KEYS: [&str; 14] = [
+const PLACEMENT_KEYS: [&str; 13] = [
     "volume",
     "volumes",
     "volume_count",
@@ -96,7 +96,6 @@ const PLACEMENT_KEYS: [&str; 14] = [
     "sequence",
     "release",
     "expires",
-    "retention",
     "catalog",
 ];
 
@@ -301,6 +300,9 @@ impl AttributeSpec {
 fn check_placement(key: &str, value: &str) -> Result<()> {
     match key {
         "volume" => value.parse::<Volume>().map(drop),
+        "expires" if value.parse::<jiff::civil::Date>().is_err() => {
+            bail!(BadValue, "{key} is `{value}`, but must be a date such as 2030-12-31")
+        }
         "volumes" => value.split('+').try_for_each(|volume| volume.parse::<Volume>().map(drop)),
         "storclas" | "mgmtclas" | "dataclas" => match value.parse::<super::MemberName>() {
             Ok(_) if !value.contains('%') => Ok(()),

@@ -28,6 +28,7 @@ codes! {
     System = "system",
     Interrupted = "interrupted",
     OutputClosed = "output-closed",
+    Waiting = "waiting",
     Strict = "strict",
     Limit = "limit",
     NotFound = "not-found",
@@ -77,6 +78,7 @@ codes! {
     Archive = "archive",
     UnsafeName = "unsafe-name",
 
+    McsRejected = "mcs-rejected",
     McsEncoding = "mcs-encoding",
     McsSyntax = "mcs-syntax",
     McsPeriod = "mcs-period",

@@ -110,6 +110,10 @@ impl Error {
         self.each(|diagnostic| diagnostic.hints.push(hint.clone()))
     }
 
+    pub fn without_hints(self) -> Self {
+        self.each(|diagnostic| diagnostic.hints.clear())
+    }
+
     pub fn maybe_hint(self, hint: Option<impl Into<String>>) -> Self {
         hint.into_iter().fold(self, Self::hint)
     }
@@ -123,6 +127,15 @@ impl Error {
     /// Names the thing in which the fault lies.
     pub fn within(self, outer: impl fmt::Display) -> Self {
         self.each(|diagnostic| diagnostic.within.insert(0, outer.to_string()))
+    }
+
+    /// Like [`Self::within`], but leaves alone what already has a place that says as much.
+    pub fn within_unless_placed(self, outer: impl fmt::Display) -> Self {
+        self.each(|diagnostic| {
+            if diagnostic.place.is_none() {
+                diagnostic.within.insert(0, outer.to_string());
+            }
+        })
     }
 
     pub fn with_severity(self, severity: Severity) -> Self {
@@ -225,6 +238,18 @@ impl Problems {
 
     pub fn finish(self) -> Result<()> {
         if self.0.is_empty() { Ok(()) } else { Err(Error(self.0)) }
+    }
+
+    /// All of them, and then the error that ended the search for more.
+    pub fn ending_with(mut self, error: Error) -> Error {
+        self.add(error);
+        Error(self.0)
+    }
+
+    /// Fails with the first error alone, where the rest would only follow from it.
+    pub fn first(mut self) -> Result<()> {
+        self.0.truncate(1);
+        self.finish()
     }
 
     /// Like `collect`, but with every error in place of the first.

@@ -5,6 +5,7 @@ pub mod framing;
 pub mod hash;
 pub mod iebcopy;
 pub mod lzw;
+pub mod mcs;
 pub mod pax;
 pub mod stream;
 pub mod tags;

@@ -13,6 +13,6 @@ mod read;
 mod tests;
 mod write;
 
-pub use header::{SIGNATURE, unload_layout};
+pub use header::unload_layout;
 pub use read::{UnloadReader, locate, unload_records};
 pub use write::{BlockLengths, UnloadPlan};

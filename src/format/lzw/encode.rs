@@ -42,6 +42,7 @@ type Job = (Chunk, Sender<Chunk>);
 /// Writes a `.Z` stream. Nothing is complete until [`Encoder::finish`].
 pub struct Encoder<W> {
     output: W,
+    written: u64,
     threads: Threads,
     filling: Chunk,
     /// Chunks with the workers, oldest first.
@@ -53,18 +54,28 @@ pub struct Encoder<W> {
 
 impl<W: Write> Encoder<W> {
     pub fn new(mut output: W, threads: Threads) -> io::Result<Self> {
-        output.write_all(&[MAGIC[0], MAGIC[1], BLOCK_MODE | MAX_WIDTH as u8])?;
+        let header = [MAGIC[0], MAGIC[1], BLOCK_MODE | MAX_WIDTH as u8];
+        output.write_all(&header)?;
         let (filling, in_flight) = Default::default();
-        Ok(Self { output, threads, filling, in_flight, workers: None, matcher: None })
+        Ok(Self {
+            output,
+            written: header.len() as u64,
+            threads,
+            filling,
+            in_flight,
+            workers: None,
+            matcher: None,
+        })
     }
 
-    pub fn finish(mut self) -> io::Result<W> {
+    /// Gives the output back, with the number of bytes written to it.
+    pub fn finish(mut self) -> io::Result<(W, u64)> {
         self.filling.is_last = true;
         self.submit()?;
         while !self.in_flight.is_empty() {
             self.write_oldest()?;
         }
-        Ok(self.output)
+        Ok((self.output, self.written))
     }
 
     /// Compresses the chunk that is being filled, and readies an empty one.
@@ -74,7 +85,7 @@ impl<W: Write> Encoder<W> {
         }
         let Some(workers) = &self.workers else {
             self.filling.compress(self.matcher.get_or_insert_with(Matcher::new));
-            return self.output.write_all(&self.filling.output);
+            return self.write_compressed();
         };
         let (reply, result) = crossbeam_channel::bounded(1);
         workers.send((mem::take(&mut self.filling), reply)).map_err(|_| worker_died())?;
@@ -89,6 +100,11 @@ impl<W: Write> Encoder<W> {
     fn write_oldest(&mut self) -> io::Result<()> {
         let oldest = self.in_flight.pop_front().and_then(|result| result.recv().ok());
         self.filling = oldest.ok_or_else(worker_died)?;
+        self.write_compressed()
+    }
+
+    fn write_compressed(&mut self) -> io::Result<()> {
+        self.written += self.filling.output.len() as u64;
         self.output.write_all(&self.filling.output)
     }
 }

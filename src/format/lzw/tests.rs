@@ -10,7 +10,7 @@ use crate::testing::{corpus, filter, property, property_with};
 fn compress(input: &[u8], threads: usize) -> Vec<u8> {
     let mut encoder = Encoder::new(Vec::new(), Threads::new(threads)).unwrap();
     encoder.write_all(input).unwrap();
-    encoder.finish().unwrap()
+    encoder.finish().unwrap().0
 }
 
 fn expand(input: &[u8], threads: usize) -> std::io::Result<Vec<u8>> {

@@ -7,7 +7,7 @@ use memchr::memmem;
 use super::{BLOCK, Entry, Kind, checksum, padding};
 use crate::diagnostic::{Error, Result, bail, fault};
 use crate::format::stream::{self, big_endian, read_buffered, show_start};
-use crate::limits;
+use crate::limits::{self, Budget};
 use crate::sys::Properties;
 
 /// In the name of the members in which z/OS's os390 form keeps its notes.
@@ -22,6 +22,7 @@ pub struct Reader<R> {
     headers: u64,
     path_bytes: u64,
     ended: bool,
+    budget: Budget,
 }
 
 /// What extension headers say about the entry after them.
@@ -47,8 +48,9 @@ pub fn is_header(bytes: &[u8]) -> bool {
 }
 
 impl<R: BufRead> Reader<R> {
-    pub fn new(input: R) -> Self {
-        Self { input, left: 0, padding: 0, headers: 0, path_bytes: 0, ended: false }
+    /// Each entry is charged to `budget` as its header is read, before any of its data.
+    pub fn new(input: R, budget: Budget) -> Self {
+        Self { input, left: 0, padding: 0, headers: 0, path_bytes: 0, ended: false, budget }
     }
 
     /// Moves to the next entry. What follows the end marker, such as z/OS's fill, is not read.
@@ -63,8 +65,10 @@ impl<R: BufRead> Reader<R> {
                 b'x' | b'X' => overrides.read(&self.extension()?).map(|()| None)?,
                 b'L' => overrides.path.replace(until_nul(self.extension()?)).and(None),
                 b'K' => overrides.link.replace(until_nul(self.extension()?)).and(None),
-                b'g' | b'V' => None,
-                b'S' | b'T' if memmem::find(&name, OS390_NOTES).is_some() => None,
+                b'g' | b'V' => self.budget.spend(self.left).map(|()| None)?,
+                b'S' | b'T' if memmem::find(&name, OS390_NOTES).is_some() => {
+                    self.budget.spend(self.left).map(|()| None)?
+                }
                 b'0' | 0 if overrides.path.as_deref().unwrap_or(&name).ends_with(b"/") => {
                     Some(Kind::Directory)
                 }
@@ -96,6 +100,11 @@ impl<R: BufRead> Reader<R> {
         Ok(None)
     }
 
+    /// The stream, which after the last entry is at what follows the end marker.
+    pub fn input_mut(&mut self) -> &mut R {
+        &mut self.input
+    }
+
     fn admit(&mut self, entry: Entry) -> Result<Entry> {
         let link = match &entry.kind {
             Kind::Symlink(link) | Kind::HardLink(link) => link.len(),
@@ -104,6 +113,7 @@ impl<R: BufRead> Reader<R> {
         limits::check(entry.path.len().max(link), limits::PATH_BYTES, "bytes in a path")?;
         self.path_bytes += (entry.path.len() + link) as u64;
         limits::check(self.path_bytes, limits::ALL_PATH_BYTES, "bytes in the paths of an archive")?;
+        self.budget.spend(entry.size())?;
         self.set_size(entry.size());
         Ok(entry)
     }
@@ -150,6 +160,7 @@ impl<R: BufRead> Reader<R> {
 
     fn extension(&mut self) -> Result<Vec<u8>> {
         limits::check(self.left, limits::HEADER_BYTES, "bytes in a pax extension header")?;
+        self.budget.spend(self.left)?;
         let mut bytes = Vec::new();
         self.read_to_end(&mut bytes)?;
         Ok(bytes)

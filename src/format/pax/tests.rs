@@ -6,6 +6,7 @@ use super::*;
 use crate::diagnostic::{Code, Result};
 use crate::format::hash::Hash;
 use crate::format::lzw::Decoder;
+use crate::limits::Budget;
 use crate::parallel::Threads;
 use crate::testing::{corpus, property};
 
@@ -19,7 +20,7 @@ fn write(entries: &[Entry]) -> Vec<u8> {
 }
 
 fn read(input: impl std::io::BufRead) -> Result<Vec<(Entry, Vec<u8>)>> {
-    let mut reader = Reader::new(input);
+    let mut reader = Reader::new(input, Budget::new(u64::MAX));
     let mut entries = Vec::new();
     while let Some(entry) = reader.next_entry()? {
         let mut data = Vec::new();
@@ -77,7 +78,7 @@ fn a_size_of_8_gib_goes_in_an_extension_header() {
     let mut bytes = Vec::new();
     Writer::new(&mut bytes).begin(&entry).unwrap();
     assert!(bytes[BLOCK..].starts_with(b"19 size=8589934592\n"));
-    assert_eq!(Reader::new(&bytes[..]).next_entry().unwrap(), Some(entry));
+    assert_eq!(Reader::new(&bytes[..], Budget::new(u64::MAX)).next_entry().unwrap(), Some(entry));
 }
 
 #[test]

@@ -64,7 +64,7 @@ impl Document {
 
     pub fn decode(bytes: &[u8], name: &str, codepage: CodePage) -> Result<Self> {
         let encoding = Encoding::guess(bytes, codepage);
-        let (bytes, records) = match encoding {
+        let (bytes, mut records) = match encoding {
             Encoding::Ebcdic(_) if Encoding::marked(bytes).is_ok_and(|mark| mark.is_none()) => {
                 ebcdic_lines(bytes)
             }
@@ -78,6 +78,11 @@ impl Document {
             let text = reader.current().trim_start_matches('\u{FEFF}').to_owned();
             lines.push(Line { number, text, written: None });
             limits::check(number, limits::LINES, "lines in the file").within(|| name)?;
+        }
+        if let [only] = &lines[..]
+            && let Some(cards) = as_cards(&only.text)
+        {
+            (lines, records) = (cards, "80-byte records");
         }
         Ok(Self { name: name.to_owned(), lines, form: format!("{}, {records}", reader.encoding()) })
     }
@@ -101,6 +106,21 @@ impl Document {
         }
         None
     }
+}
+
+/// The cards in one long line, which is what a converter makes of 80-byte records.
+fn as_cards(text: &str) -> Option<Vec<Line>> {
+    let characters: Vec<char> = text.chars().collect();
+    let (cards, []) = characters.as_chunks::<CARD>() else { return None };
+    let has_margin = |card: &[char; CARD]| {
+        card[72..].iter().all(|&c| c == ' ') || card[76..].iter().all(char::is_ascii_digit)
+    };
+    let lines = (1..).zip(cards).map(|(number, card)| Line {
+        number,
+        text: card.iter().collect(),
+        written: None,
+    });
+    (cards.len() > 1 && cards.iter().all(has_margin)).then(|| lines.collect())
 }
 
 /// Gives EBCDIC text X'15' line ends, and says what it had.

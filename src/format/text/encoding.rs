@@ -13,8 +13,14 @@ pub enum Encoding {
     Standard(&'static encoding_rs::Encoding),
     /// True ISO 8859-1, which `encoding_rs` reads as Windows-1252.
     Latin1,
+    /// IBM-437, the PC's, which `encoding_rs` lacks.
+    Dos,
     Ebcdic(CodePage),
 }
+
+/// The upper half of IBM-437. The lower is ASCII.
+const DOS_UPPER: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
+    └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{A0}";
 
 impl Encoding {
     pub const UTF_8: Self = Self::Standard(encoding_rs::UTF_8);
@@ -52,6 +58,23 @@ impl Encoding {
         })
     }
 
+    /// For the encodings of one byte a character that `encoding_rs` lacks.
+    pub(super) fn decode_byte(self, byte: u8) -> char {
+        match (self, byte.checked_sub(0x80)) {
+            (Self::Ebcdic(page), _) => page.decode_byte(byte),
+            (Self::Dos, Some(index)) => DOS_UPPER.chars().nth(index.into()).unwrap_or_default(),
+            _ => byte.into(),
+        }
+    }
+
+    pub fn decode(self, bytes: &[u8]) -> Result<String> {
+        let Self::Standard(encoding) = self else {
+            return Ok(bytes.iter().map(|&byte| self.decode_byte(byte)).collect());
+        };
+        let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
+        text.map(Into::into).ok_or_else(|| fault!(Encoding, "the record is not valid {self}"))
+    }
+
     /// Appends `text` in this encoding.
     pub fn encode_into(self, text: &str, bytes: &mut Vec<u8>) -> Result<()> {
         let lacks = |character: char| {
@@ -61,9 +84,13 @@ impl Encoding {
             Self::Ebcdic(page) => {
                 page.encode_into(text, bytes).map_err(|(_, character)| lacks(character))?
             }
-            Self::Latin1 => {
+            Self::Latin1 | Self::Dos => {
                 for character in text.chars() {
-                    bytes.push(u8::try_from(character).map_err(|_| lacks(character))?);
+                    let likeliest = u8::try_from(character).into_iter();
+                    let byte = likeliest
+                        .chain(0x80..=u8::MAX)
+                        .find(|&byte| self.decode_byte(byte) == character);
+                    bytes.push(byte.ok_or_else(|| lacks(character))?);
                 }
             }
             _ if self == Self::UTF_16BE => {
@@ -102,6 +129,7 @@ impl FromStr for Encoding {
         let label = text.trim().to_ascii_uppercase();
         Ok(match label.replace(['-', '_'], "").as_str() {
             "ISO88591" | "LATIN1" | "IBM819" | "819" => Self::Latin1,
+            "IBM437" | "CP437" | "437" => Self::Dos,
             "UCS2" => Self::UTF_16BE,
             "IBM1252" | "1252" => Self::WINDOWS_1252,
             "IBM1208" | "1208" => Self::UTF_8,
@@ -124,6 +152,7 @@ impl fmt::Display for Encoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Standard(encoding) => f.write_str(encoding.name()),
+            Self::Dos => f.write_str("IBM-437"),
             Self::Latin1 => f.write_str("ISO8859-1"),
             Self::Ebcdic(page) => write!(f, "{page}"),
         }

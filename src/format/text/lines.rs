@@ -21,8 +21,6 @@ pub enum LineEnd {
     Feed,
     /// This character and nothing else.
     Only(char),
-    /// Each of these two ASCII characters.
-    Either(u8, u8),
 }
 
 pub struct Lines<R> {
@@ -76,8 +74,8 @@ impl<R: Read> Lines<R> {
     }
 
     /// Takes this as the line end, in place of finding out.
-    pub fn ending_with(mut self, line_end: Option<LineEnd>) -> Self {
-        self.line_end = line_end;
+    pub fn ending_with(mut self, line_end: LineEnd) -> Self {
+        self.line_end = Some(line_end);
         self
     }
 
@@ -138,7 +136,6 @@ impl<R: Read> Lines<R> {
         let (at, skip) = match self.line_end? {
             LineEnd::Feed => (memchr::memchr(b'\n', rest.as_bytes())?, 1),
             LineEnd::Only(end) => (rest.find(end)?, end.len_utf8()),
-            LineEnd::Either(one, other) => (memchr::memchr2(one, other, rest.as_bytes())?, 1),
         };
         Some((searched + at, skip))
     }
@@ -184,8 +181,9 @@ impl<R: Read> Lines<R> {
                     }
                 }
             }
-            (None, Encoding::Ebcdic(page)) => self.text.push_str(&page.decode(&self.raw)),
-            (None, _) => self.text.extend(self.raw.iter().map(|&byte| char::from(byte))),
+            (None, encoding) => {
+                self.text.extend(self.raw.iter().map(|&byte| encoding.decode_byte(byte)))
+            }
         }
     }
 

@@ -4,6 +4,7 @@
 //! A [`Document`] is a small file with a known syntax, so its encoding is safe to detect. Data is
 //! not: [`TextRecords`] takes only what the file marks or the user declares.
 
+pub mod asa;
 mod document;
 mod encoding;
 mod lines;

@@ -1,0 +1,208 @@
+//! Made-up data that compresses about as well as the real thing. It is the same on every run.
+
+use std::fs::{self, File};
+use std::io::{BufReader, BufWriter, Read, Write};
+use std::path::Path;
+use std::sync::LazyLock;
+
+use fastrand::Rng;
+
+/// Runs of characters that are consecutive in IBM-1047, with the byte of the first.
+const RUNS: [(&str, u8); 13] = [
+    (" ", 0x40),
+    (".<(+|&", 0x4B),
+    ("!$*);^-/", 0x5A),
+    (",%_>?", 0x6B),
+    (":#@'=\"", 0x7A),
+    ("abcdefghi", 0x81),
+    ("jklmnopqr", 0x91),
+    ("stuvwxyz", 0xA2),
+    ("{ABCDEFGHI", 0xC0),
+    ("}JKLMNOPQR", 0xD0),
+    ("STUVWXYZ", 0xE2),
+    ("0123456789", 0xF0),
+    ("[", 0xAD),
+];
+
+/// ASCII to EBCDIC, and back. What is not in [`RUNS`] becomes a question mark.
+static TABLES: LazyLock<([u8; 256], [u8; 256])> = LazyLock::new(|| {
+    let (mut to_ebcdic, mut to_ascii) = ([0x6F; 256], [b'?'; 256]);
+    for (ascii, ebcdic) in RUNS.iter().flat_map(|(run, first)| run.bytes().zip(*first..)) {
+        (to_ebcdic[usize::from(ascii)], to_ascii[usize::from(ebcdic)]) = (ebcdic, ascii);
+    }
+    (to_ebcdic, to_ascii)
+});
+
+fn push_card(records: &mut Vec<u8>, text: &str) {
+    records.extend(
+        text.bytes()
+            .chain(std::iter::repeat(b' '))
+            .take(80)
+            .map(|byte| TABLES.0[usize::from(byte)]),
+    );
+}
+
+pub fn as_text(records: &[u8]) -> Vec<u8> {
+    let line = |record: &[u8]| {
+        [
+            record
+                .iter()
+                .map(|&byte| TABLES.1[usize::from(byte)])
+                .collect::<Vec<_>>()
+                .trim_ascii_end(),
+            b"\n",
+        ]
+        .concat()
+    };
+    records.chunks(80).flat_map(line).collect()
+}
+
+/// One of `items`, the first ones far more often than the last, as words and opcodes go.
+fn skewed<'a, T>(random: &mut Rng, items: &'a [T]) -> &'a T {
+    &items[((items.len() + 1) as f64).powf(random.f64()) as usize - 1]
+}
+
+fn words(random: &mut Rng, count: usize) -> Vec<String> {
+    let letters: Vec<char> = "ETAOINSRLCDUMPHFGBYWVKX".chars().collect();
+    (0..count)
+        .map(|_| (0..random.usize(2..9)).map(|_| *skewed(random, &letters)).collect())
+        .collect()
+}
+
+/// Real data in place of the made-up kind, if the variable names a file of it.
+fn given(variable: &str, size: usize) -> Option<Vec<u8>> {
+    Some(
+        fs::read(std::env::var_os(variable)?)
+            .expect(variable)
+            .into_iter()
+            .cycle()
+            .take(size)
+            .collect(),
+    )
+}
+
+/// Assembler and COBOL, as 80-byte records.
+pub fn source(size: usize) -> Vec<u8> {
+    if let Some(real) = given("GIMZIP_BENCH_SOURCE", size) {
+        return real;
+    }
+    let random = &mut Rng::with_seed(1);
+    let (english, mut names) = (words(random, 3_000), Vec::new());
+    let operations = [
+        "L", "LA", "ST", "MVC", "CLC", "BE", "BNE", "LR", "DS", "DC", "BAL", "TM", "CLI", "MVI",
+        "LTR", "EQU",
+    ];
+    let mut records = Vec::with_capacity(size);
+    while records.len() < size {
+        // Each program has names of its own.
+        if records.len() % 40_000 == 0 {
+            names = words(random, 60);
+        }
+        let remark = (0..random.usize(..6))
+            .map(|_| skewed(random, &english).as_str())
+            .collect::<Vec<_>>()
+            .join(" ");
+        let (one, other, operation) =
+            (skewed(random, &names), skewed(random, &names), skewed(random, &operations));
+        let text = match random.u8(..10) {
+            0 | 1 => format!("*        {remark} {one}"),
+            2 => format!(
+                "{one:8} {operation:5} {:19} {remark}",
+                format!("{other}({})", random.u8(1..32))
+            ),
+            3..=6 => format!(
+                "{:8} {operation:5} {:19} {remark}",
+                "",
+                format!("R{},{one}", random.u8(..16))
+            ),
+            7 => format!("           MOVE WS-{one} TO {other}-OUT."),
+            8 => format!(
+                "           05  {:28} PIC X({}).",
+                format!("{one}-{other}"),
+                random.u8(1..40)
+            ),
+            _ => format!("           IF {one} NOT = SPACES PERFORM {other}"),
+        };
+        push_card(&mut records, &text);
+    }
+    records
+}
+
+/// Instructions of two, four and six bytes, with constants and cleared areas between them.
+pub fn object_code(size: usize) -> Vec<u8> {
+    if let Some(real) = given("GIMZIP_BENCH_OBJECT", size) {
+        return real;
+    }
+    let random = &mut Rng::with_seed(2);
+    let mut shuffled = || {
+        let mut bytes: Vec<u8> = (0..=u8::MAX).collect();
+        random.shuffle(&mut bytes);
+        bytes
+    };
+    let (opcodes, registers, bases) = (shuffled(), shuffled(), shuffled());
+    let (mut bytes, mut idioms) = (Vec::with_capacity(size + 64), Vec::new());
+    while bytes.len() < size {
+        let (opcode, start) = (*skewed(random, &opcodes[..80]), bytes.len());
+        match random.u8(..40) {
+            0 => bytes.extend(vec![0; 4 * random.usize(1..8)]),
+            1 => bytes.extend(random.u32(..).to_be_bytes()),
+            2..18 if idioms.len() == 400 => bytes.extend(skewed::<Vec<u8>>(random, &idioms)),
+            _ => {
+                bytes.extend([opcode, *skewed(random, &registers[..48])]);
+                (0..opcode % 3).for_each(|_| {
+                    bytes.extend([*skewed(random, &bases[..12]), 4 * random.u8(..64)])
+                });
+                idioms.extend((idioms.len() < 400).then(|| bytes[start..].to_vec()));
+            }
+        }
+    }
+    bytes.truncate(size);
+    bytes
+}
+
+/// PTFs with cover letters, holds and inline object decks, of about `size` bytes.
+pub fn service(size: usize) -> Vec<u8> {
+    let (mut records, mut decks) = (Vec::new(), object_code(size).into_iter());
+    for number in 0..size / 8_000 {
+        let statements = format!(
+            "++PTF(UQ{number:05}) REWORK(2026001) .\n++VER(Z038) FMID(QRX0100) PRE(UQ00000) SUP(AQ{number:05})\n /*\n{} */ .\n\
+             ++HOLD(UQ{number:05}) SYSTEM FMID(QRX0100) REASON(ACTION)\n COMMENT(Restart the server.) .\n++MOD(QRXMAIN) DISTLIB(AQRXMOD) .",
+            "   PROBLEM DESCRIPTION: A QUERY ENDS EARLY. IT'S FIXED NOW.\n".repeat(13)
+        );
+        statements.lines().for_each(|line| push_card(&mut records, line));
+        for _ in 0..80 {
+            records.extend([0x02].into_iter().chain(decks.by_ref().take(79)));
+        }
+    }
+    records
+}
+
+/// LZW that fills its dictionary and then keeps it for good, which `compress` can't be made to do.
+pub fn compress_without_clears(from: &Path, to: &Path) {
+    let mut output = BufWriter::new(File::create(to).unwrap());
+    output.write_all(&[0x1F, 0x9D, 0x90]).unwrap();
+    let (mut bits, mut held) = (0u64, 0);
+    let mut emit = |code: u16, next_free: usize| {
+        bits |= u64::from(code) << held;
+        held += ((next_free - 1).ilog2() + 1).clamp(9, 16);
+        output.write_all(&bits.to_le_bytes()[..held as usize / 8]).unwrap();
+        (bits, held) = (bits >> (held / 8 * 8), held % 8);
+    };
+    let (mut longer, mut next_free) = (vec![0u16; 1 << 24], 257);
+    let mut bytes = BufReader::new(File::open(from).unwrap()).bytes().map(Result::unwrap);
+    let mut code = u16::from(bytes.next().unwrap());
+    for byte in bytes {
+        let entry = &mut longer[usize::from(byte) << 16 | usize::from(code)];
+        if *entry != 0 {
+            code = *entry;
+            continue;
+        }
+        emit(code, next_free);
+        if let Ok(free) = u16::try_from(next_free) {
+            (*entry, next_free) = (free, next_free + 1);
+        }
+        code = byte.into();
+    }
+    emit(code, next_free);
+    emit(0, next_free);
+}

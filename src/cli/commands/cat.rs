@@ -1,0 +1,45 @@
+//! `gimzip cat`.
+
+use std::path::PathBuf;
+
+use crate::cli::Status;
+use crate::cli::session::Session;
+use crate::dataset::yes_or_no;
+use crate::diagnostic::Result;
+use crate::ops::cat::{Form, cat};
+
+/// Write a data set, member or file of a package to standard output
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  gimzip cat product.zip 'QRX0100.F1(QRXRUN)'      a member
+  gimzip cat out 'QRX0100.UNIX(bin/qrx)' --binary  a file of a directory, as it is
+  gimzip cat out GIMPAF.XML                        the index
+  gimzip cat out 'QRX0100.F1(GIMFAF.XML)'          an archive's attributes
+  gimzip cat out QRX0100.F1 --image > unload.bin   an archive's data, untouched")]
+pub struct Arguments {
+    /// A directory, its GIMPAF.XML, one archive, or the wrapper that it came in
+    package: PathBuf,
+    /// An archid, an original name or an archive's name, perhaps with (MEMBER) or (PATH)
+    item: String,
+    /// Raw records, as a store's *.bin holds them, or a file's own bytes
+    #[arg(long)]
+    binary: bool,
+    /// The archive's data file, without any attempt to understand it
+    #[arg(long, conflicts_with = "binary")]
+    image: bool,
+    /// Whether to check the archive's hash first
+    #[arg(long, value_name = "yes|no", default_value = "yes", action = clap::ArgAction::Set, value_parser = |text: &str| yes_or_no("it", text))]
+    hash: bool,
+}
+
+impl Arguments {
+    pub(super) fn run(self, session: &mut Session) -> Result<Status> {
+        let form = match (self.image, self.binary) {
+            (true, _) => Form::Image,
+            (_, true) => Form::Binary,
+            _ => Form::Text,
+        };
+        session.data(form, |output| cat(&self.package, &self.item, self.hash, output))
+    }
+}

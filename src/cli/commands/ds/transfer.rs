@@ -1,0 +1,159 @@
+//! The `ds` commands that make data sets and files.
+
+use std::path::{Path, PathBuf};
+
+use super::flags::{Access, Allocation, FileForm, Fit};
+use crate::cli::Status;
+use crate::cli::options::assignment;
+use crate::cli::page::Page;
+use crate::cli::session::Session;
+use crate::diagnostic::{Result, bail, counted};
+use crate::ops::transfer::{Report, Transferred, alloc, copy, export, import};
+
+/// Make a data set or member of a file, a library of a folder, or data sets of a ZIGI repository
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  gimzip ds import LOADLIB.xmi ACME.QRX.LOAD
+  gimzip ds import jobs/ ACME.QRX.JCL --recfm FB --lrecl 80
+  gimzip ds import run.jcl 'ACME.QRX.JCL(QRXRUN)' --replace
+  gimzip ds import log.dat ACME.QRX.LOG --format rdw --recfm VB --lrecl 255
+  gimzip ds import zigi-repository/ ACME")]
+pub struct Import {
+    /// A file, `-` for standard input, a folder of members, or a ZIGI repository
+    source: PathBuf,
+    /// DSN or DSN(MEMBER); for a ZIGI repository, the leading qualifiers
+    dsn: String,
+    #[command(flatten)]
+    form: FileForm,
+    #[command(flatten)]
+    allocation: Allocation,
+    #[command(flatten)]
+    fit: Fit,
+    #[command(flatten)]
+    access: Access,
+}
+
+impl Import {
+    pub(super) fn run(self, session: &mut Session) -> Result<Status> {
+        let mut named = self.access.named(session, &self.dsn)?;
+        self.form.apply(&mut named.transfer);
+        self.allocation.apply(session, &mut named.transfer);
+        self.fit.apply(&mut named.transfer)?;
+        session.account(&import(session.context, &self.source, &named)?, render)
+    }
+}
+
+/// Write a data set or member as a file, or a library as a folder or an XMIT file
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  gimzip ds export ACME.QRX.LOAD LOADLIB.xmi --format xmit
+  gimzip ds export ACME.QRX.JCL jobs/
+  gimzip ds export ACME.QRX.LOG - --format record")]
+pub struct Export {
+    /// DSN or DSN(MEMBER)
+    dsn: String,
+    /// A file, `-` for standard output, or a folder for a library
+    target: PathBuf,
+    #[command(flatten)]
+    form: FileForm,
+    /// Overwrite files that are there
+    #[arg(long)]
+    replace: bool,
+    #[command(flatten)]
+    access: Access,
+}
+
+impl Export {
+    pub(super) fn run(self, session: &mut Session) -> Result<Status> {
+        let writes_data = self.target == Path::new("-");
+        if writes_data && session.options.json {
+            bail!(Usage, "--json and the target `-` both need standard output");
+        }
+        let mut named = self.access.named(session, &self.dsn)?;
+        self.form.apply(&mut named.transfer);
+        named.transfer.replace = self.replace;
+        let report = export(session.context, &named, &self.target, session.stdout.raw())?;
+        if writes_data {
+            return Ok(Status::Done);
+        }
+        session.account(&report, |page, report| {
+            report.data_sets.iter().for_each(|done| {
+                page.line(format_args!("exported {} to {}", describe(done), self.target.display()))
+            });
+        })
+    }
+}
+
+/// Make an empty data set or member
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  gimzip ds alloc ACME.QRX.JCL --dsntype LIBRARY --recfm FB --lrecl 80
+  gimzip ds alloc ACME.QRX.RULES --dsntype KSDS --lrecl 200 --keylen 8
+  gimzip ds alloc ACME.QRX.TESTJCL --like ACME.QRX.JCL")]
+pub struct Alloc {
+    /// DSN or DSN(MEMBER)
+    dsn: String,
+    #[command(flatten)]
+    allocation: Allocation,
+    /// Give it a site attribute, as `ds attr` does
+    #[arg(long = "attr", value_name = "NAME=VALUE", value_parser = assignment)]
+    site_attributes: Vec<(String, String)>,
+    #[command(flatten)]
+    access: Access,
+}
+
+impl Alloc {
+    pub(super) fn run(self, session: &mut Session) -> Result<Status> {
+        let mut named = self.access.named(session, &self.dsn)?;
+        self.allocation.apply(session, &mut named.transfer);
+        session.account(&alloc(session.context, &named, &self.site_attributes)?, render)
+    }
+}
+
+/// Copy a data set or member, with the same attributes or with others
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  gimzip ds copy ACME.QRX.JCL ACME.QRX.TESTJCL
+  gimzip ds copy 'ACME.QRX.JCL(QRXRUN)' 'ACME.QRX.JCL(QRXTEST)'
+  gimzip ds copy ACME.QRX.LOG ACME.QRX.LOG.FIXED --recfm FB --lrecl 255")]
+pub struct Copy {
+    /// DSN or DSN(MEMBER)
+    from: String,
+    /// DSN or DSN(MEMBER), to which the options apply
+    to: String,
+    #[command(flatten)]
+    allocation: Allocation,
+    #[command(flatten)]
+    fit: Fit,
+    #[command(flatten)]
+    access: Access,
+}
+
+impl Copy {
+    pub(super) fn run(self, session: &mut Session) -> Result<Status> {
+        let (from, mut to) =
+            (Access::default().named(session, &self.from)?, self.access.named(session, &self.to)?);
+        self.allocation.apply(session, &mut to.transfer);
+        self.fit.apply(&mut to.transfer)?;
+        session.account(&copy(session.context, &from, &to)?, render)
+    }
+}
+
+fn describe(done: &Transferred) -> String {
+    let member = done.member.as_ref().map(|member| format!("({member})")).unwrap_or_default();
+    let content = done
+        .members
+        .map_or_else(|| counted(done.records, "record"), |members| counted(members, "member"));
+    format!("{}{member} ({}, {content})", done.name, done.summary)
+}
+
+fn render(page: &mut Page, report: &Report) {
+    report
+        .data_sets
+        .iter()
+        .for_each(|done| page.line(format_args!("{} {}", done.action, describe(done))));
+}

@@ -1,0 +1,147 @@
+//! `gimzip list`.
+
+use std::path::PathBuf;
+
+use crate::cli::Status;
+use crate::cli::page::{Page, or_dash};
+use crate::cli::session::Session;
+use crate::diagnostic::Result;
+use crate::ops::check::sysmods::{self, Hold};
+use crate::ops::list::{Ispf, Listed, ListedFile, ListedMember, Report, list};
+
+/// Show what a package holds
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  gimzip list product.zip
+  gimzip list out --members
+  gimzip list service.pax.Z --sysmods")]
+pub struct Arguments {
+    /// A directory, its GIMPAF.XML, one archive, or the wrapper that it came in
+    package: PathBuf,
+    /// Also the members of libraries and the files of directories
+    #[arg(long)]
+    members: bool,
+    /// The SYSMODs, with their requisites and holds, in place of the archives
+    #[arg(long, conflicts_with = "members")]
+    sysmods: bool,
+}
+
+impl Arguments {
+    pub(super) fn run(self, session: &mut Session) -> Result<Status> {
+        if self.sysmods {
+            return session.result(&sysmods::list(session.context, &self.package)?, render_sysmods);
+        }
+        let is_verbose = session.options.verbose;
+        session.partial(list(session.context, &self.package, self.members)?, |page, report| {
+            render(page, report, is_verbose)
+        })
+    }
+}
+
+fn render(page: &mut Page, report: &Report, is_verbose: bool) {
+    report.description.iter().for_each(|description| page.line(description));
+    report.files.iter().for_each(|files| file_table(page, files));
+    let row = |entry: &Listed| {
+        let detail = |text: Option<String>| text.filter(|_| is_verbose).unwrap_or_default();
+        [
+            or_dash(entry.archid.as_ref()),
+            or_dash(entry.file_type.as_ref()),
+            entry.original_name.clone().unwrap_or_else(|| entry.stored.name.to_string()),
+            or_dash(entry.summary.as_ref()),
+            or_dash(entry.original_size),
+            or_dash(entry.stored.size),
+            detail(Some(entry.stored.name.to_string())),
+            detail(entry.description.clone()),
+        ]
+    };
+    page.table(
+        ["ARCHID", "TYPE", "NAME", "ATTRIBUTES", ">ORIGINAL", ">PACKED", "FILE", "DESCRIPTION"],
+        report.entries.iter().map(row),
+    );
+    for entry in
+        report.entries.iter().filter(|entry| entry.members.is_some() || entry.files.is_some())
+    {
+        page.gap();
+        page.heading(or_dash(entry.original_name.as_ref()));
+        page.indented(|page| {
+            entry.members.iter().for_each(|members| member_table(page, members));
+            entry.files.iter().for_each(|files| file_table(page, files));
+        });
+    }
+}
+
+pub fn member_table(page: &mut Page, members: &[ListedMember]) {
+    let row = |member: &ListedMember| {
+        let statistic =
+            |show: fn(&Ispf) -> String| member.ispf.as_ref().map(show).unwrap_or_default();
+        [
+            member.name.clone(),
+            member.alias_of.clone().unwrap_or_default(),
+            statistic(|ispf| format!("{:02}.{:02}", ispf.version, ispf.level)),
+            statistic(|ispf| ispf.created.clone()),
+            statistic(|ispf| ispf.changed.replace('T', " ")),
+            statistic(|ispf| ispf.lines.to_string()),
+            statistic(|ispf| ispf.user.clone()),
+        ]
+    };
+    page.table(
+        ["MEMBER", "ALIAS OF", "VV.MM", "CREATED", "CHANGED", ">LINES", "USER"],
+        members.iter().map(row),
+    );
+}
+
+fn file_table(page: &mut Page, files: &[ListedFile]) {
+    let row = |file: &ListedFile| {
+        let path = file
+            .link
+            .as_ref()
+            .map_or_else(|| file.path.clone(), |link| format!("{} -> {link}", file.path));
+        let modified = file.modified.as_ref().map(|time| time.replace('T', " ").replace('Z', ""));
+        [file.kind.to_owned(), file.mode.clone(), file.size.to_string(), or_dash(modified), path]
+    };
+    page.table(["KIND", "MODE", ">SIZE", "MODIFIED (UTC)", "PATH"], files.iter().map(row));
+}
+
+fn render_sysmods(page: &mut Page, report: &sysmods::Report) {
+    for sysmod in &report.sysmods {
+        page.gap();
+        page.heading(format_args!(
+            "{}  {}  FMID {}",
+            sysmod.id,
+            sysmod.kind,
+            or_dash(sysmod.fmid.as_ref())
+        ));
+        page.indented(|page| {
+            sysmod.description.iter().for_each(|description| page.line(description));
+            for (label, ids) in [
+                ("PRE", &sysmod.prerequisites),
+                ("REQ", &sysmod.requisites),
+                ("SUP", &sysmod.supersedes),
+            ] {
+                ids.chunks(9).for_each(|ids| page.line(format_args!("{label} {}", ids.join(" "))));
+            }
+            sysmod.holds.iter().for_each(|hold| render_hold(page, hold));
+        });
+    }
+    if !report.other_holds.is_empty() {
+        page.gap();
+        page.heading("Holds on SYSMODs that are not in the package");
+        page.indented(|page| report.other_holds.iter().for_each(|hold| render_hold(page, hold)));
+    } else if report.sysmods.is_empty() {
+        page.line("The package has no SYSMODs.");
+    }
+}
+
+fn render_hold(page: &mut Page, hold: &Hold) {
+    let released = if hold.released { " (released)" } else { "" };
+    page.line(format_args!(
+        "HOLD {} {} {}{released}",
+        hold.sysmod,
+        or_dash(hold.kind),
+        or_dash(hold.reason.as_ref())
+    ));
+    page.indented(|page| {
+        hold.comment.iter().flat_map(|comment| comment.lines()).for_each(|line| page.line(line))
+    });
+}

@@ -1,0 +1,84 @@
+//! One file a command: its arguments, its help, and the layout of its result.
+
+mod cat;
+mod check;
+mod diff;
+mod ds;
+mod generate;
+mod list;
+mod run;
+mod template;
+pub mod unzip;
+mod verify;
+mod zip;
+
+use super::Status;
+use super::session::Session;
+use crate::control::{Parm, Program};
+use crate::diagnostic::{Code, Result};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Zip(zip::Arguments),
+    Unzip(unzip::Arguments),
+    List(list::Arguments),
+    Cat(cat::Arguments),
+    Verify(verify::Arguments),
+    Diff(diff::Arguments),
+    Template(template::Arguments),
+    Check(check::Arguments),
+    Run(run::Arguments),
+    /// Get data sets into and out of the store, and look after them
+    #[command(subcommand)]
+    Ds(Box<ds::Command>),
+    Completions(generate::Completions),
+    Man(generate::Manual),
+}
+
+impl Command {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Zip(_) => "zip",
+            Self::Unzip(_) => "unzip",
+            Self::List(_) => "list",
+            Self::Cat(_) => "cat",
+            Self::Verify(_) => "verify",
+            Self::Diff(_) => "diff",
+            Self::Template(_) => "template",
+            Self::Check(_) => "check",
+            Self::Run(_) => "run",
+            Self::Ds(command) => command.name(),
+            Self::Completions(_) => "completions",
+            Self::Man(_) => "man",
+        }
+    }
+
+    pub(super) fn run(self, session: &mut Session) -> Result<Status> {
+        match self {
+            Self::Zip(arguments) => arguments.run(session),
+            Self::Unzip(arguments) => arguments.run(session),
+            Self::List(arguments) => arguments.run(session),
+            Self::Cat(arguments) => arguments.run(session),
+            Self::Verify(arguments) => arguments.run(session),
+            Self::Diff(arguments) => arguments.run(session),
+            Self::Template(arguments) => arguments.run(session),
+            Self::Check(arguments) => arguments.run(session),
+            Self::Run(arguments) => arguments.run(session),
+            Self::Ds(command) => command.run(session),
+            Self::Completions(arguments) => arguments.run(session),
+            Self::Man(arguments) => arguments.run(session),
+        }
+    }
+}
+
+/// Reads `--parm`. Its faults are those of the command line, but for what is refused on principle.
+fn parm(program: Program, text: Option<&str>) -> Result<Parm> {
+    let parsed = Parm::parse(program, text.unwrap_or_default());
+    parsed.map_err(|error| {
+        if error.code() == Code::Signature {
+            error
+        } else {
+            error.with_code(Code::Usage).within("--parm")
+        }
+    })
+}

@@ -1,0 +1,84 @@
+//! `gimzip run`.
+
+use std::path::PathBuf;
+
+use super::{unzip, zip};
+use crate::cli::Status;
+use crate::cli::options::assignment;
+use crate::cli::page::Page;
+use crate::cli::session::Session;
+use crate::control::jcl::Settings;
+use crate::dataset::MemberName;
+use crate::diagnostic::Result;
+use crate::ops::Partial;
+use crate::ops::run::{Outcome, Request, StepReport, run};
+
+/// Run the GIMZIP and GIMUNZIP steps of a JCL job
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  gimzip run UNZIPJCL --smpdir product.pax.Z --set HLQ=LAB
+  gimzip run build.jcl --root . --step PACK")]
+pub struct Arguments {
+    /// The job, or `-` for standard input
+    job: PathBuf,
+    /// Give a symbol a value, which the job's own SET does not change
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    symbols: Vec<(String, String)>,
+    /// Run only this step; may be repeated
+    #[arg(long = "step", value_name = "NAME")]
+    steps: Vec<String>,
+    /// The package, in place of the job's own SMPDIR
+    #[arg(long, value_name = "PACKAGE")]
+    smpdir: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "For GIMZIP steps")]
+    zip: zip::Flags,
+    #[command(flatten, next_help_heading = "For GIMUNZIP steps")]
+    unzip: unzip::Flags,
+}
+
+impl Arguments {
+    pub(super) fn run(self, session: &mut Session) -> Result<Status> {
+        // A login name serves as &SYSUID if it could be a user id.
+        let user = std::env::var("USER")
+            .ok()
+            .and_then(|user| user.parse::<MemberName>().ok())
+            .map(|user| user.to_string());
+        let symbols = self
+            .symbols
+            .into_iter()
+            .map(|(name, value)| (name.trim_start_matches('&').to_owned(), value))
+            .collect();
+        let settings =
+            Settings { symbols, user, steps: self.steps, overrides_smpdir: self.smpdir.is_some() };
+        let request = Request {
+            settings,
+            smpdir: self.smpdir,
+            zip: self.zip.request(),
+            unzip: self.unzip.request(),
+        };
+        let Partial { report, problems } =
+            run(session.context, &session.context.document(&self.job)?, &request)?;
+        let (is_verbose, dry_run) = (session.options.verbose, session.context.dry_run);
+        let status = session.account(&report, |page, report| {
+            report.steps.iter().for_each(|step| render(page, step, is_verbose, dry_run))
+        })?;
+        problems.finish().map(|()| status)
+    }
+}
+
+fn render(page: &mut Page, step: &StepReport, is_verbose: bool, dry_run: bool) {
+    let title = format!("Step {} ({})", step.name, step.program);
+    match &step.outcome {
+        Outcome::Skipped { reason } => page.line(format_args!("{title} skipped: {reason}")),
+        Outcome::Failed => page.heading(format_args!("{title} failed")),
+        Outcome::Packed(report) => {
+            page.heading(title);
+            page.indented(|page| zip::render(page, report, is_verbose));
+        }
+        Outcome::Restored(report) => {
+            page.heading(title);
+            page.indented(|page| unzip::render(page, report, dry_run));
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! `gimzip zip`.
+
+use std::path::{Path, PathBuf};
+
+use crate::cli::Status;
+use crate::cli::page::{Page, or_dash};
+use crate::cli::session::Session;
+use crate::control::{Program, jcl};
+use crate::diagnostic::{Result, bail, counted};
+use crate::ops::zip::{Bundle, Packed, Report, Request, zip};
+use crate::package::SegmentSize;
+
+/// Build a package (the word `zip` may be left out)
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  gimzip package.xml --smpdir out
+  gimzip package.xml --smpdir out --force --segment 12M --check
+  SOURCE_DATE_EPOCH=1767225600 gimzip package.xml --bundle product.pax.Z")]
+pub struct Arguments {
+    /// The <GIMZIP> control statements, or `-` for standard input
+    control: PathBuf,
+    /// The directory to build the package in
+    #[arg(long, value_name = "DIR")]
+    smpdir: Option<PathBuf>,
+    /// Write the whole package as one .pax.Z or .tar.gz file, with or without --smpdir
+    #[arg(long, value_name = "FILE", value_parser = |text: &str| Bundle::new(Path::new(text)))]
+    bundle: Option<Bundle>,
+    /// Cut archives into segments of this size, from 1M to 9999M
+    #[arg(long, value_name = "nM")]
+    segment: Option<SegmentSize>,
+    /// Options as IBM spells them, such as 'SEGMENT=12M'
+    #[arg(long)]
+    parm: Option<String>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+/// What `run` also passes on to a job's GIMZIP steps.
+#[derive(clap::Args)]
+#[group(id = "zip-flags")]
+#[command(about = None, long_about = None)]
+pub struct Flags {
+    /// Replace the package that is there, and leave other files alone
+    #[arg(long)]
+    force: bool,
+    /// First check what SMP/E RECEIVE would reject, as `gimzip check` does
+    #[arg(long)]
+    check: bool,
+    /// With SOURCE_DATE_EPOCH, pack UNIX modes as they are even if they only reflect a umask
+    #[arg(long)]
+    keep_modes: bool,
+}
+
+impl Flags {
+    pub fn request(&self) -> Request {
+        Request {
+            force: self.force,
+            check: self.check,
+            keep_modes: self.keep_modes,
+            ..Request::default()
+        }
+    }
+}
+
+impl Arguments {
+    pub(super) fn run(self, session: &mut Session) -> Result<Status> {
+        let segment = self.segment.or(super::parm(Program::Zip, self.parm.as_deref())?.segment);
+        let control = session.context.document(&self.control);
+        let is_job = control.as_ref().is_ok_and(|control| jcl::first_statement(control).is_some());
+        let writes_data = self.bundle.as_ref().is_some_and(Bundle::is_stdout);
+        if self.smpdir.is_none() && self.bundle.is_none() && !is_job {
+            bail!(Usage, "say where the package goes, with --smpdir DIR or --bundle FILE");
+        } else if writes_data && session.options.json {
+            bail!(Usage, "--json and `--bundle -` both need standard output");
+        }
+        let request = Request {
+            directory: self.smpdir,
+            bundle: self.bundle,
+            segment,
+            ..self.flags.request()
+        };
+        let report = zip(session.context, &control?, &request, session.stdout.raw())?;
+        let is_verbose = session.options.verbose;
+        if writes_data {
+            Ok(Status::Done)
+        } else {
+            session.account(&report, |page, report| render(page, report, is_verbose))
+        }
+    }
+}
+
+pub fn render(page: &mut Page, report: &Report, is_verbose: bool) {
+    let row = |entry: &Packed| {
+        let segments = if entry.segments.is_empty() {
+            String::new()
+        } else {
+            entry.segments.len().to_string()
+        };
+        let hash = entry
+            .stored
+            .hash
+            .filter(|_| is_verbose)
+            .map(|hash| hash.to_string())
+            .unwrap_or_default();
+        let size = entry.stored.size.map(|size| size.to_string()).unwrap_or_default();
+        [
+            or_dash(entry.archid.as_ref()),
+            entry.original_size.to_string(),
+            size,
+            segments,
+            entry.stored.name.to_string(),
+            hash,
+        ]
+    };
+    page.table(
+        ["ARCHID", ">ORIGINAL", ">PACKED", ">SEGMENTS", "FILE", "SHA-1"],
+        report.entries.iter().map(row),
+    );
+    if let Some(hash) = report.package_hash {
+        let places: Vec<_> =
+            [&report.directory, &report.bundle].into_iter().flatten().map(String::as_str).collect();
+        page.line(format_args!(
+            "Packed {} into {}.",
+            counted(report.entries.len(), "file"),
+            places.join(" and ")
+        ));
+        page.line(format_args!("Package hash: {hash}"));
+    }
+}

@@ -1,0 +1,134 @@
+//! The options that all commands share.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use jiff::Timestamp;
+
+use crate::dataset::{CodePage, Keyword};
+use crate::diagnostic::{Result, fault};
+use crate::format::cards::Reading;
+use crate::ops::{Context, Observer};
+use crate::parallel::Threads;
+use crate::store::Store;
+use crate::store::unix::Root;
+
+#[derive(clap::Args, Debug)]
+#[command(next_help_heading = "Options of every command", next_display_order = 500, about = None, long_about = None)]
+pub struct Options {
+    /// The directory that holds the data sets
+    #[arg(
+        long,
+        global = true,
+        value_name = "DIR",
+        env = "GIMZIP_STORE",
+        default_value = "datasets"
+    )]
+    store: PathBuf,
+    /// The directory that stands for the z/OS `/`
+    #[arg(long, global = true, value_name = "DIR")]
+    root: Option<PathBuf>,
+    /// The EBCDIC code page of data sets that name none [default: IBM-1047]
+    #[arg(long, global = true, value_name = "PAGE")]
+    pub codepage: Option<CodePage>,
+    /// Whether control statements end at column 72 [default: decided by what is valid]
+    #[arg(long, global = true, value_parser = keyword::<Reading>(), ignore_case = true)]
+    columns: Option<Reading>,
+    /// How many threads may compute at once [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
+    /// The most that a package may expand to, in bytes or with K, M, G or T
+    #[arg(long, global = true, value_name = "SIZE", default_value = "256G", value_parser = size)]
+    max_size: u64,
+    /// Lift the write or search restriction that has this value
+    #[arg(long = "key", global = true, value_name = "KEY")]
+    keys: Vec<String>,
+    /// Overwrite or delete data sets before their expiry date
+    #[arg(long, global = true)]
+    purge: bool,
+    /// Check and report, but change nothing
+    #[arg(long, short = 'n', global = true)]
+    dry_run: bool,
+    /// Treat warnings as errors
+    #[arg(long, global = true)]
+    pub strict: bool,
+    /// Write the result, and all messages, as one JSON object
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Leave out notes, progress, and the account of what was done
+    #[arg(long, short, global = true, conflicts_with = "verbose")]
+    pub quiet: bool,
+    /// Show more detail
+    #[arg(long, short, global = true)]
+    pub verbose: bool,
+}
+
+impl Options {
+    pub fn context(&self, observer: Arc<dyn Observer>) -> Result<Context> {
+        let store = Store {
+            root: self.store.clone(),
+            codepage: self.codepage.unwrap_or_default(),
+            keys: self.keys.clone(),
+            purge: self.purge,
+        };
+        Ok(Context {
+            root: Root { given: self.root.clone(), fallback: store.unix_root() },
+            store,
+            threads: self
+                .threads
+                .map_or_else(Threads::available, |count| Threads::new(count.into())),
+            max_size: self.max_size,
+            codepage: self.codepage,
+            columns: self.columns,
+            epoch: source_date_epoch()?,
+            dry_run: self.dry_run,
+            strict: self.strict,
+            observer,
+            warnings: 0.into(),
+        })
+    }
+}
+
+fn source_date_epoch() -> Result<Option<Timestamp>> {
+    let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else {
+        return Ok(None);
+    };
+    let seconds =
+        text.to_str().and_then(|text| text.parse().ok()).filter(|&seconds: &i64| seconds >= 0);
+    let time = seconds.and_then(|seconds| Timestamp::from_second(seconds).ok());
+    time.map(Some).ok_or_else(|| {
+        fault!(
+            Usage,
+            "SOURCE_DATE_EPOCH is `{}`, but must be the seconds since 1970",
+            text.display()
+        )
+    })
+}
+
+/// Parses one of a type's words, and lets help and completions list them.
+pub fn keyword<K: Keyword + Send + Sync>() -> impl TypedValueParser<Value = K> {
+    PossibleValuesParser::new(K::WORDS.iter().map(|(word, _)| *word))
+        .try_map(|word| K::parse("the value", &word))
+}
+
+/// Parses `NAME=VALUE`.
+pub fn assignment(text: &str) -> Result<(String, String)> {
+    let parts =
+        text.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.to_owned()));
+    parts.filter(|(name, _)| !name.is_empty()).ok_or_else(|| fault!(Usage, "expected NAME=VALUE"))
+}
+
+fn size(text: &str) -> Result<u64> {
+    let digits = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let unit = text[digits.len()..].to_ascii_uppercase();
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|known| *known == unit.trim_end_matches(['B', 'I']));
+    let size = digits
+        .parse::<u64>()
+        .ok()
+        .zip(power)
+        .and_then(|(count, power)| count.checked_mul(1 << (10 * power)));
+    size.ok_or_else(|| fault!(Usage, "expected a size such as 500M or 2T"))
+}

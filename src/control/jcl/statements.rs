@@ -1,0 +1,239 @@
+//! Cards to statements.
+
+use std::ops::Range;
+
+use super::operands::{self, Mark, Quoting};
+use super::symbols::is_name_character;
+use crate::diagnostic::{Error, Place, Problems, Result, did_you_mean, fault};
+use crate::format::cards::without_sequence_field;
+use crate::format::text::Document;
+
+/// Statements end in column 71; column 72 marks a continued comment.
+const COLUMNS: usize = 71;
+/// A quoted string that is continued resumes in column 16.
+const RESUME: usize = 15;
+
+const OPERATIONS: [&str; 20] = [
+    "JOB", "EXEC", "DD", "SET", "EXPORT", "PROC", "PEND", "INCLUDE", "IF", "ELSE", "ENDIF",
+    "JCLLIB", "OUTPUT", "COMMAND", "CNTL", "ENDCNTL", "XMIT", "SCHEDULE", "NOTIFY", "JOBGROUP",
+];
+/// Stands for `//` alone, which ends a job.
+pub const NULL: &str = "//";
+
+#[derive(Debug)]
+pub struct Statement {
+    pub name: String,
+    pub operation: String,
+    pub operands: Vec<Mark>,
+    pub place: Place,
+    /// The indexes of the lines of its in-stream data.
+    pub data: Option<Range<usize>>,
+}
+
+pub struct Scanner<'a> {
+    document: &'a Document,
+    /// The index of the next line.
+    next: usize,
+    pub warnings: Vec<Error>,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(document: &'a Document) -> Self {
+        Self { document, next: 0, warnings: Vec::new() }
+    }
+
+    pub fn statements(&mut self) -> Result<Vec<Statement>> {
+        let (mut statements, mut problems) = (Vec::new(), Problems::default());
+        while let Some(card) = self.card(self.next).filter(|_| !problems.is_full()) {
+            // `/*` starts a delimiter or a statement for JES.
+            if card.is_empty() || card.starts_with("//*") || card.starts_with("/*") {
+                self.next += 1;
+            } else if card.starts_with("//") {
+                statements.extend(problems.check(self.statement(card)));
+            } else {
+                // JES puts a `//SYSIN DD *` before data that has no DD statement.
+                let place = self.place(self.next, 0, card.chars().count());
+                let data = Some(self.data(None, true));
+                statements.push(Statement {
+                    name: "SYSIN".into(),
+                    operation: "DD".into(),
+                    operands: Vec::new(),
+                    place,
+                    data,
+                });
+            }
+        }
+        problems.finish().map(|()| statements)
+    }
+
+    fn card(&self, index: usize) -> Option<&'a str> {
+        self.document.lines.get(index).map(|line| without_sequence_field(&line.text))
+    }
+
+    fn place(&self, line: usize, start: usize, width: usize) -> Place {
+        self.document.lines[line].place(&self.document.name, start, width)
+    }
+
+    fn statement(&mut self, card: &'a str) -> Result<Statement> {
+        let line = self.next;
+        self.next += 1;
+        let characters: Vec<char> = card.chars().collect();
+        let word_end = |from: usize| {
+            (from..characters.len())
+                .find(|&at| characters[at].is_whitespace())
+                .unwrap_or(characters.len())
+        };
+        let word = |range: Range<usize>| String::from_iter(&characters[range]).to_ascii_uppercase();
+        let name_end = word_end(2);
+        let start = skip_blanks(&characters, name_end);
+        let (name, operation) = (word(2..name_end), word(start..word_end(start)));
+        let place = self.place(line, start, word_end(start) - start);
+
+        if name.is_empty() && operation.is_empty() {
+            return Ok(Statement {
+                name,
+                operation: NULL.into(),
+                operands: Vec::new(),
+                place,
+                data: None,
+            });
+        }
+        let operands = match operation.as_str() {
+            "IF" => self.skip_condition(card),
+            "ELSE" | "ENDIF" | "PEND" => Vec::new(),
+            _ => self.operands(line, skip_blanks(&characters, word_end(start)))?,
+        };
+        if !name.chars().all(|c| is_name_character(c) || c == '.') {
+            let error = fault!(Jcl, "`{name}` is not the name of a JCL statement").at(self.place(
+                line,
+                2,
+                name_end - 2,
+            ));
+            let doubled =
+                name.starts_with('/').then_some("a statement starts with exactly two slashes");
+            return Err(error.maybe_hint(doubled));
+        }
+        if !OPERATIONS.contains(&operation.as_str()) {
+            let hint = match name.is_empty() && operation.contains('=') {
+                true => {
+                    Some("to continue a statement, end the line before with a comma".to_owned())
+                }
+                false => did_you_mean(&operation, OPERATIONS),
+            };
+            return Err(fault!(Jcl, "`{operation}` is not a JCL operation")
+                .at(place)
+                .maybe_hint(hint));
+        }
+        let data = if operation == "DD" { self.data_of(&operands) } else { None };
+        Ok(Statement { name, operation, operands, place, data })
+    }
+
+    /// A condition has blanks in it, and runs to `THEN`.
+    fn skip_condition(&mut self, mut card: &'a str) -> Vec<Mark> {
+        while !card.to_ascii_uppercase().contains("THEN")
+            && let Some(next) = self.card(self.next).filter(|next| next.starts_with("// "))
+        {
+            (card, self.next) = (next, self.next + 1);
+        }
+        Vec::new()
+    }
+
+    /// Reads the operand field that starts at index `start` of `line`, and its continuations.
+    fn operands(&mut self, mut line: usize, mut start: usize) -> Result<Vec<Mark>> {
+        let (mut marks, mut quoting) = (Vec::new(), Quoting::default());
+        loop {
+            let mut characters: Vec<char> = self.card(line).unwrap_or_default().chars().collect();
+            let is_marked = characters.len() == COLUMNS + 1;
+            let (mut end, mut after) = scan(&characters, start, quoting);
+            if after.is_open() || (is_marked && characters[COLUMNS - 1] == ',') {
+                characters.resize(COLUMNS, ' ');
+                (end, after) = scan(&characters, start.min(COLUMNS), quoting);
+            } else if end > COLUMNS {
+                let warning = fault!(
+                    Columns,
+                    "text past column 71 was read here; z/OS sees only 71 columns of a JCL statement"
+                );
+                self.warnings.push(warning.at(self.place(line, COLUMNS, end - COLUMNS)));
+            }
+            marks.extend((start..end).map(|column| Mark {
+                character: characters[column],
+                line,
+                column,
+            }));
+            quoting = after;
+
+            if !quoting.is_open() && marks.last().is_none_or(|mark| mark.character != ',') {
+                self.skip_continued_comment(is_marked && end < COLUMNS);
+                return Ok(marks);
+            }
+            while self.card(self.next).is_some_and(|card| card.starts_with("//*")) {
+                self.next += 1;
+            }
+            let Some(card) = self
+                .card(self.next)
+                .filter(|card| card.starts_with("// ") || card.starts_with("//\t"))
+            else {
+                let problem = if quoting.is_open() {
+                    "this statement has a quote that is never closed"
+                } else {
+                    "this statement ends with a comma, but is not continued"
+                };
+                let place = self.place(line, start.min(end), end.saturating_sub(start));
+                return Err(fault!(Jcl, "{problem}")
+                    .at(place)
+                    .hint("a continuation line starts with `//` and a blank"));
+            };
+            start = skip_blanks(&card.chars().collect::<Vec<_>>(), 2);
+            start = if quoting.is_open() { start.min(RESUME) } else { start };
+            (line, self.next) = (self.next, self.next + 1);
+        }
+    }
+
+    fn skip_continued_comment(&mut self, mut is_marked: bool) {
+        let is_comment = |card: &&str| {
+            let first_word =
+                card.strip_prefix("// ").and_then(|rest| rest.split_whitespace().next());
+            first_word.is_some_and(|word| !OPERATIONS.contains(&word))
+        };
+        while is_marked && let Some(card) = self.card(self.next).filter(is_comment) {
+            (is_marked, self.next) = (card.chars().count() == COLUMNS + 1, self.next + 1);
+        }
+    }
+
+    fn data_of(&mut self, field: &[Mark]) -> Option<Range<usize>> {
+        let operands = operands::split(field);
+        let kind = operands
+            .first()
+            .filter(|first| first.keyword.is_empty())
+            .map(|first| operands::text(first.value).to_ascii_uppercase())?;
+        let delimiter = operands
+            .iter()
+            .find(|operand| operand.keyword == "DLM")
+            .map(|operand| operands::unquote(&operands::text(operand.value)));
+        ["*", "DATA"].contains(&kind.as_str()).then(|| self.data(delimiter.as_deref(), kind == "*"))
+    }
+
+    /// Takes lines up to the delimiter or, if statements end the data, up to the next one.
+    fn data(&mut self, delimiter: Option<&str>, ends_at_statement: bool) -> Range<usize> {
+        let (start, lines) = (self.next, &self.document.lines);
+        let is_delimiter = |index: usize| lines[index].text.starts_with(delimiter.unwrap_or("/*"));
+        let end = (start..lines.len()).find(|&index| {
+            is_delimiter(index) || (ends_at_statement && lines[index].text.starts_with("//"))
+        });
+        self.next = end.map_or(lines.len(), |end| end + usize::from(is_delimiter(end)));
+        start..end.unwrap_or(lines.len())
+    }
+}
+
+fn skip_blanks(characters: &[char], from: usize) -> usize {
+    (from..characters.len()).find(|&at| !characters[at].is_whitespace()).unwrap_or(characters.len())
+}
+
+/// Where the operands on one card end, which is at the first blank outside quotes.
+fn scan(characters: &[char], start: usize, mut quoting: Quoting) -> (usize, Quoting) {
+    let end = (start..characters.len()).find(|&at| {
+        quoting.pass(characters[at]);
+        characters[at].is_whitespace() && !quoting.is_open()
+    });
+    (end.unwrap_or(characters.len()), quoting)
+}

@@ -1,0 +1,95 @@
+//! ASA carriage control, as z/OS's C library translates it: the first character of each record
+//! stands for the line ends that come before the record's text.
+
+use crate::diagnostic::{Result, bail};
+
+/// What the control character at the start of `record` stands for, and the text after it.
+pub fn split(record: &str) -> Result<(&'static str, &str)> {
+    let mut characters = record.chars();
+    let before = match characters.next() {
+        Some(' ') | None => "\n",
+        Some('0') => "\n\n",
+        Some('-') => "\n\n\n",
+        Some('1') => "\x0C",
+        Some('+') => "\r",
+        Some(other) => bail!(Character, "`{other}` is not an ASA control character"),
+    };
+    Ok((before, characters.as_str()))
+}
+
+/// Turns text into records that start with a control character.
+#[derive(Default)]
+pub struct Assembler {
+    record: String,
+}
+
+impl Assembler {
+    /// Takes a line and the line feed after it. `emit` gets each record that is complete.
+    pub fn put_line(&mut self, line: &str, mut emit: impl FnMut(&str) -> Result<()>) -> Result<()> {
+        for character in line.chars().chain(['\n']) {
+            let control = match (character, self.record.as_str()) {
+                ('\n', " ") => {
+                    self.record = "0".into();
+                    continue;
+                }
+                ('\n', "0") => {
+                    self.record = "-".into();
+                    continue;
+                }
+                ('\n', _) => ' ',
+                ('\x0C', _) => '1',
+                ('\r', _) => '+',
+                (_, record) => {
+                    self.record
+                        .extend(record.is_empty().then_some(' ').into_iter().chain([character]));
+                    continue;
+                }
+            };
+            if !self.record.is_empty() {
+                emit(&self.record)?;
+            }
+            self.record = control.into();
+        }
+        Ok(())
+    }
+
+    /// The last record, unless it is only the line feed that ends the text.
+    pub fn finish(self) -> Option<String> {
+        Some(self.record).filter(|record| !matches!(record.as_str(), "" | " "))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::property;
+
+    fn assemble(text: &str) -> Vec<String> {
+        let (mut assembler, mut records) = (Assembler::default(), Vec::new());
+        for line in text.split_terminator('\n') {
+            let keep = |record: &str| {
+                records.push(record.to_owned());
+                Ok(())
+            };
+            assembler.put_line(line, keep).unwrap();
+        }
+        records.into_iter().chain(assembler.finish()).collect()
+    }
+
+    #[test]
+    fn line_ends_become_control_characters() {
+        assert_eq!(assemble("\n\nTOP\x0C\rOVER\n\n\n\nEND\n"), ["0TOP", "1", "+OVER", "-", " END"]);
+        assert_eq!(assemble("A\nB\n"), [" A", " B"]);
+    }
+
+    #[test]
+    fn records_survive_as_text() {
+        property(proptest::collection::vec("[ 0+1-][a-z]{1,5}", 0..9), |records| {
+            let text: String = records
+                .iter()
+                .flat_map(|record| <[&str; 2]>::from(split(record).unwrap()))
+                .collect();
+            assert_eq!(assemble(&text), records);
+        });
+    }
+}

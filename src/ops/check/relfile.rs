@@ -1,0 +1,44 @@
+//! A RELFILE, and which of its members the statements have named.
+
+use std::collections::BTreeMap;
+
+use crate::dataset::{Member, Organization, RecordKind};
+
+pub struct Relfile {
+    pub name: String,
+    pub holds_load_modules: bool,
+    /// Every name, with the index of its member.
+    names: BTreeMap<String, usize>,
+    /// Each member's own name, and whether a statement has named it.
+    members: Vec<(String, bool)>,
+}
+
+impl Relfile {
+    pub fn new(name: &str, organization: Organization, members: &[Member]) -> Self {
+        let names = members.iter().enumerate().flat_map(|(index, member)| {
+            member.entries().map(move |entry| (entry.name.to_string(), index))
+        });
+        Self {
+            name: name.to_owned(),
+            holds_load_modules: organization
+                .layout()
+                .is_some_and(|layout| layout.recfm().kind == RecordKind::Undefined),
+            names: names.collect(),
+            members: members.iter().map(|member| (member.name().to_string(), false)).collect(),
+        }
+    }
+
+    /// Marks the member that has `name` as named, and says whether there is one.
+    pub fn claim(&mut self, name: &str) -> bool {
+        let index = self.names.get(name);
+        index.inspect(|&&index| self.members[index].1 = true).is_some()
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.keys().map(String::as_str)
+    }
+
+    pub fn unclaimed(&self) -> impl Iterator<Item = &str> {
+        self.members.iter().filter(|(_, is_claimed)| !is_claimed).map(|(name, _)| name.as_str())
+    }
+}

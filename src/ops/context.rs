@@ -1,0 +1,179 @@
+//! What every operation is given.
+
+use std::fs::File;
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use jiff::Timestamp;
+
+use crate::control::{self, Statements};
+use crate::dataset::CodePage;
+use crate::diagnostic::{
+    Diagnostic, Error, Locate, Problems, Result, Severity, bail, counted, fault,
+};
+use crate::format::cards;
+use crate::format::text::Document;
+use crate::limits::{self, Budget};
+use crate::package::{HashStatus, INDEX, OnRead, Package, Reading};
+use crate::parallel::Threads;
+use crate::staging::{Lock, Transaction};
+use crate::store::Store;
+use crate::store::unix::Root;
+
+/// Hears of what happens while an operation runs.
+pub trait Observer: Send + Sync {
+    fn message(&self, diagnostic: &Diagnostic);
+
+    /// Work of `total` bytes begins.
+    fn begin(&self, activity: &'static str, total: u64);
+
+    fn advance(&self, bytes: u64);
+}
+
+pub struct Context {
+    pub store: Store,
+    pub root: Root,
+    pub threads: Threads,
+    /// The most bytes that a package may expand to.
+    pub max_size: u64,
+    /// The code page that the user named, which overrules what a package says.
+    pub codepage: Option<CodePage>,
+    pub columns: Option<cards::Reading>,
+    /// `SOURCE_DATE_EPOCH`: output must then depend on the input alone.
+    pub epoch: Option<Timestamp>,
+    pub dry_run: bool,
+    pub strict: bool,
+    pub observer: Arc<dyn Observer>,
+    pub warnings: AtomicUsize,
+}
+
+impl Context {
+    fn tell(&self, error: Error, severity: Severity) {
+        error
+            .with_severity(severity)
+            .diagnostics()
+            .iter()
+            .for_each(|diagnostic| self.observer.message(diagnostic));
+    }
+
+    pub fn note(&self, note: Error) {
+        self.tell(note, Severity::Note);
+    }
+
+    pub fn warn(&self, warning: Error) {
+        self.warnings.fetch_add(warning.diagnostics().len(), Ordering::Relaxed);
+        self.tell(warning, if self.strict { Severity::Error } else { Severity::Warning });
+    }
+
+    /// Fails if warnings count and there were any. It comes before anything is put in place.
+    pub fn checkpoint(&self) -> Result<()> {
+        match self.warnings.load(Ordering::Relaxed) {
+            count @ 1.. if self.strict => {
+                bail!(Strict, "stopped by --strict after {}", counted(count, "warning"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn transaction(&self) -> Transaction {
+        Transaction::new(self.dry_run)
+    }
+
+    pub fn commit(&self, transaction: Transaction) -> Result<()> {
+        self.checkpoint()?;
+        transaction.commit()
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.epoch.unwrap_or_else(Timestamp::now)
+    }
+
+    pub fn reading(&self) -> Reading {
+        Reading { threads: self.threads, budget: Budget::new(self.max_size) }
+    }
+
+    /// Reports the bytes read from a package as progress.
+    pub fn on_read(&self) -> OnRead {
+        let observer = self.observer.clone();
+        Arc::new(move |bytes| observer.advance(bytes))
+    }
+
+    pub fn on_wait(&self, directory: &Path) -> impl Fn() {
+        move || {
+            self.note(fault!(
+                Waiting,
+                "waiting for another run to finish with {}",
+                directory.display()
+            ))
+        }
+    }
+
+    pub fn lock_to_read(&self) -> Result<Lock> {
+        self.store.lock_to_read(self.on_wait(&self.store.root))
+    }
+
+    pub fn lock_to_write(&self) -> Result<Lock> {
+        if self.dry_run {
+            self.lock_to_read()
+        } else {
+            self.store.lock_to_write(self.on_wait(&self.store.root))
+        }
+    }
+
+    /// Reads a control file or a job. `-` is standard input.
+    pub fn document(&self, path: &Path) -> Result<Document> {
+        if path == Path::new("-") {
+            return Document::read(
+                io::stdin().lock(),
+                "<stdin>",
+                self.store.codepage,
+                limits::CONTROL_BYTES,
+            );
+        }
+        Document::read(
+            File::open(path).in_file(path)?,
+            &path.display().to_string(),
+            self.store.codepage,
+            limits::CONTROL_BYTES,
+        )
+    }
+
+    /// The statements that are sound, and the faults of the others, to which a plan adds its own.
+    pub fn statements<S: Statements>(&self, document: &Document) -> Result<(S, Problems)> {
+        let control::Parsed { statements, problems, warnings } =
+            control::read(document, self.columns);
+        warnings.into_iter().for_each(|warning| self.warn(warning));
+        match statements {
+            Some(statements) => Ok((statements, problems)),
+            None => problems
+                .finish()
+                .and_then(|()| bail!(Missing, "{} has no statements", document.name)),
+        }
+    }
+
+    /// Checks the package hash, and says so if it can't be confirmed.
+    pub fn check_package_hash(&self, package: &Package) -> Result<HashStatus> {
+        let status = package.check_hash()?;
+        match status {
+            HashStatus::NoMatch => self.warn(
+                fault!(PackageHash, "the package hash could not be confirmed: no range of {INDEX} that we know of has it")
+                    .hint("IBM does not say which bytes it covers; the archives' own hashes are still checked"),
+            ),
+            HashStatus::NotRecorded if package.index.is_some() => self.note(fault!(NoHash, "no package hash was recorded in {INDEX}")),
+            _ => {}
+        }
+        self.note_signature(package);
+        Ok(status)
+    }
+
+    pub fn note_signature(&self, package: &Package) {
+        if package.is_signed() {
+            self.note(fault!(
+                Signature,
+                "the package is signed, but its signature was not checked"
+            ));
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! A data set of the store as one run of records: its own, or those of its unload.
+//!
+//! Archives and transmissions state their size first, so an image is measured before it is sent.
+//! Measuring reads every record, and so finds every fault before anything is written.
+
+use std::fs;
+use std::path::PathBuf;
+
+use crate::dataset::{
+    Cluster, ClusterKind, CodePage, Layout, Member, MemberName, MemberSource, Organization,
+    RecordKind, RecordSink, Shape, Tally, Tee,
+};
+use crate::diagnostic::{Locate, Problems, Result, fault};
+use crate::format::framing::looks_like_block;
+use crate::format::iebcopy::{BlockLengths, UnloadPlan, UnloadReader};
+use crate::parallel::Threads;
+use crate::store::{DataFile, DataFormat, DataSet, Library, StoredMember, Watch};
+
+/// What a program object starts with.
+const PROGRAM_OBJECT: &str = "IEWPLMH ";
+
+pub struct Image {
+    pub format: DataFormat,
+    body: Body,
+    watch: Watch,
+}
+
+enum Body {
+    Records {
+        file: Option<DataFile>,
+        tally: Tally,
+        starts_like_block: bool,
+    },
+    Unload {
+        library: Library,
+        plan: UnloadPlan,
+    },
+    /// A library that can only be passed on in the unload that it came in.
+    Original {
+        library: Library,
+        path: PathBuf,
+        tally: Tally,
+        holds_programs: bool,
+    },
+}
+
+impl Image {
+    /// Of a library, `only` one member may be taken.
+    pub fn measure(data_set: &DataSet, only: Option<MemberName>, threads: Threads) -> Result<Self> {
+        let (watch, format) = (data_set.watch()?, data_set.format());
+        let body = match format.organization {
+            Organization::Partitioned(_, layout) => {
+                measure_library(data_set.library()?.narrowed_to(only)?, layout, threads)
+            }
+            Organization::Vsam(Cluster { kind: ClusterKind::Keyed(None), .. }) => {
+                Err(fault!(Missing, "this KSDS has no key")
+                    .hint("give keylen and keyoff in its attributes.toml"))
+            }
+            _ => measure_records(data_set.file(only)?, format),
+        };
+        Ok(Self {
+            format,
+            watch,
+            body: body.map_err(|error| error.within_unless_placed(&data_set.address))?,
+        })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.members().map_or_else(|| self.tally(u16::MAX).records == 0, |members| members == 0)
+    }
+
+    pub fn members(&self) -> Option<usize> {
+        match &self.body {
+            Body::Records { .. } => None,
+            Body::Unload { library, .. } | Body::Original { library, .. } => {
+                Some(library.members.len())
+            }
+        }
+    }
+
+    /// The file that holds the records of a sequential data set.
+    pub fn file(&self) -> Option<&DataFile> {
+        match &self.body {
+            Body::Records { file, .. } => file.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// The organization and members of a library, or of the one that a sequential unload holds.
+    pub fn directory(&self) -> Result<(Organization, Vec<Member>)> {
+        match &self.body {
+            Body::Unload { library, .. } | Body::Original { library, .. } => Ok((
+                self.format.organization,
+                library.members.iter().map(|stored| stored.member.clone()).collect(),
+            )),
+            Body::Records { file, .. } => {
+                let file = file.as_ref().ok_or_else(|| fault!(Unload, "it is empty"))?;
+                let mut unload = UnloadReader::open(file.open(self.format)?)?;
+                while unload.next_member()?.is_some() {}
+                Ok((unload.organization(), unload.directory().to_vec()))
+            }
+        }
+    }
+
+    /// What [`Self::send`] gives with the same `unload_blksize`, which only a library heeds.
+    pub fn tally(&self, unload_blksize: u16) -> Tally {
+        match &self.body {
+            Body::Records { tally, .. } | Body::Original { tally, .. } => *tally,
+            Body::Unload { plan, .. } => plan.tally(unload_blksize),
+        }
+    }
+
+    /// The directory blocks that a library fills.
+    pub fn directory_blocks(&self) -> Option<u32> {
+        /// The fewest entries that fit a block, when each has the longest user data.
+        const PER_BLOCK: usize = 3;
+        match &self.body {
+            Body::Records { .. } => None,
+            Body::Unload { plan, .. } => Some(plan.directory_blocks()),
+            Body::Original { library, .. } => {
+                let names =
+                    library.members.iter().flat_map(|stored| stored.member.entries()).count();
+                Some((names / PER_BLOCK + 1) as u32)
+            }
+        }
+    }
+
+    /// The 3390 tracks that a library fills, gaps between its blocks included.
+    pub fn tracks(&self) -> Option<u64> {
+        match &self.body {
+            Body::Unload { plan, .. } => Some(plan.tracks()),
+            _ => None,
+        }
+    }
+
+    pub fn holds_programs(&self) -> bool {
+        matches!(self.body, Body::Original { holds_programs: true, .. })
+    }
+
+    /// Whether a reader could take the first record, behind its RDW, for a block.
+    pub fn starts_like_block(&self) -> bool {
+        matches!(self.body, Body::Records { starts_like_block: true, .. })
+    }
+
+    pub fn send(&self, unload_blksize: u16, sink: &mut dyn RecordSink) -> Result<()> {
+        match &self.body {
+            Body::Records { file, .. } => {
+                file.as_ref().map_or(Ok(()), |file| file.send(self.format, sink))
+            }
+            Body::Unload { library, plan } => plan.write(unload_blksize, sink, |index, sink| {
+                library.members[index].file.send(self.format, sink)
+            }),
+            Body::Original { path, .. } => {
+                Library::original_records(path)?.drain_into(sink).in_file(path)
+            }
+        }
+    }
+
+    /// Refuses a data set that has changed since it was measured.
+    pub fn check_unchanged(&self) -> Result<()> {
+        self.watch.check()
+    }
+}
+
+fn measure_records(file: Option<DataFile>, format: DataFormat) -> Result<Body> {
+    let (mut tally, mut starts_like_block) = (Tally::default(), None);
+    if let Some(file) = &file {
+        let bytes = fs::metadata(&file.0).in_file(&file.0)?.len();
+        match format.organization.shape() {
+            // Raw records of one length can't be wrong but for their total, so they need no reading.
+            Shape::Fixed(length) if file.is_raw() && bytes.is_multiple_of(length as u64) => {
+                tally = Tally { records: bytes / length as u64, bytes }
+            }
+            shape => {
+                let mut note_first = |record: &[u8]| {
+                    starts_like_block.get_or_insert_with(|| {
+                        !matches!(shape, Shape::Fixed(_)) && looks_like_block(record)
+                    });
+                    Ok(())
+                };
+                file.send(format, &mut Tee(&mut tally, &mut note_first))?;
+            }
+        }
+    }
+    Ok(Body::Records { file, tally, starts_like_block: starts_like_block.unwrap_or(false) })
+}
+
+fn measure_library(library: Library, layout: Layout, threads: Threads) -> Result<Body> {
+    if let Some(path) = library.original.clone() {
+        let holds_programs = library.check_original(&path)?.holds_programs();
+        let mut tally = Tally::default();
+        Library::original_records(&path)?.drain_into(&mut tally).in_file(&path)?;
+        return Ok(Body::Original { library, path, tally, holds_programs });
+    }
+    let measure = |stored: &StoredMember| {
+        check_rebuildable(stored, library.format, layout)?;
+        BlockLengths::measure(layout, |sink| stored.file.send(library.format, sink))
+    };
+    let lengths = Problems::gather(threads.map(&library.members, measure))?;
+    let plan =
+        UnloadPlan::new(layout, library.members.iter().map(|stored| &stored.member).zip(lengths))?;
+    Ok(Body::Unload { library, plan })
+}
+
+/// Such a member was copied out of a library that had its original unload, or that unload was deleted.
+fn check_rebuildable(
+    StoredMember { member, file }: &StoredMember,
+    format: DataFormat,
+    layout: Layout,
+) -> Result<()> {
+    let is_program = layout.recfm().kind == RecordKind::Undefined
+        && file
+            .open(format)?
+            .next_record()
+            .ok()
+            .flatten()
+            .and_then(|first| first.get(..PROGRAM_OBJECT.len()))
+            .is_some_and(|start| CodePage::IBM_1047.decode(start) == PROGRAM_OBJECT);
+    let what = match member.entries().any(|entry| entry.user_data.has_note_list()) {
+        true => "has a note list",
+        false if is_program => "is a program object",
+        false => return Ok(()),
+    };
+    Err(fault!(
+        CannotRebuild,
+        "member {} {what}, so it can be packed only in the unload that z/OS made",
+        member.name()
+    )
+    .hint("import the whole library from an XMIT file or an unload"))
+}

@@ -1,0 +1,333 @@
+//! A file as records, and records as a file: framings, lines and code sets.
+
+use std::io::{self, BufRead, Read, Write};
+use std::path::Path;
+
+use super::fit::Fitter;
+use crate::control::transfer::{Format, LineRules, Method, Transfer};
+use crate::dataset::codepage::BLANK;
+use crate::dataset::{
+    Carriage, CodePage, Organization, RecordSink, RecordSource, Reference, Shape,
+};
+use crate::diagnostic::{Locate, Result, bail, fault, listing};
+use crate::format::framing::{FrameReader, FrameWriter, Framing};
+use crate::format::text::{Encoding, LineEnd, Lines, TextRecords, append_line, asa};
+use crate::ops::Context;
+use crate::package::Blob;
+
+/// What each byte becomes on its way into the data set, and on its way out.
+struct Table {
+    incoming: [u8; 256],
+    outgoing: [u8; 256],
+}
+
+pub struct Codec<'a> {
+    context: &'a Context,
+    transfer: &'a Transfer,
+    organization: Organization,
+    codepage: CodePage,
+    /// `None` for a file that says so itself, or is UTF-8.
+    file: Option<Encoding>,
+    records: Encoding,
+    table: Option<Table>,
+}
+
+impl<'a> Codec<'a> {
+    pub fn new(
+        context: &'a Context,
+        transfer: &'a Transfer,
+        organization: Organization,
+        codepage: CodePage,
+    ) -> Result<Self> {
+        let conversion = &transfer.conversion;
+        let records = conversion.records.unwrap_or(Encoding::Ebcdic(codepage));
+        let (file, table) = match &conversion.method {
+            Method::Encodings => (conversion.file, None),
+            Method::None => (Some(records), None),
+            Method::Table(names) => (Some(records), Some(Table::find(context, names)?)),
+        };
+        Ok(Self { context, transfer, organization, codepage, file, records, table })
+    }
+
+    /// The format of a file for which none was given. Its name is all there is to go by.
+    pub fn format_of(&self, path: &Path) -> Format {
+        let is_raw =
+            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bin"))
+                && self.transfer.lines.is_none();
+        self.transfer.format.unwrap_or(
+            match self
+                .fitter(Format::Stream)
+                .map_or(self.organization.shape(), |fitter| fitter.shape)
+            {
+                _ if self.organization.shape() == Shape::Bytes => Format::Stream,
+                Shape::Fixed(_) if is_raw => Format::Stream,
+                _ if is_raw => Format::Rdw,
+                _ => Format::Text,
+            },
+        )
+    }
+
+    pub fn fitter(&self, format: Format) -> Result<Fitter> {
+        let shape = self.organization.shape();
+        match format {
+            Format::Text => Ok(Fitter::new(shape, self.transfer.fitting)
+                .padding_with(self.encode(self.records, " ")?)),
+            // Pages are no records, so nothing is cut from them.
+            Format::Stream if shape == Shape::Bytes => Ok(Fitter::new(shape, Default::default())),
+            _ => Ok(Fitter::new(shape, self.transfer.fitting)),
+        }
+    }
+
+    fn encode(&self, encoding: Encoding, text: &str) -> Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(text.len());
+        encoding.encode_into(text, &mut bytes).map(|()| bytes)
+    }
+
+    fn has_asa(&self) -> bool {
+        self.organization
+            .layout()
+            .is_some_and(|layout| layout.recfm().carriage == Some(Carriage::Asa))
+    }
+
+    /// Sends the records of the file called `name`.
+    pub fn read(
+        &self,
+        input: impl BufRead,
+        name: &str,
+        format: Format,
+        sink: &mut dyn RecordSink,
+    ) -> Result<()> {
+        let fitter = self.fitter(format)?;
+        let read = match (format.framing(), self.transfer.lines) {
+            (Some(framing), _) => self.read_framed(input, framing, &fitter, sink),
+            (None, Some(rules)) => self.read_lines(input, name, rules, sink),
+            (None, None) => {
+                // A line that is to be truncated must get through to be counted.
+                let shape = if fitter.truncates || fitter.shape == Shape::Bytes {
+                    Shape::Variable { max: usize::MAX }
+                } else {
+                    fitter.shape
+                };
+                TextRecords::new(Lines::new(input, name, self.file)?, self.codepage, shape)
+                    .drain_into(sink)
+            }
+        };
+        read.map_err(|error| error.within_unless_placed(name))
+    }
+
+    fn read_framed(
+        &self,
+        input: impl BufRead,
+        framing: Framing,
+        fitter: &Fitter,
+        sink: &mut dyn RecordSink,
+    ) -> Result<()> {
+        let fitting = self.transfer.fitting;
+        let mut shape = fitter.shape;
+        if framing == Framing::Stream
+            && let Shape::Variable { max } = shape
+        {
+            let lost = fault!(
+                Framing,
+                "{} data in a stream has lost its record boundaries",
+                self.organization
+            );
+            if !fitting.cuts_streams {
+                return Err(lost.hint("transfer it again with them: FTP's `SITE RDW` gives --format rdw, and Zowe's --record gives --format record"));
+            }
+            self.context.warn(lost.hint(format!("it is cut into records of {max} bytes")));
+        } else if let (Shape::Fixed(max), Some(_)) = (shape, fitting.pad) {
+            shape = Shape::Variable { max };
+        }
+        let mut reader = FrameReader::new(input, framing, shape);
+        if !self.transfer.conversion.includes_framed {
+            return reader.drain_into(sink);
+        }
+        let mut number = 0u64;
+        reader.drain_into(&mut |record: &[u8]| {
+            number += 1;
+            let text = self
+                .file
+                .unwrap_or(Encoding::UTF_8)
+                .decode(&translate(self.table.as_ref().map(|table| &table.incoming), record));
+            sink.put(
+                &text
+                    .and_then(|text| self.encode(self.records, &text))
+                    .within(|| format!("record {number}"))?,
+            )
+        })
+    }
+
+    fn read_lines(
+        &self,
+        input: impl Read,
+        name: &str,
+        rules: LineRules,
+        sink: &mut dyn RecordSink,
+    ) -> Result<()> {
+        let input = Translated { input, table: self.table.as_ref().map(|table| &table.incoming) };
+        let end = if rules.end == "\r\n" {
+            LineEnd::Feed
+        } else {
+            LineEnd::Only(rules.end.chars().next().unwrap_or('\n'))
+        };
+        let mut lines = Lines::new(input, name, self.file)?.ending_with(end);
+        let mut assembler = (self.has_asa() && rules.asa_in).then(asa::Assembler::default);
+        let mut emit = |text: &str| sink.put(&self.encode(self.records, text)?);
+        let mut has_warned = false;
+        while lines.advance()? {
+            let line = lines.current();
+            let emitted = match &mut assembler {
+                Some(assembler) => assembler.put_line(line, &mut emit),
+                None if rules.keeps_returns => emit(line),
+                None => line.split(['\r', '\n']).try_for_each(&mut emit),
+            };
+            emitted.map_err(|error| {
+                if error.code().is_severe() {
+                    error
+                } else {
+                    error.at(lines.place(1, line.chars().count()))
+                }
+            })?;
+            if line.ends_with('\r')
+                && !rules.keeps_returns
+                && !std::mem::replace(&mut has_warned, true)
+            {
+                let warning = fault!(
+                    Framing,
+                    "{name} has CR LF line ends, and each of the two ends a record"
+                );
+                self.context.warn(warning.hint("I=DOS,J=MVS takes them for one"));
+            }
+        }
+        assembler.and_then(asa::Assembler::finish).map_or(Ok(()), |last| emit(&last))
+    }
+
+    /// Writes the records that `produce` sends.
+    pub fn write(
+        &self,
+        format: Format,
+        output: &mut dyn Write,
+        produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>,
+    ) -> Result<()> {
+        let outgoing = self.table.as_ref().map(|table| &table.outgoing);
+        let for_file = |text: &str| {
+            self.encode(self.file.unwrap_or(Encoding::UTF_8), text)
+                .map(|bytes| translate(outgoing, &bytes))
+        };
+        let mut number = 0u64;
+        let mut numbered = |result: Result<Vec<u8>>| {
+            number += 1;
+            result.within(|| format!("record {number}"))
+        };
+        let Some(framing) = format.framing() else {
+            produce(&mut |record: &[u8]| {
+                Ok(output
+                    .write_all(&numbered(self.line(record).and_then(|line| for_file(&line)))?)?)
+            })?;
+            let closing =
+                self.transfer.lines.filter(|rules| rules.asa_out && self.has_asa() && number > 0);
+            return Ok(output.write_all(&for_file(closing.map_or("", |rules| rules.end))?)?);
+        };
+        let mut writer = FrameWriter::new(output, framing).blocked_like(self.organization.layout());
+        match self.transfer.conversion.includes_framed {
+            true => produce(&mut |record: &[u8]| {
+                writer.put(&numbered(self.records.decode(record).and_then(|text| for_file(&text)))?)
+            })?,
+            false => produce(&mut writer)?,
+        }
+        writer.finish().map(drop)
+    }
+
+    /// A record as text, with its line end.
+    fn line(&self, record: &[u8]) -> Result<String> {
+        let Some(rules) = self.transfer.lines else {
+            let mut line = Vec::new();
+            if !append_line(record, self.codepage, self.organization.shape(), &mut line) {
+                return Err(fault!(
+                    Character,
+                    "it holds bytes that are not text, which a text file would not keep"
+                )
+                .hint("choose --format stream for fixed records, and rdw or record for any"));
+            }
+            return Ok(String::from_utf8_lossy(&line).into_owned());
+        };
+        let text = self.records.decode(record)?;
+        let (before, text, after) = match self.has_asa() && rules.asa_out {
+            true => asa::split(&text)
+                .map(|(before, text)| (before.replace('\n', rules.end), text, ""))?,
+            false => (String::new(), text.as_str(), rules.end),
+        };
+        Ok(before
+            + if rules.keeps_trailing_blanks { text } else { text.trim_end_matches(' ') }
+            + after)
+    }
+}
+
+/// Records from another data set are padded with blanks, unless they should fit as they are.
+pub fn copy_fitter(
+    transfer: &Transfer,
+    organization: Organization,
+    source: Organization,
+) -> Fitter {
+    let mut fitting = transfer.fitting;
+    fitting.pad = fitting.pad.or((source.shape() != organization.shape()).then_some(BLANK));
+    fitting.longest = fitting.longest.filter(|_| source.shape() != Shape::Bytes);
+    Fitter::new(organization.shape(), fitting)
+}
+
+fn translate(table: Option<&[u8; 256]>, bytes: &[u8]) -> Vec<u8> {
+    bytes.iter().map(|&byte| table.map_or(byte, |table| table[usize::from(byte)])).collect()
+}
+
+struct Translated<'a, R> {
+    input: R,
+    table: Option<&'a [u8; 256]>,
+}
+
+impl<R: Read> Read for Translated<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.input.read(buffer)?;
+        let translated = translate(self.table, &buffer[..count]);
+        buffer[..count].copy_from_slice(&translated);
+        Ok(count)
+    }
+}
+
+impl Table {
+    /// The binary form that CONVXLAT makes is a title and two tables, of 256 bytes each.
+    const LONGEST: usize = 3 * 256;
+
+    /// Each name is that of a data set, after underscores or not, or of a file.
+    fn find(context: &Context, names: &[String]) -> Result<Self> {
+        for name in names {
+            let reference = name.trim_start_matches('_').parse::<Reference>().ok();
+            let data_set = reference.and_then(|reference| {
+                Some((context.store.open(&reference.name.into()).ok()?, reference.member))
+            });
+            let mut bytes = Vec::new();
+            match data_set.filter(|(data_set, member)| data_set.file(*member).is_ok()) {
+                Some((data_set, member)) => data_set.send(member, &mut |record: &[u8]| {
+                    bytes.extend(
+                        record.iter().take((Self::LONGEST + 1).saturating_sub(bytes.len())),
+                    );
+                    Ok(())
+                })?,
+                None if Path::new(name).is_file() => {
+                    bytes = Blob::of_path(Path::new(name))?.head(Self::LONGEST + 1)?
+                }
+                None => continue,
+            }
+            return match bytes.as_chunks() {
+                (&[incoming, outgoing] | &[_, incoming, outgoing], []) => {
+                    Ok(Self { incoming, outgoing })
+                }
+                _ => bail!(
+                    BadValue,
+                    "{name} is not a translate table: that is two arrays of 256 bytes, perhaps after a title of 256"
+                ),
+            };
+        }
+        bail!(NotFound, "there is no translate table {}", listing(names))
+    }
+}

@@ -1,0 +1,110 @@
+//! Data sets from other data sets, and from nothing.
+
+use super::codec::copy_fitter;
+use super::destination::{Destination, Extent, Incoming};
+use super::{Report, dispose, locate, open};
+use crate::control::transfer::Named;
+use crate::dataset::{AttributeSpec, DsOrg, Entry, Member, RecordFormat};
+use crate::diagnostic::{Locate, Result};
+use crate::ops::Context;
+use crate::store::{Holder, Library};
+
+/// Makes an empty data set or member. `site` are site attributes to give it from the start.
+pub fn alloc(context: &Context, named: &Named, site: &[(String, String)]) -> Result<Report> {
+    let _lock = context.lock_to_write()?;
+    let incoming =
+        Incoming { extent: Extent::Nothing, suits: Some(RecordFormat::FB), ..Incoming::default() };
+    let mut destination = Destination::prepare(context, named, &incoming)?;
+    let organization = destination.attributes.organization;
+    for (name, value) in site {
+        destination.target.site.set(
+            name,
+            value,
+            Holder { is_directory: organization.is_library(), is_new: true },
+        )?;
+    }
+    let fitter = copy_fitter(&named.transfer, organization, organization);
+    let makes_member = named.reference.member.is_some();
+    destination
+        .store(
+            |writer| if makes_member { writer.records(&fitter, &mut |_| Ok(())) } else { Ok(()) },
+        )
+        .map(Report::from)
+}
+
+pub fn copy(context: &Context, from: &Named, to: &Named) -> Result<Report> {
+    let _lock = context.lock_to_write()?;
+    let source = open(context, from)?;
+    let (organization, mut to) = (source.organization(), to.clone());
+    let mut carried = AttributeSpec {
+        codepage: Some(source.format().codepage),
+        placement: Default::default(),
+        ..source.attributes().into()
+    };
+
+    let into_library = context
+        .store
+        .inspect(&locate(context, &to))?
+        .is_some_and(|existing| existing.organization().is_library());
+    if into_library {
+        to.reference.member = to.reference.member.or(from.reference.member);
+    }
+    if from.reference.member.is_some() && to.reference.member.is_none() {
+        carried = AttributeSpec { dsorg: Some(DsOrg::Sequential), dsntype: None, ..carried };
+    }
+    let library = match from.reference.member {
+        Some(_) if to.reference.member.is_none() => None,
+        None if !organization.is_library() => None,
+        only => Some(source.library()?.narrowed_to(only).within(|| &source.address)?),
+    };
+    let extent = match library.as_ref().filter(|_| from.reference.member.is_none()) {
+        Some(library) => Extent::Members(
+            library
+                .members
+                .iter()
+                .flat_map(|stored| stored.member.entries())
+                .map(|entry| entry.name)
+                .collect(),
+        ),
+        None => Extent::Records,
+    };
+    let destination = Destination::prepare(
+        context,
+        &to,
+        &Incoming { extent, carried, suits: Some(RecordFormat::VB) },
+    )?;
+    let fitter =
+        copy_fitter(&destination.named.transfer, destination.attributes.organization, organization);
+
+    let mut transaction = context.transaction();
+    let transferred = destination.fill(&mut transaction, |writer| {
+        match (library, from.reference.member.zip(to.reference.member)) {
+            // The copy is a member in its own right, with the user data that the name had.
+            (Some(library), Some((old_name, name))) => {
+                let stored = library.find(old_name)?;
+                if library.original.is_some() {
+                    return Err(Library::cannot_leave(old_name));
+                }
+                let main = Entry {
+                    name,
+                    is_alias: false,
+                    ..stored.member.entry(old_name).unwrap_or(&stored.member.main).clone()
+                };
+                writer.member(Member { main, aliases: Vec::new() }, &fitter, &mut |sink| {
+                    stored.file.send(library.format, sink)
+                })
+            }
+            (Some(library), None) => {
+                let original = library.original.clone().unwrap_or_default();
+                writer.library(&mut library.into_source(), &fitter, &mut |sink| {
+                    Library::original_records(&original)?.drain_into(sink)
+                })
+            }
+            (None, _) => {
+                writer.records(&fitter, &mut |sink| source.send(from.reference.member, sink))
+            }
+        }
+    })?;
+    dispose(context, from, &source.address, &mut transaction)?;
+    context.commit(transaction).map(|()| transferred.into())
+}

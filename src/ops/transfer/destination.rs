@@ -1,0 +1,393 @@
+//! The data set or member that a transfer writes.
+
+use std::collections::HashSet;
+
+use super::arrange::arrange;
+use super::fit::Fitter;
+use super::{Transferred, dispose, locate, new_address};
+use crate::control::transfer::{Arrangement, Disposition, Like, Named, Transfer};
+use crate::dataset::{
+    AttributeSpec, Attributes, Cluster, ClusterKind, DsOrg, DsType, Member, MemberName,
+    MemberSource, Organization, RecordFormat, RecordKind, RecordSink,
+};
+use crate::diagnostic::{Locate, Result, bail, counted, fault, listing};
+use crate::ops::Context;
+use crate::ops::unzip::Action;
+use crate::staging::Transaction;
+use crate::store::{Address, DataSet, Draft, Holder, Keep, Target};
+
+/// What is known of the data before it is read.
+#[derive(Clone, Debug, Default)]
+pub struct Incoming {
+    pub extent: Extent,
+    /// The attributes that come with it.
+    pub carried: AttributeSpec,
+    /// The record format that suits the file, if nothing says otherwise.
+    pub suits: Option<RecordFormat>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Extent {
+    /// No data: the data set is only allocated.
+    Nothing,
+    #[default]
+    Records,
+    /// These members, which join any others.
+    Members(Vec<MemberName>),
+    /// A whole library, which takes the place of any other.
+    Library,
+}
+
+pub struct Destination<'a> {
+    context: &'a Context,
+    pub named: Named,
+    pub target: Target,
+    pub attributes: Attributes,
+    action: Action,
+    keep: Keep,
+}
+
+impl<'a> Destination<'a> {
+    pub fn prepare(context: &'a Context, named: &Named, incoming: &Incoming) -> Result<Self> {
+        let (store, mut named) = (&context.store, named.clone());
+        let (address, member) = (address(context, &named)?, named.reference.member);
+        let is_library = matches!(incoming.extent, Extent::Members(_) | Extent::Library);
+        if is_library && member.is_some() {
+            bail!(
+                WrongKind,
+                "the source is a whole library, but {} is one member",
+                named.reference
+            );
+        }
+        let is_empty = incoming.extent == Extent::Nothing && member.is_none();
+        let mut target =
+            if is_empty { store.vacancy_or_target(&address)? } else { store.target(&address)? };
+        let existing = target.existing.as_ref();
+
+        let transfer = &mut named.transfer;
+        if let Some(link) = transfer.file_link.take() {
+            link.apply(
+                existing.map(DataSet::organization),
+                member.is_some() || is_library,
+                transfer,
+            )?;
+        }
+        let (action, keep) =
+            action(context, &named, existing, &incoming.extent).within(|| &named.reference)?;
+        let attributes = match existing {
+            Some(existing) if keep == Keep::TheRest => kept_attributes(existing, &named.transfer),
+            _ => new_attributes(
+                context,
+                &mut named.transfer,
+                incoming,
+                existing,
+                is_library || member.is_some(),
+            ),
+        };
+        let attributes = attributes.within(|| &named.reference)?;
+        match (attributes.organization, is_library || member.is_some()) {
+            (Organization::Partitioned(..), false) if incoming.extent != Extent::Nothing => {
+                return Err(fault!(WrongKind, "{address} is a library")
+                    .hint(format!("name a member: '{}(MEMBER)'", address.name)));
+            }
+            (organization, true) if !organization.is_library() => {
+                bail!(WrongKind, "{address} is {organization}, which has no members")
+            }
+            (Organization::Vsam(Cluster { kind: ClusterKind::Keyed(None), .. }), _) => {
+                bail!(Missing, "KSDS {address} needs the length of its key")
+            }
+            (Organization::Vsam(_), _) if new_address(&named, &address)?.volume.is_some() => {
+                bail!(Conflict, "a VSAM cluster must be cataloged")
+            }
+            _ => {}
+        }
+        if named.transfer.mode.makes_read_only && existing.is_none() {
+            const KEY: &str = "READONLY";
+            target.site.set("write restrict", KEY, Holder { is_directory: false, is_new: true })?;
+            context.note(
+                fault!(Restricted, "{address} is made read-only")
+                    .hint(format!("--key {KEY} lifts that")),
+            );
+        }
+        named.transfer.warnings.drain(..).for_each(|warning| context.warn(warning));
+        Ok(Self { context, named, target, attributes, action, keep })
+    }
+
+    /// Stages what `write` writes.
+    pub fn fill(
+        &self,
+        transaction: &mut Transaction,
+        write: impl FnOnce(&mut Writer) -> Result<()>,
+    ) -> Result<Transferred> {
+        let Self { context, named, target, attributes, .. } = self;
+        let draft =
+            context.store.draft(target.clone(), attributes.clone(), self.keep, transaction)?;
+        let mut writer = Writer { destination: self, draft, truncated: 0 };
+        write(&mut writer)?;
+        let Writer { draft, truncated, .. } = writer;
+        let written = draft.finish().within(|| &target.address)?;
+        written.enlist(transaction);
+        if truncated > 0 {
+            context.warn(fault!(
+                Truncated,
+                "truncated {} to fit {}",
+                counted(truncated, "record"),
+                named.reference
+            ));
+        }
+        dispose(context, named, &target.address, transaction)?;
+        Ok(Transferred {
+            name: target.address.name.to_string(),
+            member: named.reference.member.map(|member| member.to_string()),
+            summary: attributes.organization.to_string(),
+            action: self.action,
+            records: written.tally.records,
+            members: written.members.filter(|_| named.reference.member.is_none()),
+            truncated,
+        })
+    }
+
+    /// Stages what `write` writes, and puts it in place.
+    pub fn store(&self, write: impl FnOnce(&mut Writer) -> Result<()>) -> Result<Transferred> {
+        let mut transaction = self.context.transaction();
+        let transferred = self.fill(&mut transaction, write)?;
+        self.context.commit(transaction).map(|()| transferred)
+    }
+}
+
+/// Where the data set is, or will be made.
+fn address(context: &Context, named: &Named) -> Result<Address> {
+    let (found, cataloged) = (locate(context, named), Address::from(named.reference.name.clone()));
+    match named.transfer.disposition {
+        _ if context.store.path(&found).exists() => Ok(found),
+        _ if context.store.path(&cataloged).exists()
+            && named.transfer.mode.must_exist == Some(true) =>
+        {
+            Ok(cataloged)
+        }
+        Some(Disposition::Keep | Disposition::Uncatalog) => new_address(named, &found),
+        _ => Ok(cataloged),
+    }
+}
+
+/// What the transfer does to the data set, or why it may not.
+fn action(
+    context: &Context,
+    named: &Named,
+    existing: Option<&DataSet>,
+    extent: &Extent,
+) -> Result<(Action, Keep)> {
+    let Transfer { mode, replace, .. } = &named.transfer;
+    let Some(existing) = existing else {
+        if mode.must_exist == Some(true) {
+            bail!(NotFound, "it must exist already, but does not");
+        }
+        return Ok((Action::Created, Keep::Nothing));
+    };
+    if mode.must_exist == Some(false) {
+        bail!(Exists, "it must be new, but exists");
+    }
+    let names = match (named.reference.member, extent) {
+        (Some(member), _) => Some(vec![member]),
+        (None, Extent::Members(names)) if existing.organization().is_library() => {
+            Some(names.clone())
+        }
+        _ => None,
+    };
+    let (in_the_way, keep) = match &names {
+        Some(names) => {
+            let present: HashSet<_> = existing
+                .library()?
+                .members
+                .iter()
+                .flat_map(|stored| stored.member.entries())
+                .map(|entry| entry.name)
+                .collect();
+            let taken: Vec<_> = names.iter().filter(|name| present.contains(name)).collect();
+            (
+                (!taken.is_empty()).then(|| format!("it has member {}", listing(taken))),
+                Keep::TheRest,
+            )
+        }
+        None if *extent == Extent::Nothing => (Some("it exists".to_owned()), Keep::Nothing),
+        None if existing.organization().is_library()
+            && *extent == Extent::Records
+            && named.transfer.attributes.organization().is_none() =>
+        {
+            return Err(
+                fault!(WrongKind, "it is a library").hint("name a member, as in 'DSN(MEMBER)'")
+            );
+        }
+        None => (
+            (!existing.is_empty()?).then(|| "it exists and is not empty".to_owned()),
+            Keep::Nothing,
+        ),
+    };
+    match (mode.method, in_the_way) {
+        (Arrangement::Update, None) if names.is_some() => {
+            bail!(NotFound, "there is no such member to update")
+        }
+        (Arrangement::Append | Arrangement::Insert | Arrangement::Update, _) => {
+            Ok((Action::Merged, Keep::TheRest))
+        }
+        (_, None) if named.reference.member.is_some() => Ok((Action::Created, keep)),
+        (_, None) => Ok((
+            if names.is_some() && !existing.is_empty()? { Action::Merged } else { Action::Filled },
+            keep,
+        )),
+        (_, Some(_)) if *replace => {
+            context.store.permit_overwrite(existing).map(|()| (Action::Replaced, keep))
+        }
+        (_, Some(reason)) => Err(fault!(Exists, "{reason}").hint("--replace overwrites that")),
+    }
+}
+
+/// A data set that keeps some of its data keeps its attributes, so those given must agree.
+fn kept_attributes(existing: &DataSet, transfer: &Transfer) -> Result<Attributes> {
+    let (attributes, organization) = (existing.attributes(), existing.organization());
+    let asked = transfer.attributes.clone().or(&attributes.into()).resolve()?.organization;
+    if !(organization.accepts(asked) && organization.shape().max() >= asked.shape().max()) {
+        bail!(Misfit, "it is {organization}, not {asked}");
+    }
+    match transfer.attributes.codepage.filter(|&asked| asked != existing.format().codepage) {
+        Some(asked) if !existing.is_empty()? => {
+            bail!(Misfit, "its code page is {}, not {asked}", existing.format().codepage)
+        }
+        asked => Ok(Attributes { codepage: asked.or(attributes.codepage), ..attributes.clone() }),
+    }
+}
+
+/// In order of precedence: what is given, a model, an empty data set that was allocated for the
+/// purpose, what comes with the data, the data set that is replaced, and the defaults.
+fn new_attributes(
+    context: &Context,
+    transfer: &mut Transfer,
+    incoming: &Incoming,
+    existing: Option<&DataSet>,
+    has_members: bool,
+) -> Result<Attributes> {
+    let mut spec = transfer.attributes.clone();
+    if transfer.defaults.pds_needs_directory && !has_members {
+        (spec.dsorg, spec.dsntype) = (Some(DsOrg::Sequential), None);
+        transfer.warnings.push(
+            fault!(NoEffect, "without DIRECTORY_SIZE, TYPE=PDS makes a sequential data set")
+                .hint("add DIRECTORY_SIZE=10"),
+        );
+    }
+    if has_members {
+        spec.dsorg = spec.organization().or(Some(DsOrg::Partitioned));
+    }
+    if let Some(like) = &transfer.like {
+        spec = like_model(context, like, spec)?;
+    }
+    let old = existing
+        .filter(|_| incoming.extent != Extent::Nothing)
+        .filter(|old| old.organization().is_library() == has_members);
+    let is_preallocated =
+        old.map_or(Ok(false), DataSet::is_empty)? && incoming.extent != Extent::Library;
+    let old = old.map(|old| AttributeSpec::from(old.attributes())).unwrap_or_default();
+    spec = if is_preallocated {
+        spec.or(&old).or(&incoming.carried)
+    } else {
+        spec.or(&incoming.carried).or(&old)
+    };
+
+    let defaults = &transfer.defaults;
+    spec = spec.or(&defaults.attributes);
+    let dsorg = *spec.dsorg.get_or_insert(if spec.keylen.is_some() {
+        DsOrg::Vsam
+    } else {
+        DsOrg::Sequential
+    });
+    spec.dsntype =
+        spec.dsntype.or((dsorg == DsOrg::Vsam && spec.keylen.is_some()).then_some(DsType::Ksds));
+    spec.recfm = spec.recfm.or(incoming.suits);
+    spec.lrecl = spec.lrecl.or(match spec.recfm.map(|recfm| recfm.kind) {
+        _ if dsorg == DsOrg::Vsam => defaults.cluster_lrecl,
+        Some(RecordKind::Fixed) => Some(80),
+        Some(RecordKind::Variable) => Some(
+            spec.blksize
+                .map_or(u16::MAX, |size| size.saturating_sub(4))
+                .min(defaults.variable_lrecl),
+        ),
+        _ => None,
+    });
+    spec.resolve().map_err(|error| {
+        error.hint(
+            "give the attributes with --recfm, --lrecl and the like, or copy them with --like",
+        )
+    })
+}
+
+fn like_model(context: &Context, like: &Like, given: AttributeSpec) -> Result<AttributeSpec> {
+    let address = Address::from(like.name.clone());
+    let model =
+        context.store.inspect(&address)?.ok_or_else(|| context.store.not_found(&address))?;
+    let all = AttributeSpec { placement: Default::default(), ..model.attributes().into() };
+    if !like.only_layout {
+        return Ok(given.or(&all));
+    }
+    if given.organization().is_none() && all.dsorg != Some(DsOrg::Sequential) {
+        bail!(Missing, "LIKE needs TYPE, since the model {address} is not sequential");
+    }
+    Ok(given.or(&AttributeSpec {
+        recfm: all.recfm,
+        lrecl: all.lrecl,
+        blksize: all.blksize,
+        ..AttributeSpec::default()
+    }))
+}
+
+/// Something that sends records to the sink that it is given.
+pub type Producer<'a> = &'a mut dyn FnMut(&mut dyn RecordSink) -> Result<()>;
+
+/// Takes the records of a transfer.
+pub struct Writer<'a> {
+    destination: &'a Destination<'a>,
+    draft: Draft,
+    truncated: u64,
+}
+
+impl Writer<'_> {
+    /// Writes the data set's records, or those of the member that the destination names.
+    pub fn records(&mut self, fitter: &Fitter, produce: Producer) -> Result<()> {
+        self.write(self.destination.named.reference.member.map(Member::new), fitter, produce)
+    }
+
+    pub fn member(&mut self, member: Member, fitter: &Fitter, produce: Producer) -> Result<()> {
+        self.write(Some(member), fitter, produce)
+    }
+
+    fn write(&mut self, member: Option<Member>, fitter: &Fitter, produce: Producer) -> Result<()> {
+        let Destination { named, attributes, .. } = self.destination;
+        let (method, truncated) = (named.transfer.mode.method, &mut self.truncated);
+        let reads_old =
+            matches!(method, Arrangement::Append | Arrangement::Insert | Arrangement::Update);
+        let mut old = if reads_old {
+            self.draft.old_records(member.as_ref().map(Member::name))?
+        } else {
+            Box::new(std::iter::empty())
+        };
+        let mut send = |sink: &mut dyn RecordSink| {
+            let mut new = |sink: &mut dyn RecordSink| produce(&mut fitter.before(sink, truncated));
+            let cut_to_old =
+                arrange(method, attributes.organization.key(), &mut *old, &mut new, sink)?;
+            *truncated += cut_to_old;
+            Ok(())
+        };
+        match member {
+            Some(member) => self.draft.write_member(member, &mut send),
+            None => self.draft.write_records(&mut send),
+        }
+    }
+
+    /// Writes every member of `source`. `original` sends its unload, should that need keeping.
+    pub fn library(
+        &mut self,
+        source: &mut dyn MemberSource,
+        fitter: &Fitter,
+        original: Producer,
+    ) -> Result<()> {
+        self.draft.write_library(&mut fitter.members(source, &mut self.truncated), original)
+    }
+}

@@ -1,0 +1,106 @@
+//! A whole package in one file.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use flate2::write::GzEncoder;
+use jiff::Timestamp;
+
+use super::write::{Reporting, compress};
+use crate::diagnostic::{Locate, Result, fault};
+use crate::format::pax::{self, Entry};
+use crate::format::stream;
+use crate::ops::Context;
+use crate::package::{Blob, Container, INDEX, IndexEntry};
+use crate::staging::{Placing, Transaction};
+use crate::sys::Properties;
+
+#[derive(Clone, Debug)]
+pub struct Bundle {
+    pub path: PathBuf,
+    container: Container,
+}
+
+impl Bundle {
+    /// The name says what to write. `-` is a `.pax.Z` on standard output.
+    pub fn new(path: &Path) -> Result<Self> {
+        let container =
+            match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+                "z" => Container::Lzw,
+                "gz" | "tgz" => Container::Gzip,
+                "pax" | "tar" => Container::Pax,
+                _ if path == Path::new("-") => Container::Lzw,
+                _ => {
+                    return Err(fault!(
+                        Usage,
+                        "a bundle's name must end in .pax.Z, .tar.gz, .tgz, .pax or .tar"
+                    ));
+                }
+            };
+        Ok(Self { path: path.to_owned(), container })
+    }
+
+    pub fn is_stdout(&self) -> bool {
+        self.path == Path::new("-")
+    }
+
+    /// A path beside which the package can be built.
+    pub(super) fn neighbour(&self) -> PathBuf {
+        if self.is_stdout() { std::env::temp_dir().join("bundle") } else { self.path.clone() }
+    }
+
+    pub(super) fn check_vacant(&self, force: bool) -> Result<()> {
+        if !self.is_stdout() && self.path.exists() && !(force && self.path.is_file()) {
+            return Err(
+                fault!(Exists, "{} exists", self.path.display()).hint("--force replaces a file")
+            );
+        }
+        Ok(())
+    }
+
+    /// Wraps the package that is staged in `directory`.
+    pub(super) fn write(
+        &self,
+        context: &Context,
+        directory: &Path,
+        entries: &[IndexEntry],
+        made: Timestamp,
+        transaction: &mut Transaction,
+        stdout: &mut dyn Write,
+    ) -> Result<()> {
+        let files = || entries.iter().flat_map(IndexEntry::files);
+        context.observer.begin("bundling", files().filter_map(|file| file.size).sum());
+        let write_pax = |output: &mut dyn Write| {
+            let mut archive = pax::Writer::new(Reporting::new(output, &*context.observer));
+            for name in std::iter::once(INDEX).chain(files().map(|file| file.name.as_str())) {
+                let blob = Blob::of_path(&directory.join(name))?;
+                archive.begin(&Entry::file(
+                    name,
+                    blob.len(),
+                    Properties::plain(made.as_second()),
+                ))?;
+                stream::copy(&mut blob.buffered(), &mut archive)?;
+            }
+            archive.finish().map(drop)
+        };
+        let mut file;
+        let output: &mut dyn Write = if self.is_stdout() {
+            stdout
+        } else {
+            file = File::create_new(transaction.stage(&self.path, Placing::Replace)?)
+                .in_file(&self.path)?;
+            &mut file
+        };
+        let written = match self.container {
+            Container::Lzw => compress(output, context.threads, |encoder| write_pax(encoder)),
+            // The archives are compressed already, so more effort would gain next to nothing.
+            Container::Gzip => {
+                let mut encoder = GzEncoder::new(output, flate2::Compression::new(2));
+                write_pax(&mut encoder).and_then(|()| Ok(encoder.try_finish()?))
+            }
+            Container::Pax | Container::Zip => write_pax(output),
+        };
+        written.in_file(&self.path)
+    }
+}

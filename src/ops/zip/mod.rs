@@ -1,0 +1,142 @@
+//! Building a package.
+
+mod bundle;
+mod destination;
+mod plan;
+mod write;
+
+use std::fs;
+use std::io::Write;
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+pub use bundle::Bundle;
+
+use self::destination::Destination;
+pub(super) use self::plan::{Body, Planned, plan};
+use super::Context;
+use crate::control::ZipStatements;
+use crate::diagnostic::{Locate, Problems, Result};
+use crate::format::hash::Hash;
+use crate::format::lzw;
+use crate::format::text::Document;
+use crate::package::{INDEX, Index, IndexEntry, STYLESHEET, STYLESHEET_TEXT, SegmentSize, Stored};
+
+#[derive(Clone, Debug, Default)]
+pub struct Request {
+    /// At least one of this and `bundle` is given.
+    pub directory: Option<PathBuf>,
+    pub bundle: Option<Bundle>,
+    pub segment: Option<SegmentSize>,
+    pub force: bool,
+    /// Packs UNIX modes as they are, even where they only reflect a umask.
+    pub keep_modes: bool,
+    /// Checks the MCS against the RELFILEs first.
+    pub check: bool,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Report {
+    pub directory: Option<String>,
+    pub bundle: Option<String>,
+    pub entries: Vec<Packed>,
+    /// `None` in a dry run.
+    pub package_hash: Option<Hash>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Packed {
+    #[serde(flatten)]
+    pub stored: Stored,
+    pub archid: Option<String>,
+    #[serde(rename = "type")]
+    pub file_type: Option<String>,
+    pub original_name: String,
+    pub original_size: u64,
+    pub segments: Vec<Stored>,
+}
+
+/// `stdout` is where a bundle called `-` goes.
+pub fn zip(
+    context: &Context,
+    control: &Document,
+    request: &Request,
+    stdout: &mut dyn Write,
+) -> Result<Report> {
+    let (statements, mut problems) = context.statements::<ZipStatements>(control)?;
+    let _store_lock = context.lock_to_read()?;
+    let made = context.now();
+    let planned = plan(context, &statements, made, request.keep_modes, &mut problems);
+    let destination = request
+        .directory
+        .as_ref()
+        .and_then(|path| problems.check(Destination::open(context, path, &planned, request.force)));
+    if let Some(bundle) = &request.bundle {
+        problems.check(bundle.check_vacant(request.force));
+    }
+    problems.finish()?;
+    if request.check {
+        super::check::before_packing(context, &planned)?;
+    }
+    context.checkpoint()?;
+
+    let report = |entries: Vec<IndexEntry>, package_hash| Report {
+        directory: request.directory.as_ref().map(|path| path.display().to_string()),
+        bundle: request.bundle.as_ref().map(|bundle| bundle.path.display().to_string()),
+        entries: entries
+            .into_iter()
+            .zip(&planned)
+            .map(|(entry, planned)| packed(entry, planned))
+            .collect(),
+        package_hash,
+    };
+    if context.dry_run {
+        return Ok(report(planned.iter().map(|planned| planned.entry.clone()).collect(), None));
+    }
+
+    let mut transaction = context.transaction();
+    let staged = match (&destination, &request.bundle) {
+        (Some(destination), _) => destination.stage(&mut transaction)?,
+        (None, bundle) => {
+            transaction.scratch(&bundle.as_ref().map(Bundle::neighbour).unwrap_or_default())?
+        }
+    };
+    fs::create_dir(&staged)?;
+    context.observer.begin("packing", planned.iter().map(Planned::size).sum());
+    let is_large = |planned: &Planned| planned.size() > lzw::CHUNK as u64;
+    let written = context.threads.share(&planned, is_large, |planned, threads| {
+        write::write(context, planned, &staged, request.segment, threads)
+            .within(|| &planned.original_name)
+    });
+    // A source that has changed explains any other failure.
+    Problems::gather(planned.iter().map(Planned::check_unchanged))?;
+    let mut entries = written.into_iter().collect::<Result<Vec<_>>>()?;
+
+    let size = Some(STYLESHEET_TEXT.len() as u64);
+    let stylesheet = Stored {
+        name: STYLESHEET.parse()?,
+        size,
+        hash: Some(Hash::of(STYLESHEET_TEXT.as_bytes())),
+    };
+    entries.push(IndexEntry { original_size: size, ..IndexEntry::new(stylesheet) });
+    let (index, package_hash) = Index::write(statements.description.as_deref(), made, &entries)?;
+    fs::write(staged.join(STYLESHEET), STYLESHEET_TEXT).within(|| STYLESHEET)?;
+    fs::write(staged.join(INDEX), index).within(|| INDEX)?;
+    if let Some(bundle) = &request.bundle {
+        bundle.write(context, &staged, &entries, made, &mut transaction, stdout)?;
+    }
+    context.commit(transaction)?;
+    Ok(report(entries, Some(package_hash)))
+}
+
+fn packed(entry: IndexEntry, planned: &Planned) -> Packed {
+    Packed {
+        stored: entry.stored,
+        archid: entry.archid,
+        file_type: entry.file_type.map(|file_type| file_type.to_string()),
+        original_name: planned.original_name.clone(),
+        original_size: planned.size(),
+        segments: entry.segments,
+    }
+}

@@ -1,0 +1,275 @@
+//! From FILEDEF statements to what will be written.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::Path;
+
+use jiff::Timestamp;
+
+use crate::control::{FileDef, Name, ZipStatements};
+use crate::dataset::{
+    Attributes, Cluster, DataSetName, MAX_BLOCK, Organization, RecordFormat, Shape, Space,
+    SpaceUnit, Tally,
+};
+use crate::diagnostic::{Code, Locate, Problems, Result, bail, fault};
+use crate::format::framing::{DESCRIPTOR, Framing};
+use crate::format::iebcopy::unload_layout;
+use crate::ops::Context;
+use crate::ops::image::Image;
+use crate::package::{FileAttributes, FileType, IndexEntry, Naming, Stored, Subject, Transit};
+use crate::parallel::Threads;
+use crate::store::DataSet;
+use crate::store::unix::{self, Scanned, UnixPath};
+
+/// One entry of the package to be.
+pub struct Planned {
+    /// Its sizes and hash are filled in when it is written, but for the original size.
+    pub entry: IndexEntry,
+    pub naming: Naming,
+    pub original_name: String,
+    pub subject: Subject,
+    pub body: Body,
+}
+
+pub enum Body {
+    DataSet(Box<Image>),
+    /// One file, or a directory and all that is in it.
+    Unix(Vec<Scanned>),
+}
+
+impl Planned {
+    /// The length of the image.
+    pub fn size(&self) -> u64 {
+        self.entry.original_size.unwrap_or(0)
+    }
+
+    pub fn label(&self) -> FileAttributes {
+        FileAttributes {
+            subject: self.subject.clone(),
+            description: self.entry.description.clone(),
+            file_type: self.entry.file_type,
+            is_empty: matches!(&self.body, Body::DataSet(image) if image.is_empty()),
+            is_ours: true,
+        }
+    }
+
+    pub fn check_unchanged(&self) -> Result<()> {
+        match &self.body {
+            Body::DataSet(image) => image.check_unchanged(),
+            Body::Unix(files) => files.iter().try_for_each(Scanned::check_unchanged),
+        }
+    }
+}
+
+/// Assumed: how a data set's records lie in its image.
+pub fn image_framing(organization: Organization) -> Framing {
+    match organization {
+        Organization::Sequential(layout) => Framing::raw(layout.shape()),
+        Organization::Partitioned(..) | Organization::Vsam(_) => Framing::Rdw,
+    }
+}
+
+/// The block size of the sequential data set that z/OS would unload or copy into.
+pub fn transit_sizes(organization: Organization) -> Option<(u16, u16)> {
+    match organization {
+        Organization::Sequential(_) => None,
+        Organization::Partitioned(_, layout) => Some(unload_layout(layout)),
+        Organization::Vsam(_) => Some((Cluster::REPRO.lrecl(), Cluster::REPRO.blksize())),
+    }
+}
+
+pub fn unload_blksize(organization: Organization) -> u16 {
+    transit_sizes(organization).map_or(MAX_BLOCK, |(_, blksize)| blksize)
+}
+
+/// Plans what it can, and adds the rest to `problems`.
+pub fn plan(
+    context: &Context,
+    statements: &ZipStatements,
+    made: Timestamp,
+    keep_modes: bool,
+    problems: &mut Problems,
+) -> Vec<Planned> {
+    let numbered: Vec<_> = (1..).zip(&statements.files).collect();
+    // With few entries, the members of each are spread over the threads; with many, the entries are.
+    let are_few = numbered.len() < 4 * context.threads.get();
+    let results = context.threads.share(
+        &numbered,
+        |_| are_few,
+        |&(number, file), threads| {
+            plan_file(context, file, Naming { number, made }, keep_modes, threads)
+                .map_err(|error| file.name.blame(error))
+        },
+    );
+    let mut names = HashSet::new();
+    let unique = results.into_iter().zip(&statements.files).map(|(planned, file)| {
+        let planned = planned?;
+        if !names.insert(planned.entry.stored.name.clone()) {
+            return Err(file.name.blame(fault!(
+                Duplicate,
+                "an earlier <FILEDEF> already makes {}",
+                planned.entry.stored.name
+            )));
+        }
+        Ok(planned)
+    });
+    unique.filter_map(|planned| problems.check(planned)).collect()
+}
+
+fn plan_file(
+    context: &Context,
+    file: &FileDef,
+    naming: Naming,
+    keep_modes: bool,
+    threads: Threads,
+) -> Result<Planned> {
+    let (id, (subject, body, size)) = match &file.name.value {
+        Name::DataSet(name) => (name.to_string(), plan_data_set(context, file, name, threads)?),
+        Name::Unix(path) => (
+            naming.unix_id(path, file.archid.as_ref(), file.file_type),
+            plan_unix(context, file, path, keep_modes)?,
+        ),
+    };
+    let name = naming.entry_name(&id, file.file_type, file.subdirectory.as_ref())?;
+    let entry = IndexEntry {
+        archid: file.archid.as_ref().map(|archid| archid.as_str().to_owned()),
+        file_type: file.file_type,
+        description: file.description.clone(),
+        original_size: Some(size),
+        ..IndexEntry::new(Stored { name, size: None, hash: None })
+    };
+    Ok(Planned { entry, naming, original_name: subject.name().to_owned(), subject, body })
+}
+
+fn plan_data_set(
+    context: &Context,
+    file: &FileDef,
+    name: &DataSetName,
+    threads: Threads,
+) -> Result<(Subject, Body, u64)> {
+    let data_set = context.store.open(&context.store.locate(name, file.volume.as_ref()))?;
+    check_type(&data_set, file.file_type)?;
+    let image = Image::measure(&data_set, None, threads)?;
+    if file.file_type == Some(FileType::Relfile) && image.members().is_none() {
+        image.directory().within(|| format!("type SMPRELF needs a partitioned data set or an IEBCOPY unload of one, and {name} is neither"))?;
+    }
+
+    let organization = data_set.organization();
+    let tally =
+        if image.is_empty() { Tally::default() } else { image.tally(unload_blksize(organization)) };
+    let overhead = match (file.file_type, image_framing(organization)) {
+        (Some(FileType::Readme), _) => 1,
+        (_, Framing::Stream) => 0,
+        _ => DESCRIPTOR as u64,
+    };
+    let transit = Transit {
+        sizes: transit_sizes(organization),
+        fixed_copy: None,
+        average_record: tally
+            .bytes
+            .checked_div(tally.records)
+            .and_then(|average| average.try_into().ok()),
+        is_surely_rdw: image.starts_like_block(),
+    };
+    let attributes = Attributes {
+        codepage: Some(image.format.codepage),
+        space: Some(space(data_set.attributes(), &image, tally)),
+        directory_blocks: image.directory_blocks().max(data_set.attributes().directory_blocks),
+        ..organization.into()
+    };
+    let subject = Subject::DataSet { name: name.clone(), attributes, transit };
+    Ok((subject, Body::DataSet(Box::new(image)), tally.bytes + overhead * tally.records))
+}
+
+/// The restrictions that each file type puts on a data set.
+fn check_type(data_set: &DataSet, file_type: Option<FileType>) -> Result<()> {
+    let (Some(file_type), organization) = (file_type, data_set.organization()) else {
+        return Ok(());
+    };
+    let needed = match (file_type, organization) {
+        (_, Organization::Vsam(_)) => "anything but a VSAM cluster, which must have no type",
+        (FileType::Readme, Organization::Sequential(layout)) if !layout.recfm().is_spanned() => {
+            return Ok(());
+        }
+        (FileType::Readme, _) => "a UNIX file, or a sequential data set that is not spanned (VS)",
+        (FileType::Relfile, _) => return Ok(()),
+        (_, Organization::Sequential(layout))
+            if (layout.recfm(), layout.shape()) == (RecordFormat::FB, Shape::Fixed(80)) =>
+        {
+            return Ok(());
+        }
+        (FileType::Hold | FileType::Mcs, _) => {
+            "a UNIX file, or a sequential data set with recfm FB and lrecl 80"
+        }
+    };
+    bail!(WrongKind, "type {file_type} needs {needed}; {} is {organization}", data_set.address)
+}
+
+/// The space that the sidecar asks for, or more if reloading needs more.
+fn space(attributes: &Attributes, image: &Image, tally: Tally) -> Space {
+    let layout = attributes.organization.layout().unwrap_or(Cluster::REPRO);
+    let block = u64::from(layout.blksize());
+    let filled = match layout.shape() {
+        _ if let Some(tracks) = image.tracks() => {
+            Space { unit: SpaceUnit::Track, length: None, primary: tracks, secondary: 0 }
+                .in_blocks(layout.blksize())
+                .0
+        }
+        Shape::Fixed(_) => tally.bytes.div_ceil(block),
+        _ if !layout.recfm().blocked && image.members().is_none() => {
+            tally.records.max(tally.bytes.div_ceil(block))
+        }
+        // A block ends when the next record does not fit, so at worst it is half full.
+        _ => (2 * (tally.bytes + DESCRIPTOR as u64 * tally.records)).div_ceil(block),
+    };
+    let (primary, secondary) =
+        attributes.space.map_or((0, 0), |space| space.in_blocks(layout.blksize()));
+    let primary = primary.max(filled).max(1);
+    let secondary = if secondary > 0 { secondary } else { primary.div_ceil(4) };
+    Space { unit: SpaceUnit::Record, length: Some(layout.blksize()), primary, secondary }
+}
+
+fn plan_unix(
+    context: &Context,
+    file: &FileDef,
+    path: &UnixPath,
+    keep_modes: bool,
+) -> Result<(Subject, Body, u64)> {
+    let local = context.root.typed(path);
+    let metadata = fs::metadata(&local).in_file(&local).map_err(|error| {
+        let is_rootless = error.code() == Code::NotFound && context.root.given.is_none();
+        error.maybe_hint(is_rootless.then_some("--root DIR makes DIR stand for the z/OS `/`"))
+    })?;
+    let (subject, mut files, home) = match (metadata.is_dir(), file.file_type) {
+        (true, Some(file_type)) => {
+            bail!(WrongKind, "{path} is a directory, which must have no type, not {file_type}")
+        }
+        (false, Some(FileType::Relfile)) => bail!(
+            WrongKind,
+            "type SMPRELF needs a partitioned data set or an IEBCOPY unload of one, not a UNIX file"
+        ),
+        (true, None) => (Subject::Directory(path.recorded()), unix::scan(&local)?, local.as_path()),
+        (false, file_type) => {
+            let files = vec![Scanned::file(&local, FileType::image_name(file_type))?];
+            (Subject::File(path.recorded()), files, local.parent().unwrap_or(Path::new(".")))
+        }
+    };
+    if let Some(epoch) = context.epoch {
+        for properties in files.iter_mut().map(|file| &mut file.entry.properties) {
+            (properties.uid, properties.gid, properties.modified) =
+                (0, 0, properties.modified.min(epoch.as_second()));
+        }
+        if !keep_modes
+            && file.file_type != Some(FileType::Readme)
+            && unix::normalize_modes(&mut files, home)
+        {
+            let note = fault!(
+                Permissions,
+                "the modes of {path} only reflect a umask, so they are packed as 644 and 755"
+            );
+            context.note(note.hint("--keep-modes packs them as they are"));
+        }
+    }
+    let size = files.iter().map(|file| file.entry.size()).sum();
+    Ok((subject, Body::Unix(files), size))
+}

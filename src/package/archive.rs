@@ -1,0 +1,299 @@
+//! The inside of one archive: GIMFAF.XML, and an image or a tree of files.
+
+use std::io::{self, BufRead, Read, Write};
+
+use super::compression::{self, Container, HEAD};
+use super::wrapper::Metered;
+use super::{Blob, FileAttributes, FileType, LABEL, Reading, Subject, Transit, TreeCheck, markup};
+use crate::dataset::{CodePage, Content, Organization, RecordSource, Shape};
+use crate::diagnostic::{Result, bail, fault};
+use crate::format::framing::{self, FrameReader, Framing};
+use crate::format::iebcopy::{self, UnloadReader};
+use crate::format::pax::{self, Entry, Kind};
+use crate::format::stream::{self, show_start};
+use crate::limits::{self, Budget};
+use crate::parallel::Threads;
+
+const RAW_HINT: &str = "`gimzip cat --image` writes the image out untouched";
+
+/// An archive's GIMFAF.XML.
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub attributes: FileAttributes,
+    pub bytes: Vec<u8>,
+    /// The file's encoding and record form, in words.
+    pub form: String,
+    pub compression: Option<Container>,
+    /// Which entry of the archive it is, from 0.
+    pub position: usize,
+}
+
+pub(super) fn is_label(entry: &Entry) -> bool {
+    matches!(entry.kind, Kind::File { .. })
+        && entry.path.strip_prefix(b"./").unwrap_or(&entry.path) == LABEL.as_bytes()
+}
+
+impl Label {
+    pub(super) fn read(blob: &Blob, reading: &Reading) -> Result<Self> {
+        let head = blob.head(HEAD)?;
+        if matches!(Container::sniff(&head), None | Some(Container::Zip)) {
+            let unknown = || {
+                fault!(
+                    Archive,
+                    "it is not a pax archive, compressed or not: it starts {}",
+                    show_start(&head)
+                )
+            };
+            return Err(compression::translated(&head).unwrap_or_else(unknown));
+        }
+        // One thread, since more would decode ahead for nothing.
+        let (container, input) = compression::expand(blob.reader(), Threads::ONE)?;
+        let mut reader = pax::Reader::new(input, reading.budget.renewed());
+        let mut found = None;
+        for position in 0.. {
+            let Some(entry) = reader.next_entry()? else { break };
+            // `./GIMFAF.XML` may be a file of a packed directory, so it counts only for want of the other.
+            let is_certain = entry.path == LABEL.as_bytes();
+            if is_label(&entry) && (is_certain || found.is_none()) {
+                limits::check(entry.size(), limits::HEADER_BYTES, "bytes in GIMFAF.XML")?;
+                let mut bytes = Vec::new();
+                reader.read_to_end(&mut bytes)?;
+                found = Some((position, bytes));
+                if is_certain {
+                    break;
+                }
+            }
+        }
+        let (position, bytes) = found
+            .ok_or_else(|| fault!(Archive, "it has no {LABEL}, so it is not a GIMZIP archive"))?;
+        let (attributes, form) = FileAttributes::read(&bytes)?;
+        Ok(Self {
+            attributes,
+            bytes,
+            form,
+            compression: container.filter(|&kind| kind != Container::Pax),
+            position,
+        })
+    }
+
+    pub fn readable(&self) -> Result<String> {
+        markup::readable(&self.bytes, LABEL)
+    }
+
+    /// The code page of a data set's text, if the package says.
+    pub fn codepage(&self) -> Option<CodePage> {
+        match &self.attributes.subject {
+            Subject::DataSet { attributes, .. } => attributes.codepage,
+            _ => None,
+        }
+    }
+
+    /// Whether it holds a library, or a RELFILE that is the sequential unload of one.
+    pub fn has_members(&self) -> bool {
+        let organization = self.attributes.subject.organization();
+        organization.is_some_and(|organization| {
+            organization.is_library() || self.attributes.file_type == Some(FileType::Relfile)
+        })
+    }
+}
+
+/// An archive being read, front to back.
+pub struct Archive<'a> {
+    pub label: &'a Label,
+    reader: pax::Reader<Box<dyn BufRead>>,
+    position: usize,
+    budget: Budget,
+}
+
+/// A data set's image, taken apart.
+pub struct Image<'a> {
+    pub content: Content<'a>,
+    /// `None` for an empty data set.
+    pub framing: Option<Framing>,
+    /// As the image itself has it, which for a library overrules GIMFAF.XML.
+    pub organization: Organization,
+}
+
+impl<'a> Archive<'a> {
+    pub(super) fn open(
+        input: impl Read + Send + 'static,
+        label: &'a Label,
+        reading: &Reading,
+    ) -> Result<Self> {
+        let (_, input) = compression::expand(input, reading.threads)?;
+        Ok(Self {
+            label,
+            reader: pax::Reader::new(input, reading.budget.clone()),
+            position: 0,
+            budget: reading.budget.clone(),
+        })
+    }
+
+    /// Copies the first file that is not the label, with no regard for what the label says.
+    pub fn copy_image(blob: &Blob, reading: &Reading, output: &mut dyn Write) -> Result<()> {
+        let (_, input) = compression::expand(blob.reader(), reading.threads)?;
+        let mut reader = pax::Reader::new(input, reading.budget.clone());
+        while reader
+            .next_entry()?
+            .is_some_and(|entry| is_label(&entry) || !matches!(entry.kind, Kind::File { .. }))
+        {
+        }
+        Ok(stream::copy(&mut reader, output).map(drop)?)
+    }
+
+    /// The next entry other than the label. Its data is then in [`Self::data`].
+    fn next_entry(&mut self) -> Result<Option<Entry>> {
+        loop {
+            let entry = self.reader.next_entry()?;
+            self.position += 1;
+            if entry.is_none() || self.position - 1 != self.label.position {
+                return Ok(entry);
+            }
+        }
+    }
+
+    pub fn data(&mut self) -> &mut impl BufRead {
+        &mut self.reader
+    }
+
+    /// Passes each entry of a directory's archive to `visit`, with a checked, relative path.
+    pub fn walk(
+        &mut self,
+        mut visit: impl FnMut(&Entry, &mut dyn BufRead) -> Result<()>,
+    ) -> Result<()> {
+        let mut check = TreeCheck::new(self.label.attributes.subject.name());
+        while let Some(entry) = self.next_entry()? {
+            check.admit(entry)?.iter().try_for_each(|entry| visit(entry, &mut self.reader))?;
+        }
+        check.finish().map_or(Ok(()), |top| visit(&top, &mut io::empty()))
+    }
+
+    /// Moves to the one file that is the image of a data set or of a UNIX file.
+    pub fn find_image(&mut self) -> Result<Option<Entry>> {
+        let image = self.next_file()?;
+        if image.is_none() && !self.label.attributes.is_empty {
+            bail!(Archive, "it has no data, although its {LABEL} does not say empty=\"Y\"");
+        }
+        Ok(image)
+    }
+
+    fn next_file(&mut self) -> Result<Option<Entry>> {
+        while let Some(entry) = self.next_entry()? {
+            let (name, subject) = (entry.name(), &self.label.attributes.subject);
+            if (name.starts_with('/') && name != subject.name())
+                || name.split('/').any(|part| part == "..")
+            {
+                bail!(UnsafeName, "the name `{name}` leads out of the archive");
+            }
+            match entry.kind {
+                Kind::File { .. } => return Ok(Some(entry)),
+                Kind::Directory => {}
+                _ => bail!(
+                    UnsafeName,
+                    "`{name}` is a link or a device, where the data of {} belongs",
+                    subject.kind()
+                ),
+            }
+        }
+        Ok(None)
+    }
+
+    /// Reads to the end, where nothing more may be.
+    pub(super) fn finish(&mut self) -> Result<()> {
+        if let Some(extra) = self.next_file()? {
+            bail!(
+                Archive,
+                "it has a second file, `{}`, although it holds {}",
+                extra.name(),
+                self.label.attributes.subject.kind()
+            );
+        }
+        // A gzip stream has its checksum at its end.
+        if self.label.compression == Some(Container::Gzip) {
+            io::copy(
+                &mut Metered { input: self.reader.input_mut(), budget: self.budget.clone() },
+                &mut io::sink(),
+            )?;
+        }
+        Ok(())
+    }
+
+    /// The data set's records or members.
+    pub fn image(&mut self) -> Result<Image<'_>> {
+        let as_library = self.data_set()?.0.is_library();
+        self.interpret(as_library)
+    }
+
+    /// Like [`Self::image`], but the sequential unload of a RELFILE gives its members.
+    pub fn image_with_members(&mut self) -> Result<Image<'_>> {
+        self.interpret(self.label.has_members())
+    }
+
+    /// The records of a library's unload.
+    pub fn unload_records(&mut self) -> Result<Box<dyn RecordSource + '_>> {
+        self.find_image()?;
+        Ok(iebcopy::unload_records(&mut self.reader)?.1)
+    }
+
+    fn data_set(&self) -> Result<(Organization, Transit)> {
+        match &self.label.attributes.subject {
+            Subject::DataSet { attributes, transit, .. } => Ok((attributes.organization, *transit)),
+            other => bail!(WrongKind, "it holds {}, not a data set", other.kind()),
+        }
+    }
+
+    fn interpret(&mut self, as_library: bool) -> Result<Image<'_>> {
+        let (organization, transit) = self.data_set()?;
+        let Some(size) = self.find_image()?.map(|entry| entry.size()).filter(|&size| size > 0)
+        else {
+            let content = if as_library {
+                Content::Members(Box::new(std::iter::empty()))
+            } else {
+                Content::Records(Box::new(std::iter::empty()))
+            };
+            return Ok(Image { content, framing: None, organization });
+        };
+        if as_library {
+            let (framing, records) =
+                iebcopy::unload_records(&mut self.reader).map_err(|error| error.hint(RAW_HINT))?;
+            let unload = UnloadReader::open(records)?;
+            let organization = match (organization, unload.organization()) {
+                (Organization::Partitioned(kind, _), Organization::Partitioned(_, layout)) => {
+                    Organization::Partitioned(kind, layout)
+                }
+                (_, unloaded) => unloaded,
+            };
+            return Ok(Image {
+                content: Content::Members(Box::new(unload)),
+                framing: Some(framing),
+                organization,
+            });
+        }
+
+        let shape = transit.shape(organization);
+        let input = stream::peek(&mut self.reader, framing::SAMPLE)?;
+        let head = stream::head(&input);
+        let detected = || framing::detect(head, shape);
+        // Assumed: fixed records lie end to end, and all others behind RDWs.
+        let framing = match shape {
+            Shape::Fixed(length) if size.is_multiple_of(length as u64) => {
+                // Records this short could all pass for descriptors.
+                let is_certain = self.label.attributes.is_ours || length <= 2 * framing::DESCRIPTOR;
+                Some(if is_certain { None } else { detected() }.unwrap_or(Framing::Stream))
+            }
+            _ if transit.is_surely_rdw => Some(Framing::Rdw),
+            _ => detected().or_else(|| iebcopy::locate(head).filter(|_| self.label.has_members())),
+        };
+        let records: Box<dyn RecordSource> = match framing {
+            Some(Framing::Stream) if !matches!(shape, Shape::Fixed(_)) => {
+                iebcopy::unload_records(input)?.1
+            }
+            Some(framing) => Box::new(FrameReader::new(input, framing, shape)),
+            None => {
+                let start = show_start(head);
+                return Err(fault!(Framing, "its image of {size} bytes is not {organization} records in any known framing: it starts {start}").hint(RAW_HINT));
+            }
+        };
+        Ok(Image { content: Content::Records(records), framing, organization })
+    }
+}

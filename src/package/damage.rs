@@ -1,0 +1,135 @@
+//! Finding out why a package's files are not as its index says.
+
+use std::collections::HashSet;
+use std::io::BufRead;
+
+use super::compression::{self, AGAIN_IN_BINARY, HEAD};
+use super::{Blob, EntryName, HashStatus, INDEX, Package, SIGNATURE, STYLESHEET, Stored};
+use crate::dataset::codepage::NEWLINE;
+use crate::diagnostic::{Error, Result, fault, listing};
+use crate::format::hash::Hasher;
+use crate::sys;
+
+const AGAIN: &str = "download or copy it again";
+
+/// Reads all of `blob`, and fails with the likely cause if it does not have the recorded hash or,
+/// for want of one, the recorded size.
+pub fn examine(blob: &Blob, stored: &Stored) -> Result<()> {
+    let expected = stored.size.unwrap_or(blob.len());
+    let mut input = blob.buffered();
+    let (mut hasher, mut prefix_hash, mut line_ends) = (Hasher::default(), None, 0);
+    while let bytes @ [_, ..] = input.fill_buf()? {
+        let to_expected = expected.checked_sub(hasher.size()).filter(|&left| left > 0);
+        let bytes =
+            &bytes[..to_expected.map_or(bytes.len(), |left| left.min(bytes.len() as u64) as usize)];
+        hasher.update(bytes);
+        if blob.len() > expected {
+            line_ends += memchr::memchr3_iter(b'\n', b'\r', NEWLINE, bytes).count() as u64;
+            prefix_hash = prefix_hash.or((hasher.size() == expected).then(|| hasher.hash()));
+        }
+        let count = bytes.len();
+        input.consume(count);
+        sys::check_interrupt()?;
+    }
+
+    let (size, hash) = (blob.len(), hasher.hash());
+    if stored.hash.map_or(size == expected, |recorded| recorded == hash) {
+        return Ok(());
+    }
+    let sizes = format!("it has {size} bytes, and {INDEX} expects {expected}");
+    Err(match compression::translated(&blob.head(HEAD)?) {
+        Some(translated) => translated,
+        None if size < expected => fault!(Size, "it is cut short: {sizes}")
+            .hint(format!("check for a full disk, and {AGAIN}")),
+        None if size > expected && (prefix_hash == stored.hash || size - expected > line_ends) => {
+            fault!(Size, "it is too long: {sizes}").hint(AGAIN)
+        }
+        None if size > expected => fault!(
+            TextTransfer,
+            "it was most likely transferred as text, which inserted line ends: {sizes}"
+        )
+        .hint(AGAIN_IN_BINARY),
+        None => {
+            let recorded = stored.hash.map_or_else(String::new, |hash| hash.to_string());
+            fault!(Hash, "it is damaged: its SHA-1 hash is {hash}, and {INDEX} expects {recorded}")
+                .hint(AGAIN)
+        }
+    })
+}
+
+impl Package {
+    /// The error for a file that is not there. `position` is that of a segment, and their number.
+    pub(super) fn missing(&self, name: &EntryName, position: Option<(usize, usize)>) -> Error {
+        let what = position
+            .map_or_else(String::new, |(number, count)| format!("segment {number} of {count}, "));
+        let depth = name.as_str().matches('/').count();
+        let stray = self.files.names(depth).into_iter().find(|other| {
+            without_copy_mark(other.base_name()).eq_ignore_ascii_case(name.base_name())
+        });
+        let hint = stray.map_or_else(
+            || AGAIN.to_owned(),
+            |stray| format!("{stray} looks like a stray copy of it; rename that"),
+        );
+        fault!(FileMissing, "{what}{name}{} is missing", if position.is_some() { "," } else { "" })
+            .hint(hint)
+    }
+
+    /// Checks the package hash. Not finding its range is an error only in a package of our own.
+    pub fn check_hash(&self) -> Result<HashStatus> {
+        let Some(index) = &self.index else { return Ok(HashStatus::NotRecorded) };
+        match index.confirm(index.hash) {
+            HashStatus::NoMatch | HashStatus::NotRecorded if index.is_ours => Err(fault!(
+                PackageHash,
+                "{INDEX} is damaged or was edited: it does not match its package hash"
+            )
+            .hint(AGAIN)),
+            status => Ok(status),
+        }
+    }
+
+    /// The error for archives and segments that the index does not list, if there are any.
+    pub fn unlisted(&self) -> Option<Error> {
+        let entries = &self.index.as_ref()?.entries;
+        let listed = entries
+            .iter()
+            .flat_map(|entry| entry.segments.iter().chain([&entry.stored]))
+            .map(|file| file.name.as_str());
+        let listed: HashSet<_> =
+            listed.chain([INDEX, STYLESHEET, SIGNATURE]).map(str::to_lowercase).collect();
+        let depth = listed.iter().map(|name| name.matches('/').count()).max().unwrap_or(0).max(1);
+        let mut names = self.files.names(depth);
+        names.retain(|name| {
+            is_named_like_archive(name) && !listed.contains(&name.as_str().to_lowercase())
+        });
+        (!names.is_empty()).then(|| {
+            fault!(Unlisted, "{INDEX} does not list these archives: {}", listing(&names))
+                .hint("two packages may have been unpacked into one folder; give each a folder of its own")
+        })
+    }
+}
+
+/// `name` less the ` (1)` that a browser adds to a second download.
+fn without_copy_mark(name: &str) -> String {
+    let unmarked = name.split_once('(').and_then(|(before, rest)| {
+        let (number, after) = rest.split_once(')')?;
+        number.parse::<u32>().ok().map(|_| format!("{}{after}", before.trim_end()))
+    });
+    unmarked.unwrap_or_else(|| name.to_owned())
+}
+
+/// A wrapper that lies beside what was unpacked from it is named otherwise.
+fn is_named_like_archive(name: &EntryName) -> bool {
+    let base = name.base_name().to_ascii_uppercase();
+    let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let is_segment = base
+        .rsplit_once('.')
+        .and_then(|(_, suffix)| suffix.split_once("OF"))
+        .is_some_and(|(i, n)| is_number(i) && is_number(n));
+    let is_numbered = base
+        .strip_prefix('S')
+        .and_then(|rest| rest.split_once('.'))
+        .is_some_and(|(number, _)| is_number(number));
+    is_segment
+        || (base.ends_with(".PAX.Z")
+            && (is_numbered || name.folder().to_ascii_uppercase().starts_with("SMP")))
+}

@@ -1,0 +1,46 @@
+//! GIMZIP packages. `docs/package-format.md` describes them.
+//!
+//! [`Package::open`] finds a package wherever it lies and reads its [`Index`], GIMPAF.XML. Each
+//! entry of the index is an [`Item`], whose bytes are a [`Blob`]. An archive's [`Label`] is its
+//! GIMFAF.XML, and [`Item::read`] gives its contents while checking its hash.
+//!
+//! For writing there are [`Index`], [`FileAttributes`] and [`SegmentWriter`]. What this project
+//! merely assumes about IBM's packages is marked `Assumed:` where it is decided.
+
+mod archive;
+mod blob;
+mod compression;
+mod damage;
+mod file_attributes;
+mod files;
+pub mod idcams;
+mod index;
+mod item;
+mod markup;
+mod names;
+mod open;
+mod package_hash;
+mod segments;
+mod tree;
+mod wrapper;
+
+pub use archive::{Archive, Image, Label};
+pub use blob::{Blob, Spool};
+pub use compression::Container;
+pub use file_attributes::{FileAttributes, Subject, Transit, data_bytes};
+pub use index::{Index, IndexEntry, Stored};
+pub use item::{Hashing, Item, OnRead};
+pub use names::{ArchId, EntryName, FileType, Naming, Subdirectory, check_value};
+pub use open::{Opened, Package, PlainFile, Reading};
+pub use package_hash::HashStatus;
+pub use segments::{SegmentSize, SegmentWriter};
+pub use tree::TreeCheck;
+
+pub const INDEX: &str = "GIMPAF.XML";
+pub const STYLESHEET: &str = "GIMPAF.XSL";
+pub const LABEL: &str = "GIMFAF.XML";
+/// Only in signed packages.
+pub const SIGNATURE: &str = "GIMPAF2.XML";
+
+/// In ASCII, unlike the index, so that a browser or `xsltproc` takes it as it is.
+pub const STYLESHEET_TEXT: &str = include_str!("GIMPAF.XSL");

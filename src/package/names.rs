@@ -1,0 +1,204 @@
+//! The names of things in a package, and how GIMZIP makes them up.
+
+use std::fmt;
+use std::str::FromStr;
+
+use jiff::Timestamp;
+
+use crate::dataset::codepage::BLANK;
+use crate::dataset::{CodePage, Keyword, keywords};
+use crate::diagnostic::{Error, Result, bail, fault};
+use crate::store::unix::UnixPath;
+
+keywords! {
+    pub enum FileType {
+        Readme = "README",
+        Hold = "SMPHOLD",
+        Mcs = "SMPPTFIN",
+        Relfile = "SMPRELF",
+    }
+}
+
+impl FileType {
+    /// What the data is called inside its archive.
+    pub fn image_name(file_type: Option<Self>) -> &'static str {
+        file_type.map_or("MVSFILE", Self::word)
+    }
+}
+
+/// Refuses what an attribute's value can't hold: markup, and anything outside X'40' to X'FE'.
+pub fn check_value(what: &str, text: &str, longest: usize) -> Result<()> {
+    for character in text.chars() {
+        match CodePage::IBM_1047.encode_char(character) {
+            _ if "<>&\"".contains(character) => {
+                bail!(BadValue, "{what} can't contain `{character}`")
+            }
+            Some(BLANK..=0xFE) => {}
+            Some(_) => bail!(
+                BadValue,
+                "{what} can't contain the control character U+{:04X}",
+                u32::from(character)
+            ),
+            None => {
+                return Err(CodePage::IBM_1047
+                    .lacks(character)
+                    .without_hints()
+                    .hint("replace the character"));
+            }
+        }
+    }
+    match text.chars().count() {
+        length if length > longest => {
+            bail!(BadValue, "{what} has {length} characters, and {longest} is the most")
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The id by which GIMUNZIP finds an archive. Case matters.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct ArchId(String);
+
+impl ArchId {
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl FromStr for ArchId {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        check_value("archid", text, 243)?;
+        if text.is_empty() || text.contains('/') {
+            bail!(BadValue, "archid can't be empty or contain `/`");
+        }
+        Ok(Self(text.to_owned()))
+    }
+}
+
+/// The path of a file in a package: relative, and never leading out of it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+pub struct EntryName(String);
+
+impl EntryName {
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub fn base_name(&self) -> &str {
+        self.0.rsplit('/').next().unwrap_or_default()
+    }
+
+    /// The path of its folder with a final `/`, or nothing at the top.
+    pub fn folder(&self) -> &str {
+        &self.0[..self.0.len() - self.base_name().len()]
+    }
+
+    pub fn sibling(&self, name: &str) -> Self {
+        Self(format!("{}{name}", self.folder()))
+    }
+}
+
+impl FromStr for EntryName {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parts: Vec<_> = text.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
+        if text.starts_with('/') || parts.contains(&"..") {
+            bail!(UnsafeName, "the name `{text}` leads out of the package");
+        }
+        if parts.is_empty() || text.contains('\0') {
+            bail!(BadValue, "`{text}` is not the name of a file");
+        }
+        Ok(Self(parts.join("/")))
+    }
+}
+
+impl fmt::Display for EntryName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
+/// The value of `subdir`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Subdirectory(EntryName);
+
+impl FromStr for Subdirectory {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        check_value("subdir", text, 500)?;
+        let name: EntryName = text.parse().map_err(|_| {
+            fault!(BadValue, "subdir must be a relative path, with no leading `/` and no `..`")
+        })?;
+        let top = name.0.split('/').next().unwrap_or_default();
+        if top.starts_with("SMP") {
+            bail!(BadValue, "subdir can't start with `SMP` in capitals");
+        } else if [super::INDEX, super::STYLESHEET]
+            .iter()
+            .any(|file| file.eq_ignore_ascii_case(top))
+        {
+            bail!(BadValue, "subdir can't be `{top}`, which is a file of the package");
+        } else if text.split('/').any(|part| part.chars().count() > UnixPath::COMPONENT) {
+            bail!(
+                BadValue,
+                "subdir has more than {} characters between two slashes",
+                UnixPath::COMPONENT
+            );
+        }
+        Ok(Self(name))
+    }
+}
+
+/// What decides the names of one entry's files.
+pub struct Naming {
+    /// The entry's position in the control statements, from 1.
+    pub number: usize,
+    pub made: Timestamp,
+}
+
+impl Naming {
+    /// Assumed: the 19 digits are `yyyydddhhmmss` and a counter.
+    pub fn stamp(&self) -> String {
+        format!("{}{:06}", self.made.strftime("%Y%j%H%M%S"), self.number)
+    }
+
+    /// What identifies a UNIX file or directory in its name. Assumed: the archid, or else a README's
+    /// base name.
+    pub fn unix_id(
+        &self,
+        path: &UnixPath,
+        archid: Option<&ArchId>,
+        file_type: Option<FileType>,
+    ) -> String {
+        match archid {
+            Some(archid) => archid.0.clone(),
+            None if file_type == Some(FileType::Readme) => path.recorded().base_name().to_owned(),
+            None => self.stamp(),
+        }
+    }
+
+    pub fn entry_name(
+        &self,
+        id: &str,
+        file_type: Option<FileType>,
+        subdirectory: Option<&Subdirectory>,
+    ) -> Result<EntryName> {
+        let folder = subdirectory.map_or_else(String::new, |Subdirectory(name)| format!("{name}/"));
+        let numbered = format!("S{:04}.{id}", self.number);
+        let name: EntryName = match file_type {
+            Some(FileType::Readme) => format!("{folder}{numbered}"),
+            Some(FileType::Relfile) => format!("SMPRELF/{id}.pax.Z"),
+            Some(file_type) => format!("{file_type}/{numbered}.pax.Z"),
+            None => format!("{folder}{numbered}.pax.Z"),
+        }
+        .parse()?;
+        if name.0.split('/').any(|part| part.len() > UnixPath::COMPONENT) {
+            return Err(fault!(BadValue, "`{name}` is too long to be a file name")
+                .hint("give a shorter archid"));
+        }
+        Ok(name)
+    }
+}

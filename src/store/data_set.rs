@@ -1,0 +1,178 @@
+//! One data set in a store.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::data_file::is_ignored;
+use super::sidecar::{self, Sidecar};
+use super::{Address, DataFile, DataFormat, Library, SiteAttributes, Watch, library};
+use crate::dataset::{Attributes, CodePage, MemberName, Organization, RecordSink};
+use crate::diagnostic::{Locate, Result, bail, fault, listing};
+use crate::format::text::Encoding;
+
+/// The name, less its extension, of the file with the records of a sequential data set or cluster.
+pub const DATA: &str = "data";
+
+#[derive(Clone, Debug)]
+pub struct DataSet {
+    pub address: Address,
+    pub(super) directory: PathBuf,
+    pub(super) sidecar: Sidecar,
+    pub(super) default_codepage: CodePage,
+}
+
+impl DataSet {
+    pub(super) fn load(
+        address: &Address,
+        directory: PathBuf,
+        default_codepage: CodePage,
+    ) -> Result<Option<Self>> {
+        if directory.exists() && !directory.is_dir() {
+            return Err(fault!(
+                WrongKind,
+                "{} is a file, but a data set is a directory",
+                directory.display()
+            )
+            .hint("`gimzip ds import` makes a data set of a file"));
+        }
+        let sidecar = Sidecar::read(&directory.join(sidecar::FILE))?;
+        if sidecar.is_none() && directory.exists() && !visible_files(&directory)?.is_empty() {
+            return Err(fault!(Sidecar, "{} has no {}", directory.display(), sidecar::FILE)
+                .hint("write one that gives at least dsorg, recfm and lrecl"));
+        }
+        Ok(sidecar.map(|sidecar| Self {
+            address: address.clone(),
+            directory,
+            sidecar,
+            default_codepage,
+        }))
+    }
+
+    pub fn attributes(&self) -> &Attributes {
+        self.sidecar.attributes()
+    }
+
+    pub fn organization(&self) -> Organization {
+        self.attributes().organization
+    }
+
+    pub fn site(&self) -> &SiteAttributes {
+        self.sidecar.site()
+    }
+
+    pub fn format(&self) -> DataFormat {
+        let codepage = self.attributes().codepage.unwrap_or(self.default_codepage);
+        DataFormat {
+            organization: self.organization(),
+            codepage,
+            encoding: self.sidecar.encoding(),
+        }
+    }
+
+    /// The same files, read under other attributes.
+    pub fn reinterpreted(mut self, attributes: Attributes, encoding: Option<Encoding>) -> Self {
+        self.sidecar.set_attributes(attributes);
+        if encoding != self.sidecar.encoding() {
+            self.sidecar.set_encoding(encoding);
+        }
+        self
+    }
+
+    /// The file with the records of a sequential data set or a cluster. An empty one may have none.
+    pub fn data_file(&self) -> Result<Option<DataFile>> {
+        let (data, others): (Vec<_>, Vec<_>) =
+            visible_files(&self.directory)?.into_iter().partition(|name| is_data(name));
+        let others: Vec<_> = others.into_iter().filter(|name| name != sidecar::FILE).collect();
+        match &data[..] {
+            [name] if self.directory.join(name).is_file() => {
+                Ok(Some(DataFile(self.directory.join(name))))
+            }
+            [] if others.is_empty() => Ok(None),
+            // Taking the data set for empty would lose what the user plainly meant to be in it.
+            [] | [_] => bail!(
+                Sidecar,
+                "{} has no file data.txt or data.bin, but has {}",
+                self.directory.display(),
+                listing(data.iter().chain(&others))
+            ),
+            _ => bail!(
+                Duplicate,
+                "{} has more than one data file: {}",
+                self.directory.display(),
+                listing(&data)
+            ),
+        }
+    }
+
+    pub fn library(&self) -> Result<Library> {
+        if !self.organization().is_library() {
+            bail!(WrongKind, "{} is not a library, so it has no members", self.address);
+        }
+        if let Some(stray) = visible_files(&self.directory)?.iter().find(|name| is_data(name)) {
+            bail!(
+                Sidecar,
+                "{} is a library, so {stray} belongs in {}/",
+                self.directory.display(),
+                library::MEMBERS
+            );
+        }
+        Library::load(&self.directory, self.format())
+    }
+
+    /// The file with the records of the data set, or of one of its members.
+    pub fn file(&self, member: Option<MemberName>) -> Result<Option<DataFile>> {
+        match member {
+            Some(name) => {
+                Ok(Some(self.library()?.find(name).within(|| &self.address)?.file.clone()))
+            }
+            None if self.organization().is_library() => {
+                Err(fault!(WrongKind, "{} is a library", self.address)
+                    .hint(format!("name a member: '{}(MEMBER)'", self.address.name)))
+            }
+            None => self.data_file(),
+        }
+    }
+
+    /// Checks and passes on the records of the data set, or of one of its members.
+    pub fn send(&self, member: Option<MemberName>, sink: &mut dyn RecordSink) -> Result<()> {
+        self.file(member)?.map_or(Ok(()), |file| file.send(self.format(), sink))
+    }
+
+    /// Notes the state of every file and folder that says what the data set holds.
+    pub fn watch(&self) -> Result<Watch> {
+        let mut watch = Watch::default();
+        for folder in [self.directory.clone(), self.directory.join(library::MEMBERS)]
+            .iter()
+            .filter(|folder| folder.is_dir())
+        {
+            watch.add_listing(folder)?;
+        }
+        Ok(watch)
+    }
+
+    pub fn is_empty(&self) -> Result<bool> {
+        if self.organization().is_library() {
+            return Ok(self.library()?.members.is_empty());
+        }
+        self.data_file()?
+            .map_or(Ok(true), |file| Ok(fs::metadata(&file.0).in_file(&file.0)?.len() == 0))
+    }
+}
+
+pub(super) fn is_data(name: &str) -> bool {
+    name.split('.').next().is_some_and(|stem| stem.eq_ignore_ascii_case(DATA))
+}
+
+pub(super) fn visible_files(directory: &Path) -> Result<Vec<String>> {
+    let names = fs::read_dir(directory).and_then(|entries| {
+        entries.map(|entry| Ok(entry?.file_name())).collect::<Result<Vec<_>, _>>()
+    });
+    let mut names: Vec<_> = names
+        .in_file(directory)?
+        .iter()
+        .filter(|name| !is_ignored(name))
+        .map(|name| name.to_string_lossy().into_owned())
+        .collect();
+    names.sort();
+    Ok(names)
+}

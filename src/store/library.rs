@@ -1,0 +1,203 @@
+//! The members of a library in a store.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry as Slot;
+use std::fs::{self, File};
+use std::io::BufReader;
+use std::path::{Path, PathBuf};
+
+use super::data_file::is_ignored;
+use super::directory::{self, DirectoryFile, Listed};
+use super::{DataFile, DataFormat};
+use crate::dataset::{Member, MemberName, MemberSource, RecordSink, RecordSource};
+use crate::diagnostic::{Error, Locate, Problems, Result, bail, fault};
+use crate::format::hash::RecordHasher;
+use crate::format::iebcopy::{UnloadReader, unload_records};
+use crate::format::stream::BUFFER;
+use crate::limits;
+
+pub const MEMBERS: &str = "members";
+/// The unload that a library came in, kept when its members are not enough to make it again.
+pub const ORIGINAL: &str = "unload.bin";
+
+#[derive(Clone, Debug)]
+pub struct StoredMember {
+    pub member: Member,
+    pub file: DataFile,
+}
+
+#[derive(Clone, Debug)]
+pub struct Library {
+    /// In order of name.
+    pub members: Vec<StoredMember>,
+    pub format: DataFormat,
+    pub original: Option<PathBuf>,
+}
+
+/// The files in `folder` by member name, which is a file's name up to its first dot.
+pub fn member_files(folder: &Path) -> Result<BTreeMap<MemberName, PathBuf>> {
+    let mut entries = Vec::new();
+    for entry in fs::read_dir(folder).in_file(folder)? {
+        let entry = entry.in_file(folder)?;
+        let name = entry.file_name();
+        if !is_ignored(&name) {
+            entries.push((name, entry.file_type().is_ok_and(|kind| kind.is_file())));
+        }
+    }
+    limits::check(entries.len(), limits::ENTRIES, "names in a library").in_file(folder)?;
+    entries.sort_unstable();
+
+    let mut files = BTreeMap::new();
+    let added = entries.into_iter().map(|(name, is_file)| {
+        let path = folder.join(&name);
+        if !is_file && !path.is_file() {
+            bail!(WrongKind, "{} is not a file, so it can't be a member", path.display());
+        }
+        let member =
+            name.to_string_lossy().split('.').next().unwrap_or_default().parse::<MemberName>();
+        match files.entry(member.map_err(|error| error.hint("rename the file")).in_file(&path)?) {
+            Slot::Vacant(slot) => drop(slot.insert(path)),
+            Slot::Occupied(slot) => {
+                bail!(
+                    Duplicate,
+                    "{} and {} are both member {}",
+                    slot.get().display(),
+                    path.display(),
+                    slot.key()
+                )
+            }
+        }
+        Ok(())
+    });
+    Problems::gather(added)?;
+    Ok(files)
+}
+
+/// Gives the member that a table of `directory.toml` speaks of its entry, or an alias.
+fn add_entry(
+    members: &mut BTreeMap<MemberName, StoredMember>,
+    Listed { entry, alias_of }: &Listed,
+) -> Result<()> {
+    let name = entry.name;
+    match (alias_of, members.contains_key(&name), members.get_mut(&alias_of.unwrap_or(name))) {
+        (Some(_), true, _) => {
+            bail!(Duplicate, "{name} is an alias, but has a file of its own in {MEMBERS}/")
+        }
+        (Some(main), _, None) => {
+            bail!(NotFound, "{name} is an alias of {main}, which has no file in {MEMBERS}/")
+        }
+        (None, _, None) => {
+            return Err(fault!(NotFound, "member {name} has no file in {MEMBERS}/")
+                .hint("restore the file, or remove this table"));
+        }
+        (Some(_), _, Some(stored)) => stored.member.aliases.push(entry.clone()),
+        (None, _, Some(stored)) => stored.member.main = entry.clone(),
+    }
+    Ok(())
+}
+
+impl Library {
+    pub(super) fn load(directory: &Path, format: DataFormat) -> Result<Self> {
+        let folder = directory.join(MEMBERS);
+        // Git does not keep an empty folder.
+        let files = if folder.exists() { member_files(&folder)? } else { BTreeMap::new() };
+        let stored =
+            |(name, path)| (name, StoredMember { member: Member::new(name), file: DataFile(path) });
+        let mut members: BTreeMap<_, _> = files.into_iter().map(stored).collect();
+
+        let listing = DirectoryFile::read(&directory.join(directory::FILE))?;
+        let added = listing.listed().map(|listed| {
+            add_entry(&mut members, listed).map_err(|error| listing.blame(listed.entry.name, error))
+        });
+        Problems::gather(added)?;
+        let original = Some(directory.join(ORIGINAL)).filter(|path| path.exists());
+        Ok(Self { members: members.into_values().collect(), format, original })
+    }
+
+    /// The member that has `name` as its own name or as an alias.
+    pub fn find(&self, name: MemberName) -> Result<&StoredMember> {
+        let found = self.members.iter().find(|stored| stored.member.entry(name).is_some());
+        found.ok_or_else(|| name.not_among(self.members.iter().map(|stored| &stored.member)))
+    }
+
+    /// The library with just the member called `name`, if one is named.
+    pub fn narrowed_to(self, name: Option<MemberName>) -> Result<Self> {
+        let Some(name) = name else { return Ok(self) };
+        if self.original.is_some() && self.members.len() > 1 {
+            return Err(Self::cannot_leave(name));
+        }
+        Ok(Self { members: vec![self.find(name)?.clone()], ..self })
+    }
+
+    pub fn cannot_leave(name: MemberName) -> Error {
+        fault!(
+            CannotRebuild,
+            "member {name} can't leave its library, which is kept as its original unload"
+        )
+    }
+
+    /// The records of the original unload.
+    pub fn original_records(path: &Path) -> Result<Box<dyn RecordSource>> {
+        let input = BufReader::with_capacity(BUFFER, File::open(path).in_file(path)?);
+        Ok(unload_records(input).in_file(path)?.1)
+    }
+
+    /// Refuses members that differ from the original unload at `path`, which is packed in their place.
+    pub fn check_original(&self, path: &Path) -> Result<UnloadReader<Box<dyn RecordSource>>> {
+        let mut original = UnloadReader::open(Self::original_records(path)?).in_file(path)?;
+        let mut unmatched: BTreeMap<_, _> =
+            self.members.iter().map(|stored| (stored.member.name(), stored)).collect();
+        let mut change = None;
+        while let Some(index) = original.next_member().in_file(path)? {
+            let (mut theirs, mut ours) = (RecordHasher::default(), RecordHasher::default());
+            original.drain_member(&mut theirs).in_file(path)?;
+            let member = &original.directory()[index];
+            let Some(stored) = unmatched.remove(&member.name()) else {
+                change.get_or_insert((member.name(), "removed"));
+                continue;
+            };
+            stored.file.send(self.format, &mut ours)?;
+            if stored.member != *member || ours.finish() != theirs.finish() {
+                change.get_or_insert((member.name(), "edited"));
+            }
+        }
+        let Some((name, how)) =
+            change.or_else(|| unmatched.keys().next().map(|&name| (name, "added")))
+        else {
+            return Ok(original);
+        };
+        let reason = original.obstacle().unwrap_or("it is kept as its original unload");
+        Err(fault!(CannotRebuild, "member {name} was {how}, but this library can't be rebuilt from its members: {reason}")
+            .hint(format!("undo the change, or make it on z/OS and import the library again; {} is what gets packed", path.display())))
+    }
+
+    pub fn into_source(self) -> impl MemberSource {
+        let directory = self.members.iter().map(|stored| stored.member.clone()).collect();
+        Members { library: self, directory, next: 0 }
+    }
+}
+
+struct Members {
+    library: Library,
+    directory: Vec<Member>,
+    next: usize,
+}
+
+impl MemberSource for Members {
+    fn directory(&self) -> &[Member] {
+        &self.directory
+    }
+
+    fn next_member(&mut self) -> Result<Option<usize>> {
+        self.next += 1;
+        Ok(Some(self.next - 1).filter(|&index| index < self.directory.len()))
+    }
+
+    fn drain_member(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
+        self.library.members[self.next - 1].file.send(self.library.format, sink)
+    }
+
+    fn obstacle(&self) -> Option<&'static str> {
+        self.library.original.as_ref().map(|_| "it is kept as its original unload")
+    }
+}

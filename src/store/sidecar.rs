@@ -1,0 +1,139 @@
+//! `attributes.toml`.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use toml_edit::DocumentMut;
+
+use super::SiteAttributes;
+use super::toml_file::{self, TomlFile, scalar};
+use crate::dataset::{AttributeSpec, Attributes, number};
+use crate::diagnostic::{Locate, Result, bail, did_you_mean, fault};
+use crate::format::text::Encoding;
+use crate::limits;
+
+pub const FILE: &str = "attributes.toml";
+
+/// The version of the layout of a data set's directory. A sidecar without one has version 1.
+const FORMAT_VERSION: u32 = 1;
+const FORMAT: &str = "format";
+const ENCODING: &str = "encoding";
+const SITE: &str = "site";
+
+#[derive(Clone, Debug)]
+pub struct Sidecar {
+    document: DocumentMut,
+    /// The attributes as the document gives them, before defaults.
+    given: AttributeSpec,
+    attributes: Attributes,
+    encoding: Option<Encoding>,
+    site: SiteAttributes,
+}
+
+impl Sidecar {
+    pub fn new(attributes: Attributes) -> Self {
+        let (document, given, site) = Default::default();
+        let mut sidecar = Self { document, given, attributes, encoding: None, site };
+        toml_file::set(sidecar.document.as_table_mut(), FORMAT, Some(&FORMAT_VERSION.to_string()));
+        sidecar.write_attributes();
+        sidecar
+    }
+
+    pub fn read(path: &Path) -> Result<Option<Self>> {
+        let Some(file) = TomlFile::read(path, limits::CONTROL_BYTES)? else { return Ok(None) };
+        // First, since a newer version may have keys that would only be called unknown.
+        if let Some(item) = file.root().get(FORMAT) {
+            check_version(item).map_err(|error| file.blame(file.root(), FORMAT, error))?;
+        }
+        let (mut given, mut encoding, mut site) =
+            (AttributeSpec::default(), None, SiteAttributes::default());
+        let mut seen = Vec::new();
+        file.each(file.root(), |key, item| {
+            let name = key.to_ascii_lowercase();
+            if seen.contains(&name) {
+                bail!(Duplicate, "`{name}` is given twice");
+            }
+            seen.push(name.clone());
+            match name.as_str() {
+                FORMAT => check_version(item)?,
+                ENCODING => encoding = Some(scalar(key, item)?.parse()?),
+                SITE => site = SiteAttributes::read(&file, toml_file::table(key, item)?)?,
+                name if AttributeSpec::is_key(name) => given.set(name, &scalar(key, item)?)?,
+                _ => {
+                    let known = AttributeSpec::keys().chain([FORMAT, ENCODING, SITE]);
+                    return Err(fault!(UnknownName, "`{key}` is not an attribute of a data set")
+                        .maybe_hint(did_you_mean(key, known)));
+                }
+            }
+            Ok(())
+        })?;
+        let attributes = given.resolve().in_file(path)?;
+        Ok(Some(Self { document: file.into_editable(), given, attributes, encoding, site }))
+    }
+
+    pub fn attributes(&self) -> &Attributes {
+        &self.attributes
+    }
+
+    /// The encoding of text files that have no byte-order mark.
+    pub fn encoding(&self) -> Option<Encoding> {
+        self.encoding
+    }
+
+    pub fn site(&self) -> &SiteAttributes {
+        &self.site
+    }
+
+    pub fn set_attributes(&mut self, attributes: Attributes) {
+        if attributes != self.attributes {
+            self.attributes = attributes;
+            self.write_attributes();
+        }
+    }
+
+    pub fn set_encoding(&mut self, encoding: Option<Encoding>) {
+        self.encoding = encoding;
+        self.set(ENCODING, encoding.map(|encoding| encoding.to_string()).as_deref());
+    }
+
+    pub fn set_site(&mut self, site: SiteAttributes) {
+        let key = self.spelling(SITE);
+        site.write(&self.site, self.document.as_table_mut(), &key);
+        self.site = site;
+    }
+
+    /// Changes only the lines whose values differ.
+    fn write_attributes(&mut self) {
+        let wanted = AttributeSpec::from(&self.attributes);
+        let (old, new) =
+            (BTreeMap::from_iter(self.given.pairs()), BTreeMap::from_iter(wanted.pairs()));
+        for key in AttributeSpec::keys().filter(|key| old.get(key) != new.get(key)) {
+            self.set(key, new.get(key).map(String::as_str));
+        }
+        self.given = wanted;
+    }
+
+    fn set(&mut self, key: &str, value: Option<&str>) {
+        let key = self.spelling(key);
+        toml_file::set(self.document.as_table_mut(), &key, value);
+    }
+
+    /// `key` in the case that the document has it in.
+    fn spelling(&self, key: &str) -> String {
+        let mut keys = self.document.iter().map(|(key, _)| key);
+        keys.find(|written| written.eq_ignore_ascii_case(key)).unwrap_or(key).to_owned()
+    }
+
+    pub fn text(&self) -> String {
+        self.document.to_string()
+    }
+}
+
+fn check_version(item: &toml_edit::Item) -> Result<()> {
+    let version = number(FORMAT, &scalar(FORMAT, item)?, 1..=u32::MAX)?;
+    if version > FORMAT_VERSION {
+        return Err(fault!(NewerFormat, "this data set has store format version {version}, which is newer than this program's {FORMAT_VERSION}")
+            .hint("upgrade gimzip"));
+    }
+    Ok(())
+}

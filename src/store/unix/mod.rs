@@ -1,0 +1,9 @@
+//! UNIX files and directories: where a z/OS path lies here, reading a tree, and writing one.
+
+mod path;
+mod scan;
+mod write;
+
+pub use path::{Root, UnixPath};
+pub use scan::{Scanned, normalize_modes, scan};
+pub use write::TreeWriter;

@@ -1,0 +1,130 @@
+//! z/OS UNIX paths, and the local paths that they stand for.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use crate::diagnostic::{Error, Locate, Result, bail, fault};
+use crate::staging::{is_area, resolve};
+
+/// An absolute path within z/OS's limits.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnixPath(String);
+
+impl UnixPath {
+    const LENGTH: usize = 1023;
+    pub const COMPONENT: usize = 255;
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    fn components(&self) -> impl Iterator<Item = &str> {
+        self.0.split('/').filter(|part| !matches!(*part, "" | "."))
+    }
+
+    pub fn base_name(&self) -> &str {
+        self.components().last().unwrap_or_default()
+    }
+
+    pub fn climbs(&self) -> bool {
+        self.components().any(|part| part == "..")
+    }
+
+    /// The path below `/`, with each `..` worked out.
+    pub fn relative(&self) -> String {
+        let mut parts = Vec::new();
+        for part in self.components() {
+            match part {
+                ".." => parts.truncate(parts.len().saturating_sub(1)),
+                _ => parts.push(part),
+            }
+        }
+        parts.join("/")
+    }
+
+    /// The path as a package records it: as typed, unless it has a `..`, which a reader refuses.
+    pub fn recorded(&self) -> Self {
+        if self.climbs() { Self(format!("/{}", self.relative())) } else { self.clone() }
+    }
+}
+
+impl FromStr for UnixPath {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let length = text.chars().count();
+        if !text.starts_with('/') || text.contains('\0') {
+            bail!(BadValue, "`{text}` is not an absolute UNIX path");
+        } else if length > Self::LENGTH {
+            bail!(BadValue, "the path has {length} bytes, and {} is the most", Self::LENGTH);
+        } else if text.split('/').any(|part| part.chars().count() > Self::COMPONENT) {
+            bail!(
+                BadValue,
+                "the path has more than {} characters between two slashes",
+                Self::COMPONENT
+            );
+        }
+        Ok(Self(text.to_owned()))
+    }
+}
+
+impl fmt::Display for UnixPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
+/// The local directory that stands for z/OS's `/`.
+#[derive(Clone, Debug)]
+pub struct Root {
+    /// What the user named, if anything.
+    pub given: Option<PathBuf>,
+    /// Where paths from packages go otherwise.
+    pub fallback: PathBuf,
+}
+
+impl Root {
+    /// Where a path that the user typed lies.
+    pub fn typed(&self, path: &UnixPath) -> PathBuf {
+        match &self.given {
+            Some(root) => under(root, &path.relative()),
+            None => Path::new(path.as_str()).components().collect(),
+        }
+    }
+
+    /// Where to write a path that the user typed.
+    pub fn typed_destination(&self, path: &UnixPath) -> Result<PathBuf> {
+        self.given
+            .as_ref()
+            .map_or_else(|| Ok(self.typed(path)), |root| confined(root, &path.relative()))
+    }
+
+    /// Where to write a path that came from a package.
+    pub fn packaged_destination(&self, path: &UnixPath) -> Result<PathBuf> {
+        confined(self.given.as_ref().unwrap_or(&self.fallback), &path.relative())
+    }
+}
+
+fn under(root: &Path, relative: &str) -> PathBuf {
+    if relative.is_empty() { root.to_owned() } else { root.join(relative) }
+}
+
+/// An earlier package may have left a symbolic link that leads out of the root.
+fn confined(root: &Path, relative: &str) -> Result<PathBuf> {
+    let path = under(root, relative);
+    if Path::new(relative).iter().any(is_area) {
+        bail!(UnsafeName, "{} has the name of a staging directory", path.display());
+    }
+    let dangles =
+        path.ancestors().skip(1).any(|ancestor| ancestor.is_symlink() && !ancestor.exists());
+    if dangles || !resolve(&path).in_file(&path)?.starts_with(resolve(root).in_file(root)?) {
+        return Err(fault!(
+            UnsafeName,
+            "{} leads out of the root {} through a symbolic link",
+            path.display(),
+            root.display()
+        ));
+    }
+    Ok(path)
+}
