@@ -1,0 +1,64 @@
+//! A store and a package of format version 1 must open whole in every later release.
+//! Nothing under `fixtures/frozen` may ever be written again.
+
+use crate::support::*;
+
+/// The attributes, directory entries and record hashes of every data set in a store.
+fn describe(workspace: &Workspace, store: &str) -> String {
+    let listed = workspace.json(&format!("gimzip ds list --members --store {store}"));
+    let mut text = String::new();
+    for data_set in listed["data_sets"].as_array().unwrap() {
+        let (name, volume) = (
+            data_set["name"].as_str().unwrap(),
+            data_set["volume"].as_str().map(|volume| format!("--volume {volume}")),
+        );
+        let hash = |reference: &str| {
+            sha1(&workspace.raw(&format!(
+                "{reference} --store {store} {}",
+                volume.as_deref().unwrap_or_default()
+            )))
+        };
+        text += &format!("{name} {} {}\n", data_set["summary"], data_set["attributes"]["codepage"]);
+        match data_set["members"].as_array() {
+            None => text += &format!("  {}\n", hash(name)),
+            Some(members) => text.extend(members.iter().map(|member| {
+                let own = member["name"].as_str().unwrap();
+                format!(
+                    "  {} {own} {} {}\n",
+                    hash(&format!("{name}({own})")),
+                    member["alias_of"],
+                    member["user_data"]
+                )
+            })),
+        }
+    }
+    text
+}
+
+#[test]
+fn the_frozen_store_and_package_open_whole() {
+    let workspace = Workspace::new();
+    workspace.copy(&project("fixtures/frozen/v1"), ".");
+    let expected = workspace.text("contents.txt");
+    assert_eq!(describe(&workspace, "datasets"), expected);
+    assert_eq!(workspace.json("gimzip ds attr V1.TEXT")["site"]["file size max"], "100000");
+    assert_eq!(workspace.json("gimzip ds attr V1.**")["site"]["owner"], "archive");
+
+    workspace.ok("gimzip verify package --strict");
+    workspace.ok("gimunzip --smpdir package --store back --root top --strict");
+    assert_eq!(describe(&workspace, "back"), expected);
+    assert_eq!(workspace.tree("top/opt"), workspace.tree("root/opt"));
+    assert_eq!(workspace.ok("gimzip cat package README").stdout, workspace.read("root/readme"));
+
+    workspace.ok("gimzip package.xml --root root --smpdir again");
+    workspace.ok("gimunzip --smpdir again --store repacked");
+    assert_eq!(describe(&workspace, "repacked"), expected);
+}
+
+#[test]
+fn a_sidecar_from_a_newer_format_is_refused_as_such() {
+    let workspace = Workspace::new();
+    workspace.write("datasets/A/attributes.toml", "striping = 4\nformat = 2\n");
+    let run = workspace.refuses("gimzip ds cat A", &["format version 2", "newer", "upgrade"]);
+    assert!(!run.stderr.contains("unknown-name"));
+}

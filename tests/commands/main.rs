@@ -1,0 +1,26 @@
+//! Tests that run the programs as users do. One binary holds them all, so that they link once.
+//! Those that need the corpus or outside programs are ignored; `.ci/run` runs them too.
+
+mod check;
+mod containment;
+mod control_files;
+mod corpus;
+mod damage;
+mod docs;
+mod faults;
+mod frozen;
+mod limits;
+mod manners;
+mod other_producers;
+mod other_readers;
+mod percon;
+mod reading;
+mod site_attributes;
+mod store;
+mod support;
+mod tectia;
+mod transfer;
+mod unix_files;
+mod unzip;
+mod zigi;
+mod zip;

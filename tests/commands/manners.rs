@@ -1,0 +1,179 @@
+//! Exit codes, JSON, pipes, terminals and help.
+
+use std::process::Stdio;
+
+use serde_json::Value;
+
+use crate::support::foreign::*;
+use crate::support::*;
+
+#[test]
+fn a_bad_command_line_or_a_failing_system_exits_16() {
+    let workspace = Workspace::packed_sample();
+    for line in [
+        "gimzip",
+        "gimzip package.xml",
+        "gimzip lsit",
+        "gimzip package.xml --smpdir x --segment 0M",
+        "gimunzip out",
+        "gimunzip --smpdir out --parm HASH=MAYBE",
+    ] {
+        assert!(workspace.run(line).exits(16).stdout.is_empty(), "{line}");
+    }
+    assert_eq!(
+        workspace.run("gimzip list --json").exits(16).json()["messages"][0]["code"],
+        "usage"
+    );
+    workspace.run("gimzip list missing").exits(12).says(&["missing"]);
+    if let Ok(full) = std::fs::File::options().write(true).open("/dev/full") {
+        Run::of(workspace.command("gimzip list out").stdout(full))
+            .exits(16)
+            .says(&["standard output", "No space left"]);
+    }
+}
+
+/// Every key in a JSON value. The keys of these two objects are the user's own.
+fn keys(value: &Value, found: &mut Vec<String>) {
+    for (key, inner) in value.as_object().into_iter().flatten() {
+        found.push(key.clone());
+        if !(inner.is_object() && ["attributes", "site"].contains(&key.as_str())) {
+            keys(inner, found);
+        }
+    }
+    value.as_array().into_iter().flatten().for_each(|inner| keys(inner, found));
+}
+
+#[test]
+fn every_json_field_is_documented() {
+    let workspace = Workspace::packed_sample();
+    workspace.edit("datasets/ACME.QRX0100.SMPMCS/data.txt", "QRXPARM", "QRXPARX");
+    workspace.write("job", workspace.ok("gimzip template out --jcl --prefix JOB").stdout);
+    let lines = [
+        "package.xml --root root --smpdir new",
+        "unzip --smpdir out --store back",
+        "list out --members",
+        "list out --sysmods",
+        "cat out README",
+        "verify out",
+        "diff out new",
+        "template out",
+        "check new",
+        "run job",
+        "ds import package.xml A",
+        "ds export A a.txt",
+        "ds copy A B",
+        "ds alloc C",
+        "ds list --members",
+        "ds cat A",
+        "ds attr A",
+        "ds delete A",
+        "completions bash",
+        "man pages",
+    ];
+    let manual = std::fs::read_to_string(project("docs/json.md")).unwrap();
+    for line in lines {
+        let run = workspace.run(&format!("gimzip {line} --json"));
+        let (report, mut found) = (run.json(), Vec::new());
+        assert_eq!(report["exit_code"], run.code.unwrap(), "{line}");
+        keys(&report, &mut found);
+        found.retain(|key| !manual.contains(&format!("`{key}`")));
+        assert!(found.is_empty(), "{line}: {found:?}");
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let workspace = Workspace::packed_sample();
+    for line in [
+        "list out",
+        "cat out QRX0100.SMPMCS",
+        "list out --json",
+        "ds export ACME.QRX0100.F1 - --format xmit",
+        "completions zsh",
+        "--help",
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        Run::of(workspace.command(&format!("gimzip {line}")).stdout(writer)).exits(0).is_silent();
+    }
+}
+
+#[test]
+fn control_characters_of_a_package_never_get_out_raw() {
+    let workspace = Workspace::new();
+    let hostile = "\x1B[2J\u{9B}\x07\u{202E}";
+    workspace.foreign(&[tar(&[
+        label(&format!("name='/{hostile}' dsntype='DIR' description='{hostile}'")),
+        file(hostile, "x"),
+    ])]);
+    workspace.edit("pkg/GIMPAF.XML", "archid=\"A1\"", &format!("archid=\"{hostile}\""));
+    for line in [
+        "list pkg --members -v",
+        "list pkg --members --json",
+        "cat pkg nothing",
+        "template pkg",
+        "unzip --smpdir pkg",
+        "verify pkg -v",
+    ] {
+        let run = workspace.run(&format!("gimzip {line}"));
+        assert!(
+            !(run.text() + &run.stderr).contains(['\x1B', '\u{9B}', '\x07', '\u{202E}']),
+            "{line}: {run:?}"
+        );
+    }
+    assert!(workspace.ok("gimzip list pkg").text().contains("\\u{1b}[2J"));
+}
+
+#[test]
+#[ignore = "needs script, for a terminal"]
+fn a_terminal_gets_colour_and_a_progress_bar_and_a_pipe_neither() {
+    let workspace = Workspace::new();
+    workspace.data_set("BIG", "dsorg=PS recfm=FB lrecl=80", &[("data.bin", &noise(1, 16_000_000))]);
+    workspace.data_set("TEXT", "dsorg=PS recfm=FB lrecl=80", &[("data.bin", &cards("\x1B[2J"))]);
+    workspace.filedefs(&["name='BIG'", "name='TEXT' type='README' archid='R'"]);
+    let on_terminal = |line: &str| {
+        workspace
+            .shell(&format!("TERM=xterm script -qec 'stty cols 100 rows 30; {line}' /dev/null"))
+            .text()
+    };
+    let shown = on_terminal("gimzip zip.xml --smpdir out");
+    assert!(
+        shown.contains("packing [") && shown.contains("/s, ") && shown.contains(" left"),
+        "{shown}"
+    );
+    workspace.ok("gimzip zip.xml --smpdir piped").is_silent();
+    assert!(on_terminal("gimzip list nothing").contains("\x1B["));
+    for line in ["NO_COLOR=1 gimzip list nothing", "NO_COLOR=1 gimzip list out", "gimzip cat out R"]
+    {
+        assert!(!on_terminal(line).contains('\x1B'), "{line}");
+    }
+}
+
+#[test]
+fn every_command_has_examples_a_manual_page_and_completions() {
+    let workspace = Workspace::new();
+    workspace.ok("gimzip man pages");
+    let completions = workspace.ok("gimzip completions bash").text();
+    let pages = workspace.names("pages");
+    assert!(pages.len() > 20 && pages.contains(&"gimunzip.1".to_owned()));
+    for page in pages.iter().filter(|page| !page.contains("help") && *page != "gimzip-ds.1") {
+        let command = page.trim_end_matches(".1").replace('-', " ");
+        assert!(workspace.ok(&format!("{command} --help")).text().contains("Example"), "{command}");
+        assert!(
+            command == "gimunzip" || completions.contains(command.rsplit(' ').next().unwrap()),
+            "{command}"
+        );
+    }
+}
+
+#[test]
+fn the_one_binary_restores_when_it_is_called_gimunzip() {
+    let workspace = Workspace::packed_sample();
+    workspace.link("bin/gimunzip", GIMZIP);
+    workspace.archdefs(&["archid='QRX0100.F1'"]);
+    let control = Stdio::from(std::fs::File::open(workspace.path("unzip.xml")).unwrap());
+    let mut command = workspace
+        .command(&format!("{} - --smpdir out --quiet", workspace.path("bin/gimunzip").display()));
+    assert!(Run::of(command.stdin(control).env("GIMZIP_STORE", "back")).exits(0).stdout.is_empty());
+    assert_eq!(workspace.names("back"), ["ACME.QRX0100.F1"]);
+}

@@ -1,0 +1,87 @@
+//! Packages and wrappers as another producer might write them.
+
+use std::io::{Cursor, Write};
+
+use tar::EntryType;
+
+use super::{Workspace, sha1};
+
+/// A tar entry with no check on its name. For a link, `data` is the target.
+pub fn entry(kind: EntryType, name: &str, mode: u32, data: &[u8]) -> Vec<u8> {
+    let is_link = kind.is_symlink() || kind.is_hard_link();
+    let (link, data) = if is_link { (data, &[][..]) } else { (&[][..], data) };
+    let mut header = tar::Header::new_gnu();
+    header.as_old_mut().name[..name.len()].copy_from_slice(name.as_bytes());
+    header.as_old_mut().linkname[..link.len()].copy_from_slice(link);
+    header.set_entry_type(kind);
+    header.set_mode(mode);
+    header.set_size(data.len() as u64);
+    header.set_cksum();
+    [header.as_bytes(), data, &vec![0; data.len().wrapping_neg() % 512]].concat()
+}
+
+pub fn file(name: &str, data: impl AsRef<[u8]>) -> Vec<u8> {
+    entry(EntryType::Regular, name, 0o644, data.as_ref())
+}
+
+pub fn tar(entries: &[Vec<u8>]) -> Vec<u8> {
+    [entries.concat(), vec![0; 1024]].concat()
+}
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub fn zip<'a>(files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
+    let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in files {
+        writer.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        writer.write_all(bytes).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
+}
+
+pub fn label_text(attributes: &str) -> String {
+    format!(
+        "<?xml version=\"1.0\" ?>\n<FILELIST>\n<FILEATTR\n{}>\n</FILEATTR>\n</FILELIST>\n",
+        attributes.replace("' ", "'\n").replace('\'', "\"")
+    )
+}
+
+/// The GIMFAF.XML entry for attributes such as `name='A.B' dsorg='PS'`.
+pub fn label(attributes: &str) -> Vec<u8> {
+    file("GIMFAF.XML", label_text(attributes))
+}
+
+pub const FIXED: &str = "name='A.FIXED' dsorg='PS' recfm='FB' lrecl='80' blksize='00000'";
+pub const TREE: &str = "name='/opt/top' dsorg='UFS' dsntype='DIR'";
+
+/// GIMPAF.XML for these files, whose archids are `A1`, `A2` and so on, without a package hash.
+pub fn index(files: &[(&str, &[u8])]) -> String {
+    let archdef = |(number, (name, bytes)): (usize, &(&str, &[u8]))| {
+        format!(
+            "<ARCHDEF name=\"{name}\"\narchid=\"A{number}\" size=\"{}\" future=\"x\"\nhash=\"{}\">\n<NEW/></ARCHDEF>\n",
+            bytes.len(),
+            sha1(bytes)
+        )
+    };
+    format!(
+        "<?xml version=\"1.0\" ?>\n<PKGDEF files=\"99\">\n{}</PKGDEF>\n",
+        (1..).zip(files).map(archdef).collect::<String>()
+    )
+}
+
+impl Workspace {
+    /// Makes `pkg` a package of these archives.
+    pub fn foreign(&self, archives: &[Vec<u8>]) {
+        self.remove("pkg");
+        let names: Vec<_> =
+            (1..=archives.len()).map(|number| format!("S{number:04}.X.pax.Z")).collect();
+        let files: Vec<_> =
+            names.iter().zip(archives).map(|(name, bytes)| (name.as_str(), &bytes[..])).collect();
+        files.iter().for_each(|(name, bytes)| self.write(&format!("pkg/{name}"), bytes));
+        self.write("pkg/GIMPAF.XML", index(&files));
+    }
+}

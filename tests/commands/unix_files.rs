@@ -1,0 +1,154 @@
+//! UNIX files and directories.
+
+use std::fs::{self, File};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::time::{Duration, UNIX_EPOCH};
+
+use crate::support::*;
+
+const PACK: &str = "gimzip zip.xml --root src --smpdir out --force";
+
+fn set_mode(workspace: &Workspace, name: &str, mode: u32) {
+    fs::set_permissions(workspace.path(name), PermissionsExt::from_mode(mode)).unwrap();
+}
+
+fn mode(workspace: &Workspace, name: &str) -> u32 {
+    fs::metadata(workspace.path(name)).unwrap().mode() & 0o7777
+}
+
+/// A tree with everything that one can have, at `src/top`.
+pub fn varied_tree(workspace: &Workspace) {
+    workspace.write("src/top/bin/tool", noise(1, 70_000));
+    workspace.write("src/top/GIMFAF.XML", "a file like any other");
+    workspace.write("src/top/é ü\nx", "");
+    workspace.write(&format!("src/top/{0}/{0}/{0}", "long".repeat(50)), "deep");
+    workspace.link("src/top/link", "bin/tool");
+    workspace.link("src/top/dangling", "/nowhere/".repeat(20));
+    fs::hard_link(workspace.path("src/top/bin/tool"), workspace.path("src/top/same")).unwrap();
+    fs::create_dir(workspace.path("src/top/empty")).unwrap();
+    for (name, mode) in
+        [("src/top/bin/tool", 0o750), ("src/top/GIMFAF.XML", 0o400), ("src/top/empty", 0o555)]
+    {
+        set_mode(workspace, name, mode);
+        File::open(workspace.path(name))
+            .unwrap()
+            .set_modified(UNIX_EPOCH + Duration::from_secs(1_000_000_000))
+            .unwrap();
+    }
+    workspace.filedefs(&["name='/top' archid='TREE'"]);
+}
+
+#[test]
+fn a_tree_keeps_its_modes_times_and_links() {
+    let workspace = Workspace::new();
+    varied_tree(&workspace);
+    workspace.ok(PACK).is_silent();
+    workspace.ok("gimunzip --smpdir out --root back").is_silent();
+    assert!(workspace.tree("back/top") == workspace.tree("src/top") && !workspace.has("datasets"));
+    let metadata = |name: &str| fs::metadata(workspace.path("back/top").join(name)).unwrap();
+    assert_eq!(
+        ["bin/tool", "GIMFAF.XML", "empty"].map(|name| metadata(name).mode() & 0o7777),
+        [0o750, 0o400, 0o555]
+    );
+    assert!(["bin/tool", "empty"].iter().all(|name| metadata(name).mtime() == 1_000_000_000));
+    assert_eq!(metadata("same").ino(), metadata("bin/tool").ino());
+    assert_eq!(workspace.ok("gimzip cat out TREE(same) --binary").stdout, noise(1, 70_000));
+}
+
+#[test]
+fn a_path_from_a_package_lands_in_the_store_and_a_typed_one_where_it_says() {
+    let workspace = Workspace::new();
+    workspace.write("src/etc/file", "content");
+    workspace.filedefs(&["name='/etc/file' archid='F'"]);
+    workspace.ok(PACK);
+    workspace.ok("gimunzip --smpdir out");
+    assert_eq!(workspace.text("datasets/_unix/etc/file"), "content");
+
+    let typed = format!("archid='F' newname='{}'", workspace.path("real/File").display());
+    workspace.archdefs(&[&typed]);
+    workspace.ok("gimunzip unzip.xml --smpdir out");
+    workspace.write("real/File", "edited");
+    workspace.refuses("gimunzip unzip.xml --smpdir out", &["exists", "replace=\"YES\""]);
+    workspace.archdefs(&[&format!("{typed} replace='yes'")]);
+    workspace.ok("gimunzip unzip.xml --smpdir out");
+    assert_eq!(
+        (workspace.text("real/File"), workspace.names("real").len()),
+        ("content".to_owned(), 1)
+    );
+}
+
+#[test]
+fn a_directory_is_merged_whether_or_not_it_can_be_swapped() {
+    for directory in [".", "back/top"] {
+        let workspace = Workspace::new();
+        varied_tree(&workspace);
+        workspace.ok(PACK);
+        workspace.write("back/top/bin/tool", "old");
+        workspace.write("back/top/bin/mine", "kept");
+        set_mode(&workspace, "back/top/bin", 0o711);
+        let line = format!(
+            "gimunzip --smpdir {0}out --root {0}back --store {0}datasets",
+            workspace.path("").display()
+        );
+        workspace.refuses(&line, &["exists and is not empty"]);
+        Run::of(
+            workspace.command(&format!("{line} --replace")).current_dir(workspace.path(directory)),
+        )
+        .exits(0);
+        let mut expected = workspace.tree("src/top");
+        expected.insert("bin/mine".into(), b"kept".into());
+        assert!(
+            workspace.tree("back/top") == expected && mode(&workspace, "back/top/bin") == 0o711
+        );
+    }
+}
+
+#[test]
+fn a_file_may_go_inside_a_directory_of_the_same_package() {
+    let workspace = Workspace::new();
+    workspace.write("src/top/sub/inner", "twice");
+    workspace.filedefs(&["name='/top/sub/inner'", "name='/top'", "name='/top/sub'"]);
+    workspace.ok(PACK);
+    workspace.ok("gimunzip --smpdir out --root back");
+    assert!(workspace.tree("back") == workspace.tree("src"));
+}
+
+#[test]
+fn set_id_bits_need_preserveid() {
+    let workspace = Workspace::new();
+    workspace.write("src/tool", "x");
+    set_mode(&workspace, "src/tool", 0o4755);
+    workspace.filedefs(&["name='/tool' archid='T'"]);
+    Run::of(workspace.command(PACK).env_remove("SOURCE_DATE_EPOCH")).exits(0);
+    workspace
+        .archdefs(&["archid='T' newname='/plain'", "archid='T' newname='/kept' preserveid='YES'"]);
+    workspace
+        .ok("gimunzip unzip.xml --smpdir out --root back")
+        .says(&["took the set-id bits off 1 file"]);
+    assert_eq!([mode(&workspace, "back/plain"), mode(&workspace, "back/kept")], [0o755, 0o4755]);
+}
+
+#[test]
+fn modes_that_only_reflect_a_umask_can_be_kept() {
+    let workspace = Workspace::new();
+    workspace.write("src/top/secret", "x");
+    set_mode(&workspace, "src/top/secret", 0o600);
+    set_mode(&workspace, "src/top", 0o700);
+    workspace.filedefs(&["name='/top'"]);
+    let packed_mode =
+        || workspace.json("gimzip list out --members")["entries"][0]["files"][1]["mode"].clone();
+    workspace.ok(PACK).says(&["only reflect a umask", "--keep-modes"]);
+    assert_eq!(packed_mode(), "0644");
+    workspace.ok(&format!("{PACK} --keep-modes")).is_silent();
+    assert_eq!(packed_mode(), "0600");
+}
+
+#[test]
+fn what_no_archive_can_hold_is_refused() {
+    let workspace = Workspace::new();
+    workspace.write("src/top/file", "x");
+    workspace.filedefs(&["name='/top'"]);
+    workspace.refuses("gimzip zip.xml --root src --smpdir src/top/out", &["lies inside /top"]);
+    let _socket = std::os::unix::net::UnixListener::bind(workspace.path("src/top/socket")).unwrap();
+    workspace.run(PACK).exits(12).says(&["socket"]);
+}
