@@ -139,9 +139,16 @@ pub fn object_code(size: usize) -> Vec<u8> {
         random.shuffle(&mut bytes);
         bytes
     };
-    let (opcodes, registers, bases) = (shuffled(), shuffled(), shuffled());
-    let (mut bytes, mut idioms) = (Vec::with_capacity(size + 64), Vec::new());
+    let (opcodes, mut registers, mut bases) = (shuffled(), shuffled(), shuffled());
+    let (mut bytes, mut idioms, mut module_end) = (Vec::with_capacity(size + 64), Vec::new(), 0);
     while bytes.len() < size {
+        // Each module has its own habits, as those from different compilers and authors do.
+        if bytes.len() >= module_end {
+            module_end += random.usize(20_000..400_000);
+            idioms.truncate(random.usize(..200));
+            random.shuffle(&mut bases[..24]);
+            random.shuffle(&mut registers[..64]);
+        }
         let (opcode, start) = (*skewed(random, &opcodes[..80]), bytes.len());
         match random.u8(..40) {
             0 => bytes.extend(vec![0; 4 * random.usize(1..8)]),

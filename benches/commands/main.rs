@@ -119,7 +119,8 @@ fn compare(work: &str, bench: &Bench, raw: &str, restore_flags: &[&str]) {
 fn scaling() {
     println!("| Ten times the | Pack | Restore |\n|---|--:|--:|");
     let source = data::source(100 * MB);
-    let makers: [(&str, fn(&[u8], usize) -> Bench); 2] =
+    type Maker = fn(&[u8], usize) -> Bench;
+    let makers: [(&str, Maker); 2] =
         [("data (100 MB to 1 GB)", sequential), ("members (10,000 to 100,000)", library)];
     for (what, make) in makers {
         let (small, large) = (make(&source, 1), make(&source, 10));

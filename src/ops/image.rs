@@ -1,9 +1,8 @@
 //! A data set of the store as one run of records: its own, or those of its unload.
 //!
 //! Archives and transmissions state their size first, so an image is measured before it is sent.
-//! Measuring reads every record, and so finds every fault before anything is written.
+//! Measuring checks every record, and so finds every fault before anything is written.
 
-use std::fs;
 use std::path::PathBuf;
 
 use crate::dataset::{
@@ -47,7 +46,7 @@ enum Body {
 impl Image {
     /// Of a library, `only` one member may be taken.
     pub fn measure(data_set: &DataSet, only: Option<MemberName>, threads: Threads) -> Result<Self> {
-        let (watch, format) = (data_set.watch()?, data_set.format());
+        let (watch, format) = (data_set.watch(threads)?, data_set.format());
         let body = match format.organization {
             Organization::Partitioned(_, layout) => {
                 measure_library(data_set.library()?.narrowed_to(only)?, layout, threads)
@@ -164,22 +163,18 @@ impl Image {
 
 fn measure_records(file: Option<DataFile>, format: DataFormat) -> Result<Body> {
     let (mut tally, mut starts_like_block) = (Tally::default(), None);
-    if let Some(file) = &file {
-        let bytes = fs::metadata(&file.0).in_file(&file.0)?.len();
-        match format.organization.shape() {
-            // Raw records of one length can't be wrong but for their total, so they need no reading.
-            Shape::Fixed(length) if file.is_raw() && bytes.is_multiple_of(length as u64) => {
-                tally = Tally { records: bytes / length as u64, bytes }
-            }
-            shape => {
-                let mut note_first = |record: &[u8]| {
-                    starts_like_block.get_or_insert_with(|| {
-                        !matches!(shape, Shape::Fixed(_)) && looks_like_block(record)
-                    });
-                    Ok(())
-                };
-                file.send(format, &mut Tee(&mut tally, &mut note_first))?;
-            }
+    match (&file, format.organization.shape()) {
+        (None, _) => {}
+        (Some(file), Shape::Fixed(lrecl)) => {
+            let records = file.count_fixed(format, lrecl)?;
+            tally = Tally { records, bytes: records * lrecl as u64 };
+        }
+        (Some(file), _) => {
+            let mut note_first = |record: &[u8]| {
+                starts_like_block.get_or_insert_with(|| looks_like_block(record));
+                Ok(())
+            };
+            file.send(format, &mut Tee(&mut tally, &mut note_first))?;
         }
     }
     Ok(Body::Records { file, tally, starts_like_block: starts_like_block.unwrap_or(false) })
@@ -194,7 +189,12 @@ fn measure_library(library: Library, layout: Layout, threads: Threads) -> Result
     }
     let measure = |stored: &StoredMember| {
         check_rebuildable(stored, library.format, layout)?;
-        BlockLengths::measure(layout, |sink| stored.file.send(library.format, sink))
+        match layout.shape() {
+            Shape::Fixed(lrecl) => {
+                Ok(BlockLengths::of_fixed(layout, stored.file.count_fixed(library.format, lrecl)?))
+            }
+            _ => BlockLengths::measure(layout, |sink| stored.file.send(library.format, sink)),
+        }
     };
     let lengths = Problems::gather(threads.map(&library.members, measure))?;
     let plan =

@@ -2,16 +2,16 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io::{BufReader, BufWriter, Read, Write};
-use std::path::{Path, PathBuf};
+use std::io::{BufReader, Read};
+use std::path::PathBuf;
 
-use super::watch::check_unchanged;
-use crate::dataset::{CodePage, Organization, RecordCheck, RecordSink, RecordSource, Shape};
+use crate::dataset::{
+    CodePage, Discard, Organization, RecordCheck, RecordSink, RecordSource, Shape,
+};
 use crate::diagnostic::{Locate, Result, bail};
-use crate::format::framing::{FrameReader, FrameWriter, Framing};
+use crate::format::framing::{FrameReader, Framing};
 use crate::format::stream::BUFFER;
-use crate::format::text::{Encoding, Lines, TextRecords, append_line};
-use crate::sys::{self, Stamp};
+use crate::format::text::{Encoding, Lines, TextRecords};
 
 pub const RAW: &str = "bin";
 pub const TEXT: &str = "txt";
@@ -40,7 +40,7 @@ pub struct DataFormat {
 pub struct DataFile(pub PathBuf);
 
 impl DataFile {
-    pub fn is_raw(&self) -> bool {
+    fn is_raw(&self) -> bool {
         self.0.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(RAW))
     }
 
@@ -48,7 +48,7 @@ impl DataFile {
         self.records(File::open(&self.0).in_file(&self.0)?, format)
     }
 
-    fn records<'a>(
+    pub(super) fn records<'a>(
         &self,
         input: impl Read + 'a,
         format: DataFormat,
@@ -69,118 +69,28 @@ impl DataFile {
         Ok(Box::new(TextRecords::new(lines, format.codepage, shape)))
     }
 
+    /// Checks and counts records that are all `lrecl` bytes long, without making them.
+    pub fn count_fixed(&self, format: DataFormat, lrecl: usize) -> Result<u64> {
+        if !self.is_raw() {
+            let lines = Lines::new(
+                File::open(&self.0).in_file(&self.0)?,
+                self.0.display().to_string(),
+                format.encoding,
+            )?;
+            return TextRecords::new(lines, format.codepage, Shape::Fixed(lrecl)).count();
+        }
+        let bytes = fs::metadata(&self.0).in_file(&self.0)?.len();
+        // Only the last record can be wrong, and reading it says how.
+        if !bytes.is_multiple_of(lrecl as u64) {
+            self.send(format, &mut Discard)?;
+        }
+        Ok(bytes / lrecl as u64)
+    }
+
     /// Checks the records and passes them on.
     pub fn send(&self, format: DataFormat, sink: &mut dyn RecordSink) -> Result<()> {
-        let file = File::open(&self.0).in_file(&self.0)?;
-        let stamp = Stamp::of(&file.metadata().in_file(&self.0)?);
-        let mut checked = RecordCheck::new(format.organization).before(sink);
-        self.records(&file, format)?
-            .drain_into(&mut checked)
-            .map_err(|error| error.within_unless_placed(self.0.display()))?;
-        check_unchanged(&self.0, stamp, &file.metadata()?)
-    }
-}
-
-/// Writes records as text for as long as each converts back exactly, and as raw records otherwise.
-pub struct DataWriter {
-    /// The path less its extension.
-    stem: PathBuf,
-    format: DataFormat,
-    state: State,
-}
-
-enum State {
-    /// The file is made once the buffer has filled, so that most raw data never has a text file.
-    Text {
-        buffer: Vec<u8>,
-        file: Option<File>,
-    },
-    Raw(FrameWriter<BufWriter<File>>),
-}
-
-impl DataWriter {
-    pub fn new(stem: PathBuf, format: DataFormat, raw_only: bool) -> Result<Self> {
-        let state = if raw_only || format.organization.shape() == Shape::Bytes {
-            State::Raw(raw_writer(&stem, format)?)
-        } else {
-            // Where another encoding is declared, only a mark makes the file read as UTF-8.
-            let needs_mark = format.encoding.is_some_and(|encoding| encoding != Encoding::UTF_8);
-            State::Text {
-                buffer: if needs_mark { "\u{FEFF}".into() } else { Vec::new() },
-                file: None,
-            }
-        };
-        Ok(Self { stem, format, state })
-    }
-
-    pub fn finish(mut self) -> Result<DataFile> {
-        self.flush_text()?;
-        let extension = match self.state {
-            State::Text { .. } => TEXT,
-            State::Raw(writer) => writer.finish()?.flush().map(|()| RAW)?,
-        };
-        Ok(DataFile(self.stem.with_extension(extension)))
-    }
-
-    fn flush_text(&mut self) -> Result<()> {
-        if let State::Text { buffer, file } = &mut self.state {
-            let file = match file {
-                Some(file) => file,
-                None => file.insert(File::create_new(self.stem.with_extension(TEXT))?),
-            };
-            file.write_all(buffer)?;
-            buffer.clear();
-        }
-        sys::check_interrupt()
-    }
-
-    /// Turns the text written so far back into records.
-    #[cold]
-    fn switch_to_raw(&mut self) -> Result<()> {
-        let mut writer = raw_writer(&self.stem, self.format)?;
-        if let State::Text { buffer, file } = &self.state {
-            let text = DataFile(self.stem.with_extension(TEXT));
-            let written: Box<dyn Read> = if file.is_some() {
-                Box::new(File::open(&text.0)?)
-            } else {
-                Box::new(std::io::empty())
-            };
-            text.records(written.chain(&buffer[..]), self.format)?.drain_into(&mut writer)?;
-            if file.is_some() {
-                fs::remove_file(&text.0)?;
-            }
-        }
-        self.state = State::Raw(writer);
-        Ok(())
-    }
-}
-
-fn raw_writer(stem: &Path, format: DataFormat) -> Result<FrameWriter<BufWriter<File>>> {
-    let file = BufWriter::with_capacity(BUFFER, File::create_new(stem.with_extension(RAW))?);
-    Ok(FrameWriter::new(file, Framing::raw(format.organization.shape())))
-}
-
-impl RecordSink for DataWriter {
-    #[inline]
-    fn put(&mut self, record: &[u8]) -> Result<()> {
-        let buffer = match &mut self.state {
-            State::Raw(writer) => return writer.put(record),
-            State::Text { buffer, .. } => buffer,
-        };
-        if !append_line(record, self.format.codepage, self.format.organization.shape(), buffer) {
-            self.switch_to_raw()?;
-            return self.put(record);
-        }
-        if buffer.len() >= BUFFER { self.flush_text() } else { Ok(()) }
-    }
-
-    fn put_fixed(&mut self, mut records: &[u8], length: usize) -> Result<()> {
-        loop {
-            if let State::Raw(writer) = &mut self.state {
-                return writer.put_fixed(records, length);
-            }
-            let Some(record) = records.split_off(..length) else { return Ok(()) };
-            self.put(record)?;
-        }
+        let sent =
+            self.open(format)?.drain_into(&mut RecordCheck::new(format.organization).before(sink));
+        sent.map_err(|error| error.within_unless_placed(self.0.display()))
     }
 }

@@ -9,6 +9,7 @@ use super::{Address, DataFile, DataFormat, Library, SiteAttributes, Watch, libra
 use crate::dataset::{Attributes, CodePage, MemberName, Organization, RecordSink};
 use crate::diagnostic::{Locate, Result, bail, fault, listing};
 use crate::format::text::Encoding;
+use crate::parallel::Threads;
 
 /// The name, less its extension, of the file with the records of a sequential data set or cluster.
 pub const DATA: &str = "data";
@@ -139,8 +140,8 @@ impl DataSet {
     }
 
     /// Notes the state of every file and folder that says what the data set holds.
-    pub fn watch(&self) -> Result<Watch> {
-        let mut watch = Watch::default();
+    pub fn watch(&self, threads: Threads) -> Result<Watch> {
+        let mut watch = Watch::new(threads);
         for folder in [self.directory.clone(), self.directory.join(library::MEMBERS)]
             .iter()
             .filter(|folder| folder.is_dir())

@@ -5,18 +5,19 @@ use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::data_file::DataWriter;
 use super::data_set::{DATA, is_data, visible_files};
+use super::data_writer::{DataWriter, Unwritten, write_behind};
 use super::directory::{self, DirectoryFile};
 use super::library::{MEMBERS, ORIGINAL};
 use super::sidecar::{self, Sidecar};
-use super::{Address, DataFile, DataSet, Qualifiers, SiteAttributes, Store, StoredMember};
+use super::{Address, DataSet, Qualifiers, SiteAttributes, Store, StoredMember};
 use crate::dataset::{
     Attributes, CodePage, Member, MemberName, MemberSource, RecordCheck, RecordSink, RecordSource,
     Tally, Tee, day_of,
 };
 use crate::diagnostic::{Locate, Result, bail, fault};
 use crate::format::framing::{FrameWriter, Framing};
+use crate::parallel::Threads;
 use crate::staging::{Merge, Placing, Transaction};
 use crate::sys;
 
@@ -140,15 +141,12 @@ impl Draft {
     /// Writes the records of a sequential data set or a cluster.
     pub fn write_records(&mut self, produce: Producer) -> Result<()> {
         self.keep = Keep::Nothing;
-        let file = self.write_file(self.new.directory.join(DATA), produce)?;
-        if self.tally.records == 0 {
-            fs::remove_file(file.0)?;
-        }
-        Ok(())
+        let rest = self.write_file(self.new.directory.join(DATA), produce)?;
+        if self.tally.records == 0 { Ok(()) } else { rest.write().map(drop) }
     }
 
     pub fn write_member(&mut self, member: Member, produce: Producer) -> Result<()> {
-        self.write_file(self.member_stem(member.name()), produce)?;
+        self.write_file(self.member_stem(member.name()), produce)?.write()?;
         self.members.insert(member.name(), member);
         Ok(())
     }
@@ -158,15 +156,17 @@ impl Draft {
     pub fn write_library(
         &mut self,
         source: &mut dyn MemberSource,
+        threads: Threads,
         original: Producer,
     ) -> Result<()> {
-        while let Some(index) = source.next_member()? {
-            self.write_file(self.member_stem(source.directory()[index].name()), &mut |sink| {
-                source.drain_member(sink)
-            })?;
+        write_behind(threads, || {
+            let Some(index) = source.next_member()? else { return Ok(None) };
+            let stem = self.member_stem(source.directory()[index].name());
+            let rest = self.write_file(stem, &mut |sink| source.drain_member(sink))?;
             let member = source.directory()[index].clone();
             self.members.insert(member.name(), member);
-        }
+            Ok(Some(rest))
+        })?;
         if source.obstacle().is_some() {
             let file = File::create_new(self.new.directory.join(ORIGINAL))?;
             let mut writer = FrameWriter::new(BufWriter::new(file), Framing::Rdw);
@@ -199,15 +199,15 @@ impl Draft {
         self.new.directory.join(MEMBERS).join(name.file_stem())
     }
 
-    fn write_file(&mut self, stem: PathBuf, produce: Producer) -> Result<DataFile> {
-        let mut writer = DataWriter::new(stem, self.new.format(), self.raw_only)?;
+    fn write_file(&mut self, stem: PathBuf, produce: Producer) -> Result<Unwritten> {
+        let mut writer = DataWriter::new(stem, self.new.format(), self.raw_only);
         let mut meter = Meter { tally: Tally::default(), most_bytes: self.new.site().most_bytes() };
         produce(
             &mut RecordCheck::new(self.new.organization())
                 .before(&mut Tee(&mut meter, &mut writer)),
         )?;
         self.tally += meter.tally;
-        writer.finish()
+        Ok(writer.finish())
     }
 
     pub fn finish(mut self) -> Result<Written> {

@@ -5,6 +5,7 @@
 
 mod data_file;
 mod data_set;
+mod data_writer;
 mod directory;
 mod draft;
 mod library;
@@ -17,8 +18,9 @@ mod watch;
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
-pub use data_file::{DataFile, DataFormat, DataWriter, RAW, TEXT, is_ignored};
+pub use data_file::{DataFile, DataFormat, RAW, TEXT, is_ignored};
 pub use data_set::DataSet;
+pub use data_writer::DataWriter;
 pub use draft::{Draft, Keep, Target};
 pub use library::{Library, StoredMember, member_files};
 pub use site::{Holder, Qualifiers, SiteAttributes};

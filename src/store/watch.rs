@@ -1,32 +1,41 @@
 //! Noticing that a source changes while it is read.
 
+use std::ffi::OsString;
 use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 
-use super::data_set::visible_files;
-use crate::diagnostic::{Error, Result, fault};
+use super::is_ignored;
+use crate::diagnostic::{Error, Locate, Result, fault};
+use crate::parallel::Threads;
 use crate::sys::Stamp;
 
 /// Folders and their files as they were at one moment.
-#[derive(Debug, Default)]
-pub struct Watch(Vec<(PathBuf, Vec<Seen>)>);
+#[derive(Debug)]
+pub struct Watch {
+    folders: Vec<(PathBuf, Vec<Seen>)>,
+    threads: Threads,
+}
 
 #[derive(Debug, PartialEq)]
 struct Seen {
-    name: String,
+    name: OsString,
     stamp: Option<Stamp>,
 }
 
 impl Watch {
+    pub(super) fn new(threads: Threads) -> Self {
+        Self { folders: Vec::new(), threads }
+    }
+
     pub(super) fn add_listing(&mut self, folder: &Path) -> Result<()> {
-        self.0.push((folder.to_owned(), stamps(folder)?));
+        self.folders.push((folder.to_owned(), stamps(folder, self.threads)?));
         Ok(())
     }
 
     /// Refuses if a file was written to, replaced, added or removed since.
     pub fn check(&self) -> Result<()> {
-        for (folder, before) in &self.0 {
-            let now = stamps(folder)?;
+        for (folder, before) in &self.folders {
+            let now = stamps(folder, self.threads)?;
             let differing = before
                 .iter()
                 .zip(&now)
@@ -42,15 +51,22 @@ impl Watch {
 }
 
 /// A folder has no stamp here, since a dot file that comes and goes would change it.
-fn stamps(folder: &Path) -> Result<Vec<Seen>> {
-    let stamp = |name: &str| {
-        fs::metadata(folder.join(name))
-            .ok()
-            .filter(Metadata::is_file)
-            .map(|metadata| Stamp::of(&metadata))
-    };
-    let names = visible_files(folder)?;
-    Ok(names.into_iter().map(|name| Seen { stamp: stamp(&name), name }).collect())
+fn stamps(folder: &Path, threads: Threads) -> Result<Vec<Seen>> {
+    let entries =
+        fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>).in_file(folder)?;
+    let threads = if entries.len() > 500 { threads } else { Threads::ONE };
+    let mut seen = threads.map(&entries, |entry| {
+        let followed = entry.metadata().and_then(|found| {
+            if found.is_symlink() { fs::metadata(entry.path()) } else { Ok(found) }
+        });
+        Seen {
+            name: entry.file_name(),
+            stamp: followed.ok().filter(Metadata::is_file).map(|found| Stamp::of(&found)),
+        }
+    });
+    seen.retain(|seen| !is_ignored(&seen.name));
+    seen.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+    Ok(seen)
 }
 
 fn changed(path: &Path) -> Error {

@@ -105,7 +105,8 @@ fn each_rule_of_the_files() {
     workspace.write("datasets/ACME.QRX0100.F2/attributes.toml", "dsorg = 'PO'\nrecfm = 'U'\n");
     assert_finds(&workspace, &[("warning", "mcs-recfm", 9)]);
 
-    let forms: [(fn(&str) -> Vec<u8>, &[_]); 3] =
+    type Form = fn(&str) -> Vec<u8>;
+    let forms: [(Form, &[_]); 3] =
         [(cards, &[]), (ebcdic, &[]), (|text| text.into(), &[("error", "mcs-encoding", 0)])];
     for (form, findings) in forms {
         let workspace = Workspace::sample();

@@ -92,7 +92,7 @@ fn the_sample_in_every_encoding_gives_the_same_package() {
                 .map(|encoding| format!("encoding = \"{encoding}\"\n"));
             workspace.write(name, &savings(&(setting.unwrap_or_default() + text))[index].1);
         }
-        workspace.ok(PACK_SAMPLE).is_silent();
+        workspace.ok(PACK_SAMPLE).silently();
         assert!(workspace.tree("out") == reference.tree("out"), "form {index}");
     }
 }
@@ -156,7 +156,7 @@ fn sysin_may_be_a_member_and_a_description_may_break() {
         "job",
         "//S EXEC PGM=GIMZIP\n//SMPDIR DD PATH='/out'\n//SYSIN DD DSN=CNTL(PACK),DISP=SHR\n",
     );
-    workspace.ok("gimzip run job --root .").is_silent();
+    workspace.ok("gimzip run job --root .").silently();
     assert_eq!(workspace.json("gimzip list out")["description"], "Two lines");
 }
 
@@ -204,9 +204,11 @@ fn corpus_site() -> Workspace {
     workspace
 }
 
-/// For each file of the corpus: flags, the exit code, words in the messages, and the paths made.
+/// A file, flags, the exit code, words in the messages, and the paths made.
+type Case = (&'static str, &'static str, i32, &'static [&'static str], &'static [&'static str]);
+
 #[rustfmt::skip]
-const CORPUS: [(&str, &str, i32, &[&str], &[&str]); 27] = [
+const CORPUS: [Case; 27] = [
     ("sequence-numbers.jcl", "", 0, &[], &["LAB.ACME.QRX0100.F1", "LAB.ACME.QRX0100.SMPMCS"]),
     ("flush-left-continuation.xml", "", 0, &[], &["LAB.ACME.QRX0100.F2", "LAB.ACME.QRX0100.SMPMCS"]),
     ("bracket-on-own-line.jcl", "", 0, &[], &["LAB.QRX.SAMPLES"]),

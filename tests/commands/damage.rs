@@ -3,7 +3,7 @@
 use crate::support::*;
 
 const ARCHIVE: &str = "out/S0001.SMALL.pax.Z";
-const SEGMENT: &str = "out/2026001000000000002.2of3";
+const SEGMENT: &str = "out/2020001000000000002.2of3";
 const RESTORE: &str = "gimunzip --smpdir out --store back";
 
 fn package() -> Workspace {
@@ -82,7 +82,7 @@ fn a_changed_byte() {
     assert_named(rewrite(ARCHIVE, flip(30_000)), &["S0001.SMALL.pax.Z", "error[hash]"]);
     // This one lies in the fill, which no decoder reads.
     assert_named(rewrite(ARCHIVE, flip(64_511)), &["error[hash]"]);
-    assert_named(rewrite(SEGMENT, flip(5)), &["segment 2026001000000000002.2of3", "error[hash]"]);
+    assert_named(rewrite(SEGMENT, flip(5)), &["segment 2020001000000000002.2of3", "error[hash]"]);
     let edit = |bytes: Vec<u8>| ebcdic(&from_ebcdic(&bytes).replace("QRX0200", "QRX0300"));
     assert_named(rewrite("out/GIMPAF.XML", edit), &["does not match its package hash"]);
 }
@@ -92,8 +92,8 @@ fn a_file_is_missing_or_saved_under_another_name() {
     assert_named(|workspace| workspace.remove(ARCHIVE), &["S0001.SMALL.pax.Z is missing"]);
     assert_named(|workspace| workspace.remove(SEGMENT), &["segment 2 of 3", "is missing"]);
     assert_named(
-        |workspace| workspace.rename(SEGMENT, "out/2026001000000000002(1).2of3"),
-        &["2026001000000000002(1).2of3 looks like a stray copy"],
+        |workspace| workspace.rename(SEGMENT, "out/2020001000000000002(1).2of3"),
+        &["2020001000000000002(1).2of3 looks like a stray copy"],
     );
     assert_named(|workspace| workspace.remove("out/GIMPAF.XML"), &["has no GIMPAF.XML"]);
 }

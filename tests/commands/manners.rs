@@ -94,7 +94,7 @@ fn a_closed_pipe_is_no_error() {
     ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        Run::of(workspace.command(&format!("gimzip {line}")).stdout(writer)).exits(0).is_silent();
+        Run::of(workspace.command(&format!("gimzip {line}")).stdout(writer)).exits(0).silently();
     }
 }
 
@@ -141,7 +141,7 @@ fn a_terminal_gets_colour_and_a_progress_bar_and_a_pipe_neither() {
         shown.contains("packing [") && shown.contains("/s, ") && shown.contains(" left"),
         "{shown}"
     );
-    workspace.ok("gimzip zip.xml --smpdir piped").is_silent();
+    workspace.ok("gimzip zip.xml --smpdir piped").silently();
     assert!(on_terminal("gimzip list nothing").contains("\x1B["));
     for line in ["NO_COLOR=1 gimzip list nothing", "NO_COLOR=1 gimzip list out", "gimzip cat out R"]
     {

@@ -134,7 +134,7 @@ fn attribute_files_are_read_in_every_form_and_with_every_hash_range() {
             let hash = sha1(&bytes[range]);
             workspace
                 .write("pkg/GIMPAF.XML", form(&format!("{text}<?PKGHASH hash=\"{hash}\" ?>\n")));
-            workspace.ok(&format!("gimzip verify pkg --strict --package-hash {hash}")).is_silent();
+            workspace.ok(&format!("gimzip verify pkg --strict --package-hash {hash}")).silently();
         }
         assert_eq!(workspace.ok("gimzip cat pkg a.fixed").text(), "X\n");
     }
@@ -189,6 +189,6 @@ fn our_own_index_may_be_a_text_copy_and_names_may_be_lower_case() {
             if name == "GIMPAF.XML" { as_text() } else { bytes.clone() },
         );
     }
-    workspace.ok("gimzip verify pkg --strict").is_silent();
+    workspace.ok("gimzip verify pkg --strict").silently();
     workspace.ok("gimzip diff out pkg");
 }

@@ -29,7 +29,7 @@ fn sam_is_extended_and_updated_with_the_attributes_in_the_catalog() {
     workspace
         .ok(&import(&workspace, "ONE\nSECOND RECORD\n", "ACCESS-METHOD=*SAM,RECORD-SIZE=10"))
         .says(&["truncated 1 record"]);
-    workspace.ok(&import(&workspace, "3\n", "OPEN-MODE=*EXTEND")).is_silent();
+    workspace.ok(&import(&workspace, "3\n", "OPEN-MODE=*EXTEND")).silently();
     assert_eq!(
         (workspace.summary("A"), workspace.lines("A")),
         ("PS VB 10 27998".into(), "ONE\nSECOND\n3\n".into())
@@ -55,7 +55,7 @@ fn records_are_inserted_by_key() {
 fn upam_is_linear_and_copy_takes_a_file_link_too() {
     let workspace = Workspace::new();
     workspace.write("pages", noise(1, 10_000));
-    workspace.ok("gimzip ds import pages L --file-link ACCESS-METHOD=*UPAM").is_silent();
+    workspace.ok("gimzip ds import pages L --file-link ACCESS-METHOD=*UPAM").silently();
     assert_eq!((workspace.summary("L"), workspace.raw("L")), ("LDS".into(), noise(1, 10_000)));
     workspace.ok(&import(
         &workspace,

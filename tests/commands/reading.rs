@@ -89,7 +89,7 @@ fn the_output_of_each_command() {
     ];
     insta::assert_snapshot!(
         commands
-            .map(|line| format!("$ {line}\n{}", workspace.ok(line).is_silent().text()))
+            .map(|line| format!("$ {line}\n{}", workspace.ok(line).silently().text()))
             .join("\n")
     );
 }

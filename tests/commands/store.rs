@@ -10,9 +10,9 @@ fn round_trip(attributes: &str, files: &[(&str, &[u8])]) -> (Workspace, Vec<Stri
     let workspace = Workspace::new();
     workspace.data_set("A", attributes, files);
     workspace.filedefs(&["name='a'"]);
-    workspace.ok(PACK).is_silent();
+    workspace.ok(PACK).silently();
     workspace.ok("gimzip verify out --strict");
-    workspace.ok(RESTORE).is_silent();
+    workspace.ok(RESTORE).silently();
     assert_eq!(workspace.summary("A --store back"), workspace.summary("A"));
     let files =
         workspace.tree("back/A").into_keys().filter(|name| name != "attributes.toml").collect();

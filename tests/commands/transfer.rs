@@ -50,10 +50,10 @@ fn export_then_import_keeps_the_records_in_every_framing_that_can_hold_them() {
         for (format, _) in formats.into_iter().filter(|(_, can_hold)| *can_hold) {
             workspace
                 .ok(&format!("gimzip ds export A file --format {format} --replace"))
-                .is_silent();
+                .silently();
             workspace
                 .ok(&format!("gimzip ds import file B --format {format} --like A --replace"))
-                .is_silent();
+                .silently();
             assert!(workspace.raw("B") == data, "{attributes} as {format}, seed {seed}");
         }
     }
@@ -141,7 +141,8 @@ fn bad_input_names_the_file_and_the_record_and_changes_nothing() {
         (b"caf\xE9\n", "", &["in:1:4", "--encoding windows-1252"]),
         (
             b"\0\x05\0\0A\0\x09\x01\x01",
-            "--format rdw --recfm VB", &["in: record 2 at byte 5", "descriptor word"],
+            "--format rdw --recfm VB",
+            &["in: record 2 at byte 5", "descriptor word"],
         ),
         (
             b"\0\0\0\x02AB",

@@ -42,8 +42,8 @@ pub fn varied_tree(workspace: &Workspace) {
 fn a_tree_keeps_its_modes_times_and_links() {
     let workspace = Workspace::new();
     varied_tree(&workspace);
-    workspace.ok(PACK).is_silent();
-    workspace.ok("gimunzip --smpdir out --root back").is_silent();
+    workspace.ok(PACK).silently();
+    workspace.ok("gimunzip --smpdir out --root back").silently();
     assert!(workspace.tree("back/top") == workspace.tree("src/top") && !workspace.has("datasets"));
     let metadata = |name: &str| fs::metadata(workspace.path("back/top").join(name)).unwrap();
     assert_eq!(
@@ -139,7 +139,7 @@ fn modes_that_only_reflect_a_umask_can_be_kept() {
         || workspace.json("gimzip list out --members")["entries"][0]["files"][1]["mode"].clone();
     workspace.ok(PACK).says(&["only reflect a umask", "--keep-modes"]);
     assert_eq!(packed_mode(), "0644");
-    workspace.ok(&format!("{PACK} --keep-modes")).is_silent();
+    workspace.ok(&format!("{PACK} --keep-modes")).silently();
     assert_eq!(packed_mode(), "0600");
 }
 

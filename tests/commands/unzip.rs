@@ -13,7 +13,7 @@ fn archdefs_select_rename_and_place() {
         "archid='QRX0100.SMPMCS' volume='WRK002' catalog='no'",
         "archid='README' newname='/docs/read.me'",
     ]);
-    workspace.ok(&format!("{RESTORE} --store back --root top")).is_silent();
+    workspace.ok(&format!("{RESTORE} --store back --root top")).silently();
     assert_eq!(workspace.names("back"), ["LAB.JOBS", "LAB.NEW.QRX0100.F2", "_volumes"]);
     let attributes = &workspace.json("gimzip ds attr LAB.JOBS --store back")["attributes"];
     assert!(

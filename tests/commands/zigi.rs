@@ -13,7 +13,7 @@ fn a_repository_imports_whole() {
     let workspace = repository();
     workspace.link("repo/SOURCE/QRXOLD", "QRXMAIN");
     workspace.write("repo/LICENSE", "not a data set");
-    workspace.ok("gimzip ds import repo ACME.QRX").is_silent();
+    workspace.ok("gimzip ds import repo ACME.QRX").silently();
     insta::assert_snapshot!(workspace.ok("gimzip ds list --members").text());
     assert_eq!(workspace.raw("ACME.QRX.SOURCE(QRXLOGO)"), Vec::from_iter(0..80));
     assert_eq!(workspace.lines("ACME.QRX.EXEC(QRXQUERY)"), "/* REXX */\nif ¬ready then exit 4\n");

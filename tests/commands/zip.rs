@@ -44,7 +44,7 @@ fn files_are_named_for_their_type_number_and_id() {
     let expected = [
         "GIMPAF.XML",
         "GIMPAF.XSL",
-        "S0004.2026001000000000004.pax.Z",
+        "S0004.2020001000000000004.pax.Z",
         "S0005.ACME.QRX0100.HOLDDATA",
         "SMPHOLD/S0003.Holds 1.pax.Z",
         "SMPRELF/ACME.QRX0100.F1.pax.Z",
@@ -127,7 +127,7 @@ fn segments_are_plain_slices_of_the_archive() {
     let segments = workspace.tree("cut/sub");
     assert_eq!(
         segments.keys().collect::<Vec<_>>(),
-        ["1", "2", "3"].map(|number| format!("2026001000000000001.{number}of3")).each_ref()
+        ["1", "2", "3"].map(|number| format!("2020001000000000001.{number}of3")).each_ref()
     );
     assert!(segments.values().take(2).all(|bytes| bytes.len() == 1_024_000));
     let whole = workspace.read("whole/sub/S0001.BIG.pax.Z");

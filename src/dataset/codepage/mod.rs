@@ -77,7 +77,7 @@ impl CodePage {
     #[inline]
     pub fn decode_line(self, bytes: &[u8], line: &mut Vec<u8>) -> bool {
         let (start, to_plain) = (line.len(), &self.tables().to_plain);
-        line.extend(bytes.iter().map(|&byte| to_plain[usize::from(byte)]));
+        translate(to_plain, bytes, line);
         if line[start..].is_ascii() {
             return true;
         }
@@ -98,12 +98,17 @@ impl CodePage {
         }
     }
 
+    /// Appends `text`, which must be ASCII. Every code page has all of that.
+    #[inline]
+    pub fn encode_ascii(self, text: &str, bytes: &mut Vec<u8>) {
+        translate(&self.tables().from_ascii, text.as_bytes(), bytes);
+    }
+
     /// Appends `text`, or fails with the index and value of the first character that is lacking.
     #[inline]
     pub fn encode_into(self, text: &str, bytes: &mut Vec<u8>) -> Result<(), (usize, char)> {
         if text.is_ascii() {
-            let from_ascii = &self.tables().from_ascii;
-            bytes.extend(text.bytes().map(|byte| from_ascii[usize::from(byte)]));
+            self.encode_ascii(text, bytes);
             return Ok(());
         }
         for (index, character) in text.chars().enumerate() {
@@ -130,6 +135,11 @@ impl CodePage {
         let number = u32::from(character);
         fault!(Character, "code page {self} has no `{character}` (U+{number:04X})").hint(hint)
     }
+}
+
+#[inline]
+fn translate(table: &[u8; 256], input: &[u8], output: &mut Vec<u8>) {
+    output.extend(input.iter().map(|&byte| table[usize::from(byte)]));
 }
 
 fn is_text(character: char) -> bool {

@@ -30,6 +30,15 @@ impl BlockLengths {
         Ok(lengths)
     }
 
+    /// The blocks that this many fixed records fill.
+    pub fn of_fixed(layout: Layout, records: u64) -> Self {
+        let per_block = u64::from(layout.blksize() / layout.lrecl());
+        let full = (layout.blksize(), u32::try_from(records / per_block).unwrap_or(u32::MAX));
+        let short =
+            Some((records % per_block) as u16 * layout.lrecl()).filter(|&length| length > 0);
+        Self([full].into_iter().chain(short.map(|length| (length, 1))).collect())
+    }
+
     fn push(&mut self, length: u16) {
         match self.0.last_mut() {
             Some((last, run)) if *last == length => *run += 1,

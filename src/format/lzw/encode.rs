@@ -1,5 +1,6 @@
 //! Compression, a chunk to a thread.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::{self, Write};
 use std::{mem, thread};
@@ -7,7 +8,7 @@ use std::{mem, thread};
 use crossbeam_channel::{Receiver, Sender};
 
 use super::matcher::Matcher;
-use super::{BLOCK_MODE, CLEAR, MAGIC, MAX_WIDTH, bits};
+use super::{BLOCK_MODE, MAGIC, MAX_WIDTH, bits};
 use crate::parallel::Threads;
 
 /// The input that one thread compresses at a time. It decides where CLEARs fall, so it is part of
@@ -22,15 +23,19 @@ struct Chunk {
 }
 
 impl Chunk {
-    fn compress(&mut self, matcher: &mut Matcher) {
+    fn compress(&mut self) {
+        thread_local! {
+            /// Faulting in a fresh table takes longer than compressing a small archive does.
+            static MATCHER: RefCell<Matcher> = RefCell::new(Matcher::new());
+        }
         self.output.clear();
         let mut rest = &self.input[..];
         while !rest.is_empty() {
-            let codes = matcher.next_stretch(&mut rest);
-            if !(rest.is_empty() && self.is_last) {
-                codes.push(CLEAR);
-            }
-            bits::pack(codes, &mut self.output);
+            MATCHER.with_borrow_mut(|matcher| {
+                let codes = matcher.next_stretch(&mut rest);
+                let unwanted_clear = usize::from(rest.is_empty() && self.is_last);
+                bits::pack(&codes[..codes.len() - unwanted_clear], &mut self.output);
+            });
         }
         self.input.clear();
     }
@@ -49,7 +54,6 @@ pub struct Encoder<W> {
     in_flight: VecDeque<Receiver<Chunk>>,
     /// Started with the second chunk, so that small inputs cost no thread.
     workers: Option<Sender<Job>>,
-    matcher: Option<Matcher>,
 }
 
 impl<W: Write> Encoder<W> {
@@ -64,7 +68,6 @@ impl<W: Write> Encoder<W> {
             filling,
             in_flight,
             workers: None,
-            matcher: None,
         })
     }
 
@@ -84,7 +87,7 @@ impl<W: Write> Encoder<W> {
             self.workers = Some(start_workers(self.threads)?);
         }
         let Some(workers) = &self.workers else {
-            self.filling.compress(self.matcher.get_or_insert_with(Matcher::new));
+            self.filling.compress();
             return self.write_compressed();
         };
         let (reply, result) = crossbeam_channel::bounded(1);
@@ -115,9 +118,8 @@ fn start_workers(threads: Threads) -> io::Result<Sender<Job>> {
     for _ in 0..threads.get() {
         let jobs = jobs.clone();
         thread::Builder::new().spawn(move || {
-            let mut matcher = Matcher::new();
             for (mut chunk, reply) in jobs {
-                chunk.compress(&mut matcher);
+                chunk.compress();
                 // Nobody waits for it if the encoder has failed.
                 let _ = reply.send(chunk);
             }

@@ -128,6 +128,19 @@ impl<R: Read> Lines<R> {
         Ok(true)
     }
 
+    /// Offers `take` the text that is decoded already, if line feeds end its lines, so that it can
+    /// deal with them in bulk. It returns how many whole lines, and how many bytes, it has taken.
+    pub fn offer(&mut self, take: impl FnOnce(&str) -> Result<(u64, usize)>) -> Result<()> {
+        self.line_end = self.line_end.or_else(|| self.detect_line_end());
+        let rest = &self.text[self.consumed..];
+        if self.line_end == Some(LineEnd::Feed) {
+            let (lines, bytes) = take(rest)?;
+            self.number += lines;
+            self.consumed += bytes;
+        }
+        Ok(())
+    }
+
     /// The length of the next line and of its end, which does not lie in the first `searched` bytes.
     #[inline]
     fn find_end(&mut self, searched: usize) -> Option<(usize, usize)> {

@@ -1,10 +1,11 @@
 //! Lines of text as records, and back.
 
 use std::io::Read;
+use std::ops::Range;
 
 use super::Lines;
 use crate::dataset::codepage::{BLANK, trim_blanks};
-use crate::dataset::{CodePage, RecordSource, Shape};
+use crate::dataset::{CodePage, RecordSink, RecordSource, Shape};
 use crate::diagnostic::{Error, Result, fault};
 
 /// One record a line, converted to a code page and, if records are fixed, padded with blanks.
@@ -13,11 +14,47 @@ pub struct TextRecords<R> {
     codepage: CodePage,
     shape: Shape,
     record: Vec<u8>,
+    spans: Vec<Range<usize>>,
 }
 
 impl<R: Read> TextRecords<R> {
     pub fn new(lines: Lines<R>, codepage: CodePage, shape: Shape) -> Self {
-        Self { lines, codepage, shape, record: Vec::new() }
+        Self { lines, codepage, shape, record: Vec::new(), spans: Vec::new() }
+    }
+
+    /// Checks and counts the remaining records, which is quicker than making them.
+    pub fn count(&mut self) -> Result<u64> {
+        let mut count = 0;
+        loop {
+            count += self.take_plain_lines(|_, _| Ok(()))?;
+            match self.next_record()? {
+                Some(_) => count += 1,
+                None => return Ok(count),
+            }
+        }
+    }
+
+    /// The fast path: gives `take` a run of ASCII lines that fit, as their text and where in it each
+    /// lies, and says how many. It stops before any other line, which is left to `next_record`.
+    fn take_plain_lines(
+        &mut self,
+        take: impl FnOnce(&str, &[Range<usize>]) -> Result<()>,
+    ) -> Result<u64> {
+        let (spans, max) = (&mut self.spans, self.shape.max());
+        spans.clear();
+        self.lines.offer(|text| {
+            let mut start = 0;
+            for end in memchr::memchr_iter(b'\n', text.as_bytes()) {
+                let line = text[start..end].trim_end_matches('\r');
+                if line.len() > max || !line.is_ascii() {
+                    break;
+                }
+                spans.push(start..start + line.len());
+                start = end + 1;
+            }
+            take(&text[..start], spans).map(|()| (spans.len() as u64, start))
+        })?;
+        Ok(spans.len() as u64)
     }
 
     #[cold]
@@ -52,6 +89,32 @@ impl<R: Read> RecordSource for TextRecords<R> {
             _ => {}
         }
         Ok(Some(&self.record))
+    }
+
+    fn drain_into(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
+        /// Small enough to stay in the first-level cache.
+        const BATCH: usize = 16 << 10;
+        let (codepage, mut converted, mut batch) = (self.codepage, Vec::new(), Vec::new());
+        loop {
+            if let Shape::Fixed(lrecl) = self.shape {
+                self.take_plain_lines(|text, spans| {
+                    converted.clear();
+                    codepage.encode_ascii(text, &mut converted);
+                    spans.chunks((BATCH / lrecl).max(1)).try_for_each(|spans| {
+                        batch.clear();
+                        batch.resize(spans.len() * lrecl, BLANK);
+                        for (record, span) in batch.chunks_exact_mut(lrecl).zip(spans) {
+                            record[..span.len()].copy_from_slice(&converted[span.clone()]);
+                        }
+                        sink.put_fixed(&batch, lrecl)
+                    })
+                })?;
+            }
+            match self.next_record()? {
+                Some(record) => sink.put(record)?,
+                None => return Ok(()),
+            }
+        }
     }
 }
 

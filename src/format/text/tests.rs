@@ -50,6 +50,35 @@ fn every_way_to_save_a_member_gives_the_same_records() {
 }
 
 #[test]
+fn the_fast_path_gives_what_the_slow_one_does() {
+    let line = prop_oneof![20 => "[ -~]{0,8}\r?", 1 => "[a-zé]{0,8}", 1 => "[a-z]{8} {1,3}"];
+    property(
+        (prop::collection::vec(line, 0..40), 1..400usize, any::<bool>()),
+        |(lines, repeats, has_long_line)| {
+            let text = (lines.join("\n") + "\n").repeat(repeats)
+                + if has_long_line { "far too long\n" } else { "" };
+            let mut slow = TextRecords::new(
+                Lines::new(text.as_bytes(), "M.txt", None).unwrap(),
+                PAGE,
+                Shape::Fixed(8),
+            );
+            let expected: Result<Vec<_>> = std::iter::from_fn(|| {
+                slow.next_record().map(|record| record.map(<[u8]>::to_vec)).transpose()
+            })
+            .collect();
+            assert!(records(text.as_bytes(), None, Shape::Fixed(8)) == expected);
+            let count = TextRecords::new(
+                Lines::new(text.as_bytes(), "M.txt", None).unwrap(),
+                PAGE,
+                Shape::Fixed(8),
+            )
+            .count();
+            assert_eq!(count, expected.map(|records| records.len() as u64));
+        },
+    );
+}
+
+#[test]
 fn a_record_becomes_text_only_if_it_converts_back() {
     let byte = prop_oneof![8 => 0x40..=0xFEu8, 1 => any::<u8>()];
     property((prop::collection::vec(byte, 1..9), any::<bool>()), |(record, fixed)| {

@@ -388,6 +388,10 @@ impl Writer<'_> {
         fitter: &Fitter,
         original: Producer,
     ) -> Result<()> {
-        self.draft.write_library(&mut fitter.members(source, &mut self.truncated), original)
+        self.draft.write_library(
+            &mut fitter.members(source, &mut self.truncated),
+            self.destination.context.threads,
+            original,
+        )
     }
 }

@@ -250,8 +250,8 @@ impl Exporter<'_> {
                     stem,
                     DataFormat { codepage, encoding: None, ..library.format },
                     false,
-                )?;
-                send(&mut writer).and_then(|()| writer.finish())?.0
+                );
+                send(&mut writer).and_then(|()| writer.finish().write())?
             } else {
                 let format = transfer.format.map_or(Format::Text, |_| format);
                 let path = stem.with_extension(if format == Format::Text { TEXT } else { RAW });

@@ -10,7 +10,7 @@ use crate::dataset::{Attributes, Content};
 use crate::diagnostic::{Problems, Result, counted, fault};
 use crate::format::pax::{Entry, Kind};
 use crate::ops::Context;
-use crate::package::{Archive, Hashing, Image, Label, Reading, Subject};
+use crate::package::{Archive, Hashing, Image, Reading, Subject};
 use crate::staging::{Merge, Placing, Transaction};
 use crate::store::unix::TreeWriter;
 use crate::store::{Keep, Target};
@@ -86,9 +86,7 @@ impl Restorer<'_> {
         };
         item.read_whole(label, self.hashing, reading, on_read, |archive| {
             match (destination, &label.attributes.subject) {
-                (Destination::DataSet(planned), _) => {
-                    self.data_set(job, label, archive, &planned.0, &planned.1)
-                }
+                (Destination::DataSet(planned), _) => self.data_set(job, archive, planned, reading),
                 (_, Subject::Directory(_)) => self.unix(job, staged, |add| archive.walk(add)),
                 _ => self.unix(job, staged, |add| {
                     let empty =
@@ -105,11 +103,11 @@ impl Restorer<'_> {
     fn data_set(
         &self,
         job: &Job,
-        label: &Label,
         archive: &mut Archive,
-        target: &Target,
-        attributes: &Attributes,
+        (target, attributes): &(Target, Attributes),
+        reading: &Reading,
     ) -> Result<Counts> {
+        let label = archive.label;
         let Image { content, organization, .. } = archive.image()?;
         let attributes = match target.existing {
             Some(_) => check_fit(&target.address, attributes.organization, organization)
@@ -127,13 +125,14 @@ impl Restorer<'_> {
             Content::Records(mut records) => {
                 draft.write_records(&mut |sink| records.drain_into(sink))?
             }
-            Content::Members(mut members) => draft.write_library(&mut *members, &mut |sink| {
-                let again =
-                    Reading { budget: self.reading.budget.renewed(), ..self.reading.clone() };
-                job.item.read(label, self.hashing, &again, Arc::new(|_| ()), |archive| {
-                    archive.unload_records()?.drain_into(sink)
-                })
-            })?,
+            Content::Members(mut members) => {
+                draft.write_library(&mut *members, reading.threads, &mut |sink| {
+                    let again = Reading { budget: reading.budget.renewed(), ..reading.clone() };
+                    job.item.read(label, self.hashing, &again, Arc::new(|_| ()), |archive| {
+                        archive.unload_records()?.drain_into(sink)
+                    })
+                })?
+            }
         }
         let written = draft.finish()?;
         written.enlist(&mut self.transaction());

@@ -12,8 +12,8 @@ pub use bytes::{cards, ebcdic, from_ebcdic, noise, rdw, sha1};
 
 pub const GIMZIP: &str = env!("CARGO_BIN_EXE_gimzip");
 pub const GIMUNZIP: &str = env!("CARGO_BIN_EXE_gimunzip");
-/// 2026-01-01, which is what `SOURCE_DATE_EPOCH` is unless a test says otherwise.
-pub const EPOCH: &str = "1767225600";
+/// 2020-01-01, which is what `SOURCE_DATE_EPOCH` is unless a test says otherwise.
+pub const EPOCH: &str = "1577836800";
 pub const PACK_SAMPLE: &str = "gimzip package.xml --root root --smpdir out";
 
 pub fn project(path: &str) -> PathBuf {
@@ -284,7 +284,7 @@ impl Run {
     }
 
     #[track_caller]
-    pub fn is_silent(self) -> Self {
+    pub fn silently(self) -> Self {
         assert_eq!(self.stderr, "", "{}", self.line);
         self
     }
