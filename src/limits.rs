@@ -16,8 +16,10 @@ pub const DIRECTORY_BYTES: u64 = 64 * MIB;
 pub const HEADER_BYTES: u64 = MIB;
 /// Bytes in one line of a text member, or in one MCS statement.
 pub const LINE_BYTES: u64 = 4 * MIB;
-/// Lines in a control file, a job, a sidecar or an index.
-pub const LINES: u64 = 1_000_000;
+/// Tags and attributes in a control file or an index.
+pub const TAGS: u64 = 500_000;
+/// Characters in all the operands of a job.
+pub const OPERAND_CHARS: u64 = MIB;
 /// Entries in a package: archive names have four digits for them.
 pub const PACKAGE_ENTRIES: u64 = 9_999;
 /// Files in an archive or a wrapper, and names in a library.
@@ -32,6 +34,11 @@ pub const NESTING: u64 = 8;
 pub const PROBLEMS: usize = 1_000;
 /// Characters of a source line that a message keeps.
 pub const EXCERPT_CHARS: usize = 2_000;
+
+/// Lines in a file of at most `bytes`. A line costs memory even if it is empty.
+pub const fn lines(bytes: u64) -> u64 {
+    bytes / 32
+}
 
 /// Refuses `amount` if it is over `limit`. `what` is a plural, such as "bytes in GIMFAF.XML".
 pub fn check(amount: impl TryInto<u64>, limit: u64, what: &str) -> Result<(), Error> {

@@ -1,4 +1,4 @@
-//! The stable codes of messages. `docs/messages.md` explains each.
+//! The stable codes of messages. `docs/messages.md` and `docs/check.md` explain them.
 
 use serde::{Serialize, Serializer};
 
@@ -47,7 +47,6 @@ codes! {
     Placeholder = "placeholder",
     Symbol = "symbol",
     Jcl = "jcl",
-    StepSkipped = "step-skipped",
 
     Sidecar = "sidecar",
     NewerFormat = "newer-format",
@@ -119,7 +118,8 @@ mod tests {
 
     #[test]
     fn the_manual_explains_every_code() {
-        let manual = include_str!("../../docs/messages.md");
+        let manual =
+            concat!(include_str!("../../docs/messages.md"), include_str!("../../docs/check.md"));
         for code in Code::ALL {
             assert!(manual.contains(&format!("| `{}` |", code.name())), "{}", code.name());
         }

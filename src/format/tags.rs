@@ -10,6 +10,7 @@ use quick_xml::events::attributes::{AttrError, Attributes};
 
 use super::cards::Deck;
 use crate::diagnostic::{Error, Problems, fault};
+use crate::limits;
 
 /// A range of bytes in a deck's text.
 pub type Span = Range<usize>;
@@ -64,7 +65,19 @@ impl<'a> Tag<'a> {
 /// Reads all that it can, and adds what it can't to `problems`.
 pub fn parse<'a>(deck: &'a Deck<'a>, problems: &mut Problems) -> Vec<Item<'a>> {
     let mut scanner = Scanner { deck, text: deck.text(), at: 0, problems };
-    std::iter::from_fn(|| scanner.next_item()).collect()
+    let (mut items, mut count) = (Vec::new(), 0);
+    while let Some(item) = scanner.next_item() {
+        count += match &item {
+            Item::Tag(tag) | Item::Instruction(tag) => 1 + tag.attributes.len(),
+            Item::Comment(_) | Item::Text(_) => 1,
+        };
+        if let Err(error) = limits::check(count, limits::TAGS, "tags and attributes") {
+            scanner.report(scanner.at..scanner.at, error);
+            return Vec::new();
+        }
+        items.push(item);
+    }
+    items
 }
 
 struct Scanner<'a, 'p> {

@@ -168,7 +168,7 @@ fn one_member_is_read_from_a_zip_around_a_pax_around_segments() {
     import(&workspace, "zos_pds_fb80_aliases.xmi", "HELP");
     workspace.write("datasets/HELP/members/$FILLER.bin", noise(1, 2_000_000));
     workspace.filedefs(&["name='HELP' archid='HCI7700.F3' type='SMPRELF'"]);
-    assert_eq!(workspace.json("gimzip zip.xml --segment 1M --bundle order.pax.Z")["entries"][0]["segments"].as_array().unwrap().len(), 4);
+    assert_eq!(workspace.json("gimzip zip.xml --segment 1M --bundle order.pax.Z")["entries"][0]["segments"].as_array().unwrap().len(), 3);
     workspace
         .write("product.zip", foreign::zip([("order.pax.Z", &workspace.read("order.pax.Z")[..])]));
     let member = workspace.ok("gimzip cat product.zip HCI7700.F3(FSH) --binary").stdout;

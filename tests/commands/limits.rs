@@ -32,7 +32,12 @@ fn each_limit_gives_a_quick_and_clear_refusal() {
     workspace.write("blank.xml", "\n".repeat(10_000_000));
     refused("gimzip blank.xml --smpdir out", "lines in the file");
     workspace.write("tags.xml", format!("{}\n", "<A>".repeat(24)).repeat(200_000));
-    refused("gimzip tags.xml --smpdir out", "tags");
+    refused("gimzip tags.xml --smpdir out", "500000 tags and attributes");
+    workspace.write(
+        "long.jcl",
+        format!("//S EXEC A,\n{}", format!("// {},\n", "A".repeat(60)).repeat(200_000)),
+    );
+    refused("gimzip run long.jcl", "characters of operands");
     workspace.filedefs(&["name='A'"; 10_000]);
     refused("gimzip zip.xml --smpdir out", "more than 9999 statements");
     workspace.data_set("A", "dsorg=PS recfm=FB lrecl=80", &[("data.txt", &vec![b'x'; 5 << 20])]);

@@ -81,12 +81,14 @@ fn assert_read_by_others(workspace: &Workspace, members: &[(String, Vec<u8>)]) {
             "Hercules misreads {name}"
         );
         let found = extracted
-            .iter()
-            .find(|(path, _)| path.rsplit('/').next().unwrap().split('.').next() == Some(name));
-        assert!(
-            found.map_or(bytes.is_empty(), |(_, theirs)| theirs == bytes),
-            "xmi-reader misreads {name}"
-        );
+            .keys()
+            .find(|path| path.rsplit('/').next().unwrap().split('.').next() == Some(name));
+        // An alias becomes a link whose target is relative to the working directory.
+        let theirs = found.map(|path| match std::fs::read_link(workspace.path("x").join(path)) {
+            Ok(target) => workspace.read(target.to_str().unwrap()),
+            Err(_) => extracted[path].clone(),
+        });
+        assert!(theirs.unwrap_or_default() == *bytes, "xmi-reader misreads {name}");
     }
 }
 

@@ -7,6 +7,7 @@ use super::symbols::is_name_character;
 use crate::diagnostic::{Error, Place, Problems, Result, did_you_mean, fault};
 use crate::format::cards::without_sequence_field;
 use crate::format::text::Document;
+use crate::limits;
 
 /// Statements end in column 71; column 72 marks a continued comment.
 const COLUMNS: usize = 71;
@@ -34,12 +35,14 @@ pub struct Scanner<'a> {
     document: &'a Document,
     /// The index of the next line.
     next: usize,
+    /// How many characters of operands have been read.
+    operand_length: usize,
     pub warnings: Vec<Error>,
 }
 
 impl<'a> Scanner<'a> {
     pub fn new(document: &'a Document) -> Self {
-        Self { document, next: 0, warnings: Vec::new() }
+        Self { document, next: 0, operand_length: 0, warnings: Vec::new() }
     }
 
     pub fn statements(&mut self) -> Result<Vec<Statement>> {
@@ -154,6 +157,13 @@ impl<'a> Scanner<'a> {
                     "text past column 71 was read here; z/OS sees only 71 columns of a JCL statement"
                 );
                 self.warnings.push(warning.at(self.place(line, COLUMNS, end - COLUMNS)));
+            }
+            self.operand_length += end.saturating_sub(start);
+            if let Err(error) =
+                limits::check(self.operand_length, limits::OPERAND_CHARS, "characters of operands")
+            {
+                self.next = self.document.lines.len();
+                return Err(error.at(self.place(line, start, 1)));
             }
             marks.extend((start..end).map(|column| Mark {
                 character: characters[column],

@@ -19,8 +19,8 @@ fn linked(text: &str) -> Result<(String, Transfer)> {
 fn every_spelling_of_a_parameter_means_the_same_and_is_in_the_manual() {
     let manual = include_str!("../../../docs/transfer-strings.md");
     let values = [
-        "YES", "80", "KEEP", "27001", "MOD", "SEQ", "SL", "___A.B", "%", "FB", "CYLS", "IBM-037",
-        "DOS", "RECORD", "BIN", "PDSE",
+        "YES", "80", "2", "KEEP", "27001", "MOD", "SEQ", "SL", "___A.B", "%", "FB", "CYLS",
+        "IBM-037", "DOS", "RECORD", "BIN", "PDSE",
     ];
     for (name, abbreviations) in PARAMETERS {
         let outcomes =

@@ -59,10 +59,14 @@ impl Document {
         let mut bytes = Vec::new();
         input.take(limit + 1).read_to_end(&mut bytes).within(|| name)?;
         limits::check(bytes.len(), limit, "bytes in the file").within(|| name)?;
-        Self::decode(&bytes, name, codepage)
+        Self::split(&bytes, name, codepage, limits::lines(limit))
     }
 
     pub fn decode(bytes: &[u8], name: &str, codepage: CodePage) -> Result<Self> {
+        Self::split(bytes, name, codepage, limits::lines(limits::CONTROL_BYTES))
+    }
+
+    fn split(bytes: &[u8], name: &str, codepage: CodePage, most_lines: u64) -> Result<Self> {
         let encoding = Encoding::guess(bytes, codepage);
         let (bytes, mut records) = match encoding {
             Encoding::Ebcdic(_) if Encoding::marked(bytes).is_ok_and(|mark| mark.is_none()) => {
@@ -77,7 +81,7 @@ impl Document {
             // Files joined with `cat` have a byte-order mark at each seam.
             let text = reader.current().trim_start_matches('\u{FEFF}').to_owned();
             lines.push(Line { number, text, written: None });
-            limits::check(number, limits::LINES, "lines in the file").within(|| name)?;
+            limits::check(number, most_lines, "lines in the file").within(|| name)?;
         }
         if let [only] = &lines[..]
             && let Some(cards) = as_cards(&only.text)

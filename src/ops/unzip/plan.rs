@@ -280,6 +280,10 @@ impl Planner<'_> {
 
     fn unix(&self, path: PathBuf, subject: &Subject) -> Result<(Destination, Action)> {
         check_outside(self.package, &path, "the destination", "--root or newname")?;
+        if !self.context.dry_run {
+            // A killed run may have left the old destination moved aside.
+            path.parent().map(staging::sweep);
+        }
         let is_directory = matches!(subject, Subject::Directory(_));
         let action = match staging::lookup(&path).in_file(&path)? {
             None => Action::Created,

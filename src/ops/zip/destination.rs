@@ -37,6 +37,7 @@ impl Destination {
                     .hint("--force replaces it, and leaves other files alone"));
             }
             Some(Ok(files)) => (files, false),
+            Some(Err(error)) if error.code().is_severe() => return Err(error),
             Some(Err(_)) => {
                 context.warn(fault!(
                     Index,
