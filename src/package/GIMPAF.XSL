@@ -15,7 +15,7 @@
           th, td { padding: .4em .8em; vertical-align: top; }
           th { border-bottom: 2px solid #444; text-align: left; }
           td { border-bottom: 1px solid #ccc; }
-          code { font-size: 12px; overflow-wrap: anywhere; }
+          code { font-size: 12px; white-space: nowrap; }
           .number { text-align: right; }
           .segment { color: #555; }
           .segment td:first-child { padding-left: 2.5em; }

@@ -130,6 +130,9 @@ impl CodePage {
             '‘' | '’' | '“' | '”' | '„' => {
                 "this is a typographic quote; type a plain one"
             }
+            '\u{300}'..='\u{36F}' => {
+                "this accent is stored apart from its letter; save the file in Unicode's composed form, NFC"
+            }
             _ => "replace the character, or choose another code page",
         };
         let number = u32::from(character);
