@@ -45,9 +45,10 @@ impl Bench {
     pub fn run(&self, script: &str) {
         let programs = Path::new(env!("CARGO_BIN_EXE_gimzip")).parent().unwrap();
         let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap_or_default());
-        let mut shell = Command::new("bash");
+        // With a bare name and a changed PATH, `Command` would fork, and time copying our memory.
+        let mut shell = Command::new("/usr/bin/env");
         shell
-            .args(["-eo", "pipefail", "-c", script])
+            .args(["bash", "-eo", "pipefail", "-c", script])
             .env("PATH", path)
             .current_dir(&self.0)
             .stdout(Stdio::null());
