@@ -59,7 +59,11 @@ impl Workspace {
         for entry in walkdir::WalkDir::new(from).into_iter().map(Result::unwrap) {
             let target = self.path(to).join(entry.path().strip_prefix(from).unwrap());
             match entry.file_type() {
-                kind if kind.is_dir() => fs::create_dir_all(target).unwrap(),
+                kind if kind.is_dir() => {
+                    fs::create_dir_all(&target).unwrap();
+                    let permissions = fs::metadata(entry.path()).unwrap().permissions();
+                    fs::set_permissions(target, permissions).unwrap();
+                }
                 kind if kind.is_symlink() => {
                     std::os::unix::fs::symlink(fs::read_link(entry.path()).unwrap(), target)
                         .unwrap()
