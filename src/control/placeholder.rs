@@ -1,5 +1,6 @@
 //! Recognizing values that somebody was meant to fill in.
 
+use super::jcl::is_name_character;
 use crate::diagnostic::{Error, fault};
 
 fn between<'a>(text: &'a str, open: &str, close: &str) -> Option<&'a str> {
@@ -47,9 +48,7 @@ pub fn unfilled(what: &str, text: &str) -> Option<Error> {
 /// The error for a value that holds a JCL symbol.
 pub fn symbol(what: &str, text: &str) -> Option<Error> {
     let rest = &text[text.find('&')? + 1..];
-    let name = &rest[..rest
-        .find(|c: char| !c.is_ascii_alphanumeric() && !"$#@".contains(c))
-        .unwrap_or(rest.len())];
+    let name = &rest[..rest.find(|c| !is_name_character(c)).unwrap_or(rest.len())];
     (name.starts_with(|c: char| c.is_ascii_uppercase()) && !rest[name.len()..].starts_with(';')).then(|| {
         fault!(Symbol, "{what} holds the JCL symbol `&{name}`, which was not replaced")
             .hint("in a job, in-stream data has its symbols replaced only with `DD *,SYMBOLS=JCLONLY`")

@@ -24,6 +24,11 @@ pub struct Attributes {
     pub placement: BTreeMap<&'static str, String>,
 }
 
+/// The year from 1970 to 2069 that two digits stand for.
+pub fn full_year(digits: i16) -> i16 {
+    if digits < 70 { 2000 + digits } else { 1900 + digits }
+}
+
 /// The day in UTC, by which expiry dates go.
 pub fn day_of(time: jiff::Timestamp) -> jiff::civil::Date {
     jiff::tz::Offset::UTC.to_datetime(time).date()
@@ -246,6 +251,11 @@ impl Cluster {
 }
 
 impl Organization {
+    /// Whether its RECFM is U, as that of load modules is.
+    pub fn has_undefined_records(self) -> bool {
+        self.layout().is_some_and(|layout| layout.recfm().kind == RecordKind::Undefined)
+    }
+
     pub fn layout(self) -> Option<Layout> {
         match self {
             Self::Sequential(layout) | Self::Partitioned(_, layout) => Some(layout),

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Key, Organization, RecordKind, RecordSink, Shape};
+use super::{Key, Organization, RecordSink, Shape};
 use crate::diagnostic::{Locate, Result, bail, fault};
 
 /// Checks the lengths of records, and that a KSDS's keys ascend.
@@ -17,9 +17,7 @@ pub struct RecordCheck {
 
 impl RecordCheck {
     pub fn new(organization: Organization) -> Self {
-        let undefined = organization
-            .layout()
-            .is_some_and(|layout| layout.recfm().kind == RecordKind::Undefined);
+        let undefined = organization.has_undefined_records();
         Self {
             shape: organization.shape(),
             key: organization.key(),

@@ -17,7 +17,7 @@ mod spec;
 
 pub use attributes::{
     Attributes, Cluster, ClusterKind, Key, Layout, LibraryKind, MAX_BLOCK, Organization, Shape,
-    Space, SpaceUnit, day_of,
+    Space, SpaceUnit, day_of, full_year,
 };
 pub use check::RecordCheck;
 pub use codepage::CodePage;
@@ -27,5 +27,5 @@ pub use keyword::{Keyword, number, yes_or_no};
 pub use member::{Entry, Member, UserData};
 pub use name::{DataSetName, MemberName, Pattern, Reference, Volume, wildcard};
 pub use recfm::{Carriage, RecordFormat, RecordKind};
-pub use records::{Content, Discard, MemberSource, RecordSink, RecordSource, Tally, Tee};
+pub use records::{Content, Discard, MemberSource, Producer, RecordSink, RecordSource, Tally, Tee};
 pub use spec::{AttributeSpec, DsOrg, DsType};

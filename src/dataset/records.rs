@@ -34,6 +34,9 @@ impl MemberSource for std::iter::Empty<()> {
     }
 }
 
+/// Something that sends records to the sink that it is given.
+pub type Producer<'a> = &'a mut dyn FnMut(&mut dyn RecordSink) -> Result<()>;
+
 /// Something that takes records.
 pub trait RecordSink {
     fn put(&mut self, record: &[u8]) -> Result<()>;

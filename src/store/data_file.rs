@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{BufReader, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::dataset::{
     CodePage, Discard, Organization, RecordCheck, RecordSink, RecordSource, Shape,
@@ -28,6 +28,11 @@ pub fn is_ignored(name: &OsStr) -> bool {
         || ["~", ".bak", ".orig", ".rej", ".swp", ".swo"].iter().any(|end| name.ends_with(end))
 }
 
+/// Whether the name of a file says that it holds raw records.
+pub fn is_named_raw(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(RAW))
+}
+
 /// How files turn into the records of one data set.
 #[derive(Clone, Copy, Debug)]
 pub struct DataFormat {
@@ -40,10 +45,6 @@ pub struct DataFormat {
 pub struct DataFile(pub PathBuf);
 
 impl DataFile {
-    fn is_raw(&self) -> bool {
-        self.0.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(RAW))
-    }
-
     pub fn open(&self, format: DataFormat) -> Result<Box<dyn RecordSource>> {
         self.records(File::open(&self.0).in_file(&self.0)?, format)
     }
@@ -54,7 +55,7 @@ impl DataFile {
         format: DataFormat,
     ) -> Result<Box<dyn RecordSource + 'a>> {
         let shape = format.organization.shape();
-        if self.is_raw() {
+        if is_named_raw(&self.0) {
             let input = BufReader::with_capacity(BUFFER, input);
             return Ok(Box::new(FrameReader::new(input, Framing::raw(shape), shape)));
         }
@@ -71,7 +72,7 @@ impl DataFile {
 
     /// Checks and counts records that are all `lrecl` bytes long, without making them.
     pub fn count_fixed(&self, format: DataFormat, lrecl: usize) -> Result<u64> {
-        if !self.is_raw() {
+        if !is_named_raw(&self.0) {
             let lines = Lines::new(
                 File::open(&self.0).in_file(&self.0)?,
                 self.0.display().to_string(),

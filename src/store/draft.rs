@@ -12,8 +12,8 @@ use super::library::{MEMBERS, ORIGINAL};
 use super::sidecar::{self, Sidecar};
 use super::{Address, DataSet, Qualifiers, SiteAttributes, Store, StoredMember};
 use crate::dataset::{
-    Attributes, CodePage, Member, MemberName, MemberSource, RecordCheck, RecordSink, RecordSource,
-    Tally, Tee, day_of,
+    Attributes, CodePage, Member, MemberName, MemberSource, Producer, RecordCheck, RecordSink,
+    RecordSource, Tally, Tee, day_of,
 };
 use crate::diagnostic::{Locate, Result, bail, fault};
 use crate::format::framing::{FrameWriter, Framing};
@@ -128,9 +128,6 @@ impl Written {
         transaction.set_placing(&self.staged, Placing::Merge(self.merge.clone()));
     }
 }
-
-/// Something that sends records to the sink that it is given.
-type Producer<'a> = &'a mut dyn FnMut(&mut dyn RecordSink) -> Result<()>;
 
 impl Draft {
     /// Writes `*.bin` files even where text would do.

@@ -18,7 +18,7 @@ mod watch;
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
-pub use data_file::{DataFile, DataFormat, RAW, TEXT, is_ignored};
+pub use data_file::{DataFile, DataFormat, RAW, TEXT, is_ignored, is_named_raw};
 pub use data_set::DataSet;
 pub use data_writer::DataWriter;
 pub use draft::{Draft, Keep, Target};

@@ -12,6 +12,7 @@ mod symbols;
 mod tests;
 
 pub use job::{Action, Input, Job, OurStep, Settings};
+pub use symbols::is_name_character;
 
 use crate::format::text::{Document, Line};
 

@@ -6,7 +6,7 @@ use super::advice_table::{self, PARAMETERS, SHORTCUTS};
 use super::{Arrangement, Disposition, Format, Like, LineRules, Method, Mode, Transfer};
 use crate::dataset::codepage::BLANK;
 use crate::dataset::{
-    DsOrg, DsType, Keyword, RecordFormat, SpaceUnit, keywords, number, yes_or_no,
+    DsOrg, DsType, Keyword, RecordFormat, SpaceUnit, full_year, keywords, number, yes_or_no,
 };
 use crate::diagnostic::{Locate, Result, bail, did_you_mean, fault, listing};
 use crate::format::text::Encoding;
@@ -379,13 +379,7 @@ fn expiry_date(text: &str) -> Result<Date> {
     let date = || {
         let digits: i32 = text.parse().ok().filter(|_| matches!(text.len(), 5 | 7))?;
         let (year, day) = ((digits / 1000) as i16, (digits % 1000) as i16);
-        let year = if text.len() == 7 {
-            year
-        } else if year < 70 {
-            2000 + year
-        } else {
-            1900 + year
-        };
+        let year = if text.len() == 7 { year } else { full_year(year) };
         if year == 1999 && (365..=366).contains(&day) {
             return Some(Date::MAX);
         }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::dataset::{Member, Organization, RecordKind};
+use crate::dataset::{Member, Organization};
 
 pub struct Relfile {
     pub name: String,
@@ -20,9 +20,7 @@ impl Relfile {
         });
         Self {
             name: name.to_owned(),
-            holds_load_modules: organization
-                .layout()
-                .is_some_and(|layout| layout.recfm().kind == RecordKind::Undefined),
+            holds_load_modules: organization.has_undefined_records(),
             names: names.collect(),
             members: members.iter().map(|member| (member.name().to_string(), false)).collect(),
         }

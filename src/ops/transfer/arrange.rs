@@ -4,10 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::io::BufReader;
 
-use super::destination::Producer;
 use crate::control::transfer::Arrangement;
 use crate::dataset::codepage::BLANK;
-use crate::dataset::{Key, RecordSink, RecordSource};
+use crate::dataset::{Key, Producer, RecordSink, RecordSource};
 use crate::diagnostic::{Locate, Result, bail};
 use crate::format::framing::{FrameReader, FrameWriter, Framing};
 use crate::package::Spool;

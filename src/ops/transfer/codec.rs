@@ -14,6 +14,7 @@ use crate::format::framing::{FrameReader, FrameWriter, Framing};
 use crate::format::text::{Encoding, LineEnd, Lines, TextRecords, append_line, asa};
 use crate::ops::Context;
 use crate::package::Blob;
+use crate::store::is_named_raw;
 
 /// What each byte becomes on its way into the data set, and on its way out.
 struct Table {
@@ -51,9 +52,7 @@ impl<'a> Codec<'a> {
 
     /// The format of a file for which none was given. Its name is all there is to go by.
     pub fn format_of(&self, path: &Path) -> Format {
-        let is_raw =
-            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bin"))
-                && self.transfer.lines.is_none();
+        let is_raw = is_named_raw(path) && self.transfer.lines.is_none();
         self.transfer.format.unwrap_or(
             match self
                 .fitter(Format::Stream)

@@ -8,7 +8,7 @@ use super::{Transferred, dispose, locate, new_address};
 use crate::control::transfer::{Arrangement, Disposition, Like, Named, Transfer};
 use crate::dataset::{
     AttributeSpec, Attributes, Cluster, ClusterKind, DsOrg, DsType, Member, MemberName,
-    MemberSource, Organization, RecordFormat, RecordKind, RecordSink,
+    MemberSource, Organization, Producer, RecordFormat, RecordKind, RecordSink,
 };
 use crate::diagnostic::{Locate, Result, bail, counted, fault, listing};
 use crate::ops::Context;
@@ -337,9 +337,6 @@ fn like_model(context: &Context, like: &Like, given: AttributeSpec) -> Result<At
         ..AttributeSpec::default()
     }))
 }
-
-/// Something that sends records to the sink that it is given.
-pub type Producer<'a> = &'a mut dyn FnMut(&mut dyn RecordSink) -> Result<()>;
 
 /// Takes the records of a transfer.
 pub struct Writer<'a> {

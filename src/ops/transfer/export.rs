@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::codec::Codec;
 use super::{Report, Transferred, dispose, open};
 use crate::control::transfer::{Disposition, Format, Named};
-use crate::dataset::{MemberName, RecordKind, RecordSink, Shape, Tally, Tee};
+use crate::dataset::{MemberName, RecordSink, Shape, Tally, Tee};
 use crate::diagnostic::{Locate, Result, bail, fault, listing};
 use crate::format::framing::{FrameWriter, Framing};
 use crate::format::iebcopy::unload_layout;
@@ -216,12 +216,7 @@ impl Exporter<'_> {
                     .hint("--replace overwrites them"));
             }
         };
-        if library
-            .format
-            .organization
-            .layout()
-            .is_some_and(|layout| layout.recfm().kind == RecordKind::Undefined)
-        {
+        if library.format.organization.has_undefined_records() {
             self.context.warn(
                 fault!(
                     CannotRebuild,

@@ -17,7 +17,7 @@ use crate::format::iebcopy::{self, UnloadReader};
 use crate::format::xmit::{XmitReader, is_xmit};
 use crate::ops::Context;
 use crate::package::Blob;
-use crate::store::member_files;
+use crate::store::{is_named_raw, member_files};
 
 /// Imports a file, a folder of members or a ZIGI repository. `-` is standard input.
 pub fn import(context: &Context, source: &Path, named: &Named) -> Result<Report> {
@@ -71,7 +71,7 @@ fn codec<'a>(context: &'a Context, destination: &'a Destination) -> Result<Codec
 }
 
 fn file(context: &Context, blob: &Blob, path: &Path, named: &Named) -> Result<Transferred> {
-    let is_raw = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bin"));
+    let is_raw = is_named_raw(path);
     let incoming =
         Incoming { suits: suited_recfm(named.transfer.format, is_raw), ..Incoming::default() };
     let destination = Destination::prepare(context, named, &incoming)?;

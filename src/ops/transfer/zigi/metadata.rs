@@ -6,7 +6,7 @@ use std::path::Path;
 
 use jiff::civil::{Date, Time};
 
-use crate::dataset::{AttributeSpec, CodePage, MemberName, Statistics, wildcard};
+use crate::dataset::{AttributeSpec, CodePage, MemberName, Statistics, full_year, wildcard};
 use crate::diagnostic::{Error, Locate, Problems, Result, bail, fault};
 use crate::format::text::{Document, Encoding};
 use crate::limits;
@@ -171,13 +171,7 @@ fn parse_statistics(fields: &[&str]) -> Option<Statistics> {
     };
     let date = |text| {
         let [year, month, day] = numbers(text, '/')?[..] else { return None };
-        let year = if year >= 100 {
-            year
-        } else if year < 70 {
-            2000 + year
-        } else {
-            1900 + year
-        };
+        let year = if year >= 100 { year } else { full_year(year) };
         Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
     };
     let [created, changed, version, level, time, lines, initial, modified, rest @ ..] = fields
