@@ -8,7 +8,7 @@ use jiff::Timestamp;
 
 use crate::dataset::{CodePage, Keyword};
 use crate::diagnostic::{Result, fault};
-use crate::format::cards::Reading;
+use crate::format::cards::Columns;
 use crate::ops::{Context, History, Observer};
 use crate::parallel::Threads;
 use crate::store::Store;
@@ -33,8 +33,8 @@ pub struct Options {
     #[arg(long, global = true, value_name = "PAGE")]
     pub codepage: Option<CodePage>,
     /// Whether control statements end at column 72 [default: decided by what is valid]
-    #[arg(long, global = true, value_parser = keyword::<Reading>(), ignore_case = true)]
-    columns: Option<Reading>,
+    #[arg(long, global = true, value_parser = keyword::<Columns>(), ignore_case = true)]
+    columns: Option<Columns>,
     /// How many threads may compute at once [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,

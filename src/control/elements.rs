@@ -6,7 +6,7 @@ use super::{Located, Parsed, Program, Statements, placeholder};
 use crate::dataset::Keyword;
 use crate::diagnostic::{Error, Place, Problems, Result, fault, listing, nearest};
 use crate::format::cards::Deck;
-use crate::format::tags::{self, Attribute, Item, Span, Tag, TagKind};
+use crate::format::tags::{self, Attribute, Span, Tag, TagKind, Token};
 use crate::limits;
 use crate::package::check_value;
 
@@ -137,7 +137,7 @@ fn suggestion(given: &str, known: &[&str], case_rule: &str) -> String {
 
 pub fn parse<S: Statements>(deck: &Deck, file: &str) -> Parsed<S> {
     let mut report = Report::default();
-    let items = tags::parse(deck, report.problems.get_mut());
+    let tokens = tags::parse(deck, report.problems.get_mut());
     let mut structure = Structure {
         grammar: &S::GRAMMAR,
         deck,
@@ -147,8 +147,8 @@ pub fn parse<S: Statements>(deck: &Deck, file: &str) -> Parsed<S> {
         open: None,
         is_closed: false,
     };
-    for item in &items {
-        if let Err(error) = structure.take(item) {
+    for token in &tokens {
+        if let Err(error) = structure.take(token) {
             return Parsed::failed(error);
         }
         if report.problems.borrow().is_full() {
@@ -180,15 +180,15 @@ impl<'a> Structure<'a> {
     }
 
     /// Fails only where nothing more is worth reporting.
-    fn take(&mut self, item: &'a Item) -> Result<()> {
-        match item {
-            Item::Comment(_) => {}
-            Item::Instruction(tag) if tag.name == "xml" && self.top.is_none() => {}
-            Item::Instruction(tag) => self.report(
+    fn take(&mut self, token: &'a Token) -> Result<()> {
+        match token {
+            Token::Comment(_) => {}
+            Token::Instruction(tag) if tag.name == "xml" && self.top.is_none() => {}
+            Token::Instruction(tag) => self.report(
                 &tag.name_span,
                 fault!(Syntax, "<?{} is not a control statement", tag.name),
             ),
-            Item::Text(span) => {
+            Token::Text(span) => {
                 let text = self.deck.text()[span.clone()].trim_end();
                 // The end of in-stream data is often copied along with the statements.
                 if !(self.is_closed
@@ -204,7 +204,7 @@ impl<'a> Structure<'a> {
                     );
                 }
             }
-            Item::Tag(tag) => return self.take_tag(tag),
+            Token::Tag(tag) => return self.take_tag(tag),
         }
         Ok(())
     }

@@ -23,7 +23,7 @@ use std::str::FromStr;
 use self::elements::{Element, Grammar, Report};
 use crate::dataset::{DataSetName, keywords};
 use crate::diagnostic::{Error, Place, Problems, Result, fault};
-use crate::format::cards::{self, Deck, Reading};
+use crate::format::cards::{self, Columns, Deck};
 use crate::format::text::Document;
 use crate::store::unix::UnixPath;
 
@@ -100,16 +100,16 @@ impl<S> Parsed<S> {
     }
 }
 
-/// Reads control statements. With no `reading`, text past column 72 is read both ways.
-pub fn read<S: Statements>(document: &Document, reading: Option<Reading>) -> Parsed<S> {
+/// Reads control statements. With no `columns`, text past column 72 is read both ways.
+pub fn read<S: Statements>(document: &Document, columns: Option<Columns>) -> Parsed<S> {
     if let Err(error) = refuse_other_text(document) {
         return Parsed::failed(error);
     }
-    let parse = |reading| elements::parse::<S>(&Deck::new(document, reading), &document.name);
-    let (None, Some(overrun)) = (reading, cards::first_overrun(document)) else {
-        return parse(reading.unwrap_or(Reading::Cards));
+    let parse = |columns| elements::parse::<S>(&Deck::new(document, columns), &document.name);
+    let (None, Some(overrun)) = (columns, cards::first_overrun(document)) else {
+        return parse(columns.unwrap_or(Columns::Cards));
     };
-    let (on_cards, free) = (parse(Reading::Cards), parse(Reading::Free));
+    let (on_cards, free) = (parse(Columns::Cards), parse(Columns::Free));
     if on_cards.is_valid() && free.is_valid() && on_cards.statements != free.statements {
         let error = fault!(
             Columns,

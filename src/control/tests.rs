@@ -6,8 +6,8 @@ use crate::diagnostic::Code;
 use crate::format::cards::COLUMNS;
 use crate::testing::{VALUE, property};
 
-fn parse<S: Statements>(text: &str, reading: Option<Reading>) -> Parsed<S> {
-    read(&Document::decode(text.as_bytes(), "control.xml", CodePage::IBM_1047).unwrap(), reading)
+fn parse<S: Statements>(text: &str, columns: Option<Columns>) -> Parsed<S> {
+    read(&Document::decode(text.as_bytes(), "control.xml", CodePage::IBM_1047).unwrap(), columns)
 }
 
 /// The code and line of each error.
@@ -215,14 +215,14 @@ fn every_fault_of_an_archdef_is_reported_at_its_line() {
 fn text_past_column_72_is_read_both_ways() {
     let control =
         |inside: &str, overrun: &str| format!("<GIMUNZIP>\n{inside:72}{overrun}\n/></GIMUNZIP>");
-    let replaces = |text: &str, reading| {
-        parse::<UnzipStatements>(text, reading).statements.unwrap().archives[0].replace
+    let replaces = |text: &str, columns| {
+        parse::<UnzipStatements>(text, columns).statements.unwrap().archives[0].replace
     };
 
     let ambiguous = control("<ARCHDEF archid='A'", "replace='yes'");
     assert_eq!(faults::<UnzipStatements>(&ambiguous), [(Code::Columns, 2)]);
     assert_eq!(
-        [Reading::Cards, Reading::Free].map(|reading| replaces(&ambiguous, Some(reading))),
+        [Columns::Cards, Columns::Free].map(|columns| replaces(&ambiguous, Some(columns))),
         [None, Some(true)]
     );
 

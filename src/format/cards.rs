@@ -18,7 +18,7 @@ const STRIDE: usize = 256;
 
 keywords! {
     /// What to make of text past column 72, other than a sequence field.
-    pub enum Reading {
+    pub enum Columns {
         /// Ignore it, as z/OS does.
         Cards = "72",
         /// Read it, as the author of a file from a workstation means it.
@@ -61,12 +61,12 @@ pub struct Deck<'a> {
 }
 
 impl<'a> Deck<'a> {
-    pub fn new(document: &'a Document, reading: Reading) -> Self {
+    pub fn new(document: &'a Document, columns: Columns) -> Self {
         let mut deck = Self { document, text: String::new(), starts: Vec::new(), counts: vec![0] };
         for Line { text, .. } in &document.lines {
             let text = without_sequence_field(text);
             let text =
-                if reading == Reading::Cards { split_columns(text, COLUMNS).0 } else { text };
+                if columns == Columns::Cards { split_columns(text, COLUMNS).0 } else { text };
             deck.starts.push(deck.text.len());
             deck.text.push_str(text);
             // A line that overruns can't be running on, so one blank parts it from the next.

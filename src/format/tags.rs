@@ -18,7 +18,7 @@ pub type Span = Range<usize>;
 const TYPOGRAPHIC_QUOTES: [char; 7] = ['“', '”', '‘', '’', '„', '‟', '″'];
 
 #[derive(Debug)]
-pub enum Item<'a> {
+pub enum Token<'a> {
     Tag(Tag<'a>),
     /// `<?name attributes?>`.
     Instruction(Tag<'a>),
@@ -63,21 +63,21 @@ impl<'a> Tag<'a> {
 }
 
 /// Reads all that it can, and adds what it can't to `problems`.
-pub fn parse<'a>(deck: &'a Deck<'a>, problems: &mut Problems) -> Vec<Item<'a>> {
+pub fn parse<'a>(deck: &'a Deck<'a>, problems: &mut Problems) -> Vec<Token<'a>> {
     let mut scanner = Scanner { deck, text: deck.text(), at: 0, problems };
-    let (mut items, mut count) = (Vec::new(), 0);
-    while let Some(item) = scanner.next_item() {
-        count += match &item {
-            Item::Tag(tag) | Item::Instruction(tag) => 1 + tag.attributes.len(),
-            Item::Comment(_) | Item::Text(_) => 1,
+    let (mut tokens, mut count) = (Vec::new(), 0);
+    while let Some(token) = scanner.next_token() {
+        count += match &token {
+            Token::Tag(tag) | Token::Instruction(tag) => 1 + tag.attributes.len(),
+            Token::Comment(_) | Token::Text(_) => 1,
         };
         if let Err(error) = limits::check(count, limits::TAGS, "tags and attributes") {
             scanner.report(scanner.at..scanner.at, error);
             return Vec::new();
         }
-        items.push(item);
+        tokens.push(token);
     }
-    items
+    tokens
 }
 
 struct Scanner<'a, 'p> {
@@ -92,7 +92,7 @@ impl<'a> Scanner<'a, '_> {
         self.problems.add(error.at(self.deck.place(span)));
     }
 
-    fn next_item(&mut self) -> Option<Item<'a>> {
+    fn next_token(&mut self) -> Option<Token<'a>> {
         let rest = self.text[self.at..].trim_start();
         let start = self.text.len() - rest.len();
         if rest.is_empty() || self.problems.is_full() {
@@ -100,15 +100,15 @@ impl<'a> Scanner<'a, '_> {
         }
         if !rest.starts_with('<') {
             self.at = start + rest.find('<').unwrap_or(rest.len());
-            return Some(Item::Text(start..self.at));
+            return Some(Token::Text(start..self.at));
         }
         if rest.starts_with("<!--") {
             let comment = self.comment(start)?;
             self.at = comment.end;
-            return Some(Item::Comment(&self.text[comment.start + 4..comment.end - 3]));
+            return Some(Token::Comment(&self.text[comment.start + 4..comment.end - 3]));
         }
         let tag = self.tag(start);
-        Some(if rest.starts_with("<?") { Item::Instruction(tag) } else { Item::Tag(tag) })
+        Some(if rest.starts_with("<?") { Token::Instruction(tag) } else { Token::Tag(tag) })
     }
 
     fn comment(&mut self, start: usize) -> Option<Span> {

@@ -62,13 +62,13 @@ impl Context {
     /// until the lock is dropped.
     pub fn open_archive(&self, path: &Path) -> Result<(Opened, Lock)> {
         let lock = self.lock_shared(path)?;
-        Ok((Opened::open(path, &self.reading())?, lock))
+        Ok((Opened::open(path, &self.read_options())?, lock))
     }
 
     /// Like [`Self::open_archive`], where `blob` has the bytes of `path` already.
     pub fn open_file(&self, path: &Path, blob: &Blob) -> Result<(Opened, Lock)> {
         let lock = self.lock_shared(path)?;
-        Ok((Opened::open_file(path, blob, &self.reading())?, lock))
+        Ok((Opened::open_file(path, blob, &self.read_options())?, lock))
     }
 
     pub fn open_package(&self, path: &Path) -> Result<(Package, Lock)> {

@@ -17,7 +17,7 @@ use crate::format::identify::{self, FileKind};
 use crate::format::text::Document;
 use crate::format::{cards, stream};
 use crate::limits::{self, Budget};
-use crate::package::{Expected, HashStatus, INDEX, OnRead, Package, Reading};
+use crate::package::{Expected, HashStatus, INDEX, OnRead, Package, ReadOptions};
 use crate::parallel::Threads;
 use crate::staging::{Listener, Recovery};
 use crate::store::Store;
@@ -41,7 +41,7 @@ pub struct Context {
     pub max_size: u64,
     /// The code page that the user named, which overrules what a package says.
     pub codepage: Option<CodePage>,
-    pub columns: Option<cards::Reading>,
+    pub columns: Option<cards::Columns>,
     /// `SOURCE_DATE_EPOCH`: output must then depend on the input alone.
     pub epoch: Option<Timestamp>,
     /// Each lifts the restrictions that have it as their value.
@@ -115,8 +115,8 @@ impl Context {
         self.epoch.unwrap_or_else(Timestamp::now)
     }
 
-    pub fn reading(&self) -> Reading {
-        Reading { threads: self.threads, budget: Budget::new(self.max_size) }
+    pub fn read_options(&self) -> ReadOptions {
+        ReadOptions { threads: self.threads, budget: Budget::new(self.max_size) }
     }
 
     /// Reports the bytes read from a package as progress.

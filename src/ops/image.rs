@@ -16,7 +16,7 @@ use crate::package::idcams::RecordLengths;
 use crate::parallel::Threads;
 use crate::store::{DataFile, DataFormat, DataSet, Library, StoredMember, Watch};
 
-pub struct Image {
+pub struct ImageSource {
     pub format: DataFormat,
     body: Body,
     watch: Watch,
@@ -43,7 +43,7 @@ enum Body {
     },
 }
 
-impl Image {
+impl ImageSource {
     /// Of a library, `only` one member may be taken.
     pub fn measure(data_set: &DataSet, only: Option<MemberName>, threads: Threads) -> Result<Self> {
         let (watch, format) = (data_set.watch(threads)?, data_set.format());

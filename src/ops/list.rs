@@ -11,7 +11,7 @@ use crate::dataset::{AttributeSpec, Attributes, Content, Discard, Member};
 use crate::diagnostic::{Locate, Problems, Result};
 use crate::format::hash::Hash;
 use crate::format::pax::{Entry, Kind};
-use crate::package::{Envelope, Hashing, Item, Label, Opened, Reading, Stored, Subject};
+use crate::package::{ArchiveInfo, Envelope, Hashing, Item, Opened, Original, ReadOptions, Stored};
 use crate::parallel::Threads;
 
 #[derive(Debug, Default, Serialize)]
@@ -147,11 +147,11 @@ pub fn list(context: &Context, path: &Path, deep: bool) -> Result<Partial<Report
     };
     // Its members are all that there is to say of an XMIT file or an unload.
     let deep = deep || package.bare_format.is_some();
-    let reading = Reading { threads: Threads::ONE, ..context.reading() };
+    let read_options = ReadOptions { threads: Threads::ONE, ..context.read_options() };
     let items = package.items()?;
     let described = context.threads.map(&items, |item| {
         let mut listed = from_index(item);
-        let result = describe(item, &mut listed, deep, &reading);
+        let result = describe(item, &mut listed, deep, &read_options);
         (listed, result)
     });
     let entries = described.into_iter().map(|(listed, result)| {
@@ -190,39 +190,49 @@ fn from_index(item: &Item) -> Listed {
 }
 
 /// Adds what only the archive itself can tell.
-fn describe(item: &Item, listed: &mut Listed, deep: bool, reading: &Reading) -> Result<()> {
+fn describe(
+    item: &Item,
+    listed: &mut Listed,
+    deep: bool,
+    read_options: &ReadOptions,
+) -> Result<()> {
     listed.stored.size = listed.stored.size.or(Some(item.blob()?.len()));
     if !item.is_archive() {
         return Ok(());
     }
-    let label = item.label(reading)?;
-    let (subject, file_type) = (&label.attributes.subject, label.attributes.file_type);
-    listed.original_name = label.original_name().map(str::to_owned);
-    listed.summary = Some(subject.summary());
+    let info = item.info(read_options)?;
+    let (original, file_type) = (&info.attributes.original, info.attributes.file_type);
+    listed.original_name = info.original_name().map(str::to_owned);
+    listed.summary = Some(original.summary());
     listed.file_type = listed.file_type.take().or(file_type.map(|file_type| file_type.to_string()));
-    listed.description = listed.description.take().or(label.attributes.description.clone());
+    listed.description = listed.description.take().or(info.attributes.description.clone());
     let unix = |dsntype: &str| {
         [("dsorg", "UFS"), ("dsntype", dsntype)]
             .into_iter()
             .map(|(key, value)| (key.into(), value.into()))
             .collect()
     };
-    listed.attributes = match subject {
-        Subject::DataSet { attributes, .. } => attribute_map(attributes),
-        Subject::File(_) => unix("FILE"),
-        Subject::Directory(_) => unix("DIR"),
+    listed.attributes = match original {
+        Original::DataSet { attributes, .. } => attribute_map(attributes),
+        Original::File(_) => unix("FILE"),
+        Original::Directory(_) => unix("DIR"),
     };
-    if deep { look_inside(item, &label, listed, reading) } else { Ok(()) }
+    if deep { look_inside(item, &info, listed, read_options) } else { Ok(()) }
 }
 
-fn look_inside(item: &Item, label: &Label, listed: &mut Listed, reading: &Reading) -> Result<()> {
-    let is_directory = matches!(label.attributes.subject, Subject::Directory(_));
+fn look_inside(
+    item: &Item,
+    info: &ArchiveInfo,
+    listed: &mut Listed,
+    read_options: &ReadOptions,
+) -> Result<()> {
+    let is_directory = matches!(info.attributes.original, Original::Directory(_));
     // No index has the size of an XMIT file or an unload, so only its end shows that it is whole.
-    let reads_to_end = matches!(label.envelope, Envelope::Bare { .. });
-    if !is_directory && !label.has_members() && !reads_to_end {
+    let reads_to_end = matches!(info.envelope, Envelope::Bare { .. });
+    if !is_directory && !info.has_members() && !reads_to_end {
         return Ok(());
     }
-    item.read(label, Hashing::Skip, reading, Arc::new(|_| ()), |archive| {
+    item.read(info, Hashing::Skip, read_options, Arc::new(|_| ()), |archive| {
         if is_directory {
             let files = listed.files.insert(Vec::new());
             return archive.walk(|entry, _| {

@@ -9,7 +9,7 @@ use super::Context;
 use super::check::relfile_prefixes;
 use crate::dataset::DataSetName;
 use crate::diagnostic::{Result, fault, listing};
-use crate::package::{FileType, Item, Label, Package};
+use crate::package::{ArchiveInfo, FileType, Item, Package};
 
 /// A RELFILE that is restored.
 pub struct Relfile<'a> {
@@ -22,9 +22,9 @@ pub struct Relfile<'a> {
 
 impl<'a> Relfile<'a> {
     /// `None` if the archive, which is restored as `name`, holds no RELFILE.
-    pub fn of(item: &Item, label: &'a Label, name: &DataSetName) -> Option<Self> {
-        let file_type = item.entry.file_type.or(label.attributes.file_type);
-        let original_name = label.attributes.subject.name();
+    pub fn of(item: &Item, info: &'a ArchiveInfo, name: &DataSetName) -> Option<Self> {
+        let file_type = item.entry.file_type.or(info.attributes.file_type);
+        let original_name = info.attributes.original.name();
         let mut qualifiers = original_name.rsplit('.');
         let (file, sysmod) = (qualifiers.next()?, qualifiers.next()?);
         let is_numbered =

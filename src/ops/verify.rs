@@ -12,7 +12,7 @@ use crate::format::framing::Framing;
 use crate::format::hash::Hash;
 use crate::format::stream;
 use crate::package::{
-    Archive, Envelope, HashStatus, Hashing, INDEX, Image, Item, Package, Reading, Subject,
+    Archive, Envelope, HashStatus, Hashing, INDEX, Image, Item, Original, Package, ReadOptions,
 };
 
 #[derive(Debug, Serialize)]
@@ -58,9 +58,9 @@ pub fn verify(context: &Context, path: &Path, expected: Option<Hash>) -> Result<
     package.unlisted().into_iter().for_each(|unlisted| problems.add(unlisted));
 
     context.observer.begin("verifying", items.iter().map(Item::size).sum());
-    let reading = context.reading();
+    let read_options = context.read_options();
     let results = context.threads.share(&items, Item::is_large, |item, threads| {
-        verify_item(context, item, &Reading { threads, ..reading.clone() })
+        verify_item(context, item, &ReadOptions { threads, ..read_options.clone() })
     });
     let archives = (1..)
         .zip(results)
@@ -105,7 +105,11 @@ fn confirm_expected(package: &Package, expected: Hash) -> Result<HashStatus> {
     }
 }
 
-fn verify_item(context: &Context, item: &Item, reading: &Reading) -> Result<Option<ArchiveFormat>> {
+fn verify_item(
+    context: &Context,
+    item: &Item,
+    read_options: &ReadOptions,
+) -> Result<Option<ArchiveFormat>> {
     item.check_size()?;
     let size = item.blob()?.len();
     if let Some(recorded) = item.entry.stored.size.filter(|&recorded| recorded != size) {
@@ -125,15 +129,16 @@ fn verify_item(context: &Context, item: &Item, reading: &Reading) -> Result<Opti
     if !item.is_archive() {
         return item.read_bytes(Hashing::Thorough, context.on_read(), |_| Ok(None));
     }
-    let label = item.label(reading)?;
-    let framing = item.read_whole(&label, Hashing::Thorough, reading, context.on_read(), decode)?;
+    let info = item.info(read_options)?;
+    let framing =
+        item.read_whole(&info, Hashing::Thorough, read_options, context.on_read(), decode)?;
     let mut format = ArchiveFormat {
-        summary: label.attributes.subject.summary(),
+        summary: info.attributes.original.summary(),
         segments: item.entry.segments.len(),
         framing: framing.map(|framing| framing.to_string()),
         ..ArchiveFormat::default()
     };
-    match label.envelope {
+    match info.envelope {
         Envelope::Pax { compression, label_position, label_form } => {
             format.compression = compression.map(|compression| compression.to_string());
             format.label_encoding = label_form;
@@ -146,14 +151,14 @@ fn verify_item(context: &Context, item: &Item, reading: &Reading) -> Result<Opti
 
 /// Does all that restoring does, but for writing.
 fn decode(archive: &mut Archive) -> Result<Option<Framing>> {
-    match archive.label.attributes.subject {
-        Subject::Directory(_) => archive.walk(|_, _| Ok(())).map(|()| None),
-        Subject::File(_) => {
+    match archive.info.attributes.original {
+        Original::Directory(_) => archive.walk(|_, _| Ok(())).map(|()| None),
+        Original::File(_) => {
             archive.find_image()?;
             stream::copy(archive.data(), &mut io::sink())?;
             Ok(None)
         }
-        Subject::DataSet { .. } => {
+        Original::DataSet { .. } => {
             let Image { content, framing, organization } = archive.image_with_members()?;
             let mut discard = Discard;
             match content {

@@ -5,8 +5,8 @@ use std::io::{self, BufRead, Read, Write};
 use super::compression;
 use super::wrapper::Metered;
 use super::{
-    BareDataSet, Blob, Expected, FileAttributes, FileType, LABEL, Reading, Subject, Transit,
-    TreeCheck, markup,
+    BareDataSet, Blob, Expected, FILE_ATTRIBUTES, FileAttributes, FileType, ImageAttributes,
+    Original, ReadOptions, TreeCheck, markup,
 };
 use crate::dataset::{CodePage, Content, Organization, RecordSource, Shape};
 use crate::diagnostic::{Result, bail, fault};
@@ -24,7 +24,7 @@ const RAW_HINT: &str = "`gimzip cat --image` writes the image out untouched";
 
 /// What an archive's GIMFAF.XML says. Those of 9,999 archives may be held at once, so it is small.
 #[derive(Clone, Debug)]
-pub struct Label {
+pub struct ArchiveInfo {
     pub attributes: FileAttributes,
     pub envelope: Envelope,
 }
@@ -45,23 +45,23 @@ pub enum Envelope {
 
 pub(super) fn is_label(entry: &Entry) -> bool {
     matches!(entry.kind, Kind::File { .. })
-        && entry.path.strip_prefix(b"./").unwrap_or(&entry.path) == LABEL.as_bytes()
+        && entry.path.strip_prefix(b"./").unwrap_or(&entry.path) == FILE_ATTRIBUTES.as_bytes()
 }
 
-impl Label {
+impl ArchiveInfo {
     /// Also gives the bytes of the file.
-    pub(super) fn read(blob: &Blob, reading: &Reading) -> Result<(Self, Vec<u8>)> {
+    pub(super) fn read(blob: &Blob, read_options: &ReadOptions) -> Result<(Self, Vec<u8>)> {
         if matches!(Container::of(&blob.head(Container::HEAD)?), None | Some(Container::Zip)) {
             return Err(Expected::Archive.refuse(&blob.sample()?));
         }
         // One thread, since more would decode ahead for nothing.
         let (container, input) = compression::expand(blob.reader(), Threads::ONE)?;
-        let mut reader = pax::Reader::new(input, reading.budget.renewed());
+        let mut reader = pax::Reader::new(input, read_options.budget.renewed());
         let mut found = None;
         for position in 0.. {
             let Some(entry) = reader.next_entry()? else { break };
             // `./GIMFAF.XML` may be a file of a packed directory, so it counts only for want of the other.
-            let is_certain = entry.path == LABEL.as_bytes();
+            let is_certain = entry.path == FILE_ATTRIBUTES.as_bytes();
             if is_label(&entry) && (is_certain || found.is_none()) {
                 limits::check(entry.size(), limits::HEADER_BYTES, "bytes in GIMFAF.XML")?;
                 let mut bytes = Vec::new();
@@ -72,8 +72,9 @@ impl Label {
                 }
             }
         }
-        let (position, bytes) = found
-            .ok_or_else(|| fault!(Archive, "it has no {LABEL}, so it is not a GIMZIP archive"))?;
+        let (position, bytes) = found.ok_or_else(|| {
+            fault!(Archive, "it has no {FILE_ATTRIBUTES}, so it is not a GIMZIP archive")
+        })?;
         let (attributes, label_form) = FileAttributes::read(&bytes)?;
         let compression = container.filter(|&kind| kind != Container::Pax);
         let envelope = Envelope::Pax { compression, label_position: position, label_form };
@@ -86,7 +87,11 @@ impl Label {
         let envelope = Envelope::Bare { format, is_named: name.is_some() };
         let name = name.map_or_else(|| UNNAMED.parse(), Ok)?;
         let attributes = FileAttributes {
-            subject: Subject::DataSet { name, attributes, transit: Transit::default() },
+            original: Original::DataSet {
+                name,
+                attributes,
+                image_attributes: ImageAttributes::default(),
+            },
             description: None,
             file_type: None,
             is_empty: false,
@@ -99,7 +104,7 @@ impl Label {
     pub fn original_name(&self) -> Option<&str> {
         match self.envelope {
             Envelope::Bare { is_named: false, .. } => None,
-            _ => Some(self.attributes.subject.name()),
+            _ => Some(self.attributes.original.name()),
         }
     }
 
@@ -108,20 +113,20 @@ impl Label {
     }
 
     pub fn readable(bytes: &[u8]) -> Result<String> {
-        markup::readable(bytes, LABEL)
+        markup::readable(bytes, FILE_ATTRIBUTES)
     }
 
     /// The code page of a data set's text, if the package says.
     pub fn codepage(&self) -> Option<CodePage> {
-        match &self.attributes.subject {
-            Subject::DataSet { attributes, .. } => attributes.codepage,
+        match &self.attributes.original {
+            Original::DataSet { attributes, .. } => attributes.codepage,
             _ => None,
         }
     }
 
     /// Whether it holds a library, or a RELFILE that is the sequential unload of one.
     pub fn has_members(&self) -> bool {
-        let organization = self.attributes.subject.organization();
+        let organization = self.attributes.original.organization();
         organization.is_some_and(|organization| {
             organization.is_library() || self.attributes.file_type == Some(FileType::Relfile)
         })
@@ -130,7 +135,7 @@ impl Label {
 
 /// An archive being read, front to back.
 pub struct Archive<'a> {
-    pub label: &'a Label,
+    pub info: &'a ArchiveInfo,
     reader: pax::Reader<Box<dyn BufRead>>,
     position: usize,
     budget: Budget,
@@ -148,22 +153,26 @@ pub struct Image<'a> {
 impl<'a> Archive<'a> {
     pub(super) fn open(
         input: impl Read + Send + 'static,
-        label: &'a Label,
-        reading: &Reading,
+        info: &'a ArchiveInfo,
+        read_options: &ReadOptions,
     ) -> Result<Self> {
-        let (_, input) = compression::expand(input, reading.threads)?;
+        let (_, input) = compression::expand(input, read_options.threads)?;
         Ok(Self {
-            label,
-            reader: pax::Reader::new(input, reading.budget.clone()),
+            info,
+            reader: pax::Reader::new(input, read_options.budget.clone()),
             position: 0,
-            budget: reading.budget.clone(),
+            budget: read_options.budget.clone(),
         })
     }
 
     /// Copies the first file that is not the label, with no regard for what the label says.
-    pub fn copy_image(blob: &Blob, reading: &Reading, output: &mut dyn Write) -> Result<()> {
-        let (_, input) = compression::expand(blob.reader(), reading.threads)?;
-        let mut reader = pax::Reader::new(input, reading.budget.clone());
+    pub fn copy_image(
+        blob: &Blob,
+        read_options: &ReadOptions,
+        output: &mut dyn Write,
+    ) -> Result<()> {
+        let (_, input) = compression::expand(blob.reader(), read_options.threads)?;
+        let mut reader = pax::Reader::new(input, read_options.budget.clone());
         while reader
             .next_entry()?
             .is_some_and(|entry| is_label(&entry) || !matches!(entry.kind, Kind::File { .. }))
@@ -177,7 +186,7 @@ impl<'a> Archive<'a> {
         loop {
             let entry = self.reader.next_entry()?;
             self.position += 1;
-            if entry.is_none() || !self.label.is_at(self.position - 1) {
+            if entry.is_none() || !self.info.is_at(self.position - 1) {
                 return Ok(entry);
             }
         }
@@ -192,7 +201,7 @@ impl<'a> Archive<'a> {
         &mut self,
         mut visit: impl FnMut(&Entry, &mut dyn BufRead) -> Result<()>,
     ) -> Result<()> {
-        let mut check = TreeCheck::new(self.label.attributes.subject.name());
+        let mut check = TreeCheck::new(self.info.attributes.original.name());
         while let Some(entry) = self.next_entry()? {
             check.admit(entry)?.iter().try_for_each(|entry| visit(entry, &mut self.reader))?;
         }
@@ -202,16 +211,19 @@ impl<'a> Archive<'a> {
     /// Moves to the one file that is the image of a data set or of a UNIX file.
     pub fn find_image(&mut self) -> Result<Option<Entry>> {
         let image = self.next_file()?;
-        if image.is_none() && !self.label.attributes.is_empty {
-            bail!(Archive, "it has no data, although its {LABEL} does not say empty=\"Y\"");
+        if image.is_none() && !self.info.attributes.is_empty {
+            bail!(
+                Archive,
+                "it has no data, although its {FILE_ATTRIBUTES} does not say empty=\"Y\""
+            );
         }
         Ok(image)
     }
 
     fn next_file(&mut self) -> Result<Option<Entry>> {
         while let Some(entry) = self.next_entry()? {
-            let (name, subject) = (entry.name(), &self.label.attributes.subject);
-            if (name.starts_with('/') && name != subject.name())
+            let (name, original) = (entry.name(), &self.info.attributes.original);
+            if (name.starts_with('/') && name != original.name())
                 || name.split('/').any(|part| part == "..")
             {
                 bail!(UnsafeName, "the name `{name}` leads out of the archive");
@@ -222,7 +234,7 @@ impl<'a> Archive<'a> {
                 _ => bail!(
                     UnsafeName,
                     "`{name}` is a link or a device, where the data of {} belongs",
-                    subject.kind()
+                    original.kind()
                 ),
             }
         }
@@ -231,13 +243,13 @@ impl<'a> Archive<'a> {
 
     /// Reads to the end, where nothing more may be.
     pub(super) fn finish(&mut self) -> Result<()> {
-        let Envelope::Pax { compression, .. } = self.label.envelope else { return Ok(()) };
+        let Envelope::Pax { compression, .. } = self.info.envelope else { return Ok(()) };
         if let Some(extra) = self.next_file()? {
             bail!(
                 Archive,
                 "it has a second file, `{}`, although it holds {}",
                 extra.name(),
-                self.label.attributes.subject.kind()
+                self.info.attributes.original.kind()
             );
         }
         // A gzip stream has its checksum at its end.
@@ -258,7 +270,7 @@ impl<'a> Archive<'a> {
 
     /// Like [`Self::image`], but the sequential unload of a RELFILE gives its members.
     pub fn image_with_members(&mut self) -> Result<Image<'_>> {
-        self.interpret(self.label.has_members())
+        self.interpret(self.info.has_members())
     }
 
     /// The records of a library's unload.
@@ -267,20 +279,22 @@ impl<'a> Archive<'a> {
         Ok(iebcopy::unload_records(&mut self.reader)?.1)
     }
 
-    fn data_set(&self) -> Result<(Organization, Transit)> {
-        match &self.label.attributes.subject {
-            Subject::DataSet { attributes, transit, .. } => Ok((attributes.organization, *transit)),
+    fn data_set(&self) -> Result<(Organization, ImageAttributes)> {
+        match &self.info.attributes.original {
+            Original::DataSet { attributes, image_attributes, .. } => {
+                Ok((attributes.organization, *image_attributes))
+            }
             other => bail!(WrongKind, "it holds {}, not a data set", other.kind()),
         }
     }
 
     fn interpret(&mut self, as_library: bool) -> Result<Image<'_>> {
-        if let Envelope::Bare { format, .. } = self.label.envelope {
+        if let Envelope::Bare { format, .. } = self.info.envelope {
             let BareDataSet { content, attributes, .. } =
                 BareDataSet::open(format, self.reader.input_mut())?;
             return Ok(Image { content, framing: None, organization: attributes.organization });
         }
-        let (organization, transit) = self.data_set()?;
+        let (organization, image_attributes) = self.data_set()?;
         let Some(size) = self.find_image()?.map(|entry| entry.size()).filter(|&size| size > 0)
         else {
             let content = if as_library {
@@ -307,12 +321,12 @@ impl<'a> Archive<'a> {
             });
         }
 
-        let shape = transit.shape(organization);
+        let shape = image_attributes.shape(organization);
         let input = stream::peek(&mut self.reader, framing::SAMPLE)?;
         let head = stream::head(&input);
         // A zFS is a linear data set, but IBM archives a dump of it in place of its pages.
         if organization.shape() == Shape::Bytes
-            && !self.label.attributes.is_ours
+            && !self.info.attributes.is_ours
             && Foreign::of(head) == Some(Foreign::DssDump)
         {
             return Err(fault!(
@@ -326,11 +340,11 @@ impl<'a> Archive<'a> {
         let framing = match shape {
             Shape::Fixed(length) if size.is_multiple_of(length as u64) => {
                 // Records this short could all pass for descriptors.
-                let is_certain = self.label.attributes.is_ours || length <= 2 * framing::DESCRIPTOR;
+                let is_certain = self.info.attributes.is_ours || length <= 2 * framing::DESCRIPTOR;
                 Some(if is_certain { None } else { detected() }.unwrap_or(Framing::Stream))
             }
-            _ if transit.is_surely_rdw => Some(Framing::Rdw),
-            _ => detected().or_else(|| iebcopy::locate(head).filter(|_| self.label.has_members())),
+            _ if image_attributes.is_surely_rdw => Some(Framing::Rdw),
+            _ => detected().or_else(|| iebcopy::locate(head).filter(|_| self.info.has_members())),
         };
         let records: Box<dyn RecordSource> = match framing {
             Some(Framing::Stream) if !matches!(shape, Shape::Fixed(_)) => {

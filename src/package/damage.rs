@@ -90,7 +90,7 @@ fn has_only_dos_line_ends(blob: &Blob) -> Result<bool> {
 }
 
 /// What lies among a package's files that its index does not list.
-pub struct Survey {
+pub struct UnlistedFiles {
     pub others: Vec<EntryName>,
     /// The position of each of those, by the folded base name that it may be a copy of.
     copies: HashMap<String, usize>,
@@ -98,7 +98,7 @@ pub struct Survey {
     unreadable: Option<Error>,
 }
 
-impl Survey {
+impl UnlistedFiles {
     fn take(package: &Package) -> Self {
         let files = || {
             let entries = package.listed_entries().iter();
@@ -129,8 +129,8 @@ impl Survey {
 
 impl Package {
     /// The files are walked only once, however many are missing.
-    pub(super) fn survey(&self) -> &Survey {
-        self.survey.get_or_init(|| Survey::take(self))
+    pub(super) fn survey(&self) -> &UnlistedFiles {
+        self.survey.get_or_init(|| UnlistedFiles::take(self))
     }
 
     /// The error for a file that is not there. `position` is that of a segment, and their number.
@@ -164,7 +164,7 @@ impl Package {
     /// a folder that could not be searched for them.
     pub fn unlisted(&self) -> Option<Error> {
         self.index.as_ref()?;
-        let Survey { others, unreadable, .. } = self.survey();
+        let UnlistedFiles { others, unreadable, .. } = self.survey();
         if unreadable.is_some() {
             return unreadable.clone();
         }

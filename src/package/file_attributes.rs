@@ -1,14 +1,14 @@
 //! GIMFAF.XML, which says what an archive holds.
 
 use super::markup::{self, LEVEL, Markup};
-use super::{FileType, LABEL, idcams};
+use super::{FILE_ATTRIBUTES, FileType, idcams};
 use crate::dataset::{
     AttributeSpec, Attributes, Cluster, CodePage, DataSetName, DsOrg, DsType, Keyword,
     Organization, RecordFormat, RecordKind, Shape,
 };
 use crate::diagnostic::{Code, Result, bail, fault, shortened};
 use crate::format::cards::CardWriter;
-use crate::format::tags::{Item, Tag, TagKind};
+use crate::format::tags::{Tag, TagKind, Token};
 use crate::store::unix::UnixPath;
 
 /// Opens a comment that holds `key=value` pairs for which FILEATTR has no place. z/OS skips it.
@@ -19,15 +19,15 @@ const MOST_SPACE: u64 = 99_999_999;
 pub const MOST_DIRECTORY_BLOCKS: u32 = 99_999;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Subject {
-    DataSet { name: DataSetName, attributes: Attributes, transit: Transit },
+pub enum Original {
+    DataSet { name: DataSetName, attributes: Attributes, image_attributes: ImageAttributes },
     File(UnixPath),
     Directory(UnixPath),
 }
 
 /// What is known of a data set's image.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Transit {
+pub struct ImageAttributes {
     /// LRECL and BLKSIZE of the sequential data set that holds an unload or a REPRO copy.
     pub sizes: Option<(u16, u16)>,
     /// The record length of another producer's REPRO copy, if its records are fixed.
@@ -40,14 +40,14 @@ pub struct Transit {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FileAttributes {
-    pub subject: Subject,
+    pub original: Original,
     pub description: Option<String>,
     pub file_type: Option<FileType>,
     pub is_empty: bool,
     pub is_ours: bool,
 }
 
-impl Subject {
+impl Original {
     pub fn name(&self) -> &str {
         match self {
             Self::DataSet { name, .. } => name.as_str(),
@@ -83,7 +83,7 @@ impl Subject {
     }
 }
 
-impl Transit {
+impl ImageAttributes {
     pub fn shape(self, organization: Organization) -> Shape {
         match (self.fixed_copy, organization.shape()) {
             (Some(length), _) => Shape::Fixed(length.into()),
@@ -96,7 +96,7 @@ impl Transit {
 impl FileAttributes {
     pub fn write(&self) -> Result<Vec<u8>> {
         let mut attributes = vec![
-            ("name", Some(self.subject.name().to_owned())),
+            ("name", Some(self.original.name().to_owned())),
             ("description", self.description.clone()),
             ("level", Some(LEVEL.to_owned())),
             ("type", self.file_type.map(|file_type| file_type.to_string())),
@@ -104,12 +104,12 @@ impl FileAttributes {
         let unix = |dsntype: &str| {
             [("dsntype", Some(dsntype.to_owned())), ("dsorg", Some("UFS".to_owned()))]
         };
-        match &self.subject {
-            Subject::DataSet { attributes: data_set, transit, .. } => {
-                attributes.extend(data_set_attributes(data_set, *transit))
+        match &self.original {
+            Original::DataSet { attributes: data_set, image_attributes, .. } => {
+                attributes.extend(data_set_attributes(data_set, *image_attributes))
             }
-            Subject::File(_) => attributes.extend(unix("FILE")),
-            Subject::Directory(_) => attributes.extend(unix("DIR")),
+            Original::File(_) => attributes.extend(unix("FILE")),
+            Original::Directory(_) => attributes.extend(unix("DIR")),
         }
         attributes.push(("empty", self.is_empty.then(|| "Y".to_owned())));
 
@@ -118,8 +118,8 @@ impl FileAttributes {
         markup::sign(&mut cards);
         cards.open("FILELIST", &[]);
         cards.open("FILEATTR", &attributes);
-        if let Subject::DataSet { name, attributes, transit } = &self.subject {
-            write_comments(&mut cards, name, attributes, *transit);
+        if let Original::DataSet { name, attributes, image_attributes } = &self.original {
+            write_comments(&mut cards, name, attributes, *image_attributes);
         }
         cards.close("FILEATTR");
         cards.close("FILELIST");
@@ -128,15 +128,15 @@ impl FileAttributes {
 
     /// Also gives the file's encoding and record form, in words.
     pub fn read(bytes: &[u8]) -> Result<(Self, String)> {
-        Markup::read(bytes, LABEL, Code::Archive, |markup, form| {
+        Markup::read(bytes, FILE_ATTRIBUTES, Code::Archive, |markup, form| {
             let mut tags =
                 markup.tags().filter(|tag| tag.name == "FILEATTR" && tag.kind != TagKind::End);
             let (Some(tag), None) = (tags.next(), tags.next()) else {
                 bail!(Archive, "it does not have exactly one <FILEATTR> tag");
             };
-            let subject = markup.parse(tag, "name", |name| read_subject(markup, tag, name))?;
+            let original = markup.parse(tag, "name", |name| read_original(markup, tag, name))?;
             let attributes = Self {
-                subject: subject.ok_or_else(|| fault!(Archive, "its <FILEATTR> has no name"))?,
+                original: original.ok_or_else(|| fault!(Archive, "its <FILEATTR> has no name"))?,
                 description: markup.description(tag).map(shortened),
                 file_type: tag.value("type").and_then(FileType::from_word),
                 is_empty: says_empty(tag),
@@ -163,7 +163,7 @@ fn space_block(organization: Organization) -> u16 {
 
 fn data_set_attributes(
     attributes: &Attributes,
-    transit: Transit,
+    image_attributes: ImageAttributes,
 ) -> Vec<(&'static str, Option<String>)> {
     fn text(value: Option<impl ToString>) -> Option<String> {
         value.map(|value| value.to_string())
@@ -178,9 +178,9 @@ fn data_set_attributes(
         ("dsorg", text(spec.dsorg)),
         ("recfm", text(Some(short_recfm(spec.recfm.unwrap_or(Cluster::REPRO.recfm()))))),
         ("lrecl", text(spec.lrecl)),
-        ("lreclu", text(transit.sizes.map(|(lrecl, _)| lrecl))),
+        ("lreclu", text(image_attributes.sizes.map(|(lrecl, _)| lrecl))),
         ("blksize", text(spec.blksize)),
-        ("blksizeu", text(transit.sizes.map(|(_, blksize)| blksize))),
+        ("blksizeu", text(image_attributes.sizes.map(|(_, blksize)| blksize))),
         ("primary", quantity(primary)),
         ("secondary", quantity(secondary)),
         ("dirblocks", text(spec.dirblocks.map(|blocks| blocks.min(MOST_DIRECTORY_BLOCKS)))),
@@ -194,7 +194,7 @@ fn write_comments(
     cards: &mut CardWriter,
     name: &DataSetName,
     attributes: &Attributes,
-    transit: Transit,
+    image_attributes: ImageAttributes,
 ) {
     let recfm = attributes.organization.layout().map(|layout| layout.recfm());
     let notes = [
@@ -203,7 +203,7 @@ fn write_comments(
             .filter(|&page| page != CodePage::IBM_1047)
             .map(|page| format!("codepage={page}")),
         recfm.filter(|&recfm| short_recfm(recfm) != recfm).map(|recfm| format!("recfm={recfm}")),
-        transit.is_surely_rdw.then(|| "framing=rdw".to_owned()),
+        image_attributes.is_surely_rdw.then(|| "framing=rdw".to_owned()),
     ];
     for note in notes.into_iter().flatten() {
         cards.line(&format!("<!-- {NOTES} {note} -->"));
@@ -211,7 +211,7 @@ fn write_comments(
     // IBM's tags for a cluster have no published syntax, and may be left out.
     if let Organization::Vsam(cluster) = attributes.organization {
         cards.line("<!--");
-        let average = transit.average_record.unwrap_or(cluster.max_record);
+        let average = image_attributes.average_record.unwrap_or(cluster.max_record);
         idcams::define(name, cluster, average, data_bytes(attributes))
             .iter()
             .for_each(|line| cards.line(line));
@@ -229,7 +229,7 @@ fn says_empty(tag: &Tag) -> bool {
     tag.value("empty").is_some_and(|empty| empty.starts_with(['Y', 'y']))
 }
 
-fn read_subject(markup: &Markup, tag: &Tag, name: &str) -> Result<Subject> {
+fn read_original(markup: &Markup, tag: &Tag, name: &str) -> Result<Original> {
     let is = |attribute, word: &str| {
         tag.value(attribute).is_some_and(|value| value.eq_ignore_ascii_case(word))
     };
@@ -240,13 +240,13 @@ fn read_subject(markup: &Markup, tag: &Tag, name: &str) -> Result<Subject> {
         true if tag.value("dsorg").is_some() && !is("dsorg", "UFS") => {
             bail!(UnsafeName, "a data set has the path `{name}` for its name")
         }
-        true if is("dsntype", "DIR") => Ok(Subject::Directory(name.parse()?)),
-        true => Ok(Subject::File(name.parse()?)),
+        true if is("dsntype", "DIR") => Ok(Original::Directory(name.parse()?)),
+        true => Ok(Original::File(name.parse()?)),
         false => read_data_set(markup, tag, name.trim_end().parse()?),
     }
 }
 
-fn read_data_set(markup: &Markup, tag: &Tag, name: DataSetName) -> Result<Subject> {
+fn read_data_set(markup: &Markup, tag: &Tag, name: DataSetName) -> Result<Original> {
     let mut spec = AttributeSpec::default();
     for key in ["dsorg", "lrecl"] {
         markup.parse(tag, key, |value| spec.set(key, value))?;
@@ -278,22 +278,25 @@ fn read_data_set(markup: &Markup, tag: &Tag, name: DataSetName) -> Result<Subjec
         let _ = tag.value(key).map(|value| spec.set(key, value));
     }
     let half = |key| tag.value(key).and_then(|value| value.trim().parse::<u16>().ok());
-    let mut transit = Transit { sizes: half("lreclu").zip(half("blksizeu")), ..Transit::default() };
+    let mut image_attributes = ImageAttributes {
+        sizes: half("lreclu").zip(half("blksizeu")),
+        ..ImageAttributes::default()
+    };
 
     let mut cluster_text = String::new();
-    for item in &markup.items {
-        match item {
-            Item::Comment(comment) => match comment
+    for token in &markup.tokens {
+        match token {
+            Token::Comment(comment) => match comment
                 .trim()
                 .strip_prefix(NOTES)
                 .and_then(|note| note.trim().split_once('='))
             {
-                Some(("framing", framing)) => transit.is_surely_rdw = framing == "rdw",
+                Some(("framing", framing)) => image_attributes.is_surely_rdw = framing == "rdw",
                 Some((key @ ("codepage" | "recfm"), value)) => spec.set(key, value)?,
                 _ => cluster_text += comment,
             },
-            Item::Text(span) => cluster_text += markup.text(span.clone()),
-            Item::Tag(other) if other.name != tag.name => {
+            Token::Text(span) => cluster_text += markup.text(span.clone()),
+            Token::Tag(other) if other.name != tag.name => {
                 cluster_text.extend(
                     other
                         .attributes
@@ -311,8 +314,8 @@ fn read_data_set(markup: &Markup, tag: &Tag, name: DataSetName) -> Result<Subjec
     if spec.organization() == Some(DsOrg::Vsam) {
         let (cluster, average) = idcams::gather(&cluster_text);
         let is_fixed = spec.recfm.is_some_and(|recfm| recfm.kind == RecordKind::Fixed);
-        transit.fixed_copy = half("lreclu").filter(|&length| is_fixed && length > 0);
-        transit.average_record = average;
+        image_attributes.fixed_copy = half("lreclu").filter(|&length| is_fixed && length > 0);
+        image_attributes.average_record = average;
         spec.dsntype = spec.dsntype.or(cluster.dsntype);
         spec.cisize = cluster.cisize;
         let longest = cluster.lrecl.or(spec.lrecl.filter(|_| markup.is_ours));
@@ -325,7 +328,7 @@ fn read_data_set(markup: &Markup, tag: &Tag, name: DataSetName) -> Result<Subjec
             (spec.keylen, spec.keyoff) = (cluster.keylen, cluster.keyoff);
         }
     }
-    Ok(Subject::DataSet { name, attributes: spec.resolve_recorded()?, transit })
+    Ok(Original::DataSet { name, attributes: spec.resolve_recorded()?, image_attributes })
 }
 
 #[cfg(test)]
@@ -337,9 +340,9 @@ mod tests {
     fn the_longest_paths_and_descriptions_read_back() {
         let (path, description) = ("(/[a-z ]{254}){4}/[a-z ]{2}", format!("{VALUE}{{500}}"));
         property((path, description.as_str()), |(path, description)| {
-            let subject = Subject::Directory(path.parse().unwrap());
+            let original = Original::Directory(path.parse().unwrap());
             let attributes = FileAttributes {
-                subject,
+                original,
                 description: Some(description),
                 file_type: None,
                 is_empty: false,
@@ -361,7 +364,7 @@ mod tests {
                 "<FILEATTR name=\"A.KEYS\" dsorg=\"VSAM\" dsntype=\"KSDS\" future=\"1\">\n<DEFINECLUSTER>\n{form}\n</DEFINECLUSTER></FILEATTR>"
             );
             assert_eq!(
-                FileAttributes::read(text.as_bytes()).unwrap().0.subject.summary(),
+                FileAttributes::read(text.as_bytes()).unwrap().0.original.summary(),
                 "KSDS 90 KEYS(6 2)",
                 "{form}"
             );

@@ -11,7 +11,7 @@ use crate::dataset::{Keyword, number};
 use crate::diagnostic::{Code, Result, bail, fault};
 use crate::format::cards::CardWriter;
 use crate::format::hash::Hash;
-use crate::format::tags::{Item, Tag, TagKind};
+use crate::format::tags::{Tag, TagKind, Token};
 use crate::limits;
 
 /// A file of a package, or the whole that its segments make, as the index records it.
@@ -136,8 +136,8 @@ impl Index {
             let Some(top) = tags.next().filter(|tag| tag.kind == TagKind::Start) else {
                 bail!(Index, "it has no <PKGDEF> tag");
             };
-            let hash = markup.items.iter().find_map(|item| match item {
-                Item::Instruction(tag) | Item::Tag(tag) if tag.name == "PKGHASH" => Some(tag),
+            let hash = markup.tokens.iter().find_map(|token| match token {
+                Token::Instruction(tag) | Token::Tag(tag) if tag.name == "PKGHASH" => Some(tag),
                 _ => None,
             });
             let value = |name| top.value(name).map(str::to_owned);

@@ -4,7 +4,9 @@ use std::io::{self, Read};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::blob::BlobReader;
-use super::{Archive, Blob, FileType, IndexEntry, Label, Package, Reading, STYLESHEET, damage};
+use super::{
+    Archive, ArchiveInfo, Blob, FileType, IndexEntry, Package, ReadOptions, STYLESHEET, damage,
+};
 use crate::diagnostic::{Code, Error, Locate, Problems, Result, fault};
 use crate::format::hash::Hasher;
 use crate::format::stream::{self, BUFFER};
@@ -92,16 +94,16 @@ impl<'a> Item<'a> {
     }
 
     /// Reads the archive's GIMFAF.XML, and no more of it than that takes.
-    pub fn label(&self, reading: &Reading) -> Result<Label> {
-        self.label_and_bytes(reading).map(|(label, _)| label)
+    pub fn info(&self, read_options: &ReadOptions) -> Result<ArchiveInfo> {
+        self.info_and_bytes(read_options).map(|(info, _)| info)
     }
 
-    /// Like [`Self::label`], with the file as it is.
-    pub fn label_and_bytes(&self, reading: &Reading) -> Result<(Label, Vec<u8>)> {
+    /// Like [`Self::info`], with the file as it is.
+    pub fn info_and_bytes(&self, read_options: &ReadOptions) -> Result<(ArchiveInfo, Vec<u8>)> {
         let blob = self.blob()?;
         let read = match self.package.bare_format {
-            Some(format) => Label::describe(&blob, format).map(|label| (label, Vec::new())),
-            None => Label::read(&blob, reading),
+            Some(format) => ArchiveInfo::describe(&blob, format).map(|info| (info, Vec::new())),
+            None => ArchiveInfo::read(&blob, read_options),
         };
         read.map_err(|error| self.explain(error))
     }
@@ -109,25 +111,27 @@ impl<'a> Item<'a> {
     /// Lets `read` read the archive. Its result stands only if the hash then proves right.
     pub fn read<T>(
         &self,
-        label: &Label,
+        info: &ArchiveInfo,
         hashing: Hashing,
-        reading: &Reading,
+        read_options: &ReadOptions,
         on_read: OnRead,
         read: impl FnOnce(&mut Archive) -> Result<T>,
     ) -> Result<T> {
-        self.read_bytes(hashing, on_read, |input| read(&mut Archive::open(input, label, reading)?))
+        self.read_bytes(hashing, on_read, |input| {
+            read(&mut Archive::open(input, info, read_options)?)
+        })
     }
 
     /// Like [`Self::read`], and then makes sure that nothing else is in the archive.
     pub fn read_whole<T>(
         &self,
-        label: &Label,
+        info: &ArchiveInfo,
         hashing: Hashing,
-        reading: &Reading,
+        read_options: &ReadOptions,
         on_read: OnRead,
         read: impl FnOnce(&mut Archive) -> Result<T>,
     ) -> Result<T> {
-        self.read(label, hashing, reading, on_read, |archive| {
+        self.read(info, hashing, read_options, on_read, |archive| {
             let value = read(archive)?;
             archive.finish().map(|()| value)
         })

@@ -2,8 +2,8 @@
 
 use crate::dataset::CodePage;
 use crate::diagnostic::{Code, Problems, Result};
-use crate::format::cards::{self, COLUMNS, CardWriter, Deck, Reading};
-use crate::format::tags::{self, Item, Tag};
+use crate::format::cards::{self, COLUMNS, CardWriter, Columns, Deck};
+use crate::format::tags::{self, Tag, Token};
 use crate::format::text::Document;
 
 /// Assumed: the SMP/E level that a package must claim. It is not this program's version.
@@ -20,7 +20,7 @@ pub fn sign(cards: &mut CardWriter) {
 /// The parsed tags of an attribute file.
 pub struct Markup<'a> {
     deck: &'a Deck<'a>,
-    pub items: Vec<Item<'a>>,
+    pub tokens: Vec<Token<'a>>,
     pub is_ours: bool,
 }
 
@@ -32,22 +32,22 @@ impl Markup<'_> {
         code: Code,
         interpret: impl Fn(&Markup, &str) -> Result<T>,
     ) -> Result<T> {
-        let read = |document: &Document, reading| {
-            let deck = Deck::new(document, reading);
+        let read = |document: &Document, columns| {
+            let deck = Deck::new(document, columns);
             let mut problems = Problems::default();
-            let items = tags::parse(&deck, &mut problems);
+            let tokens = tags::parse(&deck, &mut problems);
             problems.first()?;
-            let is_ours = items
+            let is_ours = tokens
                 .iter()
-                .any(|item| matches!(item, Item::Comment(text) if text.trim() == PRODUCER));
-            interpret(&Markup { deck: &deck, items, is_ours }, &document.form)
+                .any(|token| matches!(token, Token::Comment(text) if text.trim() == PRODUCER));
+            interpret(&Markup { deck: &deck, tokens, is_ours }, &document.form)
         };
         let read = Document::decode(bytes, name, CodePage::IBM_1047).and_then(|document| {
             // A copy that an editor has touched may have long lines.
             match cards::first_overrun(&document) {
-                Some(_) => read(&document, Reading::Free)
-                    .or_else(|error| read(&document, Reading::Cards).or(Err(error))),
-                None => read(&document, Reading::Cards),
+                Some(_) => read(&document, Columns::Free)
+                    .or_else(|error| read(&document, Columns::Cards).or(Err(error))),
+                None => read(&document, Columns::Cards),
             }
         });
         read.map_err(|error| {
@@ -60,8 +60,8 @@ impl Markup<'_> {
     }
 
     pub fn tags(&self) -> impl Iterator<Item = &Tag<'_>> {
-        self.items.iter().filter_map(|item| match item {
-            Item::Tag(tag) => Some(tag),
+        self.tokens.iter().filter_map(|token| match token {
+            Token::Tag(tag) => Some(tag),
             _ => None,
         })
     }

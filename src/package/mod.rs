@@ -1,7 +1,7 @@
 //! GIMZIP packages. `docs/package-format.md` describes them.
 //!
 //! [`Opened::open`] finds a package wherever it lies and reads its [`Index`], GIMPAF.XML. Each
-//! entry of the index is an [`Item`], whose bytes are a [`Blob`]. An archive's [`Label`] is its
+//! entry of the index is an [`Item`], whose bytes are a [`Blob`]. An archive's [`ArchiveInfo`] is its
 //! GIMFAF.XML, and [`Item::read`] gives its contents while checking its hash. An XMIT file or an
 //! unload, which is a [`BareDataSet`], opens as if it were a package of one archive.
 //!
@@ -30,15 +30,17 @@ mod tree;
 mod unexpected;
 mod wrapper;
 
-pub use archive::{Archive, Envelope, Image, Label};
+pub use archive::{Archive, ArchiveInfo, Envelope, Image};
 pub use bare::BareDataSet;
 pub use blob::{Blob, Spool};
 pub use damage::explain_damage;
-pub use file_attributes::{FileAttributes, MOST_DIRECTORY_BLOCKS, Subject, Transit, data_bytes};
+pub use file_attributes::{
+    FileAttributes, ImageAttributes, MOST_DIRECTORY_BLOCKS, Original, data_bytes,
+};
 pub use index::{Index, IndexEntry, Stored};
 pub use item::{Hashing, Item, OnRead};
-pub use names::{ArchId, EntryName, FileType, Naming, Subdirectory, check_value};
-pub use open::{Opened, Package, PlainFile, Reading};
+pub use names::{ArchId, EntryName, EntryNamer, FileType, Subdirectory, check_value};
+pub use open::{Opened, Package, PlainFile, ReadOptions};
 pub use package_hash::HashStatus;
 pub use segments::{SegmentSize, SegmentWriter};
 pub use tree::TreeCheck;
@@ -46,7 +48,7 @@ pub use unexpected::Expected;
 
 pub const INDEX: &str = "GIMPAF.XML";
 pub const STYLESHEET: &str = "GIMPAF.XSL";
-pub const LABEL: &str = "GIMFAF.XML";
+pub const FILE_ATTRIBUTES: &str = "GIMFAF.XML";
 /// Only in signed packages.
 pub const SIGNATURE: &str = "GIMPAF2.XML";
 

@@ -159,13 +159,13 @@ impl FromStr for Subdirectory {
 
 /// What decides the names of one entry's files.
 #[derive(Clone, Copy)]
-pub struct Naming {
+pub struct EntryNamer {
     /// The entry's position in the control statements, from 1.
     pub number: usize,
     pub made: Timestamp,
 }
 
-impl Naming {
+impl EntryNamer {
     /// Assumed: the 19 digits are `yyyydddhhmmss` and a counter.
     pub fn stamp(&self) -> String {
         format!("{}{:06}", self.made.strftime("%Y%j%H%M%S"), self.number)

@@ -5,14 +5,15 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::damage::{Survey, explain_damage};
+use super::damage::{UnlistedFiles, explain_damage};
 use super::directory::Directory;
 use super::files::{Files, Listing, folded};
 use super::lookup::Lookup;
 pub use super::wrapper::PlainFile;
 use super::wrapper::{Inside, Unwrapper};
 use super::{
-    Blob, EntryName, Expected, INDEX, Index, IndexEntry, Item, LABEL, SIGNATURE, STYLESHEET, Stored,
+    Blob, EntryName, Expected, FILE_ATTRIBUTES, INDEX, Index, IndexEntry, Item, SIGNATURE,
+    STYLESHEET, Stored,
 };
 use crate::diagnostic::{Code, Error, Locate, Result, bail, counted, fault, listing};
 use crate::format::identify::{Container, DataSetFormat, FileKind, Garbled};
@@ -25,7 +26,7 @@ const DEPTH: usize = 3;
 
 /// What reading may use.
 #[derive(Clone, Debug)]
-pub struct Reading {
+pub struct ReadOptions {
     pub threads: Threads,
     pub budget: Budget,
 }
@@ -48,7 +49,7 @@ pub struct Package {
     /// If no index was found: why a folder that might hold it could not be read.
     unsearched: Option<Error>,
     pub(super) lookup: OnceLock<Lookup>,
-    pub(super) survey: OnceLock<Survey>,
+    pub(super) survey: OnceLock<UnlistedFiles>,
 }
 
 pub enum Opened {
@@ -68,17 +69,17 @@ impl Opened {
             || (path.is_file() && matches!(kind(), Ok(FileKind::Container(_) | FileKind::Index)))
     }
 
-    pub fn open(path: &Path, reading: &Reading) -> Result<Self> {
+    pub fn open(path: &Path, read_options: &ReadOptions) -> Result<Self> {
         if path.is_dir() {
             let files = Files::directory(fs::canonicalize(path).in_file(path)?);
             let name = path.display().to_string();
             return Package::in_files(files, &name).in_file(path).map(Self::from);
         }
-        Self::open_file(path, &Blob::of_argument(path)?, reading)
+        Self::open_file(path, &Blob::of_argument(path)?, read_options)
     }
 
     /// `blob` has the bytes of `path`, which may be a pipe that can't be read again.
-    pub fn open_file(path: &Path, blob: &Blob, reading: &Reading) -> Result<Self> {
+    pub fn open_file(path: &Path, blob: &Blob, read_options: &ReadOptions) -> Result<Self> {
         let is_index = match FileKind::of(&blob.sample()?) {
             FileKind::Index => true,
             FileKind::Container(_) => false,
@@ -90,7 +91,7 @@ impl Opened {
             let files = Files::directory(directory.in_file(&absolute)?);
             return Package::new(files, Some(blob), &path.display().to_string()).map(Self::from);
         }
-        let mut unwrapper = Unwrapper::new(reading);
+        let mut unwrapper = Unwrapper::new(read_options);
         let file_name = path.file_name().map_or_else(|| "-".into(), |name| name.to_string_lossy());
         unwrap(&mut unwrapper, blob, &file_name, Around::default()).in_file(path)
     }
@@ -102,7 +103,7 @@ impl Opened {
             Self::Mcs(blob) => Err(Expected::Package.refuse(&blob.sample()?)),
             Self::Plain(files) => {
                 let count = counted(files.len(), "file");
-                Err(fault!(NotAPackage, "this archive of {count} is no GIMZIP package: it has neither {INDEX} nor {LABEL}")
+                Err(fault!(NotAPackage, "this archive of {count} is no GIMZIP package: it has neither {INDEX} nor {FILE_ATTRIBUTES}")
                     .hint("`gimzip list` and `gimzip cat` can read it"))
             }
         }

@@ -9,7 +9,7 @@ use zip::{CompressionMethod, ExtraField};
 use super::archive::is_label;
 use super::blob::Spool;
 use super::compression::{self, Blamed, blame_data};
-use super::{Blob, LABEL, Reading};
+use super::{Blob, FILE_ATTRIBUTES, ReadOptions};
 use crate::diagnostic::{Error, Locate, Result, bail, fault};
 use crate::format::identify::Container;
 use crate::format::pax::{self, Entry, Kind};
@@ -44,8 +44,8 @@ pub struct Unwrapper {
 }
 
 impl Unwrapper {
-    pub fn new(reading: &Reading) -> Self {
-        let Reading { threads, budget } = reading.clone();
+    pub fn new(read_options: &ReadOptions) -> Self {
+        let ReadOptions { threads, budget } = read_options.clone();
         Self { threads, budget, spool: None, layers: Vec::new() }
     }
 
@@ -78,7 +78,7 @@ impl Unwrapper {
 
         let mut reader = pax::Reader::new(&mut expanded, self.budget.clone());
         let mut next = reader.next_entry()?;
-        if next.as_ref().is_some_and(|entry| entry.path == LABEL.as_bytes()) {
+        if next.as_ref().is_some_and(|entry| entry.path == FILE_ATTRIBUTES.as_bytes()) {
             return Ok(Inside::Archive);
         }
         let (mut files, mut counted) = (Vec::new(), 0);

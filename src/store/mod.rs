@@ -28,7 +28,7 @@ pub use data_writer::DataWriter;
 pub use draft::{Draft, Keep, Revision, Written};
 pub use library::{Library, StoredMember, add_member_file, folder_entries, member_name};
 pub use sidecar::FILE as ATTRIBUTES_FILE;
-pub use site::{Holder, Qualifiers, SiteAttributes};
+pub use site::{AttributeOwner, Qualifiers, SiteAttributes};
 pub use survey::Survey;
 pub use watch::Watch;
 

@@ -36,7 +36,7 @@ const SYSTEM_NAMES: [&str; 12] = [
 
 /// What has the attributes, as far as the rules care.
 #[derive(Clone, Copy, Debug)]
-pub struct Holder {
+pub struct AttributeOwner {
     /// A library or a qualifier.
     pub is_directory: bool,
     /// It has no data yet, so it is still being created.
@@ -88,12 +88,12 @@ impl SiteAttributes {
     }
 
     /// An empty value takes a restriction off.
-    pub fn set(&mut self, name: &str, value: &str, holder: Holder) -> Result<()> {
+    pub fn set(&mut self, name: &str, value: &str, owner: AttributeOwner) -> Result<()> {
         match name {
-            BACKUP_COLLECTION if !holder.is_directory => {
+            BACKUP_COLLECTION if !owner.is_directory => {
                 bail!(BadValue, "`{name}` is for libraries and qualifiers only")
             }
-            SHADOW_COLLECTIONS if !holder.is_new && self.get(name).as_deref() != Some(value) => {
+            SHADOW_COLLECTIONS if !owner.is_new && self.get(name).as_deref() != Some(value) => {
                 bail!(BadValue, "`{name}` can't be changed once the data set holds data")
             }
             _ => self.insert(name, value),

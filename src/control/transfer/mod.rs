@@ -47,7 +47,7 @@ impl Format {
 
 /// A data set or member, and the way to get at it.
 #[derive(Clone, Debug)]
-pub struct Named {
+pub struct Endpoint {
     pub reference: Reference,
     pub transfer: Transfer,
 }

@@ -15,7 +15,7 @@ use crate::format::framing::{FrameWriter, Framing};
 use crate::format::pax::Kind;
 use crate::format::stream;
 use crate::package::{
-    Archive, Hashing, INDEX, Image, Item, LABEL, Label, Opened, PlainFile, Subject,
+    Archive, ArchiveInfo, FILE_ATTRIBUTES, Hashing, INDEX, Image, Item, Opened, Original, PlainFile,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,28 +105,34 @@ pub fn cat(
         }
         return output.bytes(&mut item.blob()?.buffered());
     }
-    if package.bare_format.is_some() && (output.form == Form::Image || part == Some(LABEL)) {
-        bail!(WrongKind, "{} is no archive, so it has neither an image nor {LABEL}", item.name());
+    if package.bare_format.is_some()
+        && (output.form == Form::Image || part == Some(FILE_ATTRIBUTES))
+    {
+        bail!(
+            WrongKind,
+            "{} is no archive, so it has neither an image nor {FILE_ATTRIBUTES}",
+            item.name()
+        );
     }
-    let label = item.label(&context.reading());
+    let info = item.info(&context.read_options());
     if output.form == Form::Image && part.is_none() {
-        return cat_image(&item, label, output);
+        return cat_image(&item, info, output);
     }
-    let label = label?;
+    let info = info?;
     let read = |read: &mut dyn FnMut(&mut Archive) -> Result<Option<String>>| {
-        item.read(&label, Hashing::Skip, &context.reading(), Arc::new(|_| ()), read)
+        item.read(&info, Hashing::Skip, &context.read_options(), Arc::new(|_| ()), read)
     };
-    match (&label.attributes.subject, part) {
-        (_, Some(LABEL)) => {
-            let (_, bytes) = item.label_and_bytes(&context.reading())?;
-            output.markup(&bytes, || Label::readable(&bytes))
+    match (&info.attributes.original, part) {
+        (_, Some(FILE_ATTRIBUTES)) => {
+            let (_, bytes) = item.info_and_bytes(&context.read_options())?;
+            output.markup(&bytes, || ArchiveInfo::readable(&bytes))
         }
-        (Subject::Directory(name), None) => {
+        (Original::Directory(name), None) => {
             Err(fault!(WrongKind, "{name} is a directory").hint(format!(
                 "name a file in it, as in '{wanted}(bin/tool)'; `gimzip list --members` shows them"
             )))
         }
-        (Subject::Directory(_), Some(part)) => {
+        (Original::Directory(_), Some(part)) => {
             match read(&mut |archive| cat_tree_file(archive, part, output))? {
                 Some(first_name) => {
                     read(&mut |archive| cat_tree_file(archive, &first_name, output)).map(drop)
@@ -134,12 +140,12 @@ pub fn cat(
                 None => Ok(()),
             }
         }
-        (Subject::File(_), None) => read(&mut |archive| {
+        (Original::File(_), None) => read(&mut |archive| {
             archive.find_image().and_then(|_| output.bytes(archive.data())).map(|()| None)
         })
         .map(drop),
-        (subject, Some(_)) if !label.has_members() => {
-            bail!(WrongKind, "{} is {}, which has no members", subject.name(), subject.kind())
+        (original, Some(_)) if !info.has_members() => {
+            bail!(WrongKind, "{} is {}, which has no members", original.name(), original.kind())
         }
         (_, member) => {
             let member = member.map(str::parse).transpose()?;
@@ -155,7 +161,7 @@ fn cat_data_set(
     wanted: &str,
     output: &mut Output,
 ) -> Result<()> {
-    let codepage = output.context.codepage.or(archive.label.codepage()).unwrap_or_default();
+    let codepage = output.context.codepage.or(archive.info.codepage()).unwrap_or_default();
     let Image { content, organization, .. } =
         if member.is_some() { archive.image_with_members()? } else { archive.image()? };
     match (content, member) {
@@ -228,11 +234,11 @@ fn cat_plain(files: &[PlainFile], wanted: &str, output: &mut Output) -> Result<(
 }
 
 /// Works even where GIMFAF.XML can't be understood, since that is when it is needed.
-fn cat_image(item: &Item, label: Result<Label>, output: &mut Output) -> Result<()> {
-    if let Ok(Subject::Directory(name)) = label.map(|label| label.attributes.subject) {
+fn cat_image(item: &Item, info: Result<ArchiveInfo>, output: &mut Output) -> Result<()> {
+    if let Ok(Original::Directory(name)) = info.map(|info| info.attributes.original) {
         return Err(fault!(WrongKind, "{name} is a directory, which has files and no image")
             .hint("--binary gives one of its files as it is"));
     }
-    Archive::copy_image(&item.blob()?, &output.context.reading(), output.stream)
+    Archive::copy_image(&item.blob()?, &output.context.read_options(), output.stream)
         .within(|| item.name())
 }

@@ -3,7 +3,7 @@
 use crate::dataset::Reference;
 use crate::diagnostic::{Error, Result, did_you_mean, fault, listing};
 use crate::ops::Context;
-use crate::package::{Item, LABEL, Package, Subject};
+use crate::package::{FILE_ATTRIBUTES, Item, Original, Package};
 
 pub enum Selected<'p, 'w> {
     /// An item, and the member or file in it.
@@ -57,15 +57,15 @@ fn select_in_data_set<'p, 'w>(
     item: Item<'p>,
     wanted: &'w str,
 ) -> Result<Selected<'p, 'w>> {
-    let label = item.label(&context.reading())?;
+    let info = item.info(&context.read_options())?;
     let (name, member) = Reference::split(wanted);
-    let own_names = [Some(""), Some(item.name()), label.original_name()];
+    let own_names = [Some(""), Some(item.name()), info.original_name()];
     let names_it = own_names.iter().flatten().any(|own| own.eq_ignore_ascii_case(name));
     let member = match member {
-        None if label.has_members() && !name.contains('.') => Some(wanted),
+        None if info.has_members() && !name.contains('.') => Some(wanted),
         member if names_it => member,
         _ => {
-            let own = label.original_name().unwrap_or("an unnamed data set");
+            let own = info.original_name().unwrap_or("an unnamed data set");
             return Err(fault!(NotFound, "{} holds {own}, not `{name}`", item.name())
                 .hint("name only the member, or nothing for a sequential data set"));
         }
@@ -94,11 +94,11 @@ fn find<'p, 'w>(
 ) -> Result<(Item<'p>, Option<&'w str>)> {
     let items = package.all_items()?;
     let archives = || items.iter().filter(|item| item.is_archive());
-    if wanted == LABEL {
+    if wanted == FILE_ATTRIBUTES {
         return match archives().collect::<Vec<_>>()[..] {
-            [only] => Ok((only.clone(), Some(LABEL))),
-            _ => Err(fault!(NotFound, "each archive has its own {LABEL}")
-                .hint(format!("name one, as in 'ARCHID({LABEL})'"))),
+            [only] => Ok((only.clone(), Some(FILE_ATTRIBUTES))),
+            _ => Err(fault!(NotFound, "each archive has its own {FILE_ATTRIBUTES}")
+                .hint(format!("name one, as in 'ARCHID({FILE_ATTRIBUTES})'"))),
         };
     }
     // An archid or a path may itself end in parentheses.
@@ -125,24 +125,25 @@ fn find<'p, 'w>(
     candidates.sort_by_key(|item| !item.name().to_uppercase().contains(&name.to_uppercase()));
     let (mut names, mut fault, mut inside) = (Vec::new(), None, None);
     for item in candidates {
-        match item.label(&context.reading()).map(|label| label.attributes.subject) {
-            Ok(subject) => {
-                let original = subject.name().trim_end_matches('/');
+        match item.info(&context.read_options()).map(|info| info.attributes.original) {
+            Ok(original) => {
+                let own_name = original.name().trim_end_matches('/');
                 let is_named = |name: &str| {
-                    name.trim_end_matches('/') == original
-                        || (subject.organization().is_some() && name.eq_ignore_ascii_case(original))
+                    name.trim_end_matches('/') == own_name
+                        || (original.organization().is_some()
+                            && name.eq_ignore_ascii_case(own_name))
                 };
                 if let Some(&(_, part)) = readings.iter().find(|(name, _)| is_named(name)) {
                     return Ok((item.clone(), part));
                 }
-                let mut tops = [Some(original), item.entry.archid.as_deref()]
+                let mut tops = [Some(own_name), item.entry.archid.as_deref()]
                     .into_iter()
                     .flatten()
-                    .filter(|_| matches!(subject, Subject::Directory(_)));
+                    .filter(|_| matches!(original, Original::Directory(_)));
                 inside = inside.or(tops.find_map(|top| {
                     Some((item.clone(), Some(wanted.strip_prefix(top)?.strip_prefix('/')?)))
                 }));
-                names.push(original.to_owned());
+                names.push(own_name.to_owned());
             }
             Err(error) => fault = fault.or(Some(error)),
         }

@@ -24,7 +24,7 @@ pub use self::checker::Checker;
 pub use self::findings::Report;
 use self::relfile::Relfile;
 pub use self::sources::relfile_prefixes;
-use self::sources::{Scanned, holds_statements, scan, scan_bare_file, scan_items, typed_items};
+use self::sources::{ScanEvent, holds_statements, scan, scan_bare_file, scan_items, typed_items};
 use super::Context;
 use super::zip::{self, Body, Planned};
 use crate::control::ZipStatements;
@@ -63,11 +63,11 @@ fn check_control(context: &Context, control: &Document) -> Result<Report> {
     check_planned(context, &planned)
 }
 
-fn pass_on(checker: &mut Checker, file: &str, scanned: Scanned) {
+fn pass_on(checker: &mut Checker, file: &str, scanned: ScanEvent) {
     match scanned {
-        Scanned::Start { file_type, .. } => checker.set_file_type(file_type),
-        Scanned::Event(event) => checker.take(file, event),
-        Scanned::End => checker.end_file(),
+        ScanEvent::Start { file_type, .. } => checker.set_file_type(file_type),
+        ScanEvent::Event(event) => checker.take(file, event),
+        ScanEvent::End => checker.end_file(),
     }
 }
 
@@ -127,13 +127,13 @@ fn check_package(context: &Context, package: &Package) -> Result<Report> {
     let items = typed_items(context, package)?;
     let relfiles = items
         .iter()
-        .filter(|(_, label)| label.attributes.file_type == Some(FileType::Relfile))
-        .map(|(item, label)| {
-            item.read(label, Hashing::Whole, &context.reading(), context.on_read(), |archive| {
+        .filter(|(_, info)| info.attributes.file_type == Some(FileType::Relfile))
+        .map(|(item, info)| {
+            item.read(info, Hashing::Whole, &context.read_options(), context.on_read(), |archive| {
                 match archive.image_with_members()? {
                     Image { content: Content::Members(members), organization, .. } => {
                         Ok(Relfile::new(
-                            label.attributes.subject.name(),
+                            info.attributes.original.name(),
                             organization,
                             members.directory(),
                         ))

@@ -12,11 +12,11 @@ use crate::format::mcs::{Event, Scanner, unix_records};
 use crate::format::text::{EBCDIC_LINE_ENDS, Encoding, Lines};
 use crate::ops::Context;
 use crate::ops::context::input_name;
-use crate::package::{Blob, Envelope, FileType, Hashing, Item, Label, Package, Subject};
+use crate::package::{ArchiveInfo, Blob, Envelope, FileType, Hashing, Item, Original, Package};
 use crate::sys;
 
 /// A step in the scan of one file.
-pub enum Scanned {
+pub enum ScanEvent {
     Start {
         file_type: Option<FileType>,
         /// That of its prose. The scanner reads records as IBM-1047, which is right for names.
@@ -43,7 +43,10 @@ pub fn scan(
 }
 
 /// The archives of a package that have a type, with their labels.
-pub fn typed_items<'a>(context: &Context, package: &'a Package) -> Result<Vec<(Item<'a>, Label)>> {
+pub fn typed_items<'a>(
+    context: &Context,
+    package: &'a Package,
+) -> Result<Vec<(Item<'a>, ArchiveInfo)>> {
     package.check_hash()?;
     let mut items = package.items()?;
     items.retain(|item| {
@@ -52,35 +55,38 @@ pub fn typed_items<'a>(context: &Context, package: &'a Package) -> Result<Vec<(I
     with_labels(context, items)
 }
 
-fn with_labels<'a>(context: &Context, items: Vec<Item<'a>>) -> Result<Vec<(Item<'a>, Label)>> {
+fn with_labels<'a>(
+    context: &Context,
+    items: Vec<Item<'a>>,
+) -> Result<Vec<(Item<'a>, ArchiveInfo)>> {
     Problems::gather(items.into_iter().map(|item| {
-        let mut label = item.label(&context.reading())?;
-        label.attributes.file_type = item.entry.file_type.or(label.attributes.file_type);
-        Ok((item, label))
+        let mut info = item.info(&context.read_options())?;
+        info.attributes.file_type = item.entry.file_type.or(info.attributes.file_type);
+        Ok((item, info))
     }))
 }
 
 /// Scans each SMPPTFIN, SMPHOLD and XMIT file among `items`, and says how many there are.
 pub fn scan_items(
     context: &Context,
-    items: &[(Item, Label)],
-    mut take: impl FnMut(&str, Scanned),
+    items: &[(Item, ArchiveInfo)],
+    mut take: impl FnMut(&str, ScanEvent),
 ) -> Result<usize> {
-    let is_wanted = |label: &Label| {
-        holds_statements(label.attributes.file_type)
-            || matches!(label.envelope, Envelope::Bare { .. })
+    let is_wanted = |info: &ArchiveInfo| {
+        holds_statements(info.attributes.file_type)
+            || matches!(info.envelope, Envelope::Bare { .. })
     };
-    let files: Vec<_> = items.iter().filter(|(_, label)| is_wanted(label)).collect();
+    let files: Vec<_> = items.iter().filter(|(_, info)| is_wanted(info)).collect();
     context.observer.begin("reading", files.iter().map(|(item, _)| item.size()).sum());
-    let reading = context.reading();
-    for (item, label) in &files {
-        let name = label.original_name().unwrap_or(item.name());
-        let codepage = context.codepage.or(label.codepage()).unwrap_or_default();
-        take(name, Scanned::Start { file_type: label.attributes.file_type, codepage });
-        item.read_whole(label, Hashing::Whole, &reading, context.on_read(), |archive| {
-            let emit = |event| take(name, Scanned::Event(event));
+    let read_options = context.read_options();
+    for (item, info) in &files {
+        let name = info.original_name().unwrap_or(item.name());
+        let codepage = context.codepage.or(info.codepage()).unwrap_or_default();
+        take(name, ScanEvent::Start { file_type: info.attributes.file_type, codepage });
+        item.read_whole(info, Hashing::Whole, &read_options, context.on_read(), |archive| {
+            let emit = |event| take(name, ScanEvent::Event(event));
             scan(name, emit, |scanner| {
-                if let Subject::File(_) = label.attributes.subject {
+                if let Original::File(_) = info.attributes.original {
                     archive.find_image()?;
                     return unix_records(archive.data(), scanner);
                 }
@@ -93,7 +99,7 @@ pub fn scan_items(
                 }
             })
         })?;
-        take(name, Scanned::End);
+        take(name, ScanEvent::End);
     }
     Ok(files.len())
 }
@@ -103,7 +109,7 @@ pub fn scan_bare_file(
     context: &Context,
     path: &Path,
     blob: &Blob,
-    mut take: impl FnMut(&str, Scanned),
+    mut take: impl FnMut(&str, ScanEvent),
 ) -> Result<()> {
     let (name, encoding) = (input_name(path), detect_encoding(blob).in_file(path)?);
     let is_ebcdic = matches!(encoding, Encoding::Ebcdic(_));
@@ -114,8 +120,8 @@ pub fn scan_bare_file(
     if encoding == Encoding::WINDOWS_1252 {
         context.note(fault!(Encoding, "{name} is not valid UTF-8, so it is read as Windows-1252"));
     }
-    take(&name, Scanned::Start { file_type: None, codepage });
-    let emit = |event| take(&name, Scanned::Event(event));
+    take(&name, ScanEvent::Start { file_type: None, codepage });
+    let emit = |event| take(&name, ScanEvent::Event(event));
     scan(&name, emit, |scanner| {
         if is_ebcdic && let Some(framing) = framing::detect(&blob.head(framing::SAMPLE)?, cards) {
             return FrameReader::new(blob.buffered(), framing, cards).drain_into(scanner);
@@ -130,7 +136,7 @@ pub fn scan_bare_file(
         }
         Ok(())
     })?;
-    take(&name, Scanned::End);
+    take(&name, ScanEvent::End);
     Ok(())
 }
 
@@ -163,7 +169,7 @@ pub fn relfile_prefixes(context: &Context, package: &Package) -> Result<HashMap<
     items.retain(|item| item.entry.file_type == Some(FileType::Mcs));
     let mut prefixes = HashMap::new();
     scan_items(context, &with_labels(context, items)?, |_, scanned| {
-        if let Scanned::Event(Event::Statement(statement)) = scanned
+        if let ScanEvent::Event(Event::Statement(statement)) = scanned
             && statement.class.is_header()
             && let Some(prefix) = statement.name_in("RFDSNPFX")
         {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::sources::{Scanned, scan_bare_file, scan_items, typed_items};
+use super::sources::{ScanEvent, scan_bare_file, scan_items, typed_items};
 use crate::dataset::CodePage;
 use crate::diagnostic::{Error, Locate, Result, fault};
 use crate::format::mcs::{Class, Event, Statement, is_known_operand};
@@ -105,13 +105,13 @@ pub fn list(context: &Context, path: &Path) -> Result<Report> {
     let (opened, _lock) = context.open_archive(path)?;
     let mut listing = Listing::default();
     let take = |file: &str, scanned| match scanned {
-        Scanned::Start { codepage, .. } => listing.codepage = codepage,
-        Scanned::Event(event) => {
+        ScanEvent::Start { codepage, .. } => listing.codepage = codepage,
+        ScanEvent::Event(event) => {
             if let Some(warning) = listing.take(file, event) {
                 context.warn(warning);
             }
         }
-        Scanned::End => listing.end_file(),
+        ScanEvent::End => listing.end_file(),
     };
     if let Opened::Mcs(blob) = opened {
         scan_bare_file(context, path, &blob, take)?;

@@ -14,7 +14,7 @@ use serde::Serialize;
 use self::snapshot::{Facts, Snapshot};
 use super::Context;
 use crate::diagnostic::{Problems, Result, fault};
-use crate::package::{Item, Package, Reading};
+use crate::package::{Item, Package, ReadOptions};
 
 /// The most text that is compared line by line in one run. Beyond it, changes are only named.
 const TEXT_BUDGET: u64 = 16 << 20;
@@ -82,9 +82,9 @@ pub fn diff(context: &Context, old_path: &Path, new_path: &Path) -> Result<Repor
     context.observer.begin("comparing", old_items.iter().chain(&new_items).map(Item::size).sum());
     let snapshots = |package: &Package, items| {
         package.check_hash()?;
-        let reading = context.reading();
+        let read_options = context.read_options();
         Problems::gather(context.threads.share(items, Item::is_large, |item, threads| {
-            Snapshot::take(context, item, &Reading { threads, ..reading.clone() })
+            Snapshot::take(context, item, &ReadOptions { threads, ..read_options.clone() })
         }))
     };
     let in_package = |path: &Path, error: crate::diagnostic::Error| error.within(path.display());

@@ -10,7 +10,7 @@ use crate::format::pax::{self, Kind};
 use crate::format::stream;
 use crate::ops::Context;
 use crate::ops::readable::{LineWriter, copy_as_text};
-use crate::package::{Envelope, Hashing, Image, Item, Label, Reading, Subject};
+use crate::package::{ArchiveInfo, Envelope, Hashing, Image, Item, Original, ReadOptions};
 
 pub const ARCHID: &str = "archid";
 pub const ORIGINAL_NAME: &str = "original name";
@@ -39,7 +39,7 @@ impl Facts {
 
 pub struct Snapshot<'a> {
     item: &'a Item<'a>,
-    label: Option<Label>,
+    info: Option<ArchiveInfo>,
     pub facts: Facts,
     /// By member name or path. The empty name is the entry's own data.
     pub parts: BTreeMap<String, Part>,
@@ -66,12 +66,13 @@ enum Data<'a> {
 }
 
 impl<'a> Snapshot<'a> {
-    pub fn take(context: &Context, item: &'a Item, reading: &Reading) -> Result<Self> {
-        let label = item.is_archive().then(|| item.label(reading)).transpose()?;
-        let (entry, attributes) = (&item.entry, label.as_ref().map(|label| &label.attributes));
+    pub fn take(context: &Context, item: &'a Item, read_options: &ReadOptions) -> Result<Self> {
+        let info = item.is_archive().then(|| item.info(read_options)).transpose()?;
+        let (entry, attributes) = (&item.entry, info.as_ref().map(|info| &info.attributes));
         let unnumbered =
             || entry.stored.name.base_name().split_once('.').map_or(item.name(), |(_, id)| id);
-        let original_name = label.as_ref().map_or_else(|| Some(unnumbered()), Label::original_name);
+        let original_name =
+            info.as_ref().map_or_else(|| Some(unnumbered()), ArchiveInfo::original_name);
         let facts = [
             (ARCHID, entry.archid.clone()),
             (ORIGINAL_NAME, original_name.map(str::to_owned)),
@@ -89,16 +90,16 @@ impl<'a> Snapshot<'a> {
                     .clone()
                     .or(attributes.and_then(|attributes| attributes.description.clone())),
             ),
-            ("attributes", attributes.map(|attributes| attributes.subject.summary())),
+            ("attributes", attributes.map(|attributes| attributes.original.summary())),
             (
                 "folder",
                 Some(entry.stored.name.folder().to_owned())
                     .filter(|folder| !folder.is_empty() && !folder.starts_with("SMP")),
             ),
         ];
-        let mut snapshot = Self { item, label, facts: Facts::of(facts), parts: BTreeMap::new() };
+        let mut snapshot = Self { item, info, facts: Facts::of(facts), parts: BTreeMap::new() };
         let mut parts = BTreeMap::new();
-        snapshot.visit(context, reading, &mut |name, facts, data| {
+        snapshot.visit(context, read_options, &mut |name, facts, data| {
             let part: &mut Part = parts.entry(name).or_default();
             part.facts = facts;
             match data {
@@ -127,7 +128,7 @@ impl<'a> Snapshot<'a> {
 
     /// Whether lacking this fact would mean anything. An XMIT file has no place for an archid.
     pub fn can_tell(&self, fact: &str) -> bool {
-        let envelope = self.label.as_ref().map(|label| &label.envelope);
+        let envelope = self.info.as_ref().map(|info| &info.envelope);
         !matches!(envelope, Some(Envelope::Bare { .. })) || self.facts.get(fact).is_some()
     }
 
@@ -141,9 +142,11 @@ impl<'a> Snapshot<'a> {
         if wanted.is_empty() {
             return Ok(texts);
         }
-        let codepage: CodePage =
-            context.codepage.or(self.label.as_ref().and_then(Label::codepage)).unwrap_or_default();
-        self.visit(context, &context.reading(), &mut |name, _, data| {
+        let codepage: CodePage = context
+            .codepage
+            .or(self.info.as_ref().and_then(ArchiveInfo::codepage))
+            .unwrap_or_default();
+        self.visit(context, &context.read_options(), &mut |name, _, data| {
             let mut bytes = Vec::new();
             let is_text = match data {
                 Data::Records(shape, produce) if wanted.contains(name.as_str()) => {
@@ -166,17 +169,17 @@ impl<'a> Snapshot<'a> {
     fn visit(
         &self,
         context: &Context,
-        reading: &Reading,
+        read_options: &ReadOptions,
         see: &mut dyn FnMut(String, Facts, Data) -> Result<()>,
     ) -> Result<()> {
-        let Some(label) = &self.label else {
+        let Some(info) = &self.info else {
             return self.item.read_bytes(Hashing::Whole, context.on_read(), |input| {
                 see(String::new(), Facts::default(), Data::Bytes(&mut BufReader::new(input)))
             });
         };
-        self.item.read_whole(label, Hashing::Whole, reading, context.on_read(), |archive| {
-            match label.attributes.subject {
-                Subject::Directory(_) => archive.walk(|entry, data| {
+        self.item.read_whole(info, Hashing::Whole, read_options, context.on_read(), |archive| {
+            match info.attributes.original {
+                Original::Directory(_) => archive.walk(|entry, data| {
                     let data = if matches!(entry.kind, Kind::File { .. }) {
                         Data::Bytes(data)
                     } else {
@@ -184,11 +187,11 @@ impl<'a> Snapshot<'a> {
                     };
                     see(entry.name().into_owned(), file_facts(entry), data)
                 }),
-                Subject::File(_) => {
+                Original::File(_) => {
                     let facts = archive.find_image()?.as_ref().map(file_facts).unwrap_or_default();
                     see(String::new(), facts, Data::Bytes(archive.data()))
                 }
-                Subject::DataSet { .. } => match archive.image_with_members()? {
+                Original::DataSet { .. } => match archive.image_with_members()? {
                     Image { content: Content::Records(mut records), organization, .. } => see(
                         String::new(),
                         Facts::default(),

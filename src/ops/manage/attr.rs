@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::reinterpret;
-use crate::control::transfer::Named;
+use crate::control::transfer::Endpoint;
 use crate::dataset::{AttributeSpec, DataSetName};
 use crate::diagnostic::{Locate, Result, bail, fault};
 use crate::format::text::Encoding;
@@ -14,7 +14,7 @@ use crate::ops::Context;
 use crate::ops::gate::{Gate, Proposal};
 use crate::ops::list::attribute_map;
 use crate::ops::transfer::locate;
-use crate::store::{DataSet, Holder, Qualifiers, SiteAttributes};
+use crate::store::{AttributeOwner, DataSet, Qualifiers, SiteAttributes};
 
 const ENCODING: &str = "encoding";
 
@@ -43,7 +43,7 @@ impl Request {
         &self,
         context: &Context,
         site: &mut SiteAttributes,
-        holder: Holder,
+        owner: AttributeOwner,
     ) -> Result<()> {
         for (name, value) in self.set.iter().filter(|(name, _)| own_key(name).is_none()) {
             if let Some(system) = SiteAttributes::near_miss(name) {
@@ -52,7 +52,7 @@ impl Request {
                         .hint(format!("the system attribute is spelled `{system}`")),
                 );
             }
-            site.set(name, value, holder)?;
+            site.set(name, value, owner)?;
         }
         self.delete
             .iter()
@@ -108,15 +108,15 @@ pub fn of_qualifier(
     let qualifiers = Qualifiers::read(&context.store)?;
     let mut site = qualifiers.get(qualifier);
     gate.check_restrictions(&site).within(|| &name)?;
-    let holder = Holder { is_directory: true, is_new: true };
-    request.edit_site(context, &mut site, holder).within(|| &name)?;
+    let owner = AttributeOwner { is_directory: true, is_new: true };
+    request.edit_site(context, &mut site, owner).within(|| &name)?;
     let report = request.report(name, Map::new(), &site)?;
     fs::write(gate.stage(&permit)?.path, qualifiers.text_with(qualifier, &site))?;
     gate.commit()?;
     Ok(report)
 }
 
-pub fn of_data_set(context: &Context, named: &Named, request: &Request) -> Result<Report> {
+pub fn of_data_set(context: &Context, named: &Endpoint, request: &Request) -> Result<Report> {
     if named.reference.member.is_some() {
         bail!(
             WrongKind,
@@ -134,9 +134,11 @@ pub fn of_data_set(context: &Context, named: &Named, request: &Request) -> Resul
     let target = gate.target(&address)?;
     let before = target.existing.clone().ok_or_else(|| context.not_found(&address))?;
     let mut site = target.site.clone();
-    let holder =
-        Holder { is_directory: before.organization().is_library(), is_new: before.is_empty()? };
-    request.edit_site(context, &mut site, holder).within(|| &address)?;
+    let owner = AttributeOwner {
+        is_directory: before.organization().is_library(),
+        is_new: before.is_empty()?,
+    };
+    request.edit_site(context, &mut site, owner).within(|| &address)?;
     let after = edited(before.clone(), request).within(|| &address)?;
     let effect = reinterpret::check(context, &before, &after).within(|| &address)?;
     let report = report(request, &after, &site)?;

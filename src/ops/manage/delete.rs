@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use crate::control::transfer::Named;
+use crate::control::transfer::Endpoint;
 use crate::dataset::MemberName;
 use crate::diagnostic::{Locate, Problems, Result, fault, listing};
 use crate::ops::Context;
@@ -18,7 +18,7 @@ pub struct Report {
 }
 
 /// Deletes all of `names` or none. A member takes its aliases with it; an alias goes alone.
-pub fn delete(context: &Context, names: &[Named]) -> Result<Report> {
+pub fn delete(context: &Context, names: &[Endpoint]) -> Result<Report> {
     let mut gate = Gate::for_store(context)?;
     let mut wanted: BTreeMap<Address, Vec<Option<MemberName>>> = BTreeMap::new();
     for named in names {

@@ -7,10 +7,10 @@ mod reinterpret;
 
 use super::cat::Output;
 use super::transfer::open;
-use crate::control::transfer::Named;
+use crate::control::transfer::Endpoint;
 use crate::diagnostic::Result;
 
-pub fn cat(named: &Named, output: &mut Output) -> Result<()> {
+pub fn cat(named: &Endpoint, output: &mut Output) -> Result<()> {
     let context = output.context;
     let _lock = context.lock_to_read()?;
     let data_set = open(context, named)?;

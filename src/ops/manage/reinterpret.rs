@@ -6,7 +6,7 @@ use crate::diagnostic::{Result, fault, listing};
 use crate::format::text::Encoding;
 use crate::ops::Context;
 use crate::ops::gate::Effect;
-use crate::ops::image::Image;
+use crate::ops::image::ImageSource;
 use crate::store::{DataFile, DataFormat, DataSet, is_named_raw};
 
 /// Refuses attributes that the files do not read under, and warns of records that they change.
@@ -16,7 +16,7 @@ pub fn check(context: &Context, before: &DataSet, after: &DataSet) -> Result<Eff
     if old == new {
         return Ok(Effect::Keep);
     }
-    Image::measure(after, None, context.threads).map_err(|error| {
+    ImageSource::measure(after, None, context.threads).map_err(|error| {
         error.hint(
             "the attributes were left as they were; `gimzip ds copy` can reformat the records",
         )

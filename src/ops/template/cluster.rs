@@ -4,28 +4,28 @@ use crate::dataset::{Cluster, ClusterKind, Content, DataSetName, Organization};
 use crate::diagnostic::{Result, fault};
 use crate::ops::Context;
 use crate::package::idcams::{self, RecordLengths};
-use crate::package::{Hashing, Item, Label, Subject, data_bytes};
+use crate::package::{ArchiveInfo, Hashing, Item, Original, data_bytes};
 
 /// The command's lines, or none if the archive holds no cluster.
 pub fn definition(
     context: &Context,
     item: &Item,
-    label: &Label,
+    info: &ArchiveInfo,
     name: &DataSetName,
 ) -> Result<Vec<String>> {
-    let Subject::DataSet { attributes, transit, .. } = &label.attributes.subject else {
+    let Original::DataSet { attributes, image_attributes, .. } = &info.attributes.original else {
         return Ok(Vec::new());
     };
     let Organization::Vsam(mut cluster) = attributes.organization else {
         return Ok(Vec::new());
     };
-    let mut average = transit.average_record.unwrap_or(cluster.max_record);
+    let mut average = image_attributes.average_record.unwrap_or(cluster.max_record);
     if cluster.kind == ClusterKind::Relative {
-        if label.attributes.is_ours && average < cluster.max_record {
+        if info.attributes.is_ours && average < cluster.max_record {
             // The average may count empty slots, which would make a fixed RRDS variable.
-            average = record_lengths(context, item, label)?.average().unwrap_or(cluster.max_record);
-        } else if !label.attributes.is_ours && transit.average_record.is_none() {
-            let lengths = record_lengths(context, item, label)?;
+            average = record_lengths(context, item, info)?.average().unwrap_or(cluster.max_record);
+        } else if !info.attributes.is_ours && image_attributes.average_record.is_none() {
+            let lengths = record_lengths(context, item, info)?;
             if let Some(measured) = lengths.average() {
                 average = measured;
                 cluster.max_record = lengths.longest().min(Cluster::MAX_RECORD.into()) as u16;
@@ -51,8 +51,8 @@ pub fn definition(
     Ok(idcams::command(&operands))
 }
 
-fn record_lengths(context: &Context, item: &Item, label: &Label) -> Result<RecordLengths> {
-    item.read(label, Hashing::Whole, &context.reading(), context.on_read(), |archive| {
+fn record_lengths(context: &Context, item: &Item, info: &ArchiveInfo) -> Result<RecordLengths> {
+    item.read(info, Hashing::Whole, &context.read_options(), context.on_read(), |archive| {
         let mut lengths = RecordLengths::default();
         if let Content::Records(mut records) = archive.image()?.content {
             records.drain_into(&mut lengths)?;

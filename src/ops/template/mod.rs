@@ -17,7 +17,7 @@ use super::relfile_names::{self, Relfile};
 use crate::dataset::DataSetName;
 use crate::diagnostic::{Problems, Result, fault};
 use crate::format::cards::CardWriter;
-use crate::package::{Item, Subject};
+use crate::package::{Item, Original};
 
 #[derive(Clone, Debug, Default)]
 pub struct Request {
@@ -36,19 +36,19 @@ pub fn template(context: &Context, path: &Path, request: &Request) -> Result<Rep
     let (package, _lock) = context.open_package(path)?;
     let mut items = package.items()?;
     items.retain(Item::is_archive);
-    let labels =
-        Problems::gather(context.threads.map(&items, |item| item.label(&context.reading())))?;
+    let infos =
+        Problems::gather(context.threads.map(&items, |item| item.info(&context.read_options())))?;
 
     let mut cards = CardWriter::default();
     let mut definitions = Vec::new();
     let mut relfiles = Vec::new();
     let mut new_names = HashSet::new();
     cards.open("GIMUNZIP", &[]);
-    for (item, label) in items.iter().zip(&labels) {
-        let subject = &label.attributes.subject;
-        let Subject::DataSet { name, .. } = subject else {
+    for (item, info) in items.iter().zip(&infos) {
+        let original = &info.attributes.original;
+        let Original::DataSet { name, .. } = original else {
             // With a newname, a path from the package would count as one that the user typed.
-            statements::path_comment(&mut cards, subject);
+            statements::path_comment(&mut cards, original);
             statements::arch_def(&mut cards, item, None)?;
             continue;
         };
@@ -61,9 +61,9 @@ pub fn template(context: &Context, path: &Path, request: &Request) -> Result<Rep
             context.warn(warning.hint("change all but one of them"));
         }
         statements::arch_def(&mut cards, item, Some(new_name.as_str()))?;
-        relfiles.extend(Relfile::of(item, label, &new_name));
+        relfiles.extend(Relfile::of(item, info, &new_name));
         if request.as_job {
-            definitions.extend(cluster::definition(context, item, label, &new_name)?);
+            definitions.extend(cluster::definition(context, item, info, &new_name)?);
         }
     }
     cards.close("GIMUNZIP");

@@ -7,13 +7,13 @@
 use crate::diagnostic::{Locate, Result, fault};
 use crate::format::cards::{COLUMNS, CardWriter, split_columns};
 use crate::format::text::escape::is_unsafe;
-use crate::package::{ArchId, Item, Subject, check_value};
+use crate::package::{ArchId, Item, Original, check_value};
 
 /// Says where a UNIX file or directory goes.
-pub fn path_comment(cards: &mut CardWriter, subject: &Subject) {
+pub fn path_comment(cards: &mut CardWriter, original: &Original) {
     const WIDTH: usize = COLUMNS - "<!--  -->".len();
-    let path = subject.name().replace(|c| is_unsafe(c) || "<>&".contains(c), "?");
-    let text = format!("{}; without newname, it goes to {path}", subject.summary());
+    let path = original.name().replace(|c| is_unsafe(c) || "<>&".contains(c), "?");
+    let text = format!("{}; without newname, it goes to {path}", original.summary());
     let mut rest = text.as_str();
     while !rest.is_empty() {
         let (piece, after) = split_columns(rest, WIDTH);

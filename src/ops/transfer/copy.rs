@@ -3,7 +3,7 @@
 use super::codec::copy_fitter;
 use super::destination::{Destination, Extent, Incoming};
 use super::{Report, dispose, locate, open};
-use crate::control::transfer::Named;
+use crate::control::transfer::Endpoint;
 use crate::dataset::{AttributeSpec, DsOrg, Entry, Member, RecordFormat};
 use crate::diagnostic::{Locate, Result};
 use crate::ops::Context;
@@ -11,11 +11,11 @@ use crate::ops::gate::Gate;
 use crate::store::Library;
 
 /// Makes an empty data set or member. `site` are site attributes to give it from the start.
-pub fn alloc(context: &Context, named: &Named, site: &[(String, String)]) -> Result<Report> {
+pub fn alloc(context: &Context, named: &Endpoint, site: &[(String, String)]) -> Result<Report> {
     let mut gate = Gate::for_store(context)?;
     let incoming = Incoming {
         extent: Extent::Nothing,
-        suits: Some(RecordFormat::FB),
+        default_recfm: Some(RecordFormat::FB),
         site: site.to_vec(),
         ..Incoming::default()
     };
@@ -29,7 +29,7 @@ pub fn alloc(context: &Context, named: &Named, site: &[(String, String)]) -> Res
     Report::commit(gate, vec![allocated])
 }
 
-pub fn copy(context: &Context, from: &Named, to: &Named) -> Result<Report> {
+pub fn copy(context: &Context, from: &Endpoint, to: &Endpoint) -> Result<Report> {
     let mut gate = Gate::for_store(context)?;
     let source = open(context, from)?;
     gate.reads_data_set(&source)?;
@@ -59,7 +59,8 @@ pub fn copy(context: &Context, from: &Named, to: &Named) -> Result<Report> {
         Some(library) => Extent::Members(library.names().collect()),
         None => Extent::Records,
     };
-    let incoming = Incoming { extent, carried, suits: Some(RecordFormat::VB), site: Vec::new() };
+    let incoming =
+        Incoming { extent, carried, default_recfm: Some(RecordFormat::VB), site: Vec::new() };
     let destination = Destination::prepare(context, &mut gate, &to, &incoming)?;
     let fitter = copy_fitter(
         &destination.named.transfer,

@@ -4,7 +4,7 @@ use super::arrange::arrange;
 use super::codec::Codec;
 use super::fit::Fitter;
 use super::{Transferred, dispose, locate, new_address};
-use crate::control::transfer::{Arrangement, Disposition, Like, Named, Transfer};
+use crate::control::transfer::{Arrangement, Disposition, Endpoint, Like, Transfer};
 use crate::dataset::{
     AttributeSpec, Attributes, Cluster, ClusterKind, DsOrg, DsType, Member, MemberName,
     MemberSource, Organization, Producer, RecordFormat, RecordKind, RecordSink, Tally,
@@ -12,7 +12,7 @@ use crate::dataset::{
 use crate::diagnostic::{Locate, Result, bail, counted, fault, listing};
 use crate::ops::Context;
 use crate::ops::gate::{Action, Arriving, Consent, DataSetPermit, Effect, Gate, Proposal};
-use crate::store::{Address, DataSet, Draft, Holder, Keep};
+use crate::store::{Address, AttributeOwner, DataSet, Draft, Keep};
 
 /// What is known of the data before it is read.
 #[derive(Clone, Debug, Default)]
@@ -21,7 +21,7 @@ pub struct Incoming {
     /// The attributes that come with it.
     pub carried: AttributeSpec,
     /// The record format that suits the file, if nothing says otherwise.
-    pub suits: Option<RecordFormat>,
+    pub default_recfm: Option<RecordFormat>,
     /// Site attributes to give the data set.
     pub site: Vec<(String, String)>,
 }
@@ -40,7 +40,7 @@ pub enum Extent {
 
 pub struct Destination<'a> {
     context: &'a Context,
-    pub named: Named,
+    pub named: Endpoint,
     pub permit: DataSetPermit,
     action: Action,
 }
@@ -50,7 +50,7 @@ impl<'a> Destination<'a> {
     pub fn prepare(
         context: &'a Context,
         gate: &mut Gate,
-        named: &Named,
+        named: &Endpoint,
         incoming: &Incoming,
     ) -> Result<Self> {
         let mut named = named.clone();
@@ -109,17 +109,18 @@ impl<'a> Destination<'a> {
             _ => {}
         }
         let mut site = target.site.clone();
-        let holder = Holder { is_directory: attributes.organization.is_library(), is_new: true };
+        let owner =
+            AttributeOwner { is_directory: attributes.organization.is_library(), is_new: true };
         if named.transfer.mode.makes_read_only && existing.is_none() {
             const KEY: &str = "READONLY";
-            site.set("write restrict", KEY, holder)?;
+            site.set("write restrict", KEY, owner)?;
             context.note(
                 fault!(Restricted, "{address} is made read-only")
                     .hint(format!("--key {KEY} lifts that")),
             );
         }
         for (name, value) in &incoming.site {
-            site.set(name, value, holder)?;
+            site.set(name, value, owner)?;
         }
         for warning in named.transfer.warnings.drain(..) {
             context.warn(warning);
@@ -188,7 +189,7 @@ fn is_keyed_and_fixed(data_set: &DataSet) -> Result<bool> {
 }
 
 /// Where the data set is, or will be made.
-fn address(context: &Context, named: &Named) -> Result<Address> {
+fn address(context: &Context, named: &Endpoint) -> Result<Address> {
     let (found, cataloged) = (locate(context, named)?, Address::from(named.reference.name.clone()));
     match named.transfer.disposition {
         _ if context.store.has(&found)? => Ok(found),
@@ -201,7 +202,11 @@ fn address(context: &Context, named: &Named) -> Result<Address> {
 }
 
 /// What the transfer does to the data set, or why it may not.
-fn action(named: &Named, existing: Option<&DataSet>, extent: &Extent) -> Result<(Action, Effect)> {
+fn action(
+    named: &Endpoint,
+    existing: Option<&DataSet>,
+    extent: &Extent,
+) -> Result<(Action, Effect)> {
     let Transfer { mode, replace, .. } = &named.transfer;
     let only_allocates = *extent == Extent::Nothing && named.reference.member.is_none();
     let Some(existing) = existing else {
@@ -324,7 +329,7 @@ fn new_attributes(
     });
     spec.dsntype =
         spec.dsntype.or((dsorg == DsOrg::Vsam && spec.keylen.is_some()).then_some(DsType::Ksds));
-    spec.recfm = spec.recfm.or(incoming.suits);
+    spec.recfm = spec.recfm.or(incoming.default_recfm);
     spec.lrecl = spec.lrecl.or(match spec.recfm.map(|recfm| recfm.kind) {
         _ if dsorg == DsOrg::Vsam => defaults.cluster_lrecl,
         Some(RecordKind::Fixed) => Some(80),

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::codec::Codec;
 use super::folder::ExportFolder;
 use super::{Report, Transferred, dispose, is_named_xmit, open};
-use crate::control::transfer::{Disposition, Format, Named};
+use crate::control::transfer::{Disposition, Endpoint, Format};
 use crate::dataset::codepage::BLANK;
 use crate::dataset::{RecordSink, Shape, Tally, Tee, UserData};
 use crate::diagnostic::{Code, Locate, Result, bail, fault};
@@ -17,13 +17,13 @@ use crate::format::stream::BUFFER;
 use crate::format::xmit::{Transmission, XmitWriter};
 use crate::ops::Context;
 use crate::ops::gate::{Action, Consent, Gate};
-use crate::ops::image::Image;
+use crate::ops::image::ImageSource;
 use crate::store::{DataFormat, DataSet, DataWriter, Library, RAW, StoredMember, TEXT};
 use crate::sys;
 
 struct Exporter<'a> {
     context: &'a Context,
-    named: &'a Named,
+    named: &'a Endpoint,
     data_set: &'a DataSet,
     codec: Codec<'a>,
     tally: Tally,
@@ -33,7 +33,7 @@ struct Exporter<'a> {
 /// `stdout` is where a target called `-` goes.
 pub fn export(
     context: &Context,
-    named: &Named,
+    named: &Endpoint,
     target: &Path,
     stdout: &mut dyn Write,
 ) -> Result<Report> {
@@ -170,7 +170,7 @@ impl Exporter<'_> {
                 data_set.send(member, &mut Tee(&mut self.tally, &mut Interruptible(sink)))
             });
         }
-        let image = Image::measure(data_set, member, self.context.threads)?;
+        let image = ImageSource::measure(data_set, member, self.context.threads)?;
         for warning in image.objections()? {
             self.context.warn(warning.within(&data_set.address));
         }

@@ -8,7 +8,7 @@ use super::files::{BYTES_HINT, FileImport, Marks, SourceFile, refuse_lfs_pointer
 use super::member_files::find_members;
 use super::omissions::Omissions;
 use super::{Report, Transferred, is_named_xmit, zigi};
-use crate::control::transfer::{Format, Named};
+use crate::control::transfer::{Endpoint, Format};
 use crate::dataset::{
     AttributeSpec, Attributes, Content, DsOrg, Layout, MAX_BLOCK, Organization, RecordFormat, Shape,
 };
@@ -23,7 +23,7 @@ const RAW_HINT: &str =
     "it has no lines: --format stream takes fixed records as they are, and --bytes any binary file";
 
 /// Imports a file, a folder of members or a ZIGI repository. `-` is standard input.
-pub fn import(context: &Context, source: &Path, named: &Named) -> Result<Report> {
+pub fn import(context: &Context, source: &Path, named: &Endpoint) -> Result<Report> {
     context.recover(source)?;
     if source.is_dir() {
         return import_directory(context, source, named);
@@ -42,7 +42,7 @@ pub fn import(context: &Context, source: &Path, named: &Named) -> Result<Report>
     Report::commit(gate, vec![transferred])
 }
 
-fn import_directory(context: &Context, source: &Path, named: &Named) -> Result<Report> {
+fn import_directory(context: &Context, source: &Path, named: &Endpoint) -> Result<Report> {
     let mut gate = Gate::for_store(context)?;
     let mut omissions = Omissions::new(context, &named.transfer);
     let imported = if zigi::is_repository(source) {
@@ -62,7 +62,7 @@ fn import_directory(context: &Context, source: &Path, named: &Named) -> Result<R
 }
 
 /// What the file is to be read as, if it is a whole data set with its attributes.
-fn data_set_format(head: &[u8], path: &Path, named: &Named) -> Result<Option<DataSetFormat>> {
+fn data_set_format(head: &[u8], path: &Path, named: &Endpoint) -> Result<Option<DataSetFormat>> {
     let asked = match named.transfer.format {
         Some(Format::Xmit) => Some(DataSetFormat::Xmit),
         Some(Format::Unload) => Some(DataSetFormat::Unload),
@@ -93,11 +93,13 @@ fn file(
     gate: &mut Gate,
     blob: &Blob,
     path: &Path,
-    named: &Named,
+    named: &Endpoint,
 ) -> Result<Transferred> {
     let is_raw = is_named_raw(path);
-    let incoming =
-        Incoming { suits: suited_recfm(named.transfer.format, is_raw), ..Incoming::default() };
+    let incoming = Incoming {
+        default_recfm: suited_recfm(named.transfer.format, is_raw),
+        ..Incoming::default()
+    };
     let destination = Destination::prepare(context, gate, named, &incoming)?;
     let (codec, shape) = (destination.codec()?, destination.attributes().organization.shape());
     let (format, name) = (codec.format_of(path), path.display().to_string());
@@ -113,7 +115,7 @@ fn file(
 }
 
 /// Refuses what is known not to be text, unless the user has said that it is.
-fn check_is_text(blob: &Blob, named: &Named) -> Result<()> {
+fn check_is_text(blob: &Blob, named: &Endpoint) -> Result<()> {
     let (transfer, head) = (&named.transfer, blob.sample()?);
     let kind = FileKind::of(&head);
     let is_said = transfer.format.is_some()
@@ -152,7 +154,7 @@ fn folder(
     context: &Context,
     gate: &mut Gate,
     folder: &Path,
-    named: &Named,
+    named: &Endpoint,
     omissions: &mut Omissions,
 ) -> Result<Option<Transferred>> {
     if let Some(format @ (Format::Xmit | Format::Unload)) = named.transfer.format {
@@ -166,7 +168,7 @@ fn folder(
         members.iter().flat_map(|(member, _)| member.entries()).map(|entry| entry.name).collect();
     let incoming = Incoming {
         extent: Extent::Members(names),
-        suits: suited_recfm(named.transfer.format, false),
+        default_recfm: suited_recfm(named.transfer.format, false),
         ..Incoming::default()
     };
     let destination = Destination::prepare(context, gate, named, &incoming)?;
@@ -184,7 +186,7 @@ fn bare_data_set(
     gate: &mut Gate,
     blob: &Blob,
     format: DataSetFormat,
-    named: &Named,
+    named: &Endpoint,
 ) -> Result<Transferred> {
     let records = || BareDataSet::records(format, blob.buffered());
     // An unload that is asked for as a sequential data set stays one, as a RELFILE may.

@@ -28,7 +28,7 @@ pub use import::import;
 
 use super::Context;
 use super::gate::{Action, Gate};
-use crate::control::transfer::{Disposition, Named};
+use crate::control::transfer::{Disposition, Endpoint};
 use crate::diagnostic::{Result, bail, fault};
 use crate::store::{Address, DataSet};
 
@@ -67,12 +67,12 @@ fn is_named_xmit(path: &Path) -> bool {
 }
 
 /// Where the data set that `named` stands for is.
-pub fn locate(context: &Context, named: &Named) -> Result<Address> {
+pub fn locate(context: &Context, named: &Endpoint) -> Result<Address> {
     context.store.locate(&named.reference.name, named.transfer.volume.as_ref())
 }
 
 /// Opens a data set to read from it.
-pub fn open(context: &Context, named: &Named) -> Result<DataSet> {
+pub fn open(context: &Context, named: &Endpoint) -> Result<DataSet> {
     named.transfer.warnings.iter().for_each(|warning| context.warn(warning.clone()));
     let data_set = context.open(&locate(context, named)?)?;
     if named.transfer.mode.must_exist == Some(false) {
@@ -82,7 +82,7 @@ pub fn open(context: &Context, named: &Named) -> Result<DataSet> {
 }
 
 /// Where the disposition of `named` moves a data set that is at `address`.
-fn new_address(named: &Named, address: &Address) -> Result<Address> {
+fn new_address(named: &Endpoint, address: &Address) -> Result<Address> {
     let volume = match named.transfer.disposition {
         Some(Disposition::Catalog) => None,
         Some(Disposition::Uncatalog) => {
@@ -101,7 +101,7 @@ fn new_address(named: &Named, address: &Address) -> Result<Address> {
 }
 
 /// Has the data set deleted or moved after the transfer, if its disposition asks for that.
-fn dispose(gate: &mut Gate, named: &Named, address: &Address) -> Result<()> {
+fn dispose(gate: &mut Gate, named: &Endpoint, address: &Address) -> Result<()> {
     let moved = new_address(named, address)?;
     match named.transfer.disposition {
         Some(Disposition::Delete) if named.reference.member.is_some() => Err(fault!(

@@ -10,7 +10,7 @@ use crate::diagnostic::{Error, Locate, Problems, Result, bail, fault};
 use crate::ops::Context;
 use crate::ops::gate::{Action, Arriving, Consent, DataSetPermit, Effect, Gate, Permit, Proposal};
 use crate::ops::relfile_names::Relfile;
-use crate::package::{Hashing, INDEX, Item, Label, Package, Subject};
+use crate::package::{ArchiveInfo, Hashing, INDEX, Item, Original, Package};
 use crate::staging::{Modes, lookup};
 use crate::store::Address;
 
@@ -18,19 +18,19 @@ use crate::store::Address;
 pub struct Job<'a> {
     pub item: Item<'a>,
     /// `None` for a README, which is no archive.
-    pub label: Option<Label>,
-    pub destination: Destination,
+    pub info: Option<ArchiveInfo>,
+    pub destination: RestoreTarget,
     pub report: Restored,
 }
 
 impl Job<'_> {
     pub fn relfile(&self) -> Option<Relfile<'_>> {
-        let Destination::DataSet(permit) = &self.destination else { return None };
-        Relfile::of(&self.item, self.label.as_ref()?, &permit.address().name)
+        let RestoreTarget::DataSet(permit) = &self.destination else { return None };
+        Relfile::of(&self.item, self.info.as_ref()?, &permit.address().name)
     }
 }
 
-pub enum Destination {
+pub enum RestoreTarget {
     DataSet(Box<DataSetPermit>),
     Unix { permit: Box<Permit>, keeps_ids: bool },
 }
@@ -72,11 +72,11 @@ impl<'a> Planner<'a> {
                 wanted.extend(items.into_iter().map(|item| (Ok(item), None)));
             }
         }
-        let labels = self.context.threads.map(&wanted, |(item, _)| self.label(&item.clone()?));
+        let infos = self.context.threads.map(&wanted, |(item, _)| self.info(&item.clone()?));
 
         let (mut jobs, mut paths) = (Vec::new(), HashSet::new());
-        for ((item, statement), label) in wanted.into_iter().zip(labels) {
-            let job = label.and_then(|label| self.job(gate, item?, label, statement, &mut paths));
+        for ((item, statement), info) in wanted.into_iter().zip(infos) {
+            let job = info.and_then(|info| self.job(gate, item?, info, statement, &mut paths));
             let place = statement.and_then(|statement| statement.selector.place.clone());
             jobs.extend(problems.check(job.map_err(|error| error.at(place))));
         }
@@ -95,7 +95,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Checks what can be checked of the item without reading it all, and reads its GIMFAF.XML.
-    fn label(&self, item: &Item) -> Result<Option<Label>> {
+    fn info(&self, item: &Item) -> Result<Option<ArchiveInfo>> {
         let (context, name) = (self.context, item.name());
         let skips_hashes = self.hashing == Hashing::Skip;
         match item.check_size() {
@@ -110,7 +110,7 @@ impl<'a> Planner<'a> {
             }
             context.warn(fault!(NoHash, "no hash was recorded for {name}, so it is not checked"));
         }
-        item.is_archive().then(|| item.label(&context.reading())).transpose()
+        item.is_archive().then(|| item.info(&context.read_options())).transpose()
     }
 
     /// `paths` are the destinations of the jobs so far.
@@ -118,18 +118,18 @@ impl<'a> Planner<'a> {
         &self,
         gate: &mut Gate,
         item: Item<'a>,
-        label: Option<Label>,
+        info: Option<ArchiveInfo>,
         statement: Option<&ArchDef>,
         paths: &mut HashSet<PathBuf>,
     ) -> Result<Job<'a>> {
-        let subject = match &label {
-            Some(label) => label.attributes.subject.clone(),
+        let original = match &info {
+            Some(info) => info.attributes.original.clone(),
             // A package does not record where a README came from.
-            None => Subject::File(format!("/{}", item.name()).parse()?),
+            None => Original::File(format!("/{}", item.name()).parse()?),
         };
         let rename = statement.and_then(|statement| statement.rename.as_ref());
         let at_rename = |error: Error| error.at(rename.and_then(|rename| rename.place.clone()));
-        let place = self.place(&item, &subject, statement).map_err(at_rename)?;
+        let place = self.place(&item, &original, statement).map_err(at_rename)?;
         let (name, path) = match &place {
             Place::DataSet(address, _) => (address.to_string(), self.context.store.path(address)),
             Place::Typed(path) | Place::Packaged(path) => {
@@ -147,45 +147,45 @@ impl<'a> Planner<'a> {
 
         let (destination, action) = match &place {
             Place::DataSet(address, packed) => self.data_set(gate, address, packed, statement),
-            _ => self.unix(gate, &item, &subject, &path, statement),
+            _ => self.unix(gate, &item, &original, &path, statement),
         }
         .map_err(at_rename)?;
         if let Place::Packaged(path) = &place {
-            self.check_links(path, &subject, action)?;
+            self.check_links(path, &original, action)?;
         }
         let summary = match &destination {
             // A data set that exists keeps its own attributes.
-            Destination::DataSet(permit) => permit.attributes().organization.to_string(),
-            _ => subject.summary(),
+            RestoreTarget::DataSet(permit) => permit.attributes().organization.to_string(),
+            _ => original.summary(),
         };
         let report = Restored {
             name: item.name().to_owned(),
             archid: item.entry.archid.clone(),
-            original_name: label.as_ref().map(|_| subject.name().to_owned()),
+            original_name: info.as_ref().map(|_| original.name().to_owned()),
             destination: name,
             path: path.display().to_string(),
             summary,
             action,
             counts: Counts::default(),
         };
-        Ok(Job { item, label, destination, report })
+        Ok(Job { item, info, destination, report })
     }
 
     fn place<'s>(
         &self,
         item: &Item,
-        subject: &'s Subject,
+        original: &'s Original,
         statement: Option<&ArchDef>,
     ) -> Result<Place<'s>> {
         let rename = statement.and_then(|statement| statement.rename.as_ref());
         let rename = rename.map(|rename| &rename.value);
-        let (root, archive, kind) = (&self.context.root, item.name(), subject.kind());
-        match (subject, rename) {
-            (Subject::DataSet { .. }, Some(Rename::To(Name::Unix(path)))) => {
+        let (root, archive, kind) = (&self.context.root, item.name(), original.kind());
+        match (original, rename) {
+            (Original::DataSet { .. }, Some(Rename::To(Name::Unix(path)))) => {
                 Err(fault!(WrongKind, "{archive} holds {kind}, but `{path}` is a UNIX path")
                     .hint("give a data set name as newname"))
             }
-            (Subject::DataSet { name, attributes, .. }, _) => {
+            (Original::DataSet { name, attributes, .. }, _) => {
                 let name = self.data_set_name(name, rename)?;
                 Ok(Place::DataSet(self.address(name, attributes, statement)?, attributes))
             }
@@ -196,7 +196,7 @@ impl<'a> Planner<'a> {
             (_, Some(Rename::To(Name::Unix(path)))) => {
                 Ok(Place::Typed(root.typed_destination(path)?))
             }
-            (Subject::File(path) | Subject::Directory(path), _) => {
+            (Original::File(path) | Original::Directory(path), _) => {
                 if rename.is_some() {
                     let warning =
                         fault!(NoEffect, "prefix has no effect on {archive}, which holds {kind}");
@@ -268,7 +268,7 @@ impl<'a> Planner<'a> {
         address: &Address,
         packed: &Attributes,
         statement: Option<&ArchDef>,
-    ) -> Result<(Destination, Action)> {
+    ) -> Result<(RestoreTarget, Action)> {
         let target = gate.target(address)?;
         let codepage = self.context.codepage.or(packed.codepage);
         let (mut attributes, action, effect) = match &target.existing {
@@ -307,29 +307,29 @@ impl<'a> Planner<'a> {
             let refusal = fault!(Exists, "{address} exists and is not empty");
             self.consent(statement).require(refusal, effect)?;
         }
-        Ok((Destination::DataSet(Box::new(permit.raw_only(self.request.raw_only))), action))
+        Ok((RestoreTarget::DataSet(Box::new(permit.raw_only(self.request.raw_only))), action))
     }
 
     fn unix(
         &self,
         gate: &mut Gate,
         item: &Item,
-        subject: &Subject,
+        original: &Original,
         path: &Path,
         statement: Option<&ArchDef>,
-    ) -> Result<(Destination, Action)> {
+    ) -> Result<(RestoreTarget, Action)> {
         self.context.recover(path)?;
-        let is_directory = matches!(subject, Subject::Directory(_));
+        let is_directory = matches!(original, Original::Directory(_));
         if lookup(path).in_file(path)?.is_some() && is_directory != path.is_dir() {
             let found = if is_directory { "not a directory" } else { "a directory" };
             bail!(
                 Misfit,
                 "the archive holds {}, but {} is {found}",
-                subject.kind(),
+                original.kind(),
                 path.display()
             );
         }
-        let name = format!("the destination of {}", subject.name());
+        let name = format!("the destination of {}", original.name());
         let consent = self.consent(statement);
         let permit = if is_directory {
             gate.restored_tree(path, &name, consent)?
@@ -340,14 +340,14 @@ impl<'a> Planner<'a> {
         };
         let keeps_ids = statement.is_some_and(|statement| statement.preserve_ids);
         let action = permit.action;
-        Ok((Destination::Unix { permit: Box::new(permit), keeps_ids }, action))
+        Ok((RestoreTarget::Unix { permit: Box::new(permit), keeps_ids }, action))
     }
 
     /// An earlier package may have made a link under the root, to lead this one's files elsewhere.
     /// But the user may have made it too, so it is refused only where files could be lost.
-    fn check_links(&self, path: &Path, subject: &Subject, action: Action) -> Result<()> {
-        let directory = match subject {
-            Subject::Directory(_) => Some(path),
+    fn check_links(&self, path: &Path, original: &Original, action: Action) -> Result<()> {
+        let directory = match original {
+            Original::Directory(_) => Some(path),
             _ => path.parent(),
         };
         let Some(link) = directory.and_then(|path| self.context.root.link_on_the_way(path)) else {

@@ -4,13 +4,13 @@ use std::io::{BufRead, BufReader};
 use std::sync::Arc;
 
 use super::Counts;
-use super::plan::{Destination, Job};
+use super::plan::{Job, RestoreTarget};
 use crate::dataset::Content;
 use crate::diagnostic::{Problems, Result, counted, fault};
 use crate::format::pax::{Entry, Kind};
 use crate::ops::Context;
 use crate::ops::gate::{DataSetPermit, Gate, Permit};
-use crate::package::{Archive, Hashing, Image, Reading, Subject};
+use crate::package::{Archive, Hashing, Image, Original, ReadOptions};
 use crate::store::unix::TreeWriter;
 use crate::sys::{self, Properties};
 
@@ -22,11 +22,11 @@ pub fn restore(
     hashing: Hashing,
 ) -> Result<Vec<Counts>> {
     context.observer.begin("restoring", jobs.iter().map(|job| job.item.size()).sum());
-    let (restorer, reading) = (Restorer { context, gate, hashing }, context.reading());
+    let (restorer, read_options) = (Restorer { context, gate, hashing }, context.read_options());
     let results = context.threads.share(
         jobs,
         |job| job.item.is_large(),
-        |job, threads| restorer.job(job, &Reading { threads, ..reading.clone() }),
+        |job, threads| restorer.job(job, &ReadOptions { threads, ..read_options.clone() }),
     );
     sys::check_interrupt()?;
     Problems::gather(results)
@@ -39,20 +39,20 @@ struct Restorer<'a> {
 }
 
 impl Restorer<'_> {
-    fn job(&self, job: &Job, reading: &Reading) -> Result<Counts> {
-        let Job { item, label, destination, .. } = job;
+    fn job(&self, job: &Job, read_options: &ReadOptions) -> Result<Counts> {
+        let Job { item, info, destination, .. } = job;
         let on_read = self.context.on_read();
         let plain_file = Entry::file("", 0, Properties::plain(self.context.now().as_second()));
-        match (destination, label) {
-            (Destination::DataSet(permit), Some(label)) => {
-                item.read_whole(label, self.hashing, reading, on_read, |archive| {
-                    self.data_set(job, archive, permit, reading)
+        match (destination, info) {
+            (RestoreTarget::DataSet(permit), Some(info)) => {
+                item.read_whole(info, self.hashing, read_options, on_read, |archive| {
+                    self.data_set(job, archive, permit, read_options)
                 })
             }
-            (Destination::Unix { permit, .. }, Some(label)) => {
-                item.read_whole(label, self.hashing, reading, on_read, |archive| {
+            (RestoreTarget::Unix { permit, .. }, Some(info)) => {
+                item.read_whole(info, self.hashing, read_options, on_read, |archive| {
                     self.unix(job, permit, |add| {
-                        if matches!(label.attributes.subject, Subject::Directory(_)) {
+                        if matches!(info.attributes.original, Original::Directory(_)) {
                             return archive.walk(add);
                         }
                         let entry = archive.find_image()?.unwrap_or(plain_file);
@@ -60,12 +60,12 @@ impl Restorer<'_> {
                     })
                 })
             }
-            (Destination::Unix { permit, .. }, None) => {
+            (RestoreTarget::Unix { permit, .. }, None) => {
                 item.read_bytes(self.hashing, on_read, |input| {
                     self.unix(job, permit, |add| add(&plain_file, &mut BufReader::new(input)))
                 })
             }
-            (Destination::DataSet(_), None) => unreachable!("only a label tells of a data set"),
+            (RestoreTarget::DataSet(_), None) => unreachable!("only a label tells of a data set"),
         }
     }
 
@@ -74,9 +74,9 @@ impl Restorer<'_> {
         job: &Job,
         archive: &mut Archive,
         permit: &DataSetPermit,
-        reading: &Reading,
+        read_options: &ReadOptions,
     ) -> Result<Counts> {
-        let label = archive.label;
+        let info = archive.info;
         let Image { content, organization, .. } = archive.image()?;
         let written =
             self.gate.write_data_set(permit, Some(organization), |draft| match content {
@@ -84,9 +84,12 @@ impl Restorer<'_> {
                     draft.write_records(&mut |sink| records.drain_into(sink))
                 }
                 Content::Members(mut members) => {
-                    draft.write_library(&mut *members, reading.threads, &mut |sink| {
-                        let again = Reading { budget: reading.budget.renewed(), ..reading.clone() };
-                        job.item.read(label, self.hashing, &again, Arc::new(|_| ()), |archive| {
+                    draft.write_library(&mut *members, read_options.threads, &mut |sink| {
+                        let again = ReadOptions {
+                            budget: read_options.budget.renewed(),
+                            ..read_options.clone()
+                        };
+                        job.item.read(info, self.hashing, &again, Arc::new(|_| ()), |archive| {
                             archive.unload_records()?.drain_into(sink)
                         })
                     })
@@ -104,7 +107,7 @@ impl Restorer<'_> {
     ) -> Result<Counts> {
         let mut writer = TreeWriter::new(
             self.gate.stage(permit)?.path,
-            matches!(job.destination, Destination::Unix { keeps_ids: true, .. }),
+            matches!(job.destination, RestoreTarget::Unix { keeps_ids: true, .. }),
         );
         let mut files = 0;
         produce(&mut |entry, data| {

@@ -11,13 +11,13 @@ use crate::ops::gate::{Gate, Permit};
 use crate::package::{INDEX, Package, STYLESHEET};
 use crate::staging::{self, lookup};
 
-pub struct Destination {
+pub struct PackageDirectory {
     permit: Permit,
     /// The files of the package that is there now.
     old_files: BTreeSet<PathBuf>,
 }
 
-impl Destination {
+impl PackageDirectory {
     /// Locks the directory, and refuses it if something is in the way.
     pub fn open(
         context: &Context,

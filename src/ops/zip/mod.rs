@@ -13,7 +13,7 @@ use serde::Serialize;
 
 pub use bundle::Bundle;
 
-use self::destination::Destination;
+use self::destination::PackageDirectory;
 pub(super) use self::plan::{Body, Planned, plan};
 use super::Context;
 use super::gate::{Consent, Gate};
@@ -91,7 +91,7 @@ pub fn zip(
         problems.check(gate.file(&bundle.path, "the bundle", request.consent()))
     });
     let destination = request.directory.as_ref().and_then(|path| {
-        problems.check(Destination::open(context, &mut gate, path, &planned, request))
+        problems.check(PackageDirectory::open(context, &mut gate, path, &planned, request))
     });
     problems.finish()?;
     if request.check {

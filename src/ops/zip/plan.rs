@@ -16,30 +16,31 @@ use crate::format::framing::{DESCRIPTOR, Framing};
 use crate::format::iebcopy::unload_layout;
 use crate::ops::Context;
 use crate::ops::gate::Gate;
-use crate::ops::image::Image;
+use crate::ops::image::ImageSource;
 use crate::package::{
-    FileAttributes, FileType, IndexEntry, MOST_DIRECTORY_BLOCKS, Naming, Stored, Subject, Transit,
+    EntryNamer, FileAttributes, FileType, ImageAttributes, IndexEntry, MOST_DIRECTORY_BLOCKS,
+    Original, Stored,
 };
 use crate::parallel::Threads;
 use crate::store::DataSet;
-use crate::store::unix::{self, ModeChange, Scanned, UnixPath};
+use crate::store::unix::{self, LocalFile, ModeChange, UnixPath};
 
 /// One entry of the package to be.
 pub struct Planned {
     /// Its sizes and hash are filled in when it is written, but for the original size.
     pub entry: IndexEntry,
-    pub naming: Naming,
+    pub naming: EntryNamer,
     pub original_name: String,
-    pub subject: Subject,
+    pub original: Original,
     pub body: Body,
     /// `None` for a UNIX file or directory.
     data_set: Option<DataSet>,
 }
 
 pub enum Body {
-    DataSet(Box<Image>),
+    DataSet(Box<ImageSource>),
     /// One file, or a directory and all that is in it.
-    Unix(Vec<Scanned>),
+    Unix(Vec<LocalFile>),
 }
 
 impl Planned {
@@ -48,9 +49,9 @@ impl Planned {
         self.entry.original_size.unwrap_or(0)
     }
 
-    pub fn label(&self) -> FileAttributes {
+    pub fn info(&self) -> FileAttributes {
         FileAttributes {
-            subject: self.subject.clone(),
+            original: self.original.clone(),
             description: self.entry.description.clone(),
             file_type: self.entry.file_type,
             is_empty: matches!(&self.body, Body::DataSet(image) if image.is_empty()),
@@ -85,7 +86,7 @@ impl Planned {
     pub fn check_unchanged(&self) -> Result<()> {
         match &self.body {
             Body::DataSet(image) => image.check_unchanged(),
-            Body::Unix(files) => files.iter().try_for_each(Scanned::check_unchanged),
+            Body::Unix(files) => files.iter().try_for_each(LocalFile::check_unchanged),
         }
     }
 }
@@ -122,7 +123,7 @@ pub fn plan(
     // Sources are found in order, so that the same ones get suggestions on every run.
     let mut numbered = Vec::new();
     for (number, file) in (1..).zip(&statements.files) {
-        numbered.push((Naming { number, made }, file, find_source(context, file)));
+        numbered.push((EntryNamer { number, made }, file, find_source(context, file)));
     }
     // With few entries, the members of each are spread over the threads; with many, the entries are.
     let are_few = numbered.len() < 4 * context.threads.get();
@@ -157,7 +158,7 @@ pub fn plan(
     planned
 }
 
-fn warn_if_unloadable(context: &Context, name: &str, image: &Image) -> Result<()> {
+fn warn_if_unloadable(context: &Context, name: &str, image: &ImageSource) -> Result<()> {
     for warning in image.objections()? {
         context.warn(warning.within(name));
     }
@@ -197,11 +198,11 @@ fn plan_file(
     context: &Context,
     file: &FileDef,
     source: Source,
-    naming: Naming,
+    naming: EntryNamer,
     keep_modes: bool,
     threads: Threads,
 ) -> Result<Planned> {
-    let (id, (subject, body, size)) = match &source {
+    let (id, (original, body, size)) = match &source {
         Source::DataSet(data_set) => {
             (data_set.address.name.to_string(), plan_data_set(file, data_set, threads)?)
         }
@@ -222,17 +223,24 @@ fn plan_file(
         Source::DataSet(data_set) => Some(*data_set),
         Source::Unix(_) => None,
     };
-    Ok(Planned { entry, naming, original_name: subject.name().to_owned(), subject, body, data_set })
+    Ok(Planned {
+        entry,
+        naming,
+        original_name: original.name().to_owned(),
+        original,
+        body,
+        data_set,
+    })
 }
 
 fn plan_data_set(
     file: &FileDef,
     data_set: &DataSet,
     threads: Threads,
-) -> Result<(Subject, Body, u64)> {
+) -> Result<(Original, Body, u64)> {
     let name = &data_set.address.name;
     check_type(data_set, file.file_type)?;
-    let image = Image::measure(data_set, None, threads)?;
+    let image = ImageSource::measure(data_set, None, threads)?;
     if file.file_type == Some(FileType::Relfile) && image.members().is_none() {
         image.directory().within(|| format!("type SMPRELF needs a partitioned data set or an IEBCOPY unload of one, and {name} is neither"))?;
     }
@@ -245,7 +253,7 @@ fn plan_data_set(
         (_, Framing::Stream) => 0,
         _ => DESCRIPTOR as u64,
     };
-    let transit = Transit {
+    let image_attributes = ImageAttributes {
         sizes: transit_sizes(organization),
         fixed_copy: None,
         average_record: image.average_record(),
@@ -257,8 +265,8 @@ fn plan_data_set(
         directory_blocks: image.directory_blocks_to_allocate(data_set.attributes()),
         ..organization.into()
     };
-    let subject = Subject::DataSet { name: name.clone(), attributes, transit };
-    Ok((subject, Body::DataSet(Box::new(image)), tally.bytes + overhead * tally.records))
+    let original = Original::DataSet { name: name.clone(), attributes, image_attributes };
+    Ok((original, Body::DataSet(Box::new(image)), tally.bytes + overhead * tally.records))
 }
 
 /// The restrictions that each file type puts on a data set.
@@ -286,7 +294,7 @@ fn check_type(data_set: &DataSet, file_type: Option<FileType>) -> Result<()> {
 }
 
 /// The space that the sidecar asks for, or more if reloading needs more.
-fn space(attributes: &Attributes, image: &Image, tally: Tally) -> Space {
+fn space(attributes: &Attributes, image: &ImageSource, tally: Tally) -> Space {
     const DIRECTORY_BLOCKS_A_TRACK: u64 = 45;
     let layout = attributes.organization.layout().unwrap_or(Cluster::REPRO);
     let block = u64::from(layout.blksize());
@@ -318,13 +326,13 @@ fn plan_unix(
     file: &FileDef,
     path: &UnixPath,
     keep_modes: bool,
-) -> Result<(Subject, Body, u64)> {
+) -> Result<(Original, Body, u64)> {
     let local = context.root.typed(path);
     let metadata = fs::metadata(&local).in_file(&local).map_err(|error| {
         let is_rootless = error.code() == Code::NotFound && context.root.given.is_none();
         error.maybe_hint(is_rootless.then_some("--root DIR makes DIR stand for the z/OS `/`"))
     })?;
-    let (subject, mut files, home) = match (metadata.is_dir(), file.file_type) {
+    let (original, mut files, home) = match (metadata.is_dir(), file.file_type) {
         (true, Some(file_type)) => {
             bail!(WrongKind, "{path} is a directory, which must have no type, not {file_type}")
         }
@@ -332,10 +340,12 @@ fn plan_unix(
             WrongKind,
             "type SMPRELF needs a partitioned data set or an IEBCOPY unload of one, not a UNIX file"
         ),
-        (true, None) => (Subject::Directory(path.recorded()), unix::scan(&local)?, local.as_path()),
+        (true, None) => {
+            (Original::Directory(path.recorded()), unix::scan(&local)?, local.as_path())
+        }
         (false, file_type) => {
-            let files = vec![Scanned::file(&local, FileType::image_name(file_type))?];
-            (Subject::File(path.recorded()), files, local.parent().unwrap_or(Path::new(".")))
+            let files = vec![LocalFile::file(&local, FileType::image_name(file_type))?];
+            (Original::File(path.recorded()), files, local.parent().unwrap_or(Path::new(".")))
         }
     };
     if let Some(epoch) = context.epoch {
@@ -349,7 +359,7 @@ fn plan_unix(
         }
     }
     let size = files.iter().map(|file| file.entry.size()).sum();
-    Ok((subject, Body::Unix(files), size))
+    Ok((original, Body::Unix(files), size))
 }
 
 fn tell_of_modes(context: &Context, path: &UnixPath, change: ModeChange) {

@@ -11,7 +11,7 @@ use crate::format::lzw;
 use crate::format::pax::{self, Entry};
 use crate::format::stream::BUFFER;
 use crate::ops::{Context, Observer};
-use crate::package::{FileType, IndexEntry, LABEL, SegmentSize, SegmentWriter};
+use crate::package::{FILE_ATTRIBUTES, FileType, IndexEntry, SegmentSize, SegmentWriter};
 use crate::parallel::Threads;
 use crate::sys::{self, Properties};
 
@@ -70,9 +70,9 @@ fn write_readme(body: &Body, output: &mut impl Write) -> Result<()> {
 
 fn write_archive(planned: &Planned, archive: &mut pax::Writer<impl Write>) -> Result<()> {
     let properties = Properties::plain(planned.naming.made.as_second());
-    let label = planned.label().write()?;
-    archive.begin(&Entry::file(LABEL, label.len() as u64, properties))?;
-    archive.write_all(&label)?;
+    let info = planned.info().write()?;
+    archive.begin(&Entry::file(FILE_ATTRIBUTES, info.len() as u64, properties))?;
+    archive.write_all(&info)?;
     match &planned.body {
         Body::DataSet(image) if image.is_empty() => Ok(()),
         Body::DataSet(image) => {

@@ -5,5 +5,5 @@ mod scan;
 mod write;
 
 pub use path::{Root, UnixPath};
-pub use scan::{ModeChange, Scanned, normalize_modes, scan};
+pub use scan::{LocalFile, ModeChange, normalize_modes, scan};
 pub use write::TreeWriter;

@@ -14,13 +14,13 @@ use crate::{limits, staging};
 
 /// A file, directory or link as it was when it was looked at.
 #[derive(Clone, Debug)]
-pub struct Scanned {
+pub struct LocalFile {
     pub entry: Entry,
     pub path: PathBuf,
     stamp: Stamp,
 }
 
-impl Scanned {
+impl LocalFile {
     /// One regular file, to be called `name` in its archive.
     pub fn file(path: &Path, name: &str) -> Result<Self> {
         let metadata = fs::metadata(path).in_file(path)?;
@@ -64,7 +64,7 @@ impl Scanned {
 }
 
 /// Everything in the directory `top`, itself first, in an order that does not depend on the system.
-pub fn scan(top: &Path) -> Result<Vec<Scanned>> {
+pub fn scan(top: &Path) -> Result<Vec<LocalFile>> {
     let mut first_names: HashMap<FileId, Vec<u8>> = HashMap::new();
     let walk = walkdir::WalkDir::new(top)
         .sort_by_file_name()
@@ -99,7 +99,7 @@ pub fn scan(top: &Path) -> Result<Vec<Scanned>> {
             );
             Kind::File { size: metadata.len() }
         };
-        Ok(Scanned::new(path, name, kind, &metadata))
+        Ok(LocalFile::new(path, name, kind, &metadata))
     };
     let (mut scanned, mut problems, mut path_bytes) = (Vec::new(), Problems::default(), 0);
     for (count, found) in walk.enumerate() {
@@ -129,7 +129,7 @@ pub enum ModeChange {
 /// Gives `files` the modes that umask 022 would have, if one umask explains them all and that of
 /// their directory `home`: then the modes tell of the checkout and not of the product. Any mode that
 /// somebody chose leaves all of them alone.
-pub fn normalize_modes(files: &mut [Scanned], home: &Path) -> ModeChange {
+pub fn normalize_modes(files: &mut [LocalFile], home: &Path) -> ModeChange {
     let Ok(home) = fs::metadata(home) else { return ModeChange::None };
     let allowed = Properties::of(&home).mode & 0o777;
     let normal = |entry: &Entry| match (&entry.kind, entry.properties.mode) {

@@ -2,7 +2,7 @@
 
 use crate::cli::options::keyword;
 use crate::cli::session::Session;
-use crate::control::transfer::{Advice, Disposition, FileLink, Format, Like, Named, Transfer};
+use crate::control::transfer::{Advice, Disposition, Endpoint, FileLink, Format, Like, Transfer};
 use crate::dataset::codepage::BLANK;
 use crate::dataset::{
     AttributeSpec, DataSetName, DsOrg, DsType, RecordFormat, Reference, Volume, day_of,
@@ -25,7 +25,7 @@ pub struct Access {
 }
 
 impl Access {
-    pub fn named(&self, session: &Session, text: &str) -> Result<Named> {
+    pub fn named(&self, session: &Session, text: &str) -> Result<Endpoint> {
         let mut advice = Advice::new(day_of(session.context.now()));
         self.site.iter().try_for_each(|parameters| advice.take(parameters))?;
         let reference: Reference = advice.take_from(text)?.parse()?;
@@ -35,7 +35,7 @@ impl Access {
             transfer.volume = Some(volume.clone());
             transfer.disposition.get_or_insert(Disposition::Keep);
         }
-        Ok(Named { reference, transfer })
+        Ok(Endpoint { reference, transfer })
     }
 }
 

@@ -14,7 +14,7 @@ use super::destination::{Destination, Extent, Incoming};
 use super::files::{FileImport, SourceFile, cannot_rebuild};
 use super::member_files::find_members;
 use super::omissions::Omissions;
-use crate::control::transfer::Named;
+use crate::control::transfer::Endpoint;
 use crate::dataset::{AttributeSpec, Attributes, CodePage, DataSetName, DsOrg, Reference};
 use crate::diagnostic::{Locate, Result, bail, fault, listing};
 use crate::ops::Context;
@@ -37,7 +37,7 @@ pub fn import(
     context: &Context,
     gate: &mut Gate,
     root: &Path,
-    named: &Named,
+    named: &Endpoint,
     omissions: &mut Omissions,
 ) -> Result<Vec<Transferred>> {
     if named.reference.member.is_some() {
@@ -76,7 +76,7 @@ struct Repository<'a> {
 
 /// One data set of the repository.
 struct Source {
-    named: Named,
+    named: Endpoint,
     attributes: Attributes,
     files: Vec<SourceFile>,
 }
@@ -131,7 +131,7 @@ impl Repository<'_> {
         &self,
         name: &str,
         file_name: &str,
-        qualifiers: &Named,
+        qualifiers: &Endpoint,
         omissions: &mut Omissions,
     ) -> Result<Option<Source>> {
         let path = self.root.join(file_name);
@@ -168,7 +168,7 @@ impl Repository<'_> {
             }
         }
         let reference = Reference { name: full_name, member: None };
-        let named = Named { reference, transfer: qualifiers.transfer.clone() };
+        let named = Endpoint { reference, transfer: qualifiers.transfer.clone() };
         Ok(Some(Source { named, attributes, files }))
     }
 
