@@ -12,6 +12,7 @@ mod format;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod input;
 mod limits;
 mod ops;
 mod package;

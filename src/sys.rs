@@ -75,18 +75,16 @@ fn nanoseconds(seconds: i64, fraction: i64) -> i128 {
     i128::from(seconds) * 1_000_000_000 + i128::from(fraction)
 }
 
-/// The properties of a file that an archive keeps.
+/// Who owns a file, and who may do what with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Properties {
+pub struct Ownership {
     /// Permission, set-id and sticky bits.
     pub mode: u32,
     pub uid: u64,
     pub gid: u64,
-    /// Seconds since 1970.
-    pub modified: i64,
 }
 
-impl Properties {
+impl Ownership {
     pub const SET_ID: u32 = 0o6000;
     pub const STICKY: u32 = 0o1000;
 
@@ -95,14 +93,13 @@ impl Properties {
             mode: metadata.mode() & 0o7777,
             uid: metadata.uid().into(),
             gid: metadata.gid().into(),
-            modified: metadata.mtime(),
         }
     }
+}
 
-    /// A readable file that belongs to nobody in particular.
-    pub fn plain(modified: i64) -> Self {
-        Self { mode: 0o644, uid: 0, gid: 0, modified }
-    }
+/// When a file was last written, in seconds since 1970.
+pub fn modified(metadata: &Metadata) -> i64 {
+    metadata.mtime()
 }
 
 pub fn has_other_names(metadata: &Metadata) -> bool {
@@ -144,11 +141,11 @@ pub fn set_mode(path: &Path, mode: u32) -> io::Result<()> {
 }
 
 /// Sets the owner of `path` itself, even if it is a symbolic link.
-pub fn set_owner(path: &Path, properties: &Properties) -> io::Result<()> {
+pub fn set_owner(path: &Path, uid: u64, gid: u64) -> io::Result<()> {
     // The largest id means "leave unchanged" to the system.
     let id =
         |id| u32::try_from(id).ok().filter(|&id| id != u32::MAX).ok_or(io::ErrorKind::InvalidInput);
-    std::os::unix::fs::lchown(path, Some(id(properties.uid)?), Some(id(properties.gid)?))
+    std::os::unix::fs::lchown(path, Some(id(uid)?), Some(id(gid)?))
 }
 
 /// Sets the group of `path` itself, even if it is a symbolic link.

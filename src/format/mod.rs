@@ -1,7 +1,9 @@
 //! Codecs: bytes in, bytes out. Each works on any stream, and none knows a file path.
 
 pub mod cards;
+pub mod compression;
 pub mod framing;
+mod gzip;
 pub mod hash;
 pub mod identify;
 pub mod iebcopy;

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::Context;
 use crate::diagnostic::{Error, Locate, Result};
-use crate::package::{Blob, Opened, Package};
+use crate::input::Blob;
+use crate::package::{Opened, Package};
 use crate::staging::Lock;
 use crate::store::{Address, DataSet};
 

@@ -13,11 +13,11 @@ use crate::dataset::CodePage;
 use crate::diagnostic::{
     Diagnostic, Error, Locate, Problems, Result, Severity, Suggestions, bail, counted, fault,
 };
-use crate::format::identify::{self, FileKind};
+use crate::format::identify::{self, Expected, FileKind};
 use crate::format::text::Document;
 use crate::format::{cards, stream};
 use crate::limits::{self, Budget};
-use crate::package::{Expected, HashStatus, INDEX, OnRead, Package, ReadOptions};
+use crate::package::{HashStatus, INDEX, OnRead, Package, ReadOptions};
 use crate::parallel::Threads;
 use crate::staging::{Listener, Recovery};
 use crate::store::Store;

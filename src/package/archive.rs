@@ -2,19 +2,20 @@
 
 use std::io::{self, BufRead, Read, Write};
 
-use super::compression;
 use super::wrapper::Metered;
 use super::{
-    BareDataSet, Blob, Expected, FILE_ATTRIBUTES, FileAttributes, FileType, ImageAttributes,
-    Original, ReadOptions, TreeCheck, markup,
+    FILE_ATTRIBUTES, FileAttributes, FileType, ImageAttributes, Original, ReadOptions, TreeCheck,
+    markup,
 };
 use crate::dataset::{CodePage, Content, Organization, RecordSource, Shape};
 use crate::diagnostic::{Result, bail, fault};
+use crate::format::compression;
 use crate::format::framing::{self, FrameReader, Framing};
-use crate::format::identify::{Container, DataSetFormat, Foreign};
+use crate::format::identify::{Container, DataSetFormat, Expected, Foreign};
 use crate::format::iebcopy::{self, UnloadReader};
 use crate::format::pax::{self, Entry, Kind};
 use crate::format::stream::{self, show_start};
+use crate::input::{BareDataSet, Blob};
 use crate::limits::{self, Budget};
 use crate::parallel::Threads;
 

@@ -4,13 +4,13 @@ use std::collections::{HashMap, HashSet};
 use std::io::BufRead;
 
 use super::files::folded;
-use super::unexpected::{AGAIN_IN_BINARY, Expected};
-use super::{Blob, EntryName, FileType, HashStatus, INDEX, Package, SIGNATURE, STYLESHEET, Stored};
+use super::{EntryName, FileType, HashStatus, INDEX, Package, SIGNATURE, STYLESHEET, Stored};
 use crate::dataset::Keyword;
 use crate::dataset::codepage::NEWLINE;
 use crate::diagnostic::{Code, Error, Result, fault, listing};
 use crate::format::hash::Hasher;
-use crate::format::identify::FileKind;
+use crate::format::identify::{AGAIN_IN_BINARY, Expected, FileKind};
+use crate::input::Blob;
 use crate::sys;
 
 const AGAIN: &str = "download or copy it again";

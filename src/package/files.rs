@@ -5,9 +5,10 @@ use std::fs;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
+use super::EntryName;
 use super::directory::Directory;
-use super::{Blob, EntryName};
 use crate::diagnostic::{Error, Locate, Result, bail};
+use crate::input::Blob;
 
 pub enum Files {
     /// Its path has no symbolic links.

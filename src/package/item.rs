@@ -3,13 +3,11 @@
 use std::io::{self, Read};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::blob::BlobReader;
-use super::{
-    Archive, ArchiveInfo, Blob, FileType, IndexEntry, Package, ReadOptions, STYLESHEET, damage,
-};
+use super::{Archive, ArchiveInfo, FileType, IndexEntry, Package, ReadOptions, STYLESHEET, damage};
 use crate::diagnostic::{Code, Error, Locate, Problems, Result, fault};
 use crate::format::hash::Hasher;
 use crate::format::stream::{self, BUFFER};
+use crate::input::{Blob, BlobReader};
 use crate::sys;
 
 /// How much of an item's hashes to check.

@@ -9,14 +9,10 @@
 //! merely assumes about IBM's packages is marked `Assumed:` where it is decided.
 
 mod archive;
-mod bare;
-mod blob;
-mod compression;
 mod damage;
 mod directory;
 mod file_attributes;
 mod files;
-mod gzip;
 pub mod idcams;
 mod index;
 mod item;
@@ -27,12 +23,9 @@ mod open;
 mod package_hash;
 mod segments;
 mod tree;
-mod unexpected;
 mod wrapper;
 
 pub use archive::{Archive, ArchiveInfo, Envelope, Image};
-pub use bare::BareDataSet;
-pub use blob::{Blob, Spool};
 pub use damage::explain_damage;
 pub use file_attributes::{
     FileAttributes, ImageAttributes, MOST_DIRECTORY_BLOCKS, Original, data_bytes,
@@ -44,7 +37,6 @@ pub use open::{Opened, Package, PlainFile, ReadOptions};
 pub use package_hash::HashStatus;
 pub use segments::{SegmentSize, SegmentWriter};
 pub use tree::TreeCheck;
-pub use unexpected::Expected;
 
 pub const INDEX: &str = "GIMPAF.XML";
 pub const STYLESHEET: &str = "GIMPAF.XSL";

@@ -12,12 +12,12 @@ use super::lookup::Lookup;
 pub use super::wrapper::PlainFile;
 use super::wrapper::{Inside, Unwrapper};
 use super::{
-    Blob, EntryName, Expected, FILE_ATTRIBUTES, INDEX, Index, IndexEntry, Item, SIGNATURE,
-    STYLESHEET, Stored,
+    EntryName, FILE_ATTRIBUTES, INDEX, Index, IndexEntry, Item, SIGNATURE, STYLESHEET, Stored,
 };
 use crate::diagnostic::{Code, Error, Locate, Result, bail, counted, fault, listing};
-use crate::format::identify::{Container, DataSetFormat, FileKind, Garbled};
+use crate::format::identify::{Container, DataSetFormat, Expected, FileKind, Garbled};
 use crate::format::pax::Kind;
+use crate::input::Blob;
 use crate::limits::{self, Budget};
 use crate::parallel::Threads;
 

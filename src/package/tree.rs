@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 
 use crate::diagnostic::{Result, bail};
-use crate::format::pax::{Entry, Kind};
-use crate::sys::{self, Properties};
-use crate::{limits, staging};
+use crate::format::pax::{Entry, Kind, Properties};
+use crate::{limits, staging, sys};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Seen {

@@ -7,16 +7,15 @@ use zip::read::ZipFile;
 use zip::{CompressionMethod, ExtraField};
 
 use super::archive::is_label;
-use super::blob::Spool;
-use super::compression::{self, Blamed, blame_data};
-use super::{Blob, FILE_ATTRIBUTES, ReadOptions};
+use super::{FILE_ATTRIBUTES, ReadOptions};
 use crate::diagnostic::{Error, Locate, Result, bail, fault};
+use crate::format::compression::{self, Blamed, blame_data};
 use crate::format::identify::Container;
-use crate::format::pax::{self, Entry, Kind};
+use crate::format::pax::{self, Entry, Kind, Properties};
 use crate::format::stream::{self, BUFFER};
+use crate::input::{Blob, Spool};
 use crate::limits::{self, Budget};
 use crate::parallel::Threads;
-use crate::sys::Properties;
 
 /// A file in a wrapper. Only a regular file's blob holds anything.
 #[derive(Clone, Debug)]

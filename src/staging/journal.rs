@@ -11,7 +11,7 @@ use std::str::FromStr;
 use super::area::{Area, JOURNAL};
 use super::step::Step;
 use super::sync;
-use crate::sys::{self, Properties, Version};
+use crate::sys::{self, Ownership, Version};
 
 const HEADER: &[u8] = b"gimzip journal 1";
 const END: &[u8] = b"end";
@@ -21,7 +21,7 @@ const MODE: u32 = 0o400;
 
 /// Whether a run of this user's wrote the journal.
 pub fn is_trusted(journal: &Metadata) -> bool {
-    journal.is_file() && sys::is_mine(journal) && Properties::of(journal).mode & 0o222 == 0
+    journal.is_file() && sys::is_mine(journal) && Ownership::of(journal).mode & 0o222 == 0
 }
 
 /// Writes the journal, which has no effect until [`activate`].

@@ -12,7 +12,7 @@ use super::recovery::recover_in;
 use super::step::{Step, conflict};
 use super::{Listener, Modes, Placement, Replaceable, inherit_mode};
 use crate::diagnostic::{Error, Locate, Problems, Result, counted, fault};
-use crate::sys::{self, Properties, Version};
+use crate::sys::{self, Ownership, Version};
 
 const OWNER_ALL: u32 = 0o700;
 /// The bits that let the group and others list and enter a directory.
@@ -310,7 +310,7 @@ impl Merge<'_, '_> {
             }
             if self.placement.modes == Modes::Inherited {
                 inherit_mode(&staged, &path).in_file(&path)?;
-            } else if old.is_file() && Properties::of(old).mode != Properties::of(&new).mode {
+            } else if old.is_file() && Ownership::of(old).mode != Ownership::of(&new).mode {
                 self.modes.push(path.clone());
             }
         }
@@ -395,7 +395,7 @@ impl Merge<'_, '_> {
 }
 
 fn mode_of(path: &Path) -> Result<u32> {
-    Ok(Properties::of(&fs::metadata(path).in_file(path)?).mode)
+    Ok(Ownership::of(&fs::metadata(path).in_file(path)?).mode)
 }
 
 fn link_or_copy(from: &Path, to: &Path) -> io::Result<()> {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::paths::{have_same_bytes, listing, lookup, missing_ancestors, parent};
 use super::{Placement, Replaceable};
 use crate::diagnostic::{Error, Locate, Result, fault};
-use crate::sys::{self, Properties};
+use crate::sys::{self, Ownership};
 
 /// A placement, and where its output is staged.
 pub struct Output {
@@ -103,16 +103,17 @@ fn move_staged(from: &Path, to: &Path) -> io::Result<()> {
     }
     while_open(parent(to), || fs::rename(from, to))?;
     if metadata.is_dir() {
-        sys::set_mode(to, Properties::of(&metadata).mode)?;
+        sys::set_mode(to, Ownership::of(&metadata).mode)?;
     }
     Ok(())
 }
 
 /// Lets `change` add to a staged directory, which keeps the mode and time that its archive gave it.
 fn while_open(directory: &Path, change: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
-    let properties = Properties::of(&fs::metadata(directory)?);
+    let metadata = fs::metadata(directory)?;
+    let properties = Ownership::of(&metadata);
     sys::set_mode(directory, properties.mode | 0o700)?;
     change()?;
     sys::set_mode(directory, properties.mode)?;
-    sys::set_modified(directory, properties.modified)
+    sys::set_modified(directory, sys::modified(&metadata))
 }

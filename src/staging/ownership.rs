@@ -4,35 +4,35 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
-use crate::sys::{self, Properties};
+use crate::sys::{self, Ownership};
 
 const SET_GROUP_ID: u32 = 0o2000;
 
 /// Gives the staged file `new` the mode, owner and group of the file `old`, which it succeeds.
 pub fn inherit_mode(new: &Path, old: &Path) -> io::Result<()> {
     match fs::metadata(old) {
-        Ok(old) if old.is_file() => inherit(new, Properties::of(&old)),
+        Ok(old) if old.is_file() => inherit(new, Ownership::of(&old)),
         Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
         // A link that leads to no file has no mode to hand on.
         _ => Ok(()),
     }
 }
 
-pub(super) fn inherit(new: &Path, old: Properties) -> io::Result<()> {
+pub(super) fn inherit(new: &Path, old: Ownership) -> io::Result<()> {
     let mut mode = old.mode;
     // Only root may give a file away, but any member of its group may keep that.
-    if sys::set_owner(new, &old).is_err() {
+    if sys::set_owner(new, old.uid, old.gid).is_err() {
         let _ = sys::set_group(new, old.gid);
         // Under another owner, a set-id bit would grant other rights.
-        mode &= !Properties::SET_ID;
+        mode &= !Ownership::SET_ID;
     }
     sys::set_mode(new, mode)
 }
 
 /// If `directory` hands its group on to new files, gives that to all that is `staged` for it.
 pub(super) fn adopt_group(staged: &Path, directory: &Path) -> io::Result<()> {
-    let Properties { mode, gid, .. } = Properties::of(&fs::metadata(directory)?);
-    if mode & SET_GROUP_ID == 0 || Properties::of(&fs::metadata(staged)?).gid == gid {
+    let Ownership { mode, gid, .. } = Ownership::of(&fs::metadata(directory)?);
+    if mode & SET_GROUP_ID == 0 || Ownership::of(&fs::metadata(staged)?).gid == gid {
         return Ok(());
     }
     for entry in walkdir::WalkDir::new(staged) {

@@ -14,7 +14,7 @@ use super::rollback::roll_back;
 use super::step::Step;
 use super::{Listener, journal};
 use crate::diagnostic::{Locate, Result, bail, fault};
-use crate::sys::{self, Properties};
+use crate::sys::{self, Ownership};
 
 /// Remembers where it has looked, so that many paths under one directory cost one look at it.
 #[derive(Default)]
@@ -148,8 +148,7 @@ fn open_lock(path: &Path) -> io::Result<File> {
 fn warn_of_other_user(area: &Path, listener: &dyn Listener) -> Result<()> {
     let home = parent(area);
     // In a directory such as `/tmp`, other users' runs have nothing to do with ours.
-    let is_public =
-        Properties::of(&fs::metadata(home).in_file(home)?).mode & Properties::STICKY != 0;
+    let is_public = Ownership::of(&fs::metadata(home).in_file(home)?).mode & Ownership::STICKY != 0;
     if !is_public && area.join(JOURNAL).exists() {
         let warning = fault!(
             Interrupted,

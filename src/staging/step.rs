@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use super::ownership::inherit;
 use super::paths::{is_directory, join, listing, lookup};
 use crate::diagnostic::{Error, Locate, Result, fault};
-use crate::sys::{self, Properties, Version};
+use crate::sys::{self, Ownership, Version};
 
 /// Paths are relative to the home of the area. `new` and `old` are the files as the plan saw them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -123,7 +123,7 @@ pub fn remove_if_empty(directory: &Path) {
 /// Leaves alone what is not a directory with the mode `from`.
 pub fn change_mode(directory: &Path, from: u32, to: u32) -> Result<()> {
     match lookup(directory).in_file(directory)? {
-        Some(found) if found.is_dir() && Properties::of(&found).mode == from => {
+        Some(found) if found.is_dir() && Ownership::of(&found).mode == from => {
             sys::set_mode(directory, to).in_file(directory)
         }
         _ => Ok(()),
@@ -174,7 +174,7 @@ pub fn move_tree(from: &Path, to: &Path) -> Result<()> {
 fn move_entries(from: &Path, to: &Path) -> Result<()> {
     let metadata = fs::metadata(from).in_file(from)?;
     fs::create_dir_all(to).in_file(to)?;
-    inherit(to, Properties::of(&metadata)).in_file(to)?;
+    inherit(to, Ownership::of(&metadata)).in_file(to)?;
     for name in listing(from).in_file(from)?.keys() {
         move_tree(&from.join(name), &to.join(name))?;
     }

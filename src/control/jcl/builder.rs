@@ -2,15 +2,14 @@
 
 use std::mem;
 
-use super::Warnings;
 use super::condition::Condition;
 use super::dd::{Allocations, Dd};
 use super::flow::{Ending, Flow};
 use super::job::{Action, Job, OurStep, Settings, Step};
 use super::resolver::{Operand, Resolver, find};
-use super::spelling;
 use super::statements::{NULL, Statement};
 use super::symbols::USER;
+use super::{Warnings, spelling};
 use crate::control::{Parm, Program};
 use crate::dataset::{Keyword, keywords};
 use crate::diagnostic::{Error, Problems, Result, did_you_mean, fault, listing};

@@ -5,6 +5,7 @@
 //! [`Appearance::of`] reads all of a file that is to become a member, to tell text from raw records.
 
 mod appearance;
+mod expected;
 mod foreign;
 mod garbled;
 #[cfg(test)]
@@ -13,6 +14,7 @@ mod tests;
 use std::fmt;
 
 pub use appearance::Appearance;
+pub use expected::{AGAIN_IN_BINARY, Expected};
 pub use foreign::Foreign;
 pub use garbled::Garbled;
 

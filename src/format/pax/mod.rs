@@ -12,9 +12,25 @@ mod write;
 pub use read::{Reader, is_header};
 pub use write::{PAD_TO, Writer};
 
-use crate::sys::Properties;
-
 pub const BLOCK: usize = 512;
+
+/// The properties of a file that an archive keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Properties {
+    /// Permission, set-id and sticky bits.
+    pub mode: u32,
+    pub uid: u64,
+    pub gid: u64,
+    /// Seconds since 1970.
+    pub modified: i64,
+}
+
+impl Properties {
+    /// A readable file that belongs to nobody in particular.
+    pub fn plain(modified: i64) -> Self {
+        Self { mode: 0o644, uid: 0, gid: 0, modified }
+    }
+}
 
 /// One file, directory or link in an archive.
 #[derive(Clone, Debug, PartialEq, Eq)]

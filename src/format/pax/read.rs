@@ -4,11 +4,10 @@ use std::io::{self, BufRead, Read};
 
 use memchr::memmem;
 
-use super::{BLOCK, Entry, Kind, checksum, padding};
+use super::{BLOCK, Entry, Kind, Properties, checksum, padding};
 use crate::diagnostic::{Error, Result, bail, fault};
 use crate::format::stream::{self, big_endian, read_buffered, show_start};
 use crate::limits::{self, Budget};
-use crate::sys::Properties;
 
 /// In the name of the members in which z/OS's os390 form keeps its notes.
 const OS390_NOTES: &[u8] = b"IBMOS390_USTAR_SUMMARY";

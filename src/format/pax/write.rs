@@ -2,9 +2,8 @@
 
 use std::io::{self, Read, Write};
 
-use super::{BLOCK, Entry, Kind, checksum, padding};
+use super::{BLOCK, Entry, Kind, Properties, checksum, padding};
 use crate::diagnostic::{Error, Result, bail, fault};
-use crate::sys::Properties;
 
 /// z/OS fills an archive with zeros to a multiple of this, before compression and again after.
 pub const PAD_TO: u64 = 32_256;

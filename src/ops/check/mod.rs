@@ -33,7 +33,8 @@ use crate::diagnostic::{Locate, Problems, Result, bail, fault};
 use crate::format::identify::FileKind;
 use crate::format::mcs::unix_records;
 use crate::format::text::Document;
-use crate::package::{Blob, FileType, Hashing, Image, Opened, Package};
+use crate::input::Blob;
+use crate::package::{FileType, Hashing, Image, Opened, Package};
 
 /// Checks a package, a bare file of statements, or a control file with its store.
 pub fn check(context: &Context, path: &Path) -> Result<Report> {

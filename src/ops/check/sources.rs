@@ -10,9 +10,10 @@ use crate::format::framing::{self, FrameReader};
 use crate::format::identify::Appearance;
 use crate::format::mcs::{Event, Scanner, unix_records};
 use crate::format::text::{EBCDIC_LINE_ENDS, Encoding, Lines};
+use crate::input::Blob;
 use crate::ops::Context;
 use crate::ops::context::input_name;
-use crate::package::{ArchiveInfo, Blob, Envelope, FileType, Hashing, Item, Original, Package};
+use crate::package::{ArchiveInfo, Envelope, FileType, Hashing, Item, Original, Package};
 use crate::sys;
 
 /// A step in the scan of one file.

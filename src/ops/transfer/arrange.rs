@@ -9,7 +9,7 @@ use crate::dataset::codepage::BLANK;
 use crate::dataset::{Key, Producer, RecordSink, RecordSource};
 use crate::diagnostic::{Locate, Result, bail};
 use crate::format::framing::{FrameReader, FrameWriter, Framing};
-use crate::package::Spool;
+use crate::input::Spool;
 
 /// Sends the result to `sink`, and says how many records had to be cut to the old ones' lengths.
 pub fn arrange(

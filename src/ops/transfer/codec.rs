@@ -12,8 +12,8 @@ use crate::dataset::{
 use crate::diagnostic::{Locate, Result, bail, fault, listing};
 use crate::format::framing::{FrameReader, FrameWriter};
 use crate::format::text::{Encoding, LineEnd, Lines, TextRecords, append_line, asa};
+use crate::input::Blob;
 use crate::ops::Context;
-use crate::package::Blob;
 use crate::store::{DataSet, is_named_raw};
 
 /// What each byte becomes on its way into the data set, and on its way out.

@@ -11,11 +11,11 @@ use crate::control::transfer::Format;
 use crate::dataset::{CodePage, Discard, Member, RecordCheck, RecordSink, Shape};
 use crate::diagnostic::{Error, Locate, Problems, Result, fault, listing};
 use crate::format::framing::{self, Framing};
-use crate::format::identify::{Appearance, FileKind, Garbled};
+use crate::format::identify::{Appearance, Expected, FileKind, Garbled};
 use crate::format::text::Encoding;
+use crate::input::Blob;
 use crate::ops::Context;
 use crate::ops::gate::Gate;
-use crate::package::{Blob, Expected};
 use crate::sys;
 
 pub const BYTES_HINT: &str = "if it is a binary file that has no records, give --bytes";

@@ -13,10 +13,11 @@ use crate::dataset::{
     AttributeSpec, Attributes, Content, DsOrg, Layout, MAX_BLOCK, Organization, RecordFormat, Shape,
 };
 use crate::diagnostic::{Error, Locate, Result, bail, fault};
-use crate::format::identify::{Appearance, DataSetFormat, FileKind, Garbled};
+use crate::format::identify::{Appearance, DataSetFormat, Expected, FileKind, Garbled};
+use crate::input::{BareDataSet, Blob};
 use crate::ops::Context;
 use crate::ops::gate::Gate;
-use crate::package::{BareDataSet, Blob, Expected, explain_damage};
+use crate::package::explain_damage;
 use crate::store::{is_named_raw, member_name};
 
 const RAW_HINT: &str =

@@ -7,12 +7,12 @@ use super::Counts;
 use super::plan::{Job, RestoreTarget};
 use crate::dataset::Content;
 use crate::diagnostic::{Problems, Result, counted, fault};
-use crate::format::pax::{Entry, Kind};
+use crate::format::pax::{Entry, Kind, Properties};
 use crate::ops::Context;
 use crate::ops::gate::{DataSetPermit, Gate, Permit};
 use crate::package::{Archive, Hashing, Image, Original, ReadOptions};
 use crate::store::unix::TreeWriter;
-use crate::sys::{self, Properties};
+use crate::sys;
 
 /// Stages every job.
 pub fn restore(

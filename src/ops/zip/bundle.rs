@@ -9,11 +9,11 @@ use jiff::Timestamp;
 use super::write::{Reporting, compress};
 use crate::diagnostic::{Locate, Result, fault};
 use crate::format::identify::Container;
-use crate::format::pax::{self, Entry};
+use crate::format::pax::{self, Entry, Properties};
 use crate::format::stream;
+use crate::input::Blob;
 use crate::ops::Context;
-use crate::package::{Blob, INDEX, IndexEntry};
-use crate::sys::Properties;
+use crate::package::{INDEX, IndexEntry};
 
 #[derive(Clone, Debug)]
 pub struct Bundle {

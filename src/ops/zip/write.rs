@@ -8,12 +8,12 @@ use crate::dataset::codepage::NEWLINE;
 use crate::diagnostic::Result;
 use crate::format::framing::FrameWriter;
 use crate::format::lzw;
-use crate::format::pax::{self, Entry};
+use crate::format::pax::{self, Entry, Properties};
 use crate::format::stream::BUFFER;
 use crate::ops::{Context, Observer};
 use crate::package::{FILE_ATTRIBUTES, FileType, IndexEntry, SegmentSize, SegmentWriter};
 use crate::parallel::Threads;
-use crate::sys::{self, Properties};
+use crate::sys;
 
 pub fn write(
     context: &Context,

@@ -6,10 +6,10 @@ use std::io::{BufReader, Write};
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Error, Locate, Problems, Result, bail};
-use crate::format::pax::{Entry, Kind};
+use crate::format::pax::{Entry, Kind, Properties};
 use crate::format::stream::{self, BUFFER};
 use crate::store::watch::check_unchanged;
-use crate::sys::{self, FileId, Properties, Stamp};
+use crate::sys::{self, FileId, Ownership, Stamp};
 use crate::{limits, staging};
 
 /// A file, directory or link as it was when it was looked at.
@@ -31,7 +31,9 @@ impl LocalFile {
     }
 
     fn new(path: &Path, name: Vec<u8>, kind: Kind, metadata: &Metadata) -> Self {
-        let entry = Entry { path: name, kind, properties: Properties::of(metadata) };
+        let Ownership { mode, uid, gid } = Ownership::of(metadata);
+        let properties = Properties { mode, uid, gid, modified: sys::modified(metadata) };
+        let entry = Entry { path: name, kind, properties };
         Self { entry, path: path.to_owned(), stamp: Stamp::of(metadata) }
     }
 
@@ -131,7 +133,7 @@ pub enum ModeChange {
 /// somebody chose leaves all of them alone.
 pub fn normalize_modes(files: &mut [LocalFile], home: &Path) -> ModeChange {
     let Ok(home) = fs::metadata(home) else { return ModeChange::None };
-    let allowed = Properties::of(&home).mode & 0o777;
+    let allowed = Ownership::of(&home).mode & 0o777;
     let normal = |entry: &Entry| match (&entry.kind, entry.properties.mode) {
         (Kind::Symlink(_), mode) => Some(mode),
         _ if allowed & 0o700 != 0o700 => None,

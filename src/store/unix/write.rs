@@ -6,9 +6,10 @@ use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Locate, Result, fault};
-use crate::format::pax::{Entry, Kind};
+use crate::format::pax::{Entry, Kind, Properties};
 use crate::format::stream;
-use crate::sys::{self, Properties};
+use crate::sys;
+use crate::sys::Ownership;
 
 /// Creates entries whose paths the caller has checked: relative, with each directory before what
 /// is in it, and never through a link. The empty path is the top itself.
@@ -79,12 +80,13 @@ impl TreeWriter {
     }
 
     fn apply(&mut self, path: &Path, properties: Properties, is_link: bool) -> io::Result<()> {
-        let is_owned = self.keeps_ids && sys::set_owner(path, &properties).is_ok();
+        let is_owned =
+            self.keeps_ids && sys::set_owner(path, properties.uid, properties.gid).is_ok();
         self.not_owned += u64::from(self.keeps_ids && !is_owned);
         if !is_link {
             // Under another owner, a set-id bit would grant that owner's rights.
             let mode =
-                if is_owned { properties.mode } else { properties.mode & !Properties::SET_ID };
+                if is_owned { properties.mode } else { properties.mode & !Ownership::SET_ID };
             self.set_ids += u64::from(mode != properties.mode);
             sys::set_mode(path, mode)?;
         }
