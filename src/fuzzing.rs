@@ -138,7 +138,7 @@ fn mcs(bytes: &[u8]) -> Result<()> {
     // The input is taken as ISO 8859-1, so that the fuzzer's dictionary of words applies.
     let ebcdic: Vec<u8> =
         bytes.iter().filter_map(|&byte| CodePage::IBM_1047.encode_char(byte.into())).collect();
-    let mut checker = crate::ops::check::Checker::new(Vec::new());
+    let mut checker = crate::smpe::Checker::new(Vec::new());
     let mut emit = |event| checker.take("input", event);
     let mut scanner = mcs::Scanner::new("input", &mut emit);
     mcs::unix_records(&mut &ebcdic[..], &mut scanner)?;

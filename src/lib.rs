@@ -17,11 +17,15 @@ mod limits;
 mod ops;
 mod package;
 mod parallel;
+mod place;
+mod smpe;
 mod staging;
 mod store;
 mod sys;
 #[cfg(test)]
 mod testing;
+mod wording;
+mod workstation;
 
 use std::process::ExitCode;
 

@@ -7,7 +7,8 @@ use clap::{CommandFactory, Parser};
 
 use super::commands::{Command, unzip};
 use super::options::Options;
-use crate::diagnostic::nearest;
+use crate::diagnostic::Result;
+use crate::wording::nearest;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Program {

@@ -9,8 +9,9 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use unicode_width::UnicodeWidthStr;
 
 use super::page::printable;
-use crate::diagnostic::{Code, Diagnostic, Place, Severity};
+use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::ops::Observer;
+use crate::place::Place;
 
 /// Less work than this is over before a bar could be read.
 const WORTH_A_BAR: u64 = 4 << 20;

@@ -11,6 +11,7 @@ mod options;
 mod page;
 mod session;
 mod stdout;
+pub mod tectia_percon;
 
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -20,7 +21,7 @@ pub use arguments::Program;
 use self::console::Console;
 use self::session::Session;
 use self::stdout::Stdout;
-use crate::diagnostic::{Error, fault};
+use crate::diagnostic::Failure;
 use crate::sys;
 
 /// The exit codes, on SMP/E's scale.
@@ -33,9 +34,8 @@ enum Status {
 }
 
 impl Status {
-    fn of(error: &Error) -> Self {
-        let is_severe = error.diagnostics().iter().any(|diagnostic| diagnostic.code.is_severe());
-        if is_severe { Self::Severe } else { Self::BadInput }
+    fn of(error: &Failure) -> Self {
+        if error.is_bad_input() { Self::BadInput } else { Self::Severe }
     }
 }
 
@@ -74,7 +74,7 @@ fn refuse(error: &clap::Error, wants_json: bool) -> Status {
             .trim_start_matches("error: ")
             .replace("\n ", "");
         return Stdout::new(Some(""))
-            .conclude(Err(fault!(Usage, "{message}")), &Console::new(false, true));
+            .conclude(Err(Failure::usage(message)), &Console::new(false, true));
     }
     let _ = error.print();
     if error.use_stderr() { Status::Severe } else { Status::Done }

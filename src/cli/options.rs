@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use jiff::Timestamp;
 
 use crate::dataset::{CodePage, Keyword};
-use crate::diagnostic::{Result, fault};
+use crate::diagnostic::{Failure, Result};
 use crate::format::cards::Columns;
 use crate::ops::{Context, History, Observer};
 use crate::parallel::Threads;
@@ -95,11 +95,10 @@ fn source_date_epoch() -> Result<Option<Timestamp>> {
         text.to_str().and_then(|text| text.parse().ok()).filter(|&seconds: &i64| seconds >= 0);
     let time = seconds.and_then(|seconds| Timestamp::from_second(seconds).ok());
     time.map(Some).ok_or_else(|| {
-        fault!(
-            Usage,
+        Failure::usage(format!(
             "SOURCE_DATE_EPOCH is `{}`, but must be the seconds since 1970",
             text.display()
-        )
+        ))
     })
 }
 
@@ -113,7 +112,7 @@ pub fn keyword<K: Keyword + Send + Sync>() -> impl TypedValueParser<Value = K> {
 pub fn assignment(text: &str) -> Result<(String, String)> {
     let parts =
         text.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.to_owned()));
-    parts.filter(|(name, _)| !name.is_empty()).ok_or_else(|| fault!(Usage, "expected NAME=VALUE"))
+    parts.filter(|(name, _)| !name.is_empty()).ok_or_else(|| Failure::usage("expected NAME=VALUE"))
 }
 
 fn size(text: &str) -> Result<u64> {
@@ -127,5 +126,5 @@ fn size(text: &str) -> Result<u64> {
         .ok()
         .zip(power)
         .and_then(|(count, power)| count.checked_mul(1 << (10 * power)));
-    size.ok_or_else(|| fault!(Usage, "expected a size such as 500M or 2T"))
+    size.ok_or_else(|| Failure::usage("expected a size such as 500M or 2T"))
 }

@@ -7,9 +7,10 @@ use serde::Serialize;
 use super::Status;
 use super::console::Console;
 use super::page::{self, Page};
-use crate::diagnostic::{Code, Error, Result, fault};
+use crate::diagnostic::{Cause, Failure, Result, Severity};
 use crate::format::stream::BUFFER;
 use crate::ops::Observer;
+use crate::ops::diagnostic;
 
 pub struct Stdout {
     output: BufWriter<Pipe>,
@@ -21,8 +22,8 @@ struct Pipe(io::Stdout);
 
 fn explain(error: io::Error) -> io::Error {
     match error.kind() {
-        io::ErrorKind::BrokenPipe => fault!(OutputClosed, "standard output was closed").into(),
-        _ => Error::from(error).within("standard output").into(),
+        io::ErrorKind::BrokenPipe => Failure::output_closed().into(),
+        _ => Failure::from(error).within("standard output").into(),
     }
 }
 
@@ -114,11 +115,15 @@ impl Stdout {
     pub fn conclude(mut self, result: Result<Status>, console: &Console) -> Status {
         console.clear();
         // Results come before the errors that follow from them.
-        let flushed = if self.is_json { Ok(()) } else { self.output.flush().map_err(Error::from) };
+        let flushed =
+            if self.is_json { Ok(()) } else { self.output.flush().map_err(Failure::from) };
         let settle = |status: Status, result: Result<()>| match result {
-            Err(error) if error.code() != Code::OutputClosed => {
-                error.diagnostics().iter().for_each(|diagnostic| console.message(diagnostic));
-                Status::of(&error)
+            Err(error) if error.cause() != Cause::OutputClosed => {
+                let status = Status::of(&error);
+                for message in error.into_messages() {
+                    console.message(&diagnostic(message, Severity::Error));
+                }
+                status
             }
             // Whoever closed the pipe has what they wanted.
             _ => status,

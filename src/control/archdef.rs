@@ -3,7 +3,7 @@
 use super::elements::{Element, Grammar, Report};
 use super::{Located, Name, Statements};
 use crate::dataset::{AttributeSpec, DataSetName, Keyword, Volume};
-use crate::diagnostic::fault;
+use crate::diagnostic::failure;
 use crate::package::{ArchId, EntryName};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -98,19 +98,24 @@ fn arch_def(
     let cataloged: Option<bool> = element.keyword("catalog");
 
     match (element.has("name"), element.has("archid")) {
-        (true, true) => element.refuse("archid", fault!(Conflict, "give name or archid, not both")),
+        (true, true) => {
+            element.refuse("archid", failure!(Conflict, "give name or archid, not both"))
+        }
         (false, false) => {
-            element.refuse("name", fault!(Missing, "this <ARCHDEF> has neither name nor archid"))
+            element.refuse("name", failure!(Missing, "this <ARCHDEF> has neither name nor archid"))
         }
         _ => {}
     }
     if element.has("newname") && element.has("prefix") {
-        element.refuse("prefix", fault!(Conflict, "give newname or prefix, not both"));
+        element.refuse("prefix", failure!(Conflict, "give newname or prefix, not both"));
     }
     if cataloged == Some(false) && volume.is_none() && element.is_sound() {
         element.refuse(
             "catalog",
-            fault!(Missing, "catalog=\"NO\" needs the volume by which the data set is to be found"),
+            failure!(
+                Missing,
+                "catalog=\"NO\" needs the volume by which the data set is to be found"
+            ),
         );
     }
     placement.placement.extend(cataloged.map(|cataloged| ("catalog", cataloged.word().to_owned())));

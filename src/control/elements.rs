@@ -4,11 +4,13 @@ use std::cell::{Cell, RefCell};
 
 use super::{Located, Parsed, Program, Statements, placeholder};
 use crate::dataset::Keyword;
-use crate::diagnostic::{Error, Place, Problems, Result, fault, listing, nearest};
+use crate::diagnostic::{Failure, Message, Problems, Result, failure};
 use crate::format::cards::Deck;
 use crate::format::tags::{self, Attribute, Span, Tag, TagKind, Token};
 use crate::limits;
 use crate::package::check_value;
+use crate::place::Place;
+use crate::wording::{listing, nearest};
 
 /// A tag's name and those of its attributes.
 pub type Rule = (&'static str, &'static [&'static str]);
@@ -22,11 +24,11 @@ pub struct Grammar {
 #[derive(Default)]
 pub struct Report {
     problems: RefCell<Problems>,
-    warnings: RefCell<Vec<Error>>,
+    warnings: RefCell<Vec<Message>>,
 }
 
 impl Report {
-    pub fn add(&self, error: Error) {
+    pub fn add(&self, error: Failure) {
         let mut problems = self.problems.borrow_mut();
         if !problems.is_full() {
             problems.add(error);
@@ -50,7 +52,7 @@ impl<'a> Element<'a> {
         let unknown: Vec<_> =
             tag.attributes.iter().filter(|attribute| !known.contains(&attribute.name)).collect();
         for Attribute { name: given, name_span, .. } in &unknown {
-            let error = fault!(UnknownName, "<{name}> has no attribute `{given}`");
+            let error = failure!(UnknownName, "<{name}> has no attribute `{given}`");
             report.add(error.at(deck.place(name_span.clone())).hint(suggestion(
                 given,
                 known,
@@ -70,7 +72,7 @@ impl<'a> Element<'a> {
     }
 
     /// Reports a fault at the attribute `name`, or at the tag if it has none.
-    pub fn refuse(&self, name: &str, error: Error) {
+    pub fn refuse(&self, name: &str, error: Failure) {
         let span = self
             .tag
             .attribute(name)
@@ -95,7 +97,7 @@ impl<'a> Element<'a> {
         let parsed =
             match placeholder::template(name, text).or_else(|| placeholder::symbol(name, text)) {
                 Some(error) => Err(error),
-                None => parse(text).map_err(|error| doubt.clone().unwrap_or(error)),
+                None => parse(text).map_err(|error| doubt.clone().map_or(error, Failure::from)),
             };
         if parsed.is_ok() {
             self.report.warnings.borrow_mut().extend(doubt.map(|doubt| doubt.at(place.clone())));
@@ -175,7 +177,7 @@ struct Structure<'a> {
 }
 
 impl<'a> Structure<'a> {
-    fn report(&self, span: &Span, error: Error) {
+    fn report(&self, span: &Span, error: Failure) {
         self.report.add(error.at(self.deck.place(span.clone())));
     }
 
@@ -186,7 +188,7 @@ impl<'a> Structure<'a> {
             Token::Instruction(tag) if tag.name == "xml" && self.top.is_none() => {}
             Token::Instruction(tag) => self.report(
                 &tag.name_span,
-                fault!(Syntax, "<?{} is not a control statement", tag.name),
+                failure!(Syntax, "<?{} is not a control statement", tag.name),
             ),
             Token::Text(span) => {
                 let text = self.deck.text()[span.clone()].trim_end();
@@ -195,7 +197,7 @@ impl<'a> Structure<'a> {
                     && text.split_whitespace().all(|word| ["/*", "//", "//*"].contains(&word)))
                 {
                     let stray = || {
-                        fault!(Syntax, "this text stands outside any tag")
+                        failure!(Syntax, "this text stands outside any tag")
                             .hint("a comment goes between `<!--` and `-->`")
                     };
                     self.report(
@@ -217,7 +219,7 @@ impl<'a> Structure<'a> {
         if let Some(other) =
             Program::from_word(given).filter(|other| other.word() != top.0 && self.top.is_none())
         {
-            return Err(fault!(Syntax, "these are statements for {other}, not for {}", top.0)
+            return Err(failure!(Syntax, "these are statements for {other}, not for {}", top.0)
                 .at(self.deck.place(span.clone()))
                 .hint(format!("give them to `{}`", other.word().to_lowercase())));
         }
@@ -228,7 +230,7 @@ impl<'a> Structure<'a> {
         {
             self.report(
                 span,
-                fault!(UnknownName, "there is no tag <{given}>").hint(suggestion(
+                failure!(UnknownName, "there is no tag <{given}>").hint(suggestion(
                     given,
                     &names,
                     "tags are upper case",
@@ -238,14 +240,14 @@ impl<'a> Structure<'a> {
         let Some(&rule) = meant else { return Ok(()) };
 
         if let (TagKind::End, Some(attribute)) = (tag.kind, tag.attributes.first()) {
-            self.report(&attribute.name_span, fault!(Syntax, "an end tag can't have attributes"));
+            self.report(&attribute.name_span, failure!(Syntax, "an end tag can't have attributes"));
         }
         match (self.open.take(), tag.kind) {
             (Some((name, _)), TagKind::End) if name == rule.0 => return Ok(()),
             (Some((name, start)), _) if !start.is_broken => {
                 self.report(
                     &start.name_span,
-                    fault!(Syntax, "this <{name}> has no </{name}>")
+                    failure!(Syntax, "this <{name}> has no </{name}>")
                         .hint("or end the tag with `/>`"),
                 );
             }
@@ -253,15 +255,15 @@ impl<'a> Structure<'a> {
         }
         match (rule.0 == top.0, tag.kind) {
             _ if self.is_closed => {
-                self.report(span, fault!(Syntax, "this tag comes after </{}>", top.0))
+                self.report(span, failure!(Syntax, "this tag comes after </{}>", top.0))
             }
             (true, TagKind::End) => self.is_closed = true,
             (false, TagKind::End) => {
-                self.report(span, fault!(Syntax, "this end tag has no <{}> to end", rule.0))
+                self.report(span, failure!(Syntax, "this end tag has no <{}> to end", rule.0))
             }
             (true, _) if self.top.is_some() => self.report(
                 span,
-                fault!(Syntax, "this is a second <{0}>; the first ends with </{0}>", top.0),
+                failure!(Syntax, "this is a second <{0}>; the first ends with </{0}>", top.0),
             ),
             (true, kind) => {
                 self.top = Some(Element::new(tag, rule, self.deck, self.report));
@@ -269,7 +271,7 @@ impl<'a> Structure<'a> {
             }
             (false, kind) => {
                 if self.top.is_none() && self.children.is_empty() {
-                    self.report(span, fault!(Missing, "<{}> must come before this tag", top.0));
+                    self.report(span, failure!(Missing, "<{}> must come before this tag", top.0));
                 }
                 self.open = (kind == TagKind::Start).then_some((rule.0, tag));
                 self.children.push(Element::new(tag, rule, self.deck, self.report));
@@ -285,16 +287,16 @@ impl<'a> Structure<'a> {
         let is_clean = self.report.problems.borrow().count() == 0;
         let Some(top) = self.top else {
             if is_clean {
-                self.report.add(fault!(Missing, "there is no <{top_name}> tag").within(file));
+                self.report.add(failure!(Missing, "there is no <{top_name}> tag").within(file));
             }
             return None;
         };
         if !self.is_closed {
             self.report
-                .add(fault!(Syntax, "this <{top_name}> has no </{top_name}>").at(top.place()));
+                .add(failure!(Syntax, "this <{top_name}> has no </{top_name}>").at(top.place()));
         } else if is_clean && !self.children.iter().any(|child| child.name == child_name) {
             self.report.add(
-                fault!(Missing, "this <{top_name}> has no <{child_name}> in it").at(top.place()),
+                failure!(Missing, "this <{top_name}> has no <{child_name}> in it").at(top.place()),
             );
         }
         Some((top, self.children))

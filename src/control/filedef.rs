@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::elements::{Element, Grammar, Report};
 use super::{Located, Name, Statements};
 use crate::dataset::Volume;
-use crate::diagnostic::fault;
+use crate::diagnostic::failure;
 use crate::package::{ArchId, FileType, Subdirectory};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,7 +37,7 @@ impl Statements for ZipStatements {
             if let Some(Located { value, place }) = &archid {
                 let line = place.as_ref().map_or(0, |place| place.line);
                 if let Some(first) = first_lines.insert(value.clone(), line) {
-                    let error = fault!(
+                    let error = failure!(
                         Duplicate,
                         "archid `{}` is already used in line {first}",
                         value.as_str()
@@ -59,14 +59,17 @@ fn file_def(element: &Element, archid: Option<ArchId>) -> Option<FileDef> {
     let (description, subdirectory) = (element.description(), element.value("subdir", str::parse));
     let volume = element.value("volume", str::parse);
     if !element.has("name") {
-        element.refuse("name", fault!(Missing, "this <FILEDEF> has no name"));
+        element.refuse("name", failure!(Missing, "this <FILEDEF> has no name"));
     }
     if let Some(file_type) =
         file_type.filter(|&file_type| file_type != FileType::Readme && element.has("subdir"))
     {
         element.refuse(
             "subdir",
-            fault!(Conflict, "subdir can't go with type {file_type}, only with README or no type"),
+            failure!(
+                Conflict,
+                "subdir can't go with type {file_type}, only with README or no type"
+            ),
         );
     }
     let name = name.filter(|_| element.is_sound())?;

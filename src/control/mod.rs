@@ -12,7 +12,6 @@ mod parm;
 pub mod placeholder;
 #[cfg(test)]
 mod tests;
-pub mod transfer;
 
 pub use archdef::{ArchDef, Rename, Selector, UnzipStatements};
 pub use filedef::{FileDef, ZipStatements};
@@ -22,9 +21,10 @@ use std::str::FromStr;
 
 use self::elements::{Element, Grammar, Report};
 use crate::dataset::{DataSetName, keywords};
-use crate::diagnostic::{Error, Place, Problems, Result, fault};
+use crate::diagnostic::{Failure, Message, Problems, Result, failure, message};
 use crate::format::cards::{self, Columns, Deck};
 use crate::format::text::Document;
+use crate::place::Place;
 use crate::store::unix::UnixPath;
 
 keywords! {
@@ -49,7 +49,7 @@ impl<T: PartialEq> PartialEq for Located<T> {
 
 impl<T> Located<T> {
     /// Points an error at the value.
-    pub fn blame(&self, error: Error) -> Error {
+    pub fn blame(&self, error: Failure) -> Failure {
         error.at(self.place.clone())
     }
 }
@@ -62,7 +62,7 @@ pub enum Name {
 }
 
 impl FromStr for Name {
-    type Err = Error;
+    type Err = Failure;
 
     fn from_str(text: &str) -> Result<Self> {
         if !text.starts_with('/') {
@@ -85,11 +85,11 @@ pub trait Statements: PartialEq + Sized {
 pub struct Parsed<S> {
     pub statements: Option<S>,
     pub problems: Problems,
-    pub warnings: Vec<Error>,
+    pub warnings: Vec<Message>,
 }
 
 impl<S> Parsed<S> {
-    fn failed(error: Error) -> Self {
+    fn failed(error: Failure) -> Self {
         let mut problems = Problems::default();
         problems.add(error);
         Self { statements: None, problems, warnings: Vec::new() }
@@ -111,7 +111,7 @@ pub fn read<S: Statements>(document: &Document, columns: Option<Columns>) -> Par
     };
     let (on_cards, free) = (parse(Columns::Cards), parse(Columns::Free));
     if on_cards.is_valid() && free.is_valid() && on_cards.statements != free.statements {
-        let error = fault!(
+        let error = failure!(
             Columns,
             "the text past column 72 changes what the statements mean, and z/OS would not see it"
         );
@@ -123,7 +123,8 @@ pub fn read<S: Statements>(document: &Document, columns: Option<Columns>) -> Par
         true => (on_cards, "ignored"),
         false => (free, "read"),
     };
-    let warning = fault!(Columns, "text past column 72 was {fate} here; z/OS sees only 72 columns");
+    let warning =
+        message!(Columns, "text past column 72 was {fate} here; z/OS sees only 72 columns");
     chosen
         .warnings
         .push(warning.at(overrun).hint("break the line by column 72; a value runs on in column 1"));
@@ -133,7 +134,7 @@ pub fn read<S: Statements>(document: &Document, columns: Option<Columns>) -> Par
 /// Names the things that people hand over in place of control statements.
 fn refuse_other_text(document: &Document) -> Result<()> {
     if let Some(line) = jcl::first_statement(document) {
-        return Err(fault!(Jcl, "this is a JCL job, not control statements")
+        return Err(failure!(Jcl, "this is a JCL job, not control statements")
             .at(line.place(&document.name, 0, line.text.trim_end().chars().count()))
             .hint(format!("run it with `gimzip run {}`", document.name)));
     }
@@ -141,7 +142,7 @@ fn refuse_other_text(document: &Document) -> Result<()> {
     let escaped = document.lines.iter().find_map(|line| Some((line, line.text.find("&lt;")?)));
     match escaped.filter(|_| !has_tags) {
         Some((line, at)) => {
-            Err(fault!(Syntax, "the text is HTML-escaped: it has `&lt;` where `<` belongs")
+            Err(failure!(Syntax, "the text is HTML-escaped: it has `&lt;` where `<` belongs")
                 .at(line.place(&document.name, line.text[..at].chars().count(), 4))
                 .hint("copy it from the page as a browser shows it, not from the page's source"))
         }

@@ -2,8 +2,9 @@
 
 use super::Program;
 use crate::dataset::yes_or_no;
-use crate::diagnostic::{Result, bail, did_you_mean, fault};
+use crate::diagnostic::{Result, bail, failure};
 use crate::package::SegmentSize;
+use crate::wording::did_you_mean;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Parm {
@@ -24,7 +25,7 @@ impl Parm {
                 (Program::Zip, "SEGMENT") => parm.segment = Some(value.parse()?),
                 (Program::Unzip, "HASH") => parm.hash = Some(yes_or_no(&name, value)?),
                 (Program::Unzip, "VERIFYSIG") if yes_or_no(&name, value)? => {
-                    return Err(fault!(Signature, "VERIFYSIG=YES is refused: this program can't check signatures")
+                    return Err(failure!(Signature, "VERIFYSIG=YES is refused: this program can't check signatures")
                         .hint("check the signature on z/OS, or leave the option out to rely on the SHA-1 hashes"));
                 }
                 (Program::Zip, "SIGN") if yes_or_no(&name, value)? => {
@@ -37,7 +38,7 @@ impl Parm {
                     } else {
                         &["HASH", "VERIFYSIG", "LANGUAGE"]
                     };
-                    return Err(fault!(UnknownName, "{program} has no option `{name}`")
+                    return Err(failure!(UnknownName, "{program} has no option `{name}`")
                         .maybe_hint(did_you_mean(&name, known)));
                 }
             }

@@ -2,25 +2,31 @@
 
 use std::collections::HashMap;
 
-use super::{Diagnostic, Error, Result};
+use super::{Cause, Failure, Hint, Message, Result};
 use crate::limits;
 
 /// Errors gathered to be reported together. Of those that point into one file, only the first
 /// [`limits::PROBLEMS`] are kept.
 #[derive(Debug, Default)]
 pub struct Problems {
-    kept: Vec<Diagnostic>,
+    kept: Vec<Message>,
+    /// The first cause other than bad input, since that decides the exit code.
+    cause: Cause,
     count: usize,
     count_by_file: HashMap<String, usize>,
 }
 
 impl Problems {
-    pub fn add(&mut self, error: Error) {
-        for diagnostic in error.0 {
+    pub fn add(&mut self, failure: impl Into<Failure>) {
+        let failure = failure.into();
+        if self.cause == Cause::Input {
+            self.cause = failure.cause;
+        }
+        for message in failure.messages {
             self.count += 1;
-            // A failure of the system is no error of the file, and decides the exit code.
-            if let Some(place) = &diagnostic.place
-                && !diagnostic.code.is_severe()
+            // A failure of the system is no error of the file, so it is always kept.
+            if let Some(place) = &message.place
+                && failure.cause == Cause::Input
             {
                 let in_file = self.count_by_file.entry(place.file.clone()).or_default();
                 *in_file += 1;
@@ -28,13 +34,19 @@ impl Problems {
                     continue;
                 }
             }
-            self.kept.push(diagnostic);
+            self.kept.push(message);
         }
     }
 
     /// Yields the value, or keeps the error.
-    pub fn check<T>(&mut self, result: Result<T>) -> Option<T> {
-        result.map_err(|error| self.add(error)).ok()
+    pub fn check<T>(&mut self, result: Result<T, impl Into<Failure>>) -> Option<T> {
+        match result {
+            Ok(value) => Some(value),
+            Err(error) => {
+                self.add(error);
+                None
+            }
+        }
     }
 
     /// How many were added, whether they were kept or not.
@@ -54,20 +66,23 @@ impl Problems {
     }
 
     pub fn finish(self) -> Result<()> {
-        if self.kept.is_empty() { Ok(()) } else { Err(self.into_error()) }
+        if self.kept.is_empty() { Ok(()) } else { Err(self.into_failure()) }
     }
 
     /// All of them, and then the error that ended the search for more.
-    pub fn ending_with(self, error: Error) -> Error {
-        let mut all = self.into_error();
-        all.0.extend(error.0);
+    pub fn ending_with(self, last: Failure) -> Failure {
+        let mut all = self.into_failure();
+        if all.cause == Cause::Input {
+            all.cause = last.cause;
+        }
+        all.messages.extend(last.messages);
         all
     }
 
     /// Fails with the first error alone, where the rest would only follow from it.
     pub fn first(self) -> Result<()> {
         match self.kept.into_iter().next() {
-            Some(first) => Err(Error(vec![first])),
+            Some(first) => Err(first.into()),
             None => Ok(()),
         }
     }
@@ -91,14 +106,17 @@ impl Problems {
         problems.finish().map(|()| values)
     }
 
-    fn into_error(mut self) -> Error {
+    fn into_failure(mut self) -> Failure {
         if self.count_by_file.values().any(|&count| count >= limits::PROBLEMS) {
-            let hint = format!("at most {} errors are reported for one file", limits::PROBLEMS);
+            let hint = Hint::from(format!(
+                "at most {} errors are reported for one file",
+                limits::PROBLEMS
+            ));
             let is_said = self.kept.iter().any(|problem| problem.hints.contains(&hint));
             if !is_said && let Some(last) = self.kept.last_mut() {
                 last.hints.push(hint);
             }
         }
-        Error(self.kept)
+        Failure { messages: self.kept, cause: self.cause }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Context;
-use crate::diagnostic::{Error, Locate, Result};
+use crate::diagnostic::{Failure, Locate, Result};
 use crate::input::Blob;
 use crate::package::{Opened, Package};
 use crate::staging::Lock;
@@ -51,7 +51,7 @@ impl Context {
         Ok(data_set)
     }
 
-    pub fn not_found(&self, address: &Address) -> Error {
+    pub fn not_found(&self, address: &Address) -> Failure {
         let error = self.store.not_found(address);
         if !self.history.suggestions.take_one() {
             return error;

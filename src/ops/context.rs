@@ -8,10 +8,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use jiff::Timestamp;
 
+use super::diagnostic;
 use crate::control::{self, Statements};
 use crate::dataset::CodePage;
 use crate::diagnostic::{
-    Diagnostic, Error, Locate, Problems, Result, Severity, Suggestions, bail, counted, fault,
+    Diagnostic, Locate, Message, Problems, Reporter, Result, Severity, bail, message,
 };
 use crate::format::identify::{self, Expected, FileKind};
 use crate::format::text::Document;
@@ -19,9 +20,10 @@ use crate::format::{cards, stream};
 use crate::limits::{self, Budget};
 use crate::package::{HashStatus, INDEX, OnRead, Package, ReadOptions};
 use crate::parallel::Threads;
-use crate::staging::{Listener, Recovery};
+use crate::staging::Recovery;
 use crate::store::Store;
 use crate::store::unix::Root;
+use crate::wording::{Suggestions, counted};
 
 /// Hears of what happens while an operation runs.
 pub trait Observer: Send + Sync {
@@ -68,39 +70,19 @@ pub(super) fn input_name(path: &Path) -> String {
     if path == Path::new("-") { "<stdin>".to_owned() } else { path.display().to_string() }
 }
 
-impl Listener for Context {
-    fn waiting(&self, directory: &Path) {
-        let directory = directory.display();
-        self.note(fault!(Waiting, "waiting for another run to finish with {directory}"));
+impl Reporter for Context {
+    fn note(&self, note: Message) {
+        self.observer.message(&diagnostic(note, Severity::Note));
     }
 
-    fn note(&self, note: Error) {
-        Context::note(self, note);
-    }
-
-    fn warn(&self, warning: Error) {
-        Context::warn(self, warning);
+    fn warn(&self, warning: Message) {
+        self.history.warnings.fetch_add(1, Ordering::Relaxed);
+        let severity = if self.strict { Severity::Error } else { Severity::Warning };
+        self.observer.message(&diagnostic(warning, severity));
     }
 }
 
 impl Context {
-    fn tell(&self, error: Error, severity: Severity) {
-        error
-            .with_severity(severity)
-            .diagnostics()
-            .iter()
-            .for_each(|diagnostic| self.observer.message(diagnostic));
-    }
-
-    pub fn note(&self, note: Error) {
-        self.tell(note, Severity::Note);
-    }
-
-    pub fn warn(&self, warning: Error) {
-        self.history.warnings.fetch_add(warning.diagnostics().len(), Ordering::Relaxed);
-        self.tell(warning, if self.strict { Severity::Error } else { Severity::Warning });
-    }
-
     /// Fails if warnings count and there were any. It comes before anything is put in place.
     pub fn checkpoint(&self) -> Result<()> {
         match self.history.warnings.load(Ordering::Relaxed) {
@@ -173,10 +155,10 @@ impl Context {
         let status = package.check_hash()?;
         match status {
             HashStatus::NoMatch => self.warn(
-                fault!(PackageHash, "the package hash could not be confirmed: no range of {INDEX} that we know of has it")
+                message!(PackageHash, "the package hash could not be confirmed: no range of {INDEX} that we know of has it")
                     .hint("IBM does not say which bytes it covers; the archives' own hashes are still checked"),
             ),
-            HashStatus::NotRecorded if package.index.is_some() => self.note(fault!(NoHash, "no package hash was recorded in {INDEX}")),
+            HashStatus::NotRecorded if package.index.is_some() => self.note(message!(NoHash, "no package hash was recorded in {INDEX}")),
             _ => {}
         }
         self.note_signature(package);
@@ -185,7 +167,7 @@ impl Context {
 
     pub fn note_signature(&self, package: &Package) {
         if package.is_signed() {
-            self.note(fault!(
+            self.note(message!(
                 Signature,
                 "the package is signed, but its signature was not checked"
             ));

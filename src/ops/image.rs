@@ -9,7 +9,7 @@ use crate::dataset::{
     Attributes, Cluster, ClusterKind, Layout, Member, MemberName, MemberSource, ModuleKind,
     Objections, Organization, RecordSink, Shape, Tally, Tee,
 };
-use crate::diagnostic::{Error, Locate, Problems, Result, fault};
+use crate::diagnostic::{Failure, Locate, Problems, Result, failure};
 use crate::format::framing::looks_like_block;
 use crate::format::iebcopy::{BlockLengths, UnloadPlan, UnloadReader};
 use crate::package::idcams::RecordLengths;
@@ -52,7 +52,7 @@ impl ImageSource {
                 measure_library(data_set.library()?.narrowed_to(only)?, layout, threads)
             }
             Organization::Vsam(Cluster { kind: ClusterKind::Keyed(None), .. }) => {
-                Err(fault!(Missing, "this KSDS has no key")
+                Err(failure!(Missing, "this KSDS has no key")
                     .hint("give keylen and keyoff in its attributes.toml"))
             }
             _ => measure_records(data_set.file(only)?, format),
@@ -93,7 +93,7 @@ impl ImageSource {
                 library.members.iter().map(|stored| stored.member.clone()).collect(),
             )),
             Body::Records { file, .. } => {
-                let file = file.as_ref().ok_or_else(|| fault!(Unload, "it is empty"))?;
+                let file = file.as_ref().ok_or_else(|| failure!(Unload, "it is empty"))?;
                 let mut unload = UnloadReader::open(file.open(self.format)?)?;
                 while unload.next_member()?.is_some() {}
                 Ok((unload.organization(), unload.directory().to_vec()))
@@ -149,7 +149,7 @@ impl ImageSource {
     }
 
     /// Why z/OS would refuse the library, or could not run its members.
-    pub fn objections(&self) -> Result<Vec<Error>> {
+    pub fn objections(&self) -> Result<Vec<Failure>> {
         let mut objections = Objections::new(self.format.organization);
         if let Body::Unload { library, .. } | Body::Original { library, .. } = &self.body {
             for StoredMember { member, file } in &library.members {
@@ -263,7 +263,7 @@ fn check_rebuildable(
         false if is_program => "is a program object",
         false => return Ok(()),
     };
-    Err(fault!(
+    Err(failure!(
         CannotRebuild,
         "member {} {what}, so it can be packed only in the unload that z/OS made",
         member.name()

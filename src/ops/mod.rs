@@ -7,21 +7,23 @@ pub mod cat;
 pub mod check;
 mod context;
 pub mod diff;
+pub mod ds;
 mod gate;
 mod image;
 pub mod list;
-pub mod manage;
+mod listener;
 pub mod manual;
 mod readable;
 mod relfile_names;
+mod remedies;
 pub mod run;
 pub mod template;
-pub mod transfer;
 pub mod unzip;
 pub mod verify;
 pub mod zip;
 
 pub use context::{Context, History, Observer};
+pub use remedies::diagnostic;
 
 use crate::diagnostic::Problems;
 

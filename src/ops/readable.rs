@@ -4,10 +4,11 @@ use std::io::{BufRead, Write};
 
 use crate::dataset::codepage::trim_blanks;
 use crate::dataset::{CodePage, RecordSink, Shape};
-use crate::diagnostic::{Error, Result, counted, fault};
+use crate::diagnostic::{Message, Result, message};
 use crate::format::cards::CARD;
 use crate::format::stream::{self, Slicer};
 use crate::format::text::{EBCDIC_LINE_ENDS, append_line, looks_like_ebcdic};
+use crate::wording::counted;
 
 /// Writes one line of UTF-8 a record. Unlike text in a store, it need not convert back.
 pub struct LineWriter<'a> {
@@ -25,9 +26,9 @@ impl<'a> LineWriter<'a> {
     }
 
     /// The warning that the text is not all of the data, if it is not.
-    pub fn finish(self) -> Option<Error> {
+    pub fn finish(self) -> Option<Message> {
         (self.unprintable > 0).then(|| {
-            fault!(
+            message!(
                 Character,
                 "bytes that are not text are shown as dots in {}",
                 counted(self.unprintable, "record")

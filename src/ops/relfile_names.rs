@@ -8,8 +8,9 @@ use std::collections::{BTreeSet, HashMap};
 use super::Context;
 use super::check::relfile_prefixes;
 use crate::dataset::DataSetName;
-use crate::diagnostic::{Result, fault, listing};
+use crate::diagnostic::{Reporter, Result, message};
 use crate::package::{ArchiveInfo, FileType, Item, Package};
+use crate::wording::listing;
 
 /// A RELFILE that is restored.
 pub struct Relfile<'a> {
@@ -44,7 +45,7 @@ pub fn check(context: &Context, package: &Package, relfiles: &[Relfile]) -> Resu
         return Ok(());
     }
     let vendor_prefixes = match relfile_prefixes(context, package) {
-        Err(error) if error.code().is_severe() => return Err(error),
+        Err(error) if !error.is_bad_input() => return Err(error),
         // A RELFILE can be restored from a package whose MCS is absent or damaged.
         found => found.unwrap_or_else(|_| HashMap::new()),
     };
@@ -60,7 +61,7 @@ pub fn check(context: &Context, package: &Package, relfiles: &[Relfile]) -> Resu
         } else if let Some(prefix) = name.strip_suffix(&format!(".{ending}")) {
             site_prefixes.insert(Some(prefix));
         } else {
-            let warning = fault!(
+            let warning = message!(
                 McsRelfileArchive,
                 "RECEIVE would not find RELFILE {name}: its name must end in {ending}"
             );
@@ -70,11 +71,13 @@ pub fn check(context: &Context, package: &Package, relfiles: &[Relfile]) -> Resu
     }
     match Vec::from_iter(site_prefixes)[..] {
         [] | [None] => {}
-        [Some(prefix)] => context
-            .note(fault!(McsRelfileArchive, "RECEIVE finds the RELFILEs with RFPREFIX({prefix})")),
+        [Some(prefix)] => context.note(message!(
+            McsRelfileArchive,
+            "RECEIVE finds the RELFILEs with RFPREFIX({prefix})"
+        )),
         ref several => {
             let prefixes = listing(several.iter().map(|prefix| prefix.unwrap_or("none")));
-            let warning = fault!(
+            let warning = message!(
                 McsRelfileArchive,
                 "one RECEIVE would not find all the RELFILEs, since each RFPREFIX of these is needed: {prefixes}"
             );

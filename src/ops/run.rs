@@ -10,9 +10,10 @@ use super::{Context, Partial, unzip, zip};
 use crate::control::jcl::{Action, Input, Job, OurStep, Settings};
 use crate::control::{self, Located, Program, UnzipStatements, ZipStatements};
 use crate::dataset::{RecordSink, Reference};
-use crate::diagnostic::{Problems, Result, bail, fault, listing};
+use crate::diagnostic::{Problems, Reporter, Result, bail, failure};
 use crate::format::text::Document;
 use crate::limits;
+use crate::wording::listing;
 
 #[derive(Clone, Debug, Default)]
 pub struct Request {
@@ -134,7 +135,7 @@ fn run_step(
             Ok(Outcome::Skipped { reason: "a dry run does not make the package that it reads" })
         }
         Program::Unzip if !smpdir.exists() && smpdir != Path::new("-") => {
-            let error = fault!(NotFound, "SMPDIR {} does not exist", smpdir.display())
+            let error = failure!(NotFound, "SMPDIR {} does not exist", smpdir.display())
                 .hint("--smpdir overrides it, and --root says where `/` is");
             Err(error.at(step.smpdir.as_ref().and_then(|path| path.place.clone())))
         }

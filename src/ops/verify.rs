@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{Context, Partial};
 use crate::dataset::{Content, Discard, RecordCheck};
-use crate::diagnostic::{Problems, Result, fault};
+use crate::diagnostic::{Problems, Reporter, Result, failure, message};
 use crate::format::framing::Framing;
 use crate::format::hash::Hash;
 use crate::format::stream;
@@ -96,11 +96,11 @@ fn confirm_expected(package: &Package, expected: Hash) -> Result<HashStatus> {
         .ok_or_else(|| package.no_index().hint("the package hash is a hash of that file"))?;
     match (index.confirm(Some(expected)), index.hash) {
         (status @ HashStatus::Confirmed(_), _) => Ok(status),
-        (_, Some(stated)) if stated == expected => Err(fault!(
+        (_, Some(stated)) if stated == expected => Err(failure!(
             PackageHash,
             "{INDEX} states the package hash {expected}, but it could not be confirmed by computing it"
         )),
-        (_, stated) => Err(fault!(PackageHash, "the package hash is not {expected}")
+        (_, stated) => Err(failure!(PackageHash, "the package hash is not {expected}")
             .maybe_hint(stated.map(|stated| format!("{INDEX} states {stated}")))),
     }
 }
@@ -113,7 +113,7 @@ fn verify_item(
     item.check_size()?;
     let size = item.blob()?.len();
     if let Some(recorded) = item.entry.stored.size.filter(|&recorded| recorded != size) {
-        context.warn(fault!(
+        context.warn(message!(
             Size,
             "{} has the right hash, but {size} bytes where {INDEX} says {recorded}",
             item.name()
@@ -121,9 +121,9 @@ fn verify_item(
     }
     match (item.has_hash(), item.entry.stored.size) {
         (true, _) => {}
-        (false, None) => context.note(fault!(NoHash, "no hash was recorded for {}", item.name())),
+        (false, None) => context.note(message!(NoHash, "no hash was recorded for {}", item.name())),
         (false, Some(_)) => {
-            context.warn(fault!(NoHash, "no hash was recorded for {}", item.name()))
+            context.warn(message!(NoHash, "no hash was recorded for {}", item.name()))
         }
     }
     if !item.is_archive() {

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use crate::cli::Status;
 use crate::cli::session::Session;
-use crate::diagnostic::{Diagnostic, Result, Severity, counted};
+use crate::diagnostic::{Diagnostic, Result, Severity};
 use crate::ops::check::check;
+use crate::wording::counted;
 
 /// Find what SMP/E RECEIVE would reject
 #[derive(clap::Args)]

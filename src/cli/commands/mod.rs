@@ -76,10 +76,6 @@ impl Command {
 fn parm(program: Program, text: Option<&str>) -> Result<Parm> {
     let parsed = Parm::parse(program, text.unwrap_or_default());
     parsed.map_err(|error| {
-        if error.code() == Code::Signature {
-            error
-        } else {
-            error.with_code(Code::Usage).within("--parm")
-        }
+        if error.code() == Code::Signature { error } else { error.into_usage().within("--parm") }
     })
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::cli::page::{Page, name, or_dash};
-use crate::ops::check::sysmods::{Effect, Hold, HoldKey, Release, Report, Sysmod, Ver};
+use crate::smpe::sysmods::{Effect, Hold, HoldKey, Release, Report, Sysmod, Ver};
 
 const IDS_PER_LINE: usize = 9;
 

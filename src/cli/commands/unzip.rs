@@ -7,9 +7,10 @@ use crate::cli::page::{Page, or_dash};
 use crate::cli::session::Session;
 use crate::control::{Program, jcl};
 use crate::dataset::{DataSetName, yes_or_no};
-use crate::diagnostic::{Result, bail, counted};
+use crate::diagnostic::{Failure, Result};
 use crate::ops::unzip::{Counts, Report, Request, Restored, unzip};
 use crate::package::Opened;
+use crate::wording::counted;
 
 /// Restore a package (the same as `gimunzip`)
 #[derive(clap::Args)]
@@ -66,20 +67,21 @@ impl Arguments {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
         let hash = self.flags.hash.or(super::parm(Program::Unzip, self.parm.as_deref())?.hash);
         if let Some(package) = self.control.as_ref().filter(|path| Opened::recognizes(path)) {
-            bail!(
-                Usage,
+            return Err(Failure::usage(format!(
                 "{0} is not a control file; a package is given as `--smpdir {0}`",
                 package.display()
-            );
+            )));
         } else if [&self.control, &self.smpdir]
             .iter()
             .all(|path| path.as_deref() == Some(Path::new("-")))
         {
-            bail!(Usage, "the control statements and the package can't both be standard input");
+            return Err(Failure::usage(
+                "the control statements and the package can't both be standard input",
+            ));
         }
         let control = self.control.map(|path| session.context.document(&path)).transpose()?;
         if self.smpdir.is_none() && control.as_ref().and_then(jcl::first_statement).is_none() {
-            bail!(Usage, "name the package with --smpdir PACKAGE");
+            return Err(Failure::usage("name the package with --smpdir PACKAGE"));
         }
         let request =
             Request { package: self.smpdir.unwrap_or_default(), hash, ..self.flags.request() };

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use crate::cli::Status;
 use crate::cli::page::{Page, or_dash};
 use crate::cli::session::Session;
-use crate::diagnostic::{Result, counted};
+use crate::diagnostic::Result;
 use crate::format::hash::Hash;
 use crate::ops::verify::{ArchiveFormat, Formats, verify};
+use crate::wording::counted;
 
 /// Check that a package is whole and that all of it decodes
 #[derive(clap::Args)]

@@ -8,9 +8,10 @@ use crate::cli::Status;
 use crate::cli::page::{Page, or_dash};
 use crate::cli::session::Session;
 use crate::control::{Program, jcl};
-use crate::diagnostic::{Result, bail, counted, listing};
+use crate::diagnostic::{Failure, Result};
 use crate::ops::zip::{Bundle, Packed, Report, Request, zip};
 use crate::package::SegmentSize;
+use crate::wording::{counted, listing};
 
 /// Build a package (the word `zip` may be left out)
 #[derive(clap::Args)]
@@ -72,9 +73,11 @@ impl Arguments {
         let is_job = control.as_ref().is_ok_and(|control| jcl::first_statement(control).is_some());
         let writes_data = self.bundle.as_ref().is_some_and(Bundle::is_stdout);
         if self.smpdir.is_none() && self.bundle.is_none() && !is_job {
-            bail!(Usage, "say where the package goes, with --smpdir DIR or --bundle FILE");
+            return Err(Failure::usage(
+                "say where the package goes, with --smpdir DIR or --bundle FILE",
+            ));
         } else if writes_data && session.options.json {
-            bail!(Usage, "--json and `--bundle -` both need standard output");
+            return Err(Failure::usage("--json and `--bundle -` both need standard output"));
         }
         let request = Request {
             directory: self.smpdir,

@@ -12,8 +12,9 @@ use super::symbols::USER;
 use super::{Warnings, spelling};
 use crate::control::{Parm, Program};
 use crate::dataset::{Keyword, keywords};
-use crate::diagnostic::{Error, Problems, Result, did_you_mean, fault, listing};
+use crate::diagnostic::{Failure, Problems, Result, failure, message};
 use crate::format::text::Document;
+use crate::wording::{did_you_mean, listing};
 
 const OTHER_PROGRAM: &str = "it is another program";
 
@@ -111,14 +112,14 @@ impl<'a> Builder<'a> {
                 }
             }
             "INCLUDE" => {
-                let error = fault!(
+                let error = failure!(
                     Unsupported,
                     "INCLUDE can't be followed, and what it brings in could change the steps"
                 );
                 return Err(error.hint("put the member's statements in its place"));
             }
             "SCHEDULE" => {
-                let warning = fault!(
+                let warning = message!(
                     NoEffect,
                     "SCHEDULE is ignored: jobs run at once, in the order of the file"
                 );
@@ -159,14 +160,14 @@ impl<'a> Builder<'a> {
             // Naming the steps stands for the operator's release.
             if !is_hold || self.settings.steps.is_empty() {
                 self.job.typrun = Some(typrun);
-                let warning = fault!(
+                let warning = message!(
                     NoEffect,
                     "no step of job {} is run, because it has TYPRUN={typrun}",
                     statement.name
                 )
                 .hint("take TYPRUN out to run it")
                 .maybe_hint(is_hold.then_some("or release its steps with --step"));
-                self.resolver.warnings.add(text.blame(warning));
+                self.resolver.warnings.add(warning.at(text.place.clone()));
             }
         }
         if self.settings.steps.is_empty() {
@@ -206,7 +207,7 @@ impl<'a> Builder<'a> {
             return Ok(());
         }
         let Some(pgm) = pgm else {
-            return Err(fault!(
+            return Err(failure!(
                 Unsupported,
                 "this step calls PROC {called}, which can't be followed"
             )
@@ -289,7 +290,7 @@ impl<'a> Builder<'a> {
         let obstacles =
             if self.settings.steps.is_empty() { &self.job.enclosing } else { &self.job.procedures };
         let Some(outer) = obstacles.first() else { return Ok(()) };
-        let error = fault!(
+        let error = failure!(
             Unsupported,
             "{} can't be followed, and step {} is inside it",
             outer.operation,
@@ -327,7 +328,7 @@ impl<'a> Builder<'a> {
         let names = || steps.iter().map(|step| step.name.as_str());
         for wanted in &settings.steps {
             if !names().any(|name| name.eq_ignore_ascii_case(wanted)) {
-                let error = fault!(NotFound, "the job has no step {wanted}")
+                let error = failure!(NotFound, "the job has no step {wanted}")
                     .maybe_hint(did_you_mean(wanted, names()));
                 problems.add(error.hint(format!("its steps are: {}", listing(names()))));
             }
@@ -345,13 +346,13 @@ impl<'a> Builder<'a> {
     }
 }
 
-fn nothing_to_run(document: &Document, steps: &[Step]) -> Error {
+fn nothing_to_run(document: &Document, steps: &[Step]) -> Failure {
     let describe = |step: &Step| match step.action {
         Action::Skip(reason) if Program::from_word(&step.program).is_some() => {
             format!("{} ({}, skipped: {reason})", step.name, step.program)
         }
         _ => format!("{} ({})", step.name, step.program),
     };
-    fault!(Jcl, "{} has no GIMZIP or GIMUNZIP step to run", document.name)
+    failure!(Jcl, "{} has no GIMZIP or GIMUNZIP step to run", document.name)
         .hint(format!("its steps are: {}", listing(steps.iter().map(describe))))
 }

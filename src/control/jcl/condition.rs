@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::operands::subparameters;
 use crate::dataset::{Keyword, keywords, number};
-use crate::diagnostic::{Error, Result, bail, fault};
+use crate::diagnostic::{Failure, Result, bail, failure};
 
 const MOST_TESTS: usize = 8;
 const HIGHEST_CODE: u16 = 4095;
@@ -50,7 +50,7 @@ impl Test {
             [code, operator] => (code, operator, None),
             [code, operator, step] => (code, operator, Some(step.to_ascii_uppercase())),
             _ => {
-                return Err(fault!(Jcl, "`{}` is not a test for COND", parts.join(","))
+                return Err(failure!(Jcl, "`{}` is not a test for COND", parts.join(","))
                     .hint("write it like COND=(4,LT) or COND=((4,LT,STEP1),EVEN)"));
             }
         };
@@ -73,7 +73,7 @@ impl Test {
 }
 
 impl FromStr for Condition {
-    type Err = Error;
+    type Err = Failure;
 
     fn from_str(text: &str) -> Result<Self> {
         let mut condition = Self::default();

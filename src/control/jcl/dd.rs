@@ -8,7 +8,8 @@ use super::statements::Statement;
 use super::{Input, LONGEST_PATH};
 use crate::control::{Located, placeholder};
 use crate::dataset::{Keyword, keywords};
-use crate::diagnostic::{Error, Problems, Result, bail, fault, nearest};
+use crate::diagnostic::{Failure, Problems, Result, bail, failure, message};
+use crate::wording::nearest;
 
 keywords! {
     /// The values of `SYMBOLS=`. They differ only in system symbols, of which we have none.
@@ -36,7 +37,7 @@ impl Dd<'_> {
         is(find(&self.operands, ""), "DUMMY") || is(self.data_set(), "NULLFILE")
     }
 
-    fn blame(&self, error: Error) -> Error {
+    fn blame(&self, error: Failure) -> Failure {
         error.at(self.statement.place.clone())
     }
 }
@@ -80,10 +81,12 @@ impl<'a> Allocations<'a> {
             let allocation = self.list.len() - 1;
             let (meant, actual) = (self.list[self.last_named].name, self.list[allocation].name);
             if meant != actual && [meant, actual].contains(&"SYSIN") {
-                let warning =
-                    fault!(Jcl, "as on z/OS, this is concatenated to {actual}, and not to {meant}")
-                        .hint("put it right after the statement that has DDNAME=");
-                resolver.warnings.add(dd.blame(warning));
+                let warning = message!(
+                    Jcl,
+                    "as on z/OS, this is concatenated to {actual}, and not to {meant}"
+                )
+                .hint("put it right after the statement that has DDNAME=");
+                resolver.warnings.add(warning.at(dd.statement.place.clone()));
             }
             self.list[allocation].parts.push(dd);
             Slot { allocation, part: self.list[allocation].parts.len() - 1 }
@@ -98,12 +101,12 @@ impl<'a> Allocations<'a> {
         let mut named = self.list.iter().filter(|allocation| allocation.name == name);
         let Some(first) = named.next() else {
             let near = nearest(name, self.list.iter().map(|allocation| allocation.name));
-            return Err(fault!(Missing, "step {} has no {name} DD statement", step.name)
+            return Err(failure!(Missing, "step {} has no {name} DD statement", step.name)
                 .at(step.place.clone())
                 .maybe_hint(near.map(|near| format!("is `{near}` meant to be {name}?"))));
         };
         if let Some(second) = named.next() {
-            let error = fault!(Duplicate, "the step has a second {name}")
+            let error = failure!(Duplicate, "the step has a second {name}")
                 .hint("a line that does not start with `//` counts as SYSIN data");
             return Err(second.parts[0].blame(error));
         }
@@ -119,14 +122,14 @@ impl<'a> Allocations<'a> {
         let parts = self.parts("SMPDIR", step)?;
         if let Some(second) = parts.get(1) {
             return Err(
-                second.blame(fault!(Unsupported, "a concatenation in SMPDIR is not supported"))
+                second.blame(failure!(Unsupported, "a concatenation in SMPDIR is not supported"))
             );
         }
         let dd = &parts[0];
         refuse_postponed(dd, resolver)?;
         if dd.is_dummy() || find(&dd.operands, "PATH").is_none() {
             return Err(
-                dd.blame(fault!(Missing, "SMPDIR needs PATH='...', the package's directory"))
+                dd.blame(failure!(Missing, "SMPDIR needs PATH='...', the package's directory"))
             );
         }
         path("SMPDIR", dd, resolver)
@@ -141,15 +144,15 @@ impl<'a> Allocations<'a> {
         let mut parts = self.parts("SYSIN", step)?;
         if let Some(dummy) = parts.iter().position(Dd::is_dummy) {
             if dummy == 0 {
-                return Err(parts[0].blame(fault!(
+                return Err(parts[0].blame(failure!(
                     Missing,
                     "SYSIN is DUMMY, so the step has no control statements"
                 )));
             }
             if let Some(unread) = parts.get(dummy + 1) {
                 let warning =
-                    fault!(NoEffect, "as on z/OS, a concatenation is not read past DUMMY");
-                resolver.warnings.add(unread.blame(warning));
+                    message!(NoEffect, "as on z/OS, a concatenation is not read past DUMMY");
+                resolver.warnings.add(warning.at(unread.statement.place.clone()));
             }
             parts = &parts[..dummy];
         }
@@ -164,7 +167,7 @@ fn refuse_postponed(dd: &Dd, resolver: &mut Resolver) -> Result<()> {
     let Some(operand) = find(&dd.operands, "DDNAME") else { return Ok(()) };
     // This reports a symbol without a value, which would be the cause.
     resolver.value(operand)?;
-    Err(fault!(
+    Err(failure!(
         Missing,
         "DDNAME names `{}`, but no later DD statement of the step has that name",
         operand.text
@@ -180,7 +183,9 @@ fn input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Located<Input>>> {
             Some(symbols) => {
                 let scope = subparameters(&symbols.value).first().copied().unwrap_or_default();
                 if let Err(error) = SymbolScope::parse("SYMBOLS", scope) {
-                    resolver.warnings.add(symbols.blame(error));
+                    for warning in symbols.blame(error).into_messages() {
+                        resolver.warnings.add(warning);
+                    }
                 }
                 resolver.data_with_symbols(lines)?
             }
@@ -202,7 +207,7 @@ fn input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Located<Input>>> {
     };
     let Some(name) = resolver.value(operand)? else { return Ok(None) };
     if name.value.starts_with("&&") || name.value.starts_with("*.") {
-        let error = fault!(
+        let error = failure!(
             Unsupported,
             "DSN={} can't be followed: it is a temporary data set or a backward reference",
             name.value
@@ -239,20 +244,20 @@ fn path(name: &str, dd: &Dd, resolver: &mut Resolver) -> Result<Option<Located<S
         return Err(path.blame(error));
     }
     if path.value.is_empty() {
-        return Err(path.blame(fault!(BadValue, "the PATH of {name} is empty")));
+        return Err(path.blame(failure!(BadValue, "the PATH of {name} is empty")));
     }
     // A comma in a symbol's value may have cut the path short.
     let is_stray = |operand: &&Operand| operand.keyword.is_empty() && operand.is_complete();
     if let Some(rest) = dd.operands.iter().find(is_stray) {
-        let error = fault!(Jcl, "`{}` is not an operand of a DD statement", rest.text)
+        let error = failure!(Jcl, "`{}` is not an operand of a DD statement", rest.text)
             .hint("put a PATH that has a comma between apostrophes");
         return Err(error.at(resolver.place(rest)));
     }
     path.value = path.value.replace("&&", "&");
 
     let mut warn = |rule: &str| {
-        let warning = fault!(Jcl, "the PATH of {name} is used here, but on z/OS {rule}");
-        resolver.warnings.add(path.blame(warning));
+        let warning = message!(Jcl, "the PATH of {name} is used here, but on z/OS {rule}");
+        resolver.warnings.add(warning.at(path.place.clone()));
     };
     if !path.value.starts_with('/') {
         warn("it must be absolute");
@@ -266,6 +271,7 @@ fn path(name: &str, dd: &Dd, resolver: &mut Resolver) -> Result<Option<Located<S
     Ok(Some(path))
 }
 
-fn unfilled(what: &str, text: &str) -> Option<Error> {
-    placeholder::template(what, text).or_else(|| placeholder::unfilled(what, text))
+fn unfilled(what: &str, text: &str) -> Option<Failure> {
+    placeholder::template(what, text)
+        .or_else(|| placeholder::unfilled(what, text).map(Failure::from))
 }

@@ -10,7 +10,7 @@ use super::condition::{AfterAbend, Condition, Test};
 use super::operands::subparameters;
 use super::statements::Statement;
 use crate::control::Located;
-use crate::diagnostic::{Error, Result, fault};
+use crate::diagnostic::{Message, Result, failure, message};
 
 /// What became of a step, from the least to the most that is known of its return code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,7 +43,7 @@ impl Flow {
                     Some(Located { value: step.to_ascii_uppercase(), place: restart.place.clone() })
             }
             _ => {
-                let error = fault!(Unsupported, "RESTART from a checkpoint can't be followed");
+                let error = failure!(Unsupported, "RESTART from a checkpoint can't be followed");
                 return Err(
                     restart.blame(error.hint("name the step alone, to run it from its start"))
                 );
@@ -57,7 +57,7 @@ impl Flow {
         let condition: Condition = text.value.parse().map_err(|error| text.blame(error))?;
         if condition.after_abend.is_some() || condition.tests.iter().any(|test| test.step.is_some())
         {
-            let error = fault!(Jcl, "COND on a JOB statement takes no step name, EVEN or ONLY");
+            let error = failure!(Jcl, "COND on a JOB statement takes no step name, EVEN or ONLY");
             return Err(text.blame(error));
         }
         self.job_tests = condition.tests;
@@ -77,10 +77,10 @@ impl Flow {
             }
             self.restart = None;
         }
-        let mut warn = |warning: Error| warnings.add(warning.at(step.place.clone()));
+        let mut warn = |warning: Message| warnings.add(warning.at(step.place.clone()));
         for name in condition.tests.iter().filter_map(|test| test.step.as_deref()) {
             if !self.endings.contains_key(calling_step(name)) {
-                warn(fault!(
+                warn(message!(
                     Jcl,
                     "COND names {name}, which is no earlier step of this job; the test is \
                      ignored here, but z/OS would refuse it"
@@ -90,7 +90,7 @@ impl Flow {
         let is_only = condition.after_abend == Some(AfterAbend::Only);
         if self.any_ending == Ending::NotRun {
             if is_only {
-                warn(fault!(NoEffect, "COND=ONLY is ignored on the first step that a job runs"));
+                warn(message!(NoEffect, "COND=ONLY is ignored on the first step that a job runs"));
             }
             return None;
         }
@@ -102,7 +102,7 @@ impl Flow {
         };
         if ending == Ending::Assumed {
             let name = &step.name;
-            let warning = fault!(
+            let warning = message!(
                 Jcl,
                 "COND bypasses step {name} only because another program is taken to end with 0"
             );
@@ -130,7 +130,7 @@ impl Flow {
     pub fn finish(self) -> Result<()> {
         match self.restart {
             Some(restart) => {
-                let error = fault!(
+                let error = failure!(
                     NotFound,
                     "RESTART names {}, which is no step of this job",
                     restart.value

@@ -5,7 +5,7 @@ use super::first_statement;
 use super::statements::Scanner;
 use crate::control::{Located, Parm, Program};
 use crate::dataset::Reference;
-use crate::diagnostic::{Error, Problems, Result, fault};
+use crate::diagnostic::{Message, Problems, Result, failure, message};
 use crate::format::text::Document;
 
 /// What the command line says about a job.
@@ -23,7 +23,7 @@ pub struct Settings {
 /// The steps of a job, or of several jobs that follow each other in one file.
 pub struct Job {
     pub steps: Vec<Step>,
-    pub warnings: Vec<Error>,
+    pub warnings: Vec<Message>,
     /// Faults in steps of ours. Those steps hold what could be read of them.
     pub problems: Problems,
 }
@@ -73,10 +73,14 @@ impl Job {
 }
 
 /// Takes off the indent that pasting from a page put before every line.
-fn without_indent(document: &Document) -> Result<(Document, Option<Error>)> {
+fn without_indent(document: &Document) -> Result<(Document, Option<Message>)> {
     let Some(first) = first_statement(document) else {
-        return Err(fault!(Jcl, "{} is not a JCL job: it does not start with `//`", document.name)
-            .hint("control statements alone go to `gimzip` or `gimunzip`"));
+        return Err(failure!(
+            Jcl,
+            "{} is not a JCL job: it does not start with `//`",
+            document.name
+        )
+        .hint("control statements alone go to `gimzip` or `gimunzip`"));
     };
     let indent = first.text.chars().take_while(|c| c.is_whitespace()).count();
     if indent == 0 {
@@ -91,7 +95,7 @@ fn without_indent(document: &Document) -> Result<(Document, Option<Error>)> {
         )
     });
     let warning =
-        fault!(Columns, "the job is indented; on z/OS its statements must start in column 1");
+        message!(Columns, "the job is indented; on z/OS its statements must start in column 1");
     Ok((
         Document { lines: lines.collect(), ..document.clone() },
         Some(warning.at(first.place(&document.name, indent, 2))),

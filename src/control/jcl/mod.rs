@@ -27,7 +27,7 @@ mod tests;
 pub use job::{Action, Input, Job, OurStep, Settings};
 pub use symbols::is_name_character;
 
-use crate::diagnostic::Error;
+use crate::diagnostic::Message;
 use crate::format::text::{Document, Line};
 use crate::limits;
 
@@ -49,10 +49,10 @@ pub fn first_statement(document: &Document) -> Option<&Line> {
 
 /// The first warnings about a file. Nobody is helped by more of them than of errors.
 #[derive(Default)]
-struct Warnings(Vec<Error>);
+struct Warnings(Vec<Message>);
 
 impl Warnings {
-    fn add(&mut self, warning: Error) {
+    fn add(&mut self, warning: Message) {
         if self.0.len() < limits::PROBLEMS {
             self.0.push(warning);
         }

@@ -1,8 +1,8 @@
 //! The operand field of a statement.
 
 use super::symbols::is_name_character;
-use crate::diagnostic::Place;
 use crate::format::text::Document;
+use crate::place::Place;
 
 /// A character, with the index of its line and its index in that line.
 #[derive(Clone, Copy, Debug)]

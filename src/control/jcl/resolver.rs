@@ -7,10 +7,11 @@ use super::statements::Statement;
 use super::symbols::{Lacking, Symbols, Use, Value};
 use super::{Settings, Warnings};
 use crate::control::Located;
-use crate::diagnostic::{Error, Place, Result, bail, fault};
+use crate::diagnostic::{Message, Result, bail, failure, message};
 use crate::format::cards::without_sequence_field;
 use crate::format::text::Document;
 use crate::limits;
+use crate::place::Place;
 
 /// `KEYWORD=value`, or a positional value with an empty keyword.
 pub struct Operand<'a> {
@@ -131,11 +132,12 @@ impl<'a> Resolver<'a> {
         }
         let value = Located { value: operand.text.clone(), place: self.place(operand) };
         if let Some(quote) = operand.text.chars().find(|c| "‘’“”".contains(*c)) {
-            let error = fault!(Syntax, "`{quote}` is a typographic quote, as pasted from a manual");
+            let error =
+                failure!(Syntax, "`{quote}` is a typographic quote, as pasted from a manual");
             return Err(value.blame(error.hint("type plain quotes: '")));
         }
         if let Some(difference) = &operand.difference {
-            self.warnings.add(value.blame(fault!(Symbol, "{difference}")));
+            self.warnings.add(message!(Symbol, "{difference}").at(value.place.clone()));
         }
         Ok(operand.is_complete().then_some(value))
     }
@@ -188,17 +190,17 @@ impl<'a> Resolver<'a> {
     }
 
     /// What the user should know about a symbol that was replaced in the data on `line`.
-    fn data_warning(&self, name: &str, line: u64) -> Option<Error> {
+    fn data_warning(&self, name: &str, line: u64) -> Option<Message> {
         let symbol = self.symbols.get(name)?;
         if !symbol.is_exported {
-            let warning = fault!(
+            let warning = message!(
                 Symbol,
                 "&{name} was replaced here, but z/OS does that only if it was exported"
             );
             return Some(warning.hint("put `// EXPORT SYMLIST=*` before its SET"));
         }
         if let Some(later) = symbol.changed_on.filter(|&changed_on| changed_on > line) {
-            let warning = fault!(
+            let warning = message!(
                 Symbol,
                 "&{name} is `{}` here, as on z/OS: the SET on line {later} belongs to this step",
                 symbol.value.text
@@ -208,7 +210,7 @@ impl<'a> Resolver<'a> {
                     .hint("if that SET is meant for the next step, put it after that step's EXEC"),
             );
         }
-        symbol.value.difference.as_ref().map(|difference| fault!(Symbol, "{difference}"))
+        symbol.value.difference.as_ref().map(|difference| message!(Symbol, "{difference}"))
     }
 }
 

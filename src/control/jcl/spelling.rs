@@ -4,7 +4,8 @@
 use std::collections::HashSet;
 
 use super::resolver::{Operand, Resolver, find};
-use crate::diagnostic::{Result, did_you_mean, fault, nearest};
+use crate::diagnostic::{Result, failure, message};
+use crate::wording::{did_you_mean, nearest};
 
 /// Those that keep steps from running.
 const JOB_GUARDS: [&str; 3] = ["TYPRUN", "RESTART", "COND"];
@@ -29,7 +30,7 @@ pub fn check_job(operands: &[Operand], resolver: &mut Resolver) -> Result<()> {
         if let Some(meant) = nearest(&operand.keyword, JOB_KEYWORDS)
             && JOB_GUARDS.contains(&meant)
         {
-            let error = fault!(UnknownName, "`{}` is not an operand of JOB", operand.keyword);
+            let error = failure!(UnknownName, "`{}` is not an operand of JOB", operand.keyword);
             return Err(error.at(resolver.place(operand)).hint(format!("did you mean `{meant}`?")));
         }
     }
@@ -39,7 +40,9 @@ pub fn check_job(operands: &[Operand], resolver: &mut Resolver) -> Result<()> {
 
 pub fn check_exec(operands: &[Operand], resolver: &mut Resolver) -> Result<()> {
     if find(operands, "PARMDD").is_some() {
-        return Err(fault!(Unsupported, "PARMDD is not supported").hint("give the options in PARM"));
+        return Err(
+            failure!(Unsupported, "PARMDD is not supported").hint("give the options in PARM")
+        );
     }
     warn_of_first_fault("EXEC", operands.iter(), &EXEC_KEYWORDS, resolver);
     Ok(())
@@ -56,13 +59,13 @@ fn warn_of_first_fault<'a>(
         let Operand { keyword, text, .. } = operand;
         let warning = if !known.contains(&keyword.as_str()) {
             let name = if keyword.is_empty() { text } else { keyword };
-            fault!(
+            message!(
                 UnknownName,
                 "`{name}` is ignored here, but z/OS refuses an unknown operand of {operation}"
             )
             .maybe_hint(did_you_mean(name, known.iter().copied()))
         } else if !seen.insert(keyword) {
-            fault!(Duplicate, "the second {keyword} is ignored, but z/OS would refuse it")
+            message!(Duplicate, "the second {keyword} is ignored, but z/OS would refuse it")
         } else {
             continue;
         };

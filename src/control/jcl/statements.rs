@@ -5,10 +5,12 @@ use std::ops::Range;
 use super::operands::{self, Mark, Quoting};
 use super::symbols::is_name_character;
 use super::{CONTINUATION_INDENT, STATEMENT_COLUMNS as COLUMNS, Warnings};
-use crate::diagnostic::{Code, Place, Problems, Result, did_you_mean, fault};
+use crate::diagnostic::{Code, Problems, Result, failure, message};
 use crate::format::cards::without_sequence_field;
 use crate::format::text::Document;
 use crate::limits;
+use crate::place::Place;
+use crate::wording::did_you_mean;
 
 const LONGEST_NAME: usize = 8;
 const OPERATIONS: [&str; 20] = [
@@ -134,11 +136,8 @@ impl<'a> Scanner<'a> {
             _ => self.operands(line, skip_blanks(&characters, word_end(start)))?,
         };
         if name.len() > COLUMNS || !name.chars().all(|c| is_name_character(c) || c == '.') {
-            let error = fault!(Jcl, "`{name}` is not the name of a JCL statement").at(self.place(
-                line,
-                2,
-                name_end - 2,
-            ));
+            let error = failure!(Jcl, "`{name}` is not the name of a JCL statement")
+                .at(self.place(line, 2, name_end - 2));
             let doubled =
                 name.starts_with('/').then_some("a statement starts with exactly two slashes");
             return Err(error.maybe_hint(doubled));
@@ -149,7 +148,7 @@ impl<'a> Scanner<'a> {
             } else {
                 did_you_mean(&operation, OPERATIONS)
             };
-            return Err(fault!(Jcl, "`{operation}` is not a JCL operation")
+            return Err(failure!(Jcl, "`{operation}` is not a JCL operation")
                 .at(place)
                 .maybe_hint(hint));
         }
@@ -166,14 +165,14 @@ impl<'a> Scanner<'a> {
     fn check_spelling(&mut self, line: usize, name: &str, head: &[char]) {
         if !self.has_lower_case && head.iter().any(char::is_ascii_lowercase) {
             self.has_lower_case = true;
-            let warning = fault!(Jcl, "JCL in lower case was read here; z/OS needs upper case");
+            let warning = message!(Jcl, "JCL in lower case was read here; z/OS needs upper case");
             self.warnings.add(warning.at(self.place(line, 0, head.len())));
         }
         let is_barred = |part: &str| {
             part.len() > LONGEST_NAME || part.starts_with(|c: char| c.is_ascii_digit())
         };
         if name.split('.').any(is_barred) {
-            let warning = fault!(Jcl, "the name {name} was read here, but z/OS would refuse it")
+            let warning = message!(Jcl, "the name {name} was read here, but z/OS would refuse it")
                 .hint(format!("use up to {LONGEST_NAME} characters, and no digit first"));
             self.warnings.add(warning.at(self.place(line, 2, name.len())));
         }
@@ -200,7 +199,7 @@ impl<'a> Scanner<'a> {
                 characters.resize(COLUMNS, ' ');
                 (end, after) = scan(&characters, start.min(COLUMNS), quoting);
             } else if end > COLUMNS {
-                let warning = fault!(
+                let warning = message!(
                     Columns,
                     "text past column 71 was read here; z/OS sees only 71 columns of a JCL statement"
                 );
@@ -237,7 +236,7 @@ impl<'a> Scanner<'a> {
                     "this statement ends with a comma, but is not continued"
                 };
                 let place = self.place(line, start.min(end), end.saturating_sub(start));
-                return Err(fault!(Jcl, "{problem}")
+                return Err(failure!(Jcl, "{problem}")
                     .at(place)
                     .hint("a continuation line starts with `//` and a blank"));
             };
@@ -256,7 +255,7 @@ impl<'a> Scanner<'a> {
             false if start <= CONTINUATION_INDENT => return start,
             false => "a continuation starts in columns 4 to 16",
         };
-        let warning = fault!(Columns, "this was read from column {}; on z/OS {rule}", start + 1);
+        let warning = message!(Columns, "this was read from column {}; on z/OS {rule}", start + 1);
         self.warnings.add(warning.at(self.place(line, start, 1)));
         start
     }
@@ -273,7 +272,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn begin_transmission(&mut self, place: Place, operands: Vec<String>) {
-        let warning = fault!(
+        let warning = message!(
             NoEffect,
             "XMIT is ignored: z/OS would send the job after it to another node, but it is run here"
         );

@@ -3,8 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Settings;
-use crate::diagnostic::{Error, Place, Result, fault};
+use crate::diagnostic::{Failure, Result, failure};
 use crate::limits;
+use crate::place::Place;
 
 /// The symbol for the user under whom the job runs.
 pub const USER: &str = "SYSUID";
@@ -192,10 +193,10 @@ impl Lacking {
         }
     }
 
-    pub fn into_error(self) -> Option<Error> {
+    pub fn into_error(self) -> Option<Failure> {
         let flags: Vec<_> = self.names.iter().map(|name| format!("--set {name}=...")).collect();
         (!self.names.is_empty()).then(|| {
-            fault!(Symbol, "these symbols have no value: {}", self.names.join(", "))
+            failure!(Symbol, "these symbols have no value: {}", self.names.join(", "))
                 .at(self.first_use)
                 .hint(format!("give them with {}", flags.join(" ")))
         })

@@ -98,9 +98,7 @@ fn an_ambiguous_encoding_is_refused_until_it_is_declared() {
     let diagnostic = &error.diagnostics()[0];
     let place = diagnostic.place.as_ref().unwrap();
     assert_eq!((diagnostic.code, place.line, place.column), (Code::Encoding, 2, 4));
-    assert!(
-        diagnostic.message.starts_with("X'E9'") && diagnostic.message.contains("legacy code page")
-    );
+    assert!(diagnostic.text.starts_with("X'E9'") && diagnostic.text.contains("legacy code page"));
     let declared = records(b"caf\xE9\n", Some(Encoding::WINDOWS_1252), Shape::Fixed(4)).unwrap();
     assert_eq!(declared, [b"\x83\x81\x86\x51"]);
 }

@@ -10,13 +10,14 @@ use self::select::{Selected, nothing_named, select};
 use super::Context;
 use super::readable::{LineWriter, copy_as_text};
 use crate::dataset::{CodePage, Content, MemberName, Organization, RecordSink};
-use crate::diagnostic::{Error, Locate, Result, bail, did_you_mean, fault};
+use crate::diagnostic::{Failure, Locate, Reporter, Result, bail, failure};
 use crate::format::framing::{FrameWriter, Framing};
 use crate::format::pax::Kind;
 use crate::format::stream;
 use crate::package::{
     Archive, ArchiveInfo, FILE_ATTRIBUTES, Hashing, INDEX, Image, Item, Opened, Original, PlainFile,
 };
+use crate::wording::did_you_mean;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
@@ -127,11 +128,10 @@ pub fn cat(
             let (_, bytes) = item.info_and_bytes(&context.read_options())?;
             output.markup(&bytes, || ArchiveInfo::readable(&bytes))
         }
-        (Original::Directory(name), None) => {
-            Err(fault!(WrongKind, "{name} is a directory").hint(format!(
+        (Original::Directory(name), None) => Err(failure!(WrongKind, "{name} is a directory")
+            .hint(format!(
                 "name a file in it, as in '{wanted}(bin/tool)'; `gimzip list --members` shows them"
-            )))
-        }
+            ))),
         (Original::Directory(_), Some(part)) => {
             match read(&mut |archive| cat_tree_file(archive, part, output))? {
                 Some(first_name) => {
@@ -168,7 +168,7 @@ fn cat_data_set(
         (Content::Records(mut records), _) => {
             output.records(organization, codepage, |sink| records.drain_into(sink))
         }
-        (Content::Members(_), None) => Err(fault!(WrongKind, "it is a library").hint(format!(
+        (Content::Members(_), None) => Err(failure!(WrongKind, "it is a library").hint(format!(
             "name a member, as in '{wanted}(MEMBER)'; `gimzip list --members` shows them"
         ))),
         (Content::Members(mut members), Some(name)) => {
@@ -201,15 +201,15 @@ fn cat_tree_file(
         }
         Ok(())
     })?;
-    found.ok_or_else(|| fault!(NotFound, "there is no file `{wanted}`").maybe_hint(near))
+    found.ok_or_else(|| failure!(NotFound, "there is no file `{wanted}`").maybe_hint(near))
 }
 
-fn not_a_file(name: &str, kind: &Kind) -> Error {
+fn not_a_file(name: &str, kind: &Kind) -> Failure {
     match kind {
         Kind::Symlink(target) | Kind::HardLink(target) => {
-            fault!(WrongKind, "`{name}` is a link to `{}`", String::from_utf8_lossy(target))
+            failure!(WrongKind, "`{name}` is a link to `{}`", String::from_utf8_lossy(target))
         }
-        _ => fault!(WrongKind, "`{name}` is not a regular file"),
+        _ => failure!(WrongKind, "`{name}` is not a regular file"),
     }
 }
 
@@ -220,7 +220,7 @@ fn cat_plain(files: &[PlainFile], wanted: &str, output: &mut Output) -> Result<(
         })
     };
     let missing = || {
-        fault!(NotFound, "the archive has no file `{wanted}`")
+        failure!(NotFound, "the archive has no file `{wanted}`")
             .maybe_hint(did_you_mean(wanted, files.iter().map(|file| file.entry.name())))
     };
     let mut file = named(wanted).ok_or_else(missing)?;
@@ -236,7 +236,7 @@ fn cat_plain(files: &[PlainFile], wanted: &str, output: &mut Output) -> Result<(
 /// Works even where GIMFAF.XML can't be understood, since that is when it is needed.
 fn cat_image(item: &Item, info: Result<ArchiveInfo>, output: &mut Output) -> Result<()> {
     if let Ok(Original::Directory(name)) = info.map(|info| info.attributes.original) {
-        return Err(fault!(WrongKind, "{name} is a directory, which has files and no image")
+        return Err(failure!(WrongKind, "{name} is a directory, which has files and no image")
             .hint("--binary gives one of its files as it is"));
     }
     Archive::copy_image(&item.blob()?, &output.context.read_options(), output.stream)

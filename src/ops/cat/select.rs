@@ -1,9 +1,10 @@
 //! Finding the thing that `cat` was asked for.
 
 use crate::dataset::Reference;
-use crate::diagnostic::{Error, Result, did_you_mean, fault, listing};
+use crate::diagnostic::{Failure, Result, failure};
 use crate::ops::Context;
 use crate::package::{FILE_ATTRIBUTES, Item, Original, Package};
+use crate::wording::{did_you_mean, listing};
 
 pub enum Selected<'p, 'w> {
     /// An item, and the member or file in it.
@@ -36,7 +37,7 @@ pub fn select<'p, 'w>(
         (Ok((item, part)), _) => Ok(Selected::Item(Box::new(item), part)),
         (Err(_), [path]) => Ok(Selected::Beside(path.clone())),
         (Err(_), paths @ [_, _, ..]) => {
-            Err(fault!(Duplicate, "more than one file beside the package is called `{wanted}`")
+            Err(failure!(Duplicate, "more than one file beside the package is called `{wanted}`")
                 .hint(format!("give its path: {}", listing(paths))))
         }
         (Err(error), []) if package.beside.is_empty() => Err(error),
@@ -47,8 +48,8 @@ pub fn select<'p, 'w>(
     }
 }
 
-pub fn nothing_named() -> Error {
-    fault!(Usage, "say which item is wanted").hint("`gimzip list` shows them")
+pub fn nothing_named() -> Failure {
+    Failure::usage("say which item is wanted").hint("`gimzip list` shows them")
 }
 
 /// An XMIT file or an unload has one data set, so a member's name alone will do.
@@ -66,7 +67,7 @@ fn select_in_data_set<'p, 'w>(
         member if names_it => member,
         _ => {
             let own = info.original_name().unwrap_or("an unnamed data set");
-            return Err(fault!(NotFound, "{} holds {own}, not `{name}`", item.name())
+            return Err(failure!(NotFound, "{} holds {own}, not `{name}`", item.name())
                 .hint("name only the member, or nothing for a sequential data set"));
         }
     };
@@ -97,7 +98,7 @@ fn find<'p, 'w>(
     if wanted == FILE_ATTRIBUTES {
         return match archives().collect::<Vec<_>>()[..] {
             [only] => Ok((only.clone(), Some(FILE_ATTRIBUTES))),
-            _ => Err(fault!(NotFound, "each archive has its own {FILE_ATTRIBUTES}")
+            _ => Err(failure!(NotFound, "each archive has its own {FILE_ATTRIBUTES}")
                 .hint(format!("name one, as in 'ARCHID({FILE_ATTRIBUTES})'"))),
         };
     }
@@ -161,14 +162,14 @@ fn find<'p, 'w>(
         .ok_or_else(|| fault.unwrap_or_else(|| not_found(name, &items, names)))
 }
 
-fn not_found(name: &str, items: &[Item], original_names: Vec<String>) -> Error {
+fn not_found(name: &str, items: &[Item], original_names: Vec<String>) -> Failure {
     let known = || {
         items
             .iter()
             .filter(|item| !item.is_stylesheet())
             .map(|item| item.entry.archid.clone().unwrap_or_else(|| item.name().to_owned()))
     };
-    fault!(NotFound, "the package has no archid, original name or archive called `{name}`")
+    failure!(NotFound, "the package has no archid, original name or archive called `{name}`")
         .maybe_hint(did_you_mean(name, known().chain(original_names)))
         .hint(format!("it has: {}", listing(known())))
 }

@@ -5,36 +5,24 @@
 //! (`operands`), one statement (`combinations`), one SYSMOD (`structure`), and the RELFILEs
 //! (`members`). [`sysmods`] takes the same statements, and lists them instead.
 
-mod checker;
-mod combinations;
-mod findings;
-mod members;
-mod operands;
-mod relfile;
-mod seen;
 mod sources;
-mod structure;
 pub mod sysmods;
-#[cfg(test)]
-mod tests;
 
 use std::path::Path;
 
-pub use self::checker::Checker;
-pub use self::findings::Report;
-use self::relfile::Relfile;
 pub use self::sources::relfile_prefixes;
 use self::sources::{ScanEvent, holds_statements, scan, scan_bare_file, scan_items, typed_items};
 use super::Context;
 use super::zip::{self, Body, Planned};
 use crate::control::ZipStatements;
 use crate::dataset::Content;
-use crate::diagnostic::{Locate, Problems, Result, bail, fault};
+use crate::diagnostic::{Locate, Problems, Reporter, Result, bail, message};
 use crate::format::identify::FileKind;
 use crate::format::mcs::unix_records;
 use crate::format::text::Document;
 use crate::input::Blob;
 use crate::package::{FileType, Hashing, Image, Opened, Package};
+use crate::smpe::{Checker, Relfile, Report};
 
 /// Checks a package, a bare file of statements, or a control file with its store.
 pub fn check(context: &Context, path: &Path) -> Result<Report> {
@@ -82,7 +70,7 @@ pub(super) fn before_packing(context: &Context, planned: &[Planned]) -> Result<(
 
 fn conclude(context: &Context, checker: Checker, files: usize) -> Report {
     if files == 0 {
-        context.warn(fault!(
+        context.warn(message!(
             NoEffect,
             "there is no SMPPTFIN or SMPHOLD file, so RECEIVE would find nothing"
         ));

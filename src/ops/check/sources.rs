@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use crate::dataset::{CodePage, Content, RecordSource, Shape};
-use crate::diagnostic::{Locate, Problems, Result, bail, fault};
+use crate::diagnostic::{Locate, Problems, Reporter, Result, bail, message};
 use crate::format::cards::CARD;
 use crate::format::framing::{self, FrameReader};
 use crate::format::identify::Appearance;
@@ -119,7 +119,8 @@ pub fn scan_bare_file(
     let has_line_end = blob.head(CARD + 1)?.iter().any(|byte| EBCDIC_LINE_ENDS.contains(byte));
     let cards = Shape::Variable { max: CARD };
     if encoding == Encoding::WINDOWS_1252 {
-        context.note(fault!(Encoding, "{name} is not valid UTF-8, so it is read as Windows-1252"));
+        context
+            .note(message!(Encoding, "{name} is not valid UTF-8, so it is read as Windows-1252"));
     }
     take(&name, ScanEvent::Start { file_type: None, codepage });
     let emit = |event| take(&name, ScanEvent::Event(event));

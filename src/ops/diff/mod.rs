@@ -13,7 +13,7 @@ use serde::Serialize;
 
 use self::snapshot::{Facts, Snapshot};
 use super::Context;
-use crate::diagnostic::{Problems, Result, fault};
+use crate::diagnostic::{Problems, Result, failure};
 use crate::package::{Item, Package, ReadOptions};
 
 /// The most text that is compared line by line in one run. Beyond it, changes are only named.
@@ -118,7 +118,7 @@ pub fn diff(context: &Context, old_path: &Path, new_path: &Path) -> Result<Repor
             let (bare, package) =
                 if old.bare_format.is_some() { (old_path, new_path) } else { (new_path, old_path) };
             let (bare, package) = (bare.display(), package.display());
-            return Err(fault!(
+            return Err(failure!(
                 NotFound,
                 "no data set of {package} has the name of that in {bare}"
             )

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Bound;
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Error, Locate, Result, fault};
+use crate::diagnostic::{Failure, Locate, Result, failure};
 use crate::staging::{listing, resolve};
 use crate::store::{Qualifiers, Store};
 
@@ -47,15 +47,25 @@ fn below<'c>(
     after.take_while(move |(inner, _)| inner.starts_with(path))
 }
 
-fn overlaps_input(name: &str, path: &Path, input: &Path, claim: &Claim) -> Error {
+fn overlaps_input(name: &str, path: &Path, input: &Path, claim: &Claim) -> Failure {
     let relation = if path == input { "would overwrite" } else { "lies inside" };
-    fault!(Conflict, "{name}, {}, {relation} {}, which this run reads", path.display(), claim.name)
-        .hint("choose another place for the output")
+    failure!(
+        Conflict,
+        "{name}, {}, {relation} {}, which this run reads",
+        path.display(),
+        claim.name
+    )
+    .hint("choose another place for the output")
 }
 
-fn inside_data_set(name: &str, path: &Path, data_set: &Path) -> Error {
-    fault!(Conflict, "{name}, {}, lies inside the data set {}", path.display(), data_set.display())
-        .hint("choose another place; `gimzip ds import` and `ds copy` write data sets")
+fn inside_data_set(name: &str, path: &Path, data_set: &Path) -> Failure {
+    failure!(
+        Conflict,
+        "{name}, {}, lies inside the data set {}",
+        path.display(),
+        data_set.display()
+    )
+    .hint("choose another place; `gimzip ds import` and `ds copy` write data sets")
 }
 
 impl Claims {
@@ -118,7 +128,7 @@ impl Claims {
     /// Written as a plain file, a data set would escape its attributes and restrictions.
     pub fn check_outside_data_sets(&self, path: &Path, name: &str) -> Result<()> {
         if path.strip_prefix(&self.store_root) == Ok(Path::new(Qualifiers::FILE)) {
-            return Err(fault!(Conflict, "{name}, {}, is a file of the store", path.display()));
+            return Err(failure!(Conflict, "{name}, {}, is a file of the store", path.display()));
         }
         match Store::data_set_holding(path) {
             Some(data_set) => Err(inside_data_set(name, path, data_set)),
@@ -136,7 +146,7 @@ impl Claims {
             let mut outputs = at_or_above(&self.outputs, target);
             if let Some((_, other)) = outputs.find(|(_, claim)| claim.kind == Kind::DataSet) {
                 let (link, name) = (link.display(), &other.name);
-                return Err(fault!(
+                return Err(failure!(
                     Conflict,
                     "{link} is a symbolic link, and {name} changes what it leads to"
                 )
@@ -153,7 +163,7 @@ impl Claims {
             other = other.or_else(|| below(&self.outputs, path).next());
         }
         let Some((_, other)) = other else { return Ok(()) };
-        Err(fault!(Conflict, "{name} and {} would both change {}", other.name, path.display())
+        Err(failure!(Conflict, "{name} and {} would both change {}", other.name, path.display())
             .hint("give one of them another place, or do them one run after the other"))
     }
 

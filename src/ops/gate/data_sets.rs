@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use super::claims::Kind;
 use super::{Disposal, Gate};
 use crate::dataset::{AttributeSpec, Attributes, CodePage, Organization, Reference, Shape, day_of};
-use crate::diagnostic::{Locate, Result, bail, fault, listing};
+use crate::diagnostic::{Locate, Reporter, Result, bail, failure, message};
 use crate::format::text::Encoding;
 use crate::staging::{Placement, Replaceable, Snapshot, resolve, resolve_parent};
 use crate::store::{
     ATTRIBUTES_FILE, Address, DataSet, Draft, Keep, Qualifiers, Revision, SiteAttributes, Written,
     git,
 };
+use crate::wording::listing;
 
 /// A place in the store that is about to be changed, as it is now.
 #[derive(Clone, Debug)]
@@ -179,7 +180,7 @@ impl Gate<'_> {
         let today = day_of(jiff::Timestamp::now());
         match data_set.attributes().expires() {
             Some(expires) if expires > today && !self.context.purge => {
-                Err(fault!(Restricted, "{} does not expire until {expires}", data_set.address)
+                Err(failure!(Restricted, "{} does not expire until {expires}", data_set.address)
                     .hint("--purge overrides the date"))
             }
             _ => Ok(()),
@@ -200,7 +201,7 @@ impl Gate<'_> {
             Some(_) if default == CodePage::IBM_1047 => {}
             Some(existing) if effect.keep() == Keep::TheRest && !existing.is_empty()? => {
                 let address = &target.address;
-                let warning = fault!(
+                let warning = message!(
                     OtherCodePage,
                     "{address} names no code page, so its text is {default} only where --codepage says so"
                 );
@@ -219,7 +220,7 @@ impl Gate<'_> {
         let holds_text =
             !organization.has_undefined_records() && organization.shape() != Shape::Bytes;
         if holds_text && own != codepage {
-            let warning = fault!(
+            let warning = message!(
                 OtherCodePage,
                 "{} has code page {own}, so records from {codepage} keep their bytes, but some characters read differently",
                 permit.address()
@@ -250,7 +251,7 @@ impl Gate<'_> {
         let mut written = draft.finish().within(|| address)?;
 
         for warning in written.warnings.drain(..) {
-            self.context.warn(warning.within(address));
+            self.context.tolerate(warning.within(address));
         }
         if written.has_raw_files {
             self.keep_from_git(self.claims.store_root(), git::RAW_FILES);
@@ -274,7 +275,7 @@ impl Gate<'_> {
         if path.is_symlink() {
             placement = Placement::new(resolve_parent(path).in_file(path)?);
             placement.replaceable = Replaceable::Only(Snapshot::of_file(&placement.destination)?);
-            self.context.note(fault!(
+            self.context.note(message!(
                 NoEffect,
                 "{address} is a symbolic link, so only the link is removed"
             ));
@@ -296,11 +297,11 @@ impl Gate<'_> {
         let names = |paths: &[PathBuf]| listing(paths.iter().map(|path| path.display()));
         if !foreign.possible_data.is_empty() {
             let names = names(&foreign.possible_data);
-            return Err(fault!(Exists, "{address} has files that are no part of it: {names}")
+            return Err(failure!(Exists, "{address} has files that are no part of it: {names}")
                 .hint("move or remove them first; left alone, they would be a broken data set"));
         }
         if !foreign.others.is_empty() {
-            self.context.warn(fault!(
+            self.context.warn(message!(
                 Exists,
                 "{} stays, since it has files that are no part of the data set: {}",
                 data_set.directory().display(),
@@ -361,12 +362,12 @@ fn check_fit(existing: &DataSet, effect: Effect, arriving: &Arriving) -> Result<
     let asked = arriving.asked.clone().or(&existing.attributes().into());
     let asked = asked.resolve().within(|| address)?.organization;
     if !own.accepts(asked) || own.shape().max() < asked.shape().max() {
-        return Err(fault!(Misfit, "it is {own}, not {asked}").within(address));
+        return Err(failure!(Misfit, "it is {own}, not {asked}").within(address));
     }
     let own = existing.format().codepage;
     match arriving.asked.codepage {
         Some(asked) if asked != own && !existing.is_empty()? => {
-            Err(fault!(Misfit, "its code page is {own}, not {asked}").within(address))
+            Err(failure!(Misfit, "its code page is {own}, not {asked}").within(address))
         }
         _ => Ok(()),
     }
@@ -377,6 +378,6 @@ fn check_accepts(existing: &DataSet, packed: Organization) -> Result<()> {
     if own.accepts(packed) {
         return Ok(());
     }
-    Err(fault!(Misfit, "{address} is {own}, which does not fit the archive's {packed}")
+    Err(failure!(Misfit, "{address} is {own}, which does not fit the archive's {packed}")
         .hint("restore under another name, or delete the data set first"))
 }

@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use super::claims::Kind;
 use super::{Action, Consent, Gate};
-use crate::diagnostic::{Locate, Problems, Result, bail, fault};
+use crate::diagnostic::{Locate, Problems, Result, bail, failure};
 use crate::staging::{
     Modes, Placement, Replaceable, Snapshot, Staged, common_ancestor, is_area, listing, lookup,
     resolve, resolve_parent,
@@ -75,7 +75,7 @@ impl Gate<'_> {
             None => Action::Created,
             Some(found) if found.is_file() && found.len() == 0 => Action::Filled,
             Some(_) => {
-                let refusal = fault!(Exists, "{} exists and is not empty", given.display());
+                let refusal = failure!(Exists, "{} exists and is not empty", given.display());
                 consent.require(refusal, "replaces it")?;
                 Action::Replaced
             }
@@ -98,7 +98,7 @@ impl Gate<'_> {
         if listing(&placement.destination).in_file(path)?.keys().all(|name| is_area(name)) {
             return Ok(self.restored(placement, Action::Filled));
         }
-        let refusal = fault!(Exists, "{} exists and is not empty", path.display());
+        let refusal = failure!(Exists, "{} exists and is not empty", path.display());
         consent.require(refusal, "merges into it")?;
         placement.replaceable = Replaceable::Any;
         Ok(self.restored(placement, Action::Merged))

@@ -21,9 +21,10 @@ pub use self::files::Permit;
 
 use self::claims::Claims;
 use super::Context;
-use crate::diagnostic::{Error, Locate, Result, fault, listing};
+use crate::diagnostic::{Failure, Locate, Reporter, Result, message};
 use crate::staging::{Lock, Placement, Replaceable, Snapshot, Staged, Transaction, resolve};
 use crate::store::{ATTRIBUTES_FILE, DataSet, Qualifiers, git};
+use crate::wording::listing;
 
 crate::dataset::keywords! {
     /// What becomes of a destination.
@@ -48,7 +49,7 @@ pub struct Consent {
 
 impl Consent {
     /// Fails with `refusal` unless it is given. `effect` says what giving it would do.
-    pub fn require(self, refusal: Error, effect: &str) -> Result<()> {
+    pub fn require(self, refusal: Failure, effect: &str) -> Result<()> {
         if self.is_given { Ok(()) } else { Err(refusal.hint(format!("{} {effect}", self.means))) }
     }
 }
@@ -151,7 +152,7 @@ impl<'a> Gate<'a> {
         }
         if let Some(strays) = data_set.overlooked_files()? {
             let (address, strays) = (&data_set.address, listing(strays));
-            let warning = fault!(Sidecar, "{address} has files that are left out: {strays}");
+            let warning = message!(Sidecar, "{address} has files that are left out: {strays}");
             self.context.warn(warning.hint("only data.* is read, or in a library, members/"));
         }
         Ok(())

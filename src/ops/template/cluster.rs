@@ -1,7 +1,7 @@
 //! The IDCAMS command that makes a cluster ready for GIMUNZIP to fill.
 
 use crate::dataset::{Cluster, ClusterKind, Content, DataSetName, Organization};
-use crate::diagnostic::{Result, fault};
+use crate::diagnostic::{Reporter, Result, message};
 use crate::ops::Context;
 use crate::package::idcams::{self, RecordLengths};
 use crate::package::{ArchiveInfo, Hashing, Item, Original, data_bytes};
@@ -31,7 +31,7 @@ pub fn definition(
                 cluster.max_record = lengths.longest().min(Cluster::MAX_RECORD.into()) as u16;
             }
             context.warn(
-                fault!(Missing, "the package does not give the record size of RRDS {name}")
+                message!(Missing, "the package does not give the record size of RRDS {name}")
                     .hint("check its RECORDSIZE, which was taken from its records"),
             );
         }
@@ -42,7 +42,7 @@ pub fn definition(
     operands.insert(1, "VOLUMES(<volume>)".to_owned());
     if cluster.kind == ClusterKind::Keyed(None) {
         context.warn(
-            fault!(Key, "the package does not give the key of KSDS {name}")
+            message!(Key, "the package does not give the key of KSDS {name}")
                 .hint("fill in KEYS in its DEFINE CLUSTER"),
         );
         // Without the operand, IDCAMS would choose a key of its own.

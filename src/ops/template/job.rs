@@ -7,7 +7,7 @@ use std::path::{self, Path};
 
 use crate::control::jcl::{CONTINUATION_INDENT, LONGEST_PATH, STATEMENT_COLUMNS};
 use crate::dataset::CodePage;
-use crate::diagnostic::{Locate, Result, bail, fault};
+use crate::diagnostic::{Locate, Reporter, Result, bail, failure, message};
 use crate::format::cards::split_columns;
 use crate::format::text::escape::is_unsafe;
 use crate::ops::Context;
@@ -92,7 +92,7 @@ pub fn smpdir(context: &Context, given: Option<&str>, directory: Option<&Path>) 
         (Some(given), _) => {
             let path = absolute(Path::new(given))?;
             context.warn(
-                fault!(
+                message!(
                     BadValue,
                     "z/OS needs an absolute PATH, so the relative {given} became {path}"
                 )
@@ -105,7 +105,7 @@ pub fn smpdir(context: &Context, given: Option<&str>, directory: Option<&Path>) 
     };
 
     let warn = |fault: String| {
-        let warning = fault!(BadValue, "z/OS will not take the PATH of SMPDIR: {fault}");
+        let warning = message!(BadValue, "z/OS will not take the PATH of SMPDIR: {fault}");
         context.warn(warning.hint("give another with --smpdir"));
     };
     let length = path.chars().count();
@@ -125,7 +125,7 @@ fn path_cards(path: &str) -> Result<Vec<String>> {
     // Starting further left moves every break.
     let mut indents = ("// ".len()..=CONTINUATION_INDENT).rev();
     indents.find_map(|indent| continued(&operand, indent)).ok_or_else(|| {
-        fault!(
+        failure!(
             BadValue,
             "the path {path} has too many apostrophes, ampersands or blanks to be continued in JCL"
         )

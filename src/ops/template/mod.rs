@@ -15,7 +15,7 @@ use serde::Serialize;
 use super::Context;
 use super::relfile_names::{self, Relfile};
 use crate::dataset::DataSetName;
-use crate::diagnostic::{Problems, Result, fault};
+use crate::diagnostic::{Problems, Reporter, Result, message};
 use crate::format::cards::CardWriter;
 use crate::package::{Item, Original};
 
@@ -57,7 +57,7 @@ pub fn template(context: &Context, path: &Path, request: &Request) -> Result<Rep
             None => name.clone(),
         };
         if !new_names.insert(new_name.to_string()) {
-            let warning = fault!(Duplicate, "more than one archive has the newname {new_name}");
+            let warning = message!(Duplicate, "more than one archive has the newname {new_name}");
             context.warn(warning.hint("change all but one of them"));
         }
         statements::arch_def(&mut cards, item, Some(new_name.as_str()))?;

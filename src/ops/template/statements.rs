@@ -4,7 +4,7 @@
 //! `::` would be a command to a CI runner. So a card starts with our own text or, where a value is
 //! too long for any card and has to run on in column 1, with a letter or a digit.
 
-use crate::diagnostic::{Locate, Result, fault};
+use crate::diagnostic::{Locate, Result, failure};
 use crate::format::cards::{COLUMNS, CardWriter, split_columns};
 use crate::format::text::escape::is_unsafe;
 use crate::package::{ArchId, Item, Original, check_value};
@@ -37,7 +37,7 @@ pub fn arch_def(cards: &mut CardWriter, item: &Item, new_name: Option<&str>) -> 
     let on_one_card = selectors.iter().find_map(|selector| on_one_card(selector));
     let lines = on_one_card.or_else(|| selectors.iter().find_map(|selector| running_on(selector)));
     let Some(lines) = lines else {
-        return Err(fault!(
+        return Err(failure!(
             UnsafeName,
             "its archid and name fit no card, and would start the next one with punctuation"
         )

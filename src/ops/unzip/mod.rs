@@ -12,7 +12,7 @@ use super::gate::{Action, Gate};
 use super::{Context, relfile_names};
 use crate::control::UnzipStatements;
 use crate::dataset::DataSetName;
-use crate::diagnostic::{Problems, Result, fault};
+use crate::diagnostic::{Problems, Reporter, Result, message};
 use crate::format::text::Document;
 use crate::package::{Hashing, INDEX, Package};
 
@@ -117,7 +117,7 @@ fn check_package(
                 .hint("the hashes that HASH=YES asks for are recorded there"));
         }
         (None, None) => {
-            context.note(fault!(NoHash, "there is no {INDEX}, so no hash is checked"));
+            context.note(message!(NoHash, "there is no {INDEX}, so no hash is checked"));
             Hashing::Skip
         }
         (Some(false), _) => {
@@ -127,12 +127,12 @@ fn check_package(
         (_, Some(_)) => context.check_package_hash(package).map(|_| Hashing::Whole)?,
     };
     match package.unlisted() {
-        Some(error) if error.code().is_severe() => return Err(error),
+        Some(error) if !error.is_bad_input() => return Err(error),
         // "Everything" would silently be only a part.
         Some(unlisted) if wants_everything && hashing != Hashing::Skip => {
             return Err(unlisted.hint("to restore the listed archives all the same, give control statements or `--hash no`"));
         }
-        Some(unlisted) => context.warn(unlisted),
+        Some(unlisted) => context.tolerate(unlisted),
         None => {}
     }
     Ok(hashing)

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{Counts, Request, Restored};
 use crate::control::{ArchDef, Name, Rename, Selector, UnzipStatements};
 use crate::dataset::{Attributes, Cluster, ClusterKind, DataSetName, Organization};
-use crate::diagnostic::{Error, Locate, Problems, Result, bail, fault};
+use crate::diagnostic::{Failure, Locate, Problems, Reporter, Result, bail, failure, message};
 use crate::ops::Context;
 use crate::ops::gate::{Action, Arriving, Consent, DataSetPermit, Effect, Gate, Permit, Proposal};
 use crate::ops::relfile_names::Relfile;
@@ -100,7 +100,7 @@ impl<'a> Planner<'a> {
         let skips_hashes = self.hashing == Hashing::Skip;
         match item.check_size() {
             Err(error) if skips_hashes && item.is_archive() && item.blob().is_ok() => {
-                context.warn(error)
+                context.tolerate(error)
             }
             checked => checked?,
         }
@@ -108,7 +108,7 @@ impl<'a> Planner<'a> {
             if self.request.hash.is_some() && !item.is_listed() {
                 bail!(Unlisted, "{INDEX} does not list {name}, so its hash can't be checked");
             }
-            context.warn(fault!(NoHash, "no hash was recorded for {name}, so it is not checked"));
+            context.warn(message!(NoHash, "no hash was recorded for {name}, so it is not checked"));
         }
         item.is_archive().then(|| item.info(&context.read_options())).transpose()
     }
@@ -128,7 +128,7 @@ impl<'a> Planner<'a> {
             None => Original::File(format!("/{}", item.name()).parse()?),
         };
         let rename = statement.and_then(|statement| statement.rename.as_ref());
-        let at_rename = |error: Error| error.at(rename.and_then(|rename| rename.place.clone()));
+        let at_rename = |error: Failure| error.at(rename.and_then(|rename| rename.place.clone()));
         let place = self.place(&item, &original, statement).map_err(at_rename)?;
         let (name, path) = match &place {
             Place::DataSet(address, _) => (address.to_string(), self.context.store.path(address)),
@@ -138,7 +138,7 @@ impl<'a> Planner<'a> {
         };
         if !paths.insert(path.clone()) {
             let archive = item.name();
-            return Err(fault!(
+            return Err(failure!(
                 Duplicate,
                 "{archive} is the second archive to be restored to {name}"
             )
@@ -182,7 +182,7 @@ impl<'a> Planner<'a> {
         let (root, archive, kind) = (&self.context.root, item.name(), original.kind());
         match (original, rename) {
             (Original::DataSet { .. }, Some(Rename::To(Name::Unix(path)))) => {
-                Err(fault!(WrongKind, "{archive} holds {kind}, but `{path}` is a UNIX path")
+                Err(failure!(WrongKind, "{archive} holds {kind}, but `{path}` is a UNIX path")
                     .hint("give a data set name as newname"))
             }
             (Original::DataSet { name, attributes, .. }, _) => {
@@ -190,7 +190,7 @@ impl<'a> Planner<'a> {
                 Ok(Place::DataSet(self.address(name, attributes, statement)?, attributes))
             }
             (_, Some(Rename::To(Name::DataSet(name)))) => {
-                Err(fault!(WrongKind, "{archive} holds {kind}, but `{name}` is a data set name")
+                Err(failure!(WrongKind, "{archive} holds {kind}, but `{name}` is a data set name")
                     .hint("give an absolute path as newname"))
             }
             (_, Some(Rename::To(Name::Unix(path)))) => {
@@ -199,7 +199,7 @@ impl<'a> Planner<'a> {
             (Original::File(path) | Original::Directory(path), _) => {
                 if rename.is_some() {
                     let warning =
-                        fault!(NoEffect, "prefix has no effect on {archive}, which holds {kind}");
+                        message!(NoEffect, "prefix has no effect on {archive}, which holds {kind}");
                     self.context.warn(warning);
                 }
                 Ok(Place::Packaged(root.packaged_destination(path)?))
@@ -232,7 +232,7 @@ impl<'a> Planner<'a> {
             && let Some(recorded) = existing.attributes().placement.get("volume")
             && recorded != volume.as_str()
         {
-            let warning = fault!(
+            let warning = message!(
                 Conflict,
                 "{cataloged} is cataloged on {recorded} and is restored into, but z/OS would look for it on {volume}"
             );
@@ -291,7 +291,7 @@ impl<'a> Planner<'a> {
         if let Organization::Vsam(Cluster { kind: ClusterKind::Keyed(None), .. }) =
             attributes.organization
         {
-            let warning = fault!(
+            let warning = message!(
                 Key,
                 "the package does not give the key of KSDS {address}; its records are restored in their order"
             );
@@ -304,7 +304,7 @@ impl<'a> Planner<'a> {
             gate.admit(Proposal { arriving, ..Proposal::new(target, effect, attributes) })?;
         if effect != Effect::Fill {
             let effect = if action == Action::Merged { "merges into it" } else { "replaces it" };
-            let refusal = fault!(Exists, "{address} exists and is not empty");
+            let refusal = failure!(Exists, "{address} exists and is not empty");
             self.consent(statement).require(refusal, effect)?;
         }
         Ok((RestoreTarget::DataSet(Box::new(permit.raw_only(self.request.raw_only))), action))
@@ -356,11 +356,12 @@ impl<'a> Planner<'a> {
         let (path, link) = (path.display(), link.display());
         let hint = "to send it there on purpose, give the path as newname in an <ARCHDEF>";
         if matches!(action, Action::Created | Action::Filled) {
-            let warning = fault!(UnsafeName, "{path} is written through the symbolic link {link}");
+            let warning =
+                message!(UnsafeName, "{path} is written through the symbolic link {link}");
             self.context.warn(warning.hint(hint));
             return Ok(());
         }
-        Err(fault!(UnsafeName, "{path} would be overwritten through the symbolic link {link}")
+        Err(failure!(UnsafeName, "{path} would be overwritten through the symbolic link {link}")
             .hint(hint))
     }
 }

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use super::Counts;
 use super::plan::{Job, RestoreTarget};
 use crate::dataset::Content;
-use crate::diagnostic::{Problems, Result, counted, fault};
+use crate::diagnostic::{Problems, Reporter, Result, message};
 use crate::format::pax::{Entry, Kind, Properties};
 use crate::ops::Context;
 use crate::ops::gate::{DataSetPermit, Gate, Permit};
 use crate::package::{Archive, Hashing, Image, Original, ReadOptions};
 use crate::store::unix::TreeWriter;
 use crate::sys;
+use crate::wording::counted;
 
 /// Stages every job.
 pub fn restore(
@@ -118,21 +119,21 @@ impl Restorer<'_> {
 
         let (name, warn) = (job.item.name(), |warning| self.context.warn(warning));
         if writer.devices > 0 {
-            warn(fault!(
+            warn(message!(
                 Permissions,
                 "{name}: left out {}, since devices and FIFOs are never created",
                 counted(writer.devices, "special file")
             ));
         }
         if writer.not_owned > 0 {
-            warn(fault!(
+            warn(message!(
                 Permissions,
                 "{name}: not permitted to set the owner of {}",
                 counted(writer.not_owned, "file")
             ));
         }
         if writer.set_ids > 0 {
-            let warning = fault!(
+            let warning = message!(
                 Permissions,
                 "{name}: took the set-id bits off {}",
                 counted(writer.set_ids, "file")

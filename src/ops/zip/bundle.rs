@@ -7,7 +7,7 @@ use flate2::write::GzEncoder;
 use jiff::Timestamp;
 
 use super::write::{Reporting, compress};
-use crate::diagnostic::{Locate, Result, fault};
+use crate::diagnostic::{Failure, Locate, Result};
 use crate::format::identify::Container;
 use crate::format::pax::{self, Entry, Properties};
 use crate::format::stream;
@@ -31,9 +31,8 @@ impl Bundle {
                 "pax" | "tar" => Container::Pax,
                 _ if path == Path::new("-") => Container::Lzw,
                 _ => {
-                    return Err(fault!(
-                        Usage,
-                        "a bundle's name must end in .pax.Z, .tar.gz, .tgz, .pax or .tar"
+                    return Err(Failure::usage(
+                        "a bundle's name must end in .pax.Z, .tar.gz, .tgz, .pax or .tar",
                     ));
                 }
             };

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use super::Request;
 use super::plan::Planned;
-use crate::diagnostic::{Locate, Result, fault, listing};
+use crate::diagnostic::{Locate, Reporter, Result, failure, message};
 use crate::ops::Context;
 use crate::ops::gate::{Gate, Permit};
 use crate::package::{INDEX, Package, STYLESHEET};
 use crate::staging::{self, lookup};
+use crate::wording::listing;
 
 pub struct PackageDirectory {
     permit: Permit,
@@ -28,18 +29,18 @@ impl PackageDirectory {
     ) -> Result<Self> {
         let folder = gate.folder(given, "the package's directory")?;
         let found = match Package::own_files(&folder.path) {
-            Some(Err(error)) if error.code().is_severe() => return Err(error),
+            Some(Err(error)) if !error.is_bad_input() => return Err(error),
             found => found,
         };
         if found.is_some() {
-            let refusal = fault!(Exists, "{} already holds a package", given.display());
+            let refusal = failure!(Exists, "{} already holds a package", given.display());
             request.consent().require(refusal, "replaces it, and leaves other files alone")?;
         }
         // Without a list of the old package's files, those in the way may well be among them.
         let (old_files, may_overwrite) = match found {
             Some(Ok(files)) => (BTreeSet::from_iter(files), false),
             Some(Err(_)) => {
-                context.warn(fault!(
+                context.warn(message!(
                     Index,
                     "the old {INDEX} in {} can't be read, so files of the old package may remain",
                     given.display()
@@ -61,10 +62,10 @@ impl PackageDirectory {
             let (directory, names) = (given.display(), listing(in_the_way));
             let files = format!("{directory} has files that belong to no package");
             if !may_overwrite {
-                return Err(fault!(Exists, "{files} but are in the way: {names}")
+                return Err(failure!(Exists, "{files} but are in the way: {names}")
                     .hint("move them, or choose another directory"));
             }
-            context.warn(fault!(Replaced, "{files}, and they are replaced: {names}"));
+            context.warn(message!(Replaced, "{files}, and they are replaced: {names}"));
         }
         files.extend(old_files.iter().cloned());
         Ok(Self { permit: gate.files_in(folder, &files, Some(INDEX))?, old_files })

@@ -18,12 +18,13 @@ pub(super) use self::plan::{Body, Planned, plan};
 use super::Context;
 use super::gate::{Consent, Gate};
 use crate::control::ZipStatements;
-use crate::diagnostic::{Code, Locate, Problems, Result, fault, listing};
+use crate::diagnostic::{Cause, Locate, Problems, Reporter, Result, message};
 use crate::format::hash::Hash;
 use crate::format::lzw;
 use crate::format::text::Document;
 use crate::package::{INDEX, Index, IndexEntry, STYLESHEET, STYLESHEET_TEXT, SegmentSize, Stored};
 use crate::sys;
+use crate::wording::listing;
 
 #[derive(Clone, Debug, Default)]
 pub struct Request {
@@ -151,7 +152,7 @@ pub fn zip(
         }
         (Some(bundle), None) => match bundle.write(context, &staged, &entries, made, stdout) {
             // The reader has all that it wants, but the directory is still to be built.
-            Err(error) if error.code() == Code::OutputClosed => {}
+            Err(error) if error.cause() == Cause::OutputClosed => {}
             written => written?,
         },
         (None, _) => {}
@@ -166,7 +167,7 @@ fn warn_of_private_files(context: &Context, planned: &[Planned]) {
     if !private.is_empty() && sys::makes_readable_files() {
         let names = listing(private.iter().map(|path| path.display()));
         let warning =
-            fault!(Permissions, "these files are private, but the package is not: {names}");
+            message!(Permissions, "these files are private, but the package is not: {names}");
         context
             .warn(warning.hint("make them readable, or keep the package private with `umask 077`"));
     }

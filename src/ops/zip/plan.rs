@@ -11,7 +11,7 @@ use crate::dataset::{
     Attributes, Cluster, LibraryKind, MAX_BLOCK, Organization, RecordFormat, Shape, Space,
     SpaceUnit, Tally,
 };
-use crate::diagnostic::{Code, Locate, Problems, Result, bail, fault};
+use crate::diagnostic::{Code, Locate, Problems, Reporter, Result, bail, failure, message};
 use crate::format::framing::{DESCRIPTOR, Framing};
 use crate::format::iebcopy::unload_layout;
 use crate::ops::Context;
@@ -141,7 +141,7 @@ pub fn plan(
     let unique = results.into_iter().zip(&statements.files).map(|(planned, file)| {
         let planned = planned?;
         if !names.insert(planned.entry.stored.name.clone()) {
-            return Err(file.name.blame(fault!(
+            return Err(file.name.blame(failure!(
                 Duplicate,
                 "an earlier <FILEDEF> already makes {}",
                 planned.entry.stored.name
@@ -160,12 +160,12 @@ pub fn plan(
 
 fn warn_if_unloadable(context: &Context, name: &str, image: &ImageSource) -> Result<()> {
     for warning in image.objections()? {
-        context.warn(warning.within(name));
+        context.tolerate(warning.within(name));
     }
     let is_pds =
         matches!(image.format.organization, Organization::Partitioned(LibraryKind::Pds, _));
     if is_pds && let Some(filled @ MOST_DIRECTORY_BLOCKS..) = image.directory_blocks() {
-        let warning = fault!(
+        let warning = message!(
             Limit,
             "its directory fills {filled} blocks, but a package can ask for only {MOST_DIRECTORY_BLOCKS}"
         );
@@ -368,9 +368,10 @@ fn tell_of_modes(context: &Context, path: &UnixPath, change: ModeChange) {
     let hint = "--keep-modes packs them as they are";
     match change {
         ModeChange::None => {}
-        ModeChange::Narrowed => context.note(fault!(Permissions, "{fact}").hint(hint)),
+        ModeChange::Narrowed => context.note(message!(Permissions, "{fact}").hint(hint)),
         ModeChange::Widened => {
-            context.warn(fault!(Permissions, "{fact}, which lets more users read them").hint(hint));
+            context
+                .warn(message!(Permissions, "{fact}, which lets more users read them").hint(hint));
         }
     }
 }

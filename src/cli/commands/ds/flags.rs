@@ -2,13 +2,14 @@
 
 use crate::cli::options::keyword;
 use crate::cli::session::Session;
-use crate::control::transfer::{Advice, Disposition, Endpoint, FileLink, Format, Like, Transfer};
+use crate::cli::tectia_percon::{Advice, FileLink};
 use crate::dataset::codepage::BLANK;
 use crate::dataset::{
     AttributeSpec, DataSetName, DsOrg, DsType, RecordFormat, Reference, Volume, day_of,
 };
 use crate::diagnostic::Result;
 use crate::format::text::Encoding;
+use crate::workstation::transfer::{Disposition, Endpoint, Format, Like, Transfer};
 
 const OTHER_SPELLINGS: &str = "Other systems' spellings";
 

@@ -9,11 +9,11 @@ use crate::cli::commands::list::member_table;
 use crate::cli::options::assignment;
 use crate::cli::page::Page;
 use crate::cli::session::Session;
-use crate::control::transfer::Advice;
+use crate::cli::tectia_percon::Advice;
 use crate::dataset::day_of;
 use crate::diagnostic::Result;
 use crate::ops::cat::Form;
-use crate::ops::manage::{self, attr, delete, list};
+use crate::ops::ds::{self, attr, delete, list};
 use crate::store::Qualifiers;
 
 /// List data sets, or the members of a library
@@ -90,7 +90,7 @@ impl Cat {
             (_, true) => Form::Bytes,
             _ => Form::Text,
         };
-        session.data(form, |output| manage::cat(&named, output))
+        session.data(form, |output| ds::cat(&named, output))
     }
 }
 

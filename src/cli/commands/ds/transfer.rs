@@ -7,8 +7,9 @@ use crate::cli::Status;
 use crate::cli::options::assignment;
 use crate::cli::page::Page;
 use crate::cli::session::Session;
-use crate::diagnostic::{Result, bail, counted, fault};
-use crate::ops::transfer::{Report, Transferred, alloc, copy, export, import};
+use crate::diagnostic::{Failure, Reporter, Result, message};
+use crate::ops::ds::{Report, Transferred, alloc, copy, export, import};
+use crate::wording::counted;
 
 /// Make a data set or member of a file, a library of a folder, or data sets of a ZIGI repository
 #[derive(clap::Args)]
@@ -75,7 +76,7 @@ impl Export {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
         let writes_data = self.target == Path::new("-");
         if writes_data && session.options.json {
-            bail!(Usage, "--json and the target `-` both need standard output");
+            return Err(Failure::usage("--json and the target `-` both need standard output"));
         }
         let mut named = self.access.named(session, &self.dsn)?;
         self.form.apply(&mut named.transfer);
@@ -84,7 +85,7 @@ impl Export {
         if writes_data {
             // Standard output has the data, and so no room for an account.
             for name in report.deleted.iter().filter(|_| !session.context.dry_run) {
-                session.context.note(fault!(Replaced, "deleted {name}"));
+                session.context.note(message!(Replaced, "deleted {name}"));
             }
             return Ok(Status::Done);
         }

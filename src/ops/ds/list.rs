@@ -1,0 +1,124 @@
+//! Listing data sets.
+
+use std::collections::HashSet;
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use crate::dataset::{DataSetName, Pattern, Reference};
+use crate::diagnostic::{Locate, Problems, Reporter, Result, failure, message};
+use crate::ops::list::{ListedMember, attribute_map, list_members};
+use crate::ops::{Context, Partial};
+use crate::store::{Address, DataSet, Survey};
+use crate::wording::listing;
+
+#[derive(Debug, Serialize)]
+pub struct Report {
+    pub data_sets: Vec<Listed>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Listed {
+    pub name: String,
+    /// Only for an uncataloged data set.
+    pub volume: Option<String>,
+    pub summary: String,
+    pub attributes: Map<String, Value>,
+    pub members: Option<Vec<ListedMember>>,
+}
+
+/// One of the patterns that the user gave.
+struct Selection {
+    data_sets: Pattern,
+    /// If it selects members, and not only data sets.
+    members: Option<Pattern>,
+}
+
+/// Lists what any of `patterns` matches, or with none, everything. A pattern may end in one for
+/// members. Those are listed then, for a library that is named in full, and if `deep` is set.
+pub fn list(context: &Context, patterns: &[String], deep: bool) -> Result<Partial<Report>> {
+    let _lock = context.lock_to_read()?;
+    let survey = context.store.survey()?;
+    let present: HashSet<_> = survey.addresses.iter().map(|address| &address.name).collect();
+    let everything = ["**".to_owned()];
+    let mut problems = Problems::default();
+    let mut selections = Vec::new();
+    for text in if patterns.is_empty() { &everything } else { patterns } {
+        let (name, members) = Reference::split(text);
+        let data_sets = Pattern::new(name);
+        if data_sets.is_literal() {
+            let name: DataSetName = name.parse()?;
+            if !present.contains(&name) {
+                problems.add(context.not_found(&Address::from(name)));
+            }
+        }
+        let members = members.or((deep || data_sets.is_literal()).then_some("*"));
+        selections.push(Selection { data_sets, members: members.map(Pattern::new) });
+    }
+    if selections.iter().any(|selection| !selection.data_sets.is_literal()) {
+        check_survey(context, &survey, &mut problems);
+    }
+
+    let mut data_sets = Vec::new();
+    for address in &survey.addresses {
+        let matches = |selection: &&Selection| selection.data_sets.matches(address.name.as_str());
+        let matching: Vec<_> = selections.iter().filter(matches).collect();
+        if !matching.is_empty() {
+            data_sets.extend(problems.check(list_one(context, address, &matching)).flatten());
+        }
+    }
+    Ok(Partial { report: Report { data_sets }, problems })
+}
+
+/// A listing must not pass over data sets in silence.
+fn check_survey(context: &Context, survey: &Survey, problems: &mut Problems) {
+    for path in &survey.misplaced {
+        let error = failure!(Sidecar, "{} is a data set where none is looked for", path.display());
+        problems.add(error.hint("a data set is a directory in the store, named in upper case"));
+    }
+    if survey.addresses.is_empty() && !survey.other_folders.is_empty() {
+        let root = context.store.root.display();
+        let folders = listing(survey.other_folders.iter().map(|path| path.display()));
+        let warning = message!(NotFound, "the store {root} has no data sets, but has {folders}");
+        context.warn(warning.hint("name the store with --store or GIMZIP_STORE"));
+    }
+}
+
+fn list_one(
+    context: &Context,
+    address: &Address,
+    matching: &[&Selection],
+) -> Result<Option<Listed>> {
+    let Some(data_set) = context.inspect(address)? else { return Ok(None) };
+    if let Err(error) = data_set.site().permit_search(&context.keys).within(|| address) {
+        if matching.iter().any(|selection| selection.data_sets.is_literal()) {
+            return Err(error);
+        }
+        context.note(message!(
+            Restricted,
+            "{address} is not listed, since `search restrict` guards it"
+        ));
+        return Ok(None);
+    }
+    let patterns: Vec<_> =
+        matching.iter().filter_map(|selection| selection.members.as_ref()).collect();
+    describe(&data_set, &patterns).map(Some)
+}
+
+/// With the members that match any of `patterns`, if there are patterns.
+fn describe(data_set: &DataSet, patterns: &[&Pattern]) -> Result<Listed> {
+    let mut members = None;
+    if data_set.organization().is_library() && !patterns.is_empty() {
+        let mut listed =
+            list_members(data_set.library()?.members.iter().map(|stored| &stored.member));
+        listed.retain(|member| patterns.iter().any(|pattern| pattern.matches(&member.name)));
+        members = Some(listed);
+    }
+    Ok(Listed {
+        name: data_set.address.name.to_string(),
+        volume: data_set.address.volume.as_ref().map(ToString::to_string),
+        summary: data_set.organization().to_string(),
+        attributes: attribute_map(data_set.attributes()),
+        members,
+    })
+}

@@ -1,0 +1,168 @@
+//! Passing each statement to the rules that apply to it.
+//!
+//! A rule that IBM's text does not confirm gives only a warning. One slip is meant to give one
+//! finding, so what follows from an earlier finding is not reported again.
+
+use super::findings::Findings;
+use super::members::Members;
+use super::relfile::Relfile;
+use super::seen::Seen;
+use super::structure::Sysmod;
+use super::{Report, combinations, operands};
+use crate::diagnostic::{Code, Severity, message};
+use crate::format::mcs::{Class, Event, Statement};
+use crate::package::FileType;
+
+/// Takes the events of one file after another. The default one has no RELFILEs at hand, and skips
+/// the rules that need them.
+#[derive(Default)]
+pub struct Checker {
+    findings: Findings,
+    members: Members,
+    /// The ids of the SYSMODs so far.
+    ids: Seen,
+    /// The type of the file being read, if that is known.
+    file_type: Option<FileType>,
+    /// The SYSMOD whose statements are being read.
+    sysmod: Option<Sysmod>,
+    /// A statement of this file has been reported as part of no SYSMOD.
+    lacks_header: bool,
+}
+
+impl Checker {
+    pub fn new(relfiles: Vec<Relfile>) -> Self {
+        Self { members: Members::new(relfiles), ..Self::default() }
+    }
+
+    /// Gives the type of the file being read. Without one, any statement may stand in it.
+    pub fn set_file_type(&mut self, file_type: Option<FileType>) {
+        self.file_type = file_type;
+    }
+
+    pub fn take(&mut self, file: &str, event: Event) {
+        file.clone_into(&mut self.findings.file);
+        match event {
+            Event::Statement(statement) => self.statement(&statement),
+            Event::Warning(finding) => {
+                self.findings.add(finding.into_messages().remove(0), Severity::Warning)
+            }
+            Event::Error(finding) => {
+                if finding.code() == Code::McsEncoding {
+                    self.members.expect_leftovers();
+                }
+                self.findings.add(finding.into_messages().remove(0), Severity::Error);
+            }
+        }
+    }
+
+    pub fn end_file(&mut self) {
+        self.end_sysmod();
+        self.file_type = None;
+        self.lacks_header = false;
+    }
+
+    pub fn finish(mut self) -> Report {
+        self.members.finish(&mut self.findings);
+        self.findings.report
+    }
+
+    fn statement(&mut self, statement: &Statement) {
+        let class = statement.class;
+        if class == Class::Unknown {
+            let head = &statement.head;
+            let finding =
+                message!(McsUnknown, "++{} is not a statement that we know", head.keyword);
+            self.findings.warning(head, finding);
+        }
+        if class.is_header() {
+            self.begin_sysmod(statement);
+        }
+        if class != Class::Unknown && !statement.is_broken {
+            operands::check(statement, &mut self.findings);
+            combinations::check(statement, &mut self.findings);
+            self.check_stray_text(statement);
+        }
+        self.check_file_type(statement);
+        if class.is_header() {
+            return;
+        }
+        if let Some(sysmod) = &mut self.sysmod {
+            sysmod.add(statement, &mut self.findings);
+            if class.takes_data() || class == Class::Unknown {
+                self.members.claim(statement, &mut self.findings);
+            }
+        } else if class.needs_sysmod() && !self.lacks_header {
+            self.lacks_header = true;
+            self.members.expect_leftovers();
+            let finding = message!(McsSysmod, "{} belongs to no SYSMOD", statement.title())
+                .hint("a SYSMOD starts with ++FUNCTION, ++PTF, ++APAR or ++USERMOD");
+            self.findings.error(&statement.head, finding);
+        }
+    }
+
+    fn begin_sysmod(&mut self, header: &Statement) {
+        self.end_sysmod();
+        self.findings.report.sysmods += 1;
+        let id = header.head.name();
+        if self.ids.note(id, &header.head).is_some() {
+            let finding = message!(McsDuplicate, "an earlier SYSMOD has the id {id} too");
+            self.findings.warning(&header.head, finding);
+        }
+        self.members.begin_sysmod(header, &mut self.findings);
+        self.sysmod = Some(Sysmod::new(header, &self.findings));
+    }
+
+    fn end_sysmod(&mut self) {
+        if let Some(sysmod) = self.sysmod.take() {
+            sysmod.finish(&mut self.findings);
+            self.members.end_sysmod();
+        }
+    }
+
+    fn check_stray_text(&mut self, statement: &Statement) {
+        if let Some(place) = &statement.data
+            && !statement.class.takes_data()
+        {
+            let finding =
+                message!(McsSyntax, "this text follows the period that ends {}", statement.title())
+                    .at(place.clone())
+                    .hint("a statement starts with `++` in column 1");
+            self.findings.add(finding, Severity::Warning);
+        }
+    }
+
+    fn check_file_type(&mut self, statement: &Statement) {
+        let (belongs_in, is_in) = match (self.file_type, statement.class) {
+            (Some(FileType::Mcs), Class::Release | Class::Null) => ("SMPHOLD", "SMPPTFIN"),
+            (Some(FileType::Mcs), Class::Hold) => return self.check_internal_hold(statement),
+            // The header stands for all the statements of its SYSMOD.
+            (
+                Some(FileType::Hold),
+                Class::Function | Class::Service | Class::Assign | Class::Feature | Class::Product,
+            ) => ("SMPPTFIN", "SMPHOLD"),
+            _ => return,
+        };
+        let finding =
+            message!(McsFile, "{} belongs in {belongs_in}, but is in {is_in}", statement.title())
+                .hint(format!("move it to a file with type=\"{belongs_in}\""));
+        self.findings.warning(&statement.head, finding);
+    }
+
+    /// SMPPTFIN takes a hold only as part of the SYSMOD that it is about.
+    fn check_internal_hold(&mut self, hold: &Statement) {
+        if hold.is_broken || (self.lacks_header && self.sysmod.is_none()) {
+            return;
+        }
+        let reason = match &self.sysmod {
+            None => "is inside no SYSMOD",
+            Some(_) if !hold.has("SYSTEM") && hold.hold_types().count() == 1 => "is no SYSTEM hold",
+            Some(sysmod) if !sysmod.is_or_supersedes(hold.head.name()) => {
+                "names neither its SYSMOD nor one that it supersedes"
+            }
+            Some(_) => return,
+        };
+        let finding = message!(McsFile, "{} {reason}, so it belongs in SMPHOLD", hold.title())
+            .hint("move it to a file with type=\"SMPHOLD\"");
+        self.findings.warning(&hold.head, finding);
+    }
+}

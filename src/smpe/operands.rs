@@ -1,0 +1,175 @@
+//! The rules for each operand alone: its statement takes it, once, and its value has the right form.
+
+use std::collections::HashSet;
+
+use super::findings::Findings;
+use crate::diagnostic::{Code, Message, Severity, message};
+use crate::format::mcs::{
+    Characters, Class, Form, HOLD_TYPES, Operand, Statement, Syntax, Word, is_known_operand,
+};
+use crate::wording::{counted, did_you_mean, listing};
+
+pub fn check(statement: &Statement, findings: &mut Findings) {
+    let syntax = statement.class.syntax();
+    // One of IBM's examples gives the FMID of a ++IF in this place, without its keyword.
+    if statement.class != Class::If {
+        check_value(statement, &statement.head, syntax.head, findings);
+    }
+
+    let mut given = Vec::new();
+    for (index, operand) in statement.operands.iter().enumerate() {
+        let keyword = operand.full_keyword();
+        match syntax.form_of(keyword) {
+            // The types of a hold have a rule of their own.
+            Some(_) if given.contains(&keyword) && !HOLD_TYPES.contains(&keyword) => {
+                let finding = message!(McsDuplicate, "{} has {keyword} twice", statement.title());
+                findings.warning(operand, finding);
+            }
+            Some(form) => {
+                if !given.contains(&keyword) {
+                    given.push(keyword);
+                }
+                check_value(statement, operand, form, findings);
+            }
+            None if is_known_operand(keyword) => {
+                let name = &statement.head.keyword;
+                let keywords = listing(syntax.operands.iter().map(|(keyword, _)| keyword));
+                let finding = message!(McsOperand, "{keyword} is not an operand of ++{name}");
+                findings.warning(operand, finding.hint(format!("its operands are: {keywords}")));
+            }
+            None => {
+                let previous = statement.operands[..index].last();
+                findings.warning(operand, unknown_operand(operand, previous, syntax));
+                // It may be the first word of stray text, and each of the others would be reported.
+                return;
+            }
+        }
+    }
+}
+
+fn unknown_operand(operand: &Operand, previous: Option<&Operand>, syntax: Syntax) -> Message {
+    let finding = message!(McsUnknown, "{} is not an operand that we know", operand.keyword);
+    let keywords = syntax.operands.iter().map(|(keyword, _)| keyword);
+    if let Some(hint) = did_you_mean(&operand.keyword, keywords) {
+        return finding.hint(hint);
+    }
+    match previous.map(Operand::full_keyword) {
+        Some(text @ ("COMMENT" | "DESCRIPTION")) => {
+            finding.hint(format!("a `)` that no `(` opens ends the {text} early"))
+        }
+        _ => finding,
+    }
+}
+
+/// How a value departs from its form, in words that follow "DISTLIB of ++SAMP(A)".
+enum Flaw {
+    /// It is missing, too short or too long.
+    Length(String),
+    Repeated(String),
+    Other(String),
+}
+
+fn check_value(statement: &Statement, operand: &Operand, form: Form, findings: &mut Findings) {
+    let Some(flaw) = flaw(operand, form) else { return };
+    let is_head = std::ptr::eq(operand, &statement.head);
+    let subject = match statement.class {
+        _ if !is_head => operand.full_keyword(),
+        Class::Function | Class::Service | Class::Hold | Class::Release => "SYSMOD id",
+        Class::Ver => "SREL",
+        _ => "name",
+    };
+    let (code, severity, words) = match flaw {
+        Flaw::Length(words) => {
+            let (code, severity) = length_rule(statement, subject);
+            (code, severity, words)
+        }
+        Flaw::Repeated(words) => (Code::McsDuplicate, Severity::Warning, words),
+        Flaw::Other(words) => (Code::McsValue, Severity::Warning, words),
+    };
+    let finding = Message::new(code, format!("the {subject} of {} {words}", statement.title()));
+    findings.add_at(operand, finding, severity);
+}
+
+/// The lengths that IBM's text confirms give errors.
+fn length_rule(statement: &Statement, subject: &str) -> (Code, Severity) {
+    let class = statement.class;
+    match subject {
+        "SYSMOD id" if class.is_header() => (Code::McsSysmod, Severity::Error),
+        "REASON" if class == Class::Hold => (Code::McsHold, Severity::Error),
+        "name" if class.takes_data() || class == Class::Feature => {
+            (Code::McsValue, Severity::Error)
+        }
+        "SREL" if class == Class::Ver && statement.head.name().is_empty() => {
+            (Code::McsVer, Severity::Error)
+        }
+        "DESCRIPTION" | "CATEGORY" | "SOURCEID" => (Code::McsValue, Severity::Error),
+        _ => (Code::McsValue, Severity::Warning),
+    }
+}
+
+fn flaw(operand: &Operand, form: Form) -> Option<Flaw> {
+    let value = operand.name();
+    match form {
+        // A number is judged against the RELFILEs that it counts.
+        Form::Number | Form::Comment => None,
+        Form::Absent if value.is_empty() => None,
+        Form::Absent => Some(Flaw::Other("takes no value in parentheses".to_owned())),
+        _ if value.is_empty() => Some(Flaw::Length("has no value".to_owned())),
+        Form::Nested if operand.keyword == "FROMDS" => {
+            let absent = ["DSN", "NUMBER"].into_iter().find(|part| !value.contains(part))?;
+            Some(Flaw::Other(format!("has no {absent}")))
+        }
+        Form::Nested => None,
+        Form::One(word) => word_flaw(value, word),
+        Form::List(word) => list_flaw(operand, word),
+        Form::Description(longest) => text_flaw(operand.description().chars().count(), longest),
+        Form::Parameters(longest) => {
+            text_flaw(value.chars().filter(|c| !matches!(c, ' ' | '\n')).count(), longest)
+        }
+    }
+}
+
+fn text_flaw(length: usize, longest: usize) -> Option<Flaw> {
+    if length <= longest {
+        return None;
+    }
+    Some(Flaw::Length(format!("has {length} bytes, but may have only {longest}")))
+}
+
+fn list_flaw(operand: &Operand, word: Word) -> Option<Flaw> {
+    // Several links may lead to one path, and a shell script may be called PRE.
+    let may_repeat = matches!(operand.full_keyword(), "SYMPATH" | "SHSCRIPT");
+    let mut earlier = HashSet::new();
+    for item in operand.items() {
+        if let Some(flaw) = word_flaw(item, word) {
+            return Some(flaw);
+        }
+        if !may_repeat && !earlier.insert(item) {
+            return Some(Flaw::Repeated(format!("has `{item}` twice")));
+        }
+    }
+    None
+}
+
+fn word_flaw(text: &str, word: Word) -> Option<Flaw> {
+    let Word { shortest, longest, characters } = word;
+    let length = text.chars().count();
+    if !(shortest..=longest).contains(&length) {
+        let allowed = if shortest == longest {
+            longest.to_string()
+        } else {
+            format!("{shortest} to {longest}")
+        };
+        return Some(Flaw::Length(format!(
+            "is given as `{}`, which has {} instead of {allowed}",
+            text.replace('\n', " "),
+            counted(length, "character")
+        )));
+    }
+    let wrong = text.chars().find(|&character| !characters.allow(character))?;
+    let allowed = match characters {
+        Characters::Digits => "digits",
+        _ => "capital letters, digits, `$`, `#` and `@`",
+    };
+    Some(Flaw::Other(format!("has `{wrong}` in `{text}`, but takes only {allowed}")))
+}

@@ -1,0 +1,3 @@
+//! Files as workstations keep them.
+
+pub mod transfer;
