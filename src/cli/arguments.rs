@@ -6,9 +6,10 @@ use std::path::Path;
 use clap::{CommandFactory, Parser};
 
 use super::commands::{Command, unzip};
+use super::first_word::{FirstWord, first_word};
+use super::help::hide_idle_options;
 use super::options::Options;
-use crate::diagnostic::Result;
-use crate::wording::nearest;
+use crate::diagnostic::{Failure, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Program {
@@ -27,7 +28,7 @@ Examples:
   gimzip package.xml --smpdir out             build a package
   gimzip list product.zip --members           see what a download holds
   gimzip cat product.zip 'QRX0100.F1(QRXRUN)' read one member of it
-  gimunzip --smpdir out                       restore all of it
+  gimunzip product.zip                        restore all of it
 
 Exit codes: 0 done, 4 `diff` found differences, 12 bad input, 16 bad usage or system failure")]
 struct Gimzip {
@@ -58,58 +59,40 @@ impl Program {
     /// The definitions that help, completions and manual pages are all made from.
     pub fn definition(self) -> clap::Command {
         match self {
-            Self::Gimzip => Gimzip::command(),
-            Self::Gimunzip => Gimunzip::command(),
+            Self::Gimzip => hide_idle_options(Gimzip::command()),
+            Self::Gimunzip => Gimunzip::command().mut_arg("verbose", |option| option.hide(true)),
         }
     }
+}
+
+/// Why a command line gives no command to run.
+pub enum Refusal {
+    /// Help, the version, or a mistake that clap found.
+    Clap(clap::Error),
+    UnknownCommand(Failure),
 }
 
 pub fn parse(
     program: Program,
     mut arguments: Vec<OsString>,
-) -> Result<(Options, Command), clap::Error> {
+) -> Result<(Options, Command), Refusal> {
+    let definition = program.definition();
     if program == Program::Gimunzip {
-        return Gimunzip::try_parse_from(arguments)
-            .map(|parsed| (parsed.options, Command::Unzip(parsed.unzip)));
+        let parsed: Gimunzip = parse_as(definition, arguments)?;
+        return Ok((parsed.options, Command::Unzip(parsed.unzip)));
     }
-    if implies_zip(&arguments) {
-        arguments.insert(1, "zip".into());
+    match first_word(&definition, &arguments) {
+        FirstWord::Command => {}
+        FirstWord::ControlFile => arguments.insert(1, "zip".into()),
+        FirstWord::Unknown(failure) => return Err(Refusal::UnknownCommand(failure)),
     }
-    Gimzip::try_parse_from(arguments).map(|parsed| (parsed.options, parsed.command))
+    let parsed: Gimzip = parse_as(definition, arguments)?;
+    Ok((parsed.options, parsed.command))
 }
 
-/// Whether the first word that is neither an option nor its value is a control file, not a command.
-fn implies_zip(arguments: &[OsString]) -> bool {
-    let definition = Gimzip::command();
-    let of_zip =
-        || definition.find_subcommand("zip").into_iter().flat_map(clap::Command::get_arguments);
-    let names = |option: &clap::Arg, word: &str| {
-        option.get_long().is_some_and(|long| word.strip_prefix("--") == Some(long))
-            || option.get_short().is_some_and(|short| word == format!("-{short}"))
-    };
-    let mut words = arguments.iter().skip(1).map(|word| word.to_string_lossy());
-    let mut has_zip_option = false;
-    while let Some(word) = words.next() {
-        if word == "-" || !word.starts_with('-') {
-            let commands =
-                || definition.get_subcommands().map(clap::Command::get_name).chain(["help"]);
-            let is_slip = || {
-                !word.contains(['.', '/'])
-                    && !Path::new(&*word).exists()
-                    && nearest(&word, commands()).is_some()
-            };
-            return !commands().any(|command| command == word) && !is_slip();
-        }
-        has_zip_option |= of_zip().any(|option| names(option, &word));
-        if definition
-            .get_arguments()
-            .chain(of_zip())
-            .any(|option| names(option, &word) && option.get_action().takes_values())
-        {
-            words.next();
-        }
-    }
-    has_zip_option
+fn parse_as<P: Parser>(definition: clap::Command, arguments: Vec<OsString>) -> Result<P, Refusal> {
+    let matches = definition.try_get_matches_from(arguments).map_err(Refusal::Clap)?;
+    P::from_arg_matches(&matches).map_err(Refusal::Clap)
 }
 
 #[cfg(test)]

@@ -1,14 +1,19 @@
 //! The command line: the only layer that prints.
 //!
-//! `arguments` parses, and `options` turns the shared flags into an operation's `Context`. Each
-//! file of `commands` runs one operation and lays its report out on a `Page`. Results go to
-//! `stdout`; messages and progress go to the `Console`, which is standard error.
+//! `arguments` turns the words of the line into a [`Command`] and the shared [`Options`], from which
+//! an operation's `Context` is made. Each file of `commands` has one command: it calls an operation
+//! of `ops`, and lays the report out on a `Page`. Results go to [`Stdout`], as text or as JSON.
+//! Messages and progress go to the [`Console`], which is standard error. `tectia_percon` translates
+//! the parameter strings of those two programs into what our own flags would say.
 
 mod arguments;
 mod commands;
 mod console;
+mod first_word;
+mod help;
 mod options;
 mod page;
+mod render;
 mod session;
 mod stdout;
 pub mod tectia_percon;
@@ -18,10 +23,13 @@ use std::sync::Arc;
 
 pub use arguments::Program;
 
+use self::arguments::Refusal;
+use self::commands::Command;
 use self::console::Console;
+use self::options::Options;
 use self::session::Session;
 use self::stdout::Stdout;
-use crate::diagnostic::Failure;
+use crate::diagnostic::{Failure, Result};
 use crate::sys;
 
 /// The exit codes, on SMP/E's scale.
@@ -33,49 +41,53 @@ enum Status {
     Severe = 16,
 }
 
-impl Status {
-    fn of(error: &Failure) -> Self {
-        if error.is_bad_input() { Self::BadInput } else { Self::Severe }
-    }
-}
-
 pub fn main(program: Program) -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().collect();
-    let status = match arguments::parse(program, arguments.clone()) {
+    let wants_json = arguments.iter().any(|argument| argument == "--json");
+    let status = match arguments::parse(program, arguments) {
         Ok((options, command)) => {
-            let console = Arc::new(Console::new(options.quiet, options.json));
-            let mut stdout = Stdout::new(options.json.then_some(command.name()));
-            let result = options.context(console.clone()).and_then(|context| {
-                let mut session = Session {
-                    context: &context,
-                    console: &console,
-                    stdout: &mut stdout,
-                    options: &options,
-                };
-                let status = command.run(&mut session)?;
-                context.checkpoint().map(|()| status)
-            });
+            let console = Arc::new(Console::new(&options));
+            let mut stdout =
+                if options.json { Stdout::json(command.name()) } else { Stdout::text() };
+            let result = run(command, &options, &console, &mut stdout);
             stdout.conclude(result, &console)
         }
-        Err(error) => refuse(&error, arguments.iter().any(|argument| argument == "--json")),
+        Err(refusal) => refuse(refusal, wants_json),
     };
     sys::resume_interrupt();
     ExitCode::from(status as u8)
 }
 
+fn run(
+    command: Command,
+    options: &Options,
+    console: &Arc<Console>,
+    stdout: &mut Stdout,
+) -> Result<Status> {
+    let context = options.context(console.clone())?;
+    let status = command.run(&mut Session { context: &context, console, stdout, options })?;
+    context.checkpoint()?;
+    Ok(status)
+}
+
 /// Shows help, the version, or what is wrong with the command line.
-fn refuse(error: &clap::Error, wants_json: bool) -> Status {
-    if error.use_stderr() && wants_json {
-        let text = error.to_string();
-        let message = text
-            .split("\n\n")
-            .next()
-            .unwrap_or_default()
-            .trim_start_matches("error: ")
-            .replace("\n ", "");
-        return Stdout::new(Some(""))
-            .conclude(Err(Failure::usage(message)), &Console::new(false, true));
-    }
-    let _ = error.print();
-    if error.use_stderr() { Status::Severe } else { Status::Done }
+fn refuse(refusal: Refusal, wants_json: bool) -> Status {
+    let failure = match refusal {
+        Refusal::UnknownCommand(failure) => failure,
+        Refusal::Clap(error) if wants_json && error.use_stderr() => Failure::usage(summary(&error)),
+        Refusal::Clap(error) => {
+            // If the stream is closed, there is nobody left to tell.
+            let _ = error.print();
+            return if error.use_stderr() { Status::Severe } else { Status::Done };
+        }
+    };
+    let stdout = if wants_json { Stdout::json("") } else { Stdout::text() };
+    stdout.conclude(Err(failure), &Console::keeping_messages())
+}
+
+/// The first paragraph of clap's message, on one line.
+fn summary(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let paragraph = text.split("\n\n").next().unwrap_or_default();
+    paragraph.trim_start_matches("error: ").replace("\n ", "")
 }

@@ -15,7 +15,7 @@ use crate::store::Store;
 use crate::store::unix::Root;
 
 #[derive(clap::Args, Debug)]
-#[command(next_help_heading = "Options of every command", next_display_order = 500, about = None, long_about = None)]
+#[command(next_help_heading = "Shared options", next_display_order = 500, about = None, long_about = None)]
 pub struct Options {
     /// The directory that holds the data sets
     #[arg(
@@ -49,7 +49,7 @@ pub struct Options {
     purge: bool,
     /// Check and report, but change nothing
     #[arg(long, short = 'n', global = true)]
-    dry_run: bool,
+    pub dry_run: bool,
     /// Treat warnings as errors
     #[arg(long, global = true)]
     pub strict: bool,
@@ -91,15 +91,14 @@ fn source_date_epoch() -> Result<Option<Timestamp>> {
     let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else {
         return Ok(None);
     };
-    let seconds =
-        text.to_str().and_then(|text| text.parse().ok()).filter(|&seconds: &i64| seconds >= 0);
-    let time = seconds.and_then(|seconds| Timestamp::from_second(seconds).ok());
-    time.map(Some).ok_or_else(|| {
-        Failure::usage(format!(
+    let seconds = text.to_str().and_then(|text| text.parse().ok());
+    match seconds.map(Timestamp::from_second) {
+        Some(Ok(time)) if time >= Timestamp::UNIX_EPOCH => Ok(Some(time)),
+        _ => Err(Failure::usage(format!(
             "SOURCE_DATE_EPOCH is `{}`, but must be the seconds since 1970",
             text.display()
-        ))
-    })
+        ))),
+    }
 }
 
 /// Parses one of a type's words, and lets help and completions list them.
@@ -110,21 +109,26 @@ pub fn keyword<K: Keyword + Send + Sync>() -> impl TypedValueParser<Value = K> {
 
 /// Parses `NAME=VALUE`.
 pub fn assignment(text: &str) -> Result<(String, String)> {
-    let parts =
-        text.split_once('=').map(|(name, value)| (name.trim().to_owned(), value.to_owned()));
-    parts.filter(|(name, _)| !name.is_empty()).ok_or_else(|| Failure::usage("expected NAME=VALUE"))
+    match text.split_once('=') {
+        Some((name, value)) if !name.trim().is_empty() => {
+            Ok((name.trim().to_owned(), value.to_owned()))
+        }
+        _ => Err(Failure::usage("expected NAME=VALUE")),
+    }
 }
 
 fn size(text: &str) -> Result<u64> {
     let digits = text.trim_end_matches(|c: char| c.is_ascii_alphabetic());
     let unit = text[digits.len()..].to_ascii_uppercase();
-    let power = ["", "K", "M", "G", "T"]
-        .iter()
-        .position(|known| *known == unit.trim_end_matches(['B', 'I']));
-    let size = digits
-        .parse::<u64>()
-        .ok()
-        .zip(power)
-        .and_then(|(count, power)| count.checked_mul(1 << (10 * power)));
-    size.ok_or_else(|| Failure::usage("expected a size such as 500M or 2T"))
+    let not_a_size = || Failure::usage("expected a size such as 500M or 2T");
+    let bytes_in_unit: u64 = match unit.trim_end_matches(['B', 'I']) {
+        "" => 1,
+        "K" => 1 << 10,
+        "M" => 1 << 20,
+        "G" => 1 << 30,
+        "T" => 1 << 40,
+        _ => return Err(not_a_size()),
+    };
+    let count: u64 = digits.parse().map_err(|_| not_a_size())?;
+    count.checked_mul(bytes_in_unit).ok_or_else(not_a_size)
 }

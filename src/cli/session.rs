@@ -40,7 +40,8 @@ impl Session<'_> {
         render: impl FnOnce(&mut Page, &R),
     ) -> Result<Status> {
         let status = self.result(&partial.report, render)?;
-        partial.problems.finish().map(|()| status)
+        partial.problems.finish()?;
+        Ok(status)
     }
 
     /// Gives an account of what was changed, which `--quiet` leaves out.
@@ -59,7 +60,9 @@ impl Session<'_> {
         self.result(&Account { dry_run, report }, |page, _| {
             if !is_quiet {
                 render(page, report);
-                dry_run.then(|| page.line("This was a dry run: nothing was changed."));
+                if dry_run {
+                    page.line("This was a dry run: nothing was changed.");
+                }
             }
         })
     }
@@ -71,8 +74,7 @@ impl Session<'_> {
         produce: impl FnOnce(&mut Output) -> Result<()>,
     ) -> Result<Status> {
         let context = self.context;
-        self.stdout
-            .data(form == Form::Text, |stream| produce(&mut Output { context, form, stream }))
-            .map(|()| Status::Done)
+        self.stdout.data(form, |stream| produce(&mut Output { context, form, stream }))?;
+        Ok(Status::Done)
     }
 }

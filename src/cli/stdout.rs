@@ -10,6 +10,7 @@ use super::page::{self, Page};
 use crate::diagnostic::{Cause, Failure, Result, Severity};
 use crate::format::stream::BUFFER;
 use crate::ops::Observer;
+use crate::ops::cat::Form;
 use crate::ops::diagnostic;
 
 pub struct Stdout {
@@ -43,12 +44,15 @@ fn json(value: &impl Serialize) -> Result<String> {
     if !text.contains(page::is_unsafe) {
         return Ok(text);
     }
-    Ok(text
-        .chars()
-        .map(
-            |c| if page::is_unsafe(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() },
-        )
-        .collect())
+    let mut escaped = String::new();
+    for character in text.chars() {
+        if page::is_unsafe(character) {
+            escaped += &format!("\\u{:04x}", u32::from(character));
+        } else {
+            escaped.push(character);
+        }
+    }
+    Ok(escaped)
 }
 
 /// `text` less its first and last character: the braces of an object, or the quotes of a string.
@@ -57,12 +61,16 @@ fn inside(text: &str) -> &str {
 }
 
 impl Stdout {
-    /// With `json_command`, the output is one JSON object, which is written as it becomes known.
-    pub fn new(json_command: Option<&str>) -> Self {
-        let mut output = BufWriter::with_capacity(BUFFER, Pipe(io::stdout()));
+    pub fn text() -> Self {
+        Self { output: BufWriter::with_capacity(BUFFER, Pipe(io::stdout())), is_json: false }
+    }
+
+    /// The output is one JSON object, which is written as it becomes known.
+    pub fn json(command: &str) -> Self {
+        let mut stdout = Self { is_json: true, ..Self::text() };
         // This only fills the buffer, so it can't fail.
-        let _ = json_command.map(|command| write!(output, "{{\"command\":\"{command}\""));
-        Self { output, is_json: json_command.is_some() }
+        let _ = write!(stdout.output, "{{\"command\":\"{command}\"");
+        stdout
     }
 
     pub fn raw(&mut self) -> &mut dyn Write {
@@ -87,66 +95,73 @@ impl Stdout {
     /// Writes the data that `produce` makes. Text on a terminal has its control characters escaped.
     pub fn data(
         &mut self,
-        is_text: bool,
+        form: Form,
         produce: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
-        let convert: fn(&str) -> Result<String> = match (self.is_json, is_text) {
-            (true, _) => |text| Ok(inside(&json(&text)?).to_owned()),
-            (false, true) if io::stdout().is_terminal() => {
-                |text| Ok(page::escaped(text, &['\n', '\t', '\r']).into_owned())
-            }
-            (false, _) => return produce(&mut self.output),
-        };
+        let is_text = form == Form::Text;
         if self.is_json {
-            write!(
-                self.output,
-                ",\"encoding\":\"{}\",\"content\":\"",
-                if is_text { "text" } else { "hex" }
-            )?;
+            let encoding = if is_text { "text" } else { "hex" };
+            write!(self.output, ",\"encoding\":\"{encoding}\",\"content\":\"")?;
+            let produced = Converter::new(&mut self.output, form, in_json_string).run(produce);
+            // The string is closed even after a failure, so that the JSON stays whole.
+            self.output.write_all(b"\"")?;
+            produced
+        } else if is_text && io::stdout().is_terminal() {
+            Converter::new(&mut self.output, form, on_terminal).run(produce)
+        } else {
+            produce(&mut self.output)
         }
-        let decoder = is_text.then(|| encoding_rs::UTF_8.new_decoder_without_bom_handling());
-        let mut converter = Converter { output: &mut self.output, decoder, convert };
-        let produced = produce(&mut converter).and_then(|()| converter.put(&[], true));
-        self.output.write_all(if self.is_json { b"\"" } else { b"" })?;
-        produced
     }
 
     /// Ends the output, reports a failure, and gives the exit code.
     pub fn conclude(mut self, result: Result<Status>, console: &Console) -> Status {
         console.clear();
         // Results come before the errors that follow from them.
-        let flushed =
-            if self.is_json { Ok(()) } else { self.output.flush().map_err(Failure::from) };
-        let settle = |status: Status, result: Result<()>| match result {
-            Err(error) if error.cause() != Cause::OutputClosed => {
-                let status = Status::of(&error);
-                for message in error.into_messages() {
-                    console.message(&diagnostic(message, Severity::Error));
-                }
-                status
-            }
-            // Whoever closed the pipe has what they wanted.
-            _ => status,
+        let flushed = if self.is_json { Ok(()) } else { self.output.flush() };
+        let mut status = match (result, flushed) {
+            (Ok(status), Ok(())) => status,
+            (Ok(status), Err(error)) => report_failure(error.into(), console).unwrap_or(status),
+            (Err(failure), _) => report_failure(failure, console).unwrap_or(Status::Done),
         };
-        let status = match result {
-            Ok(status) => settle(status, flushed),
-            Err(error) => settle(Status::Done, Err(error)),
-        };
-        if !self.is_json {
-            return status;
+        if self.is_json
+            && let Err(failure) = self.end_json(status, console)
+        {
+            status = report_failure(failure, console).unwrap_or(status);
         }
-        let is_ok = matches!(status, Status::Done | Status::Different);
-        let ending = json(
-            &serde_json::json!({ "ok": is_ok, "exit_code": status as u8, "messages": console.messages() }),
-        );
-        settle(
-            status,
-            ending.and_then(|ending| {
-                Ok(writeln!(self.output, ",{}}}", inside(&ending))
-                    .and_then(|()| self.output.flush())?)
-            }),
-        )
+        status
     }
+
+    fn end_json(&mut self, status: Status, console: &Console) -> Result<()> {
+        let ending = serde_json::json!({
+            "ok": matches!(status, Status::Done | Status::Different),
+            "exit_code": status as u8,
+            "messages": console.messages(),
+        });
+        writeln!(self.output, ",{}}}", inside(&json(&ending)?))?;
+        Ok(self.output.flush()?)
+    }
+}
+
+/// Gives the exit code for the failure. A closed pipe has none: its reader has what it wanted.
+fn report_failure(failure: Failure, console: &Console) -> Option<Status> {
+    let status = match failure.cause() {
+        Cause::OutputClosed => return None,
+        Cause::Input => Status::BadInput,
+        Cause::CommandLine | Cause::System => Status::Severe,
+    };
+    for message in failure.into_messages() {
+        console.message(&diagnostic(message, Severity::Error));
+    }
+    Some(status)
+}
+
+fn in_json_string(text: &str) -> Result<String> {
+    Ok(inside(&json(&text)?).to_owned())
+}
+
+#[expect(clippy::unnecessary_wraps, reason = "it is a `Converter`'s function")]
+fn on_terminal(text: &str) -> Result<String> {
+    Ok(page::escaped(text, &['\n', '\t', '\r']).into_owned())
 }
 
 /// Passes bytes through `convert`: as UTF-8 text if it has a decoder, and else in hexadecimal.
@@ -156,7 +171,18 @@ struct Converter<'a> {
     convert: fn(&str) -> Result<String>,
 }
 
-impl Converter<'_> {
+impl<'a> Converter<'a> {
+    fn new(output: &'a mut dyn Write, form: Form, convert: fn(&str) -> Result<String>) -> Self {
+        let decoder =
+            (form == Form::Text).then(|| encoding_rs::UTF_8.new_decoder_without_bom_handling());
+        Self { output, decoder, convert }
+    }
+
+    fn run(mut self, produce: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+        produce(&mut self)?;
+        self.put(&[], true)
+    }
+
     fn put(&mut self, bytes: &[u8], is_last: bool) -> Result<()> {
         let mut text = String::new();
         match &mut self.decoder {

@@ -2,7 +2,6 @@
 //! can, and then carries the plan out. It tells an [`Observer`] of warnings and progress, and
 //! returns a report; it prints nothing. Whatever it writes goes through the `gate`.
 
-mod access;
 pub mod cat;
 pub mod check;
 mod context;
@@ -11,7 +10,6 @@ pub mod ds;
 mod gate;
 mod image;
 pub mod list;
-mod listener;
 pub mod manual;
 mod readable;
 mod relfile_names;

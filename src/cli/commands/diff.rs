@@ -22,8 +22,8 @@ pub struct Arguments {
 
 impl Arguments {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
-        let (report, is_quiet) =
-            (diff(session.context, &self.old, &self.new)?, session.options.quiet);
+        let report = diff(session.context, &self.old, &self.new)?;
+        let is_quiet = session.options.quiet;
         session.result(&report, |page, report| {
             if !is_quiet {
                 for change in &report.changes {

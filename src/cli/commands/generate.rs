@@ -8,8 +8,6 @@ use crate::diagnostic::Result;
 use crate::ops::cat::Form;
 use crate::ops::manual;
 
-const PROGRAMS: [Program; 2] = [Program::Gimzip, Program::Gimunzip];
-
 /// Print a shell's completions for gimzip
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -18,15 +16,17 @@ Examples:
   gimzip completions zsh --gimunzip > ~/.zfunc/_gimunzip")]
 pub struct Completions {
     shell: clap_complete::Shell,
-    /// Those for gimunzip instead
+    /// Print the completions for gimunzip instead
     #[arg(long)]
     gimunzip: bool,
 }
 
 impl Completions {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
-        let mut definition = PROGRAMS[usize::from(self.gimunzip)].definition();
-        let (name, mut script) = (definition.get_name().to_owned(), Vec::new());
+        let program = if self.gimunzip { Program::Gimunzip } else { Program::Gimzip };
+        let mut definition = program.definition();
+        let name = definition.get_name().to_owned();
+        let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut definition, name, &mut script);
         session.data(Form::Text, |output| Ok(output.stream.write_all(&script)?))
     }
@@ -48,7 +48,7 @@ impl Manual {
             });
         };
         let mut pages = Vec::new();
-        for program in PROGRAMS {
+        for program in [Program::Gimzip, Program::Gimunzip] {
             let mut definition = program.definition().disable_help_subcommand(true);
             definition.build();
             render_pages(definition, &mut pages)?;
@@ -66,7 +66,8 @@ fn render_pages(command: clap::Command, pages: &mut Vec<(PathBuf, Vec<u8>)>) -> 
     for subcommand in command.get_subcommands().filter(|subcommand| !subcommand.is_hide_set()) {
         render_pages(subcommand.clone(), pages)?;
     }
-    let (manual, mut page) = (clap_mangen::Man::new(command), Vec::new());
+    let manual = clap_mangen::Man::new(command);
+    let mut page = Vec::new();
     manual.render(&mut page)?;
     pages.push((manual.get_filename().into(), page));
     Ok(())

@@ -50,7 +50,7 @@ fn render(page: &mut Page, report: &Report, is_verbose: bool) {
         file_table(page, files);
     }
     let row = |entry: &Listed| {
-        let detail = |text: Option<String>| text.filter(|_| is_verbose).unwrap_or_default();
+        let detail = |text: &str| if is_verbose { text.to_owned() } else { String::new() };
         [
             or_dash(entry.archid.as_ref()),
             or_dash(entry.file_type.as_ref()),
@@ -58,8 +58,8 @@ fn render(page: &mut Page, report: &Report, is_verbose: bool) {
             or_dash(entry.summary.as_ref()),
             or_dash(entry.original_size),
             or_dash(entry.stored.size),
-            detail(Some(entry.stored.name.to_string())),
-            detail(entry.description.clone()),
+            detail(entry.stored.name.as_str()),
+            detail(entry.description.as_deref().unwrap_or_default()),
         ]
     };
     page.table(
@@ -109,10 +109,10 @@ pub fn member_table(page: &mut Page, members: &[ListedMember]) {
 
 fn file_table(page: &mut Page, files: &[ListedFile]) {
     let row = |file: &ListedFile| {
-        let path = file
-            .link
-            .as_ref()
-            .map_or_else(|| file.path.clone(), |link| format!("{} -> {link}", file.path));
+        let path = match &file.link {
+            Some(link) => format!("{} -> {link}", file.path),
+            None => file.path.clone(),
+        };
         let modified = file.modified.as_ref().map(|time| time.replace('T', " ").replace('Z', ""));
         [file.kind.to_owned(), file.mode.clone(), file.size.to_string(), or_dash(modified), path]
     };

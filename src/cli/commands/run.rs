@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::{unzip, zip};
 use crate::cli::Status;
-use crate::cli::options::assignment;
+use crate::cli::options::{Options, assignment};
 use crate::cli::page::Page;
 use crate::cli::session::Session;
 use crate::control::jcl::Settings;
@@ -59,17 +59,18 @@ impl Arguments {
         };
         let Partial { report, problems } =
             run(session.context, &session.context.document(&self.job)?, &request)?;
-        let (is_verbose, dry_run) = (session.options.verbose, session.context.dry_run);
+        let options = session.options;
         let status = session.account(&report, |page, report| {
             for step in &report.steps {
-                render(page, step, is_verbose, dry_run);
+                render(page, step, options);
             }
         })?;
-        problems.finish().map(|()| status)
+        problems.finish()?;
+        Ok(status)
     }
 }
 
-fn render(page: &mut Page, step: &StepReport, is_verbose: bool, dry_run: bool) {
+fn render(page: &mut Page, step: &StepReport, options: &Options) {
     let title = match &step.job {
         Some(job) => format!("Step {} ({}) of job {job}", step.name, step.program),
         None => format!("Step {} ({})", step.name, step.program),
@@ -79,11 +80,11 @@ fn render(page: &mut Page, step: &StepReport, is_verbose: bool, dry_run: bool) {
         Outcome::Failed => page.heading(format_args!("{title} failed")),
         Outcome::Packed(report) => {
             page.heading(title);
-            page.indented(|page| zip::render(page, report, is_verbose));
+            page.indented(|page| zip::render(page, report, options.verbose));
         }
         Outcome::Restored(report) => {
             page.heading(title);
-            page.indented(|page| unzip::render(page, report, dry_run));
+            page.indented(|page| unzip::render(page, report, options.dry_run));
         }
     }
 }

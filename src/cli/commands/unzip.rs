@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use crate::cli::Status;
 use crate::cli::page::{Page, or_dash};
 use crate::cli::session::Session;
-use crate::control::{Program, jcl};
+use crate::control::{Program, UnzipStatements, jcl};
 use crate::dataset::{DataSetName, yes_or_no};
 use crate::diagnostic::{Failure, Result};
+use crate::format::text::Document;
+use crate::ops::Context;
 use crate::ops::unzip::{Counts, Report, Request, Restored, unzip};
 use crate::package::Opened;
 use crate::wording::counted;
@@ -16,12 +18,13 @@ use crate::wording::counted;
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  gimunzip --smpdir out                            restore everything
-  gimunzip --smpdir product.pax.Z --prefix LAB     under another first qualifier
+  gimunzip out                                     restore everything
+  gimunzip product.pax.Z --prefix LAB              under another first qualifier
   gimunzip restore.xml --smpdir out --root /mnt/z  what the statements ask for")]
 pub struct Arguments {
-    /// The <GIMUNZIP> control statements, or `-`; with none, everything is restored
-    control: Option<PathBuf>,
+    /// The package to restore whole; or, with --smpdir, the <GIMUNZIP> control statements. `-` is standard input
+    #[arg(value_name = "PACKAGE|CONTROL")]
+    input: Option<PathBuf>,
     /// The package: a directory, its GIMPAF.XML, one archive, or the wrapper that it came in
     #[arg(long, value_name = "PACKAGE")]
     smpdir: Option<PathBuf>,
@@ -66,30 +69,61 @@ impl Flags {
 impl Arguments {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
         let hash = self.flags.hash.or(super::parm(Program::Unzip, self.parm.as_deref())?.hash);
-        if let Some(package) = self.control.as_ref().filter(|path| Opened::recognizes(path)) {
-            return Err(Failure::usage(format!(
-                "{0} is not a control file; a package is given as `--smpdir {0}`",
-                package.display()
-            )));
-        } else if [&self.control, &self.smpdir]
-            .iter()
-            .all(|path| path.as_deref() == Some(Path::new("-")))
-        {
-            return Err(Failure::usage(
-                "the control statements and the package can't both be standard input",
-            ));
-        }
-        let control = self.control.map(|path| session.context.document(&path)).transpose()?;
-        if self.smpdir.is_none() && control.as_ref().and_then(jcl::first_statement).is_none() {
-            return Err(Failure::usage("name the package with --smpdir PACKAGE"));
-        }
-        let request =
-            Request { package: self.smpdir.unwrap_or_default(), hash, ..self.flags.request() };
-        let dry_run = session.context.dry_run;
-        session.account(&unzip(session.context, control.as_ref(), &request)?, |page, report| {
-            render(page, report, dry_run)
-        })
+        let context = session.context;
+        let (package, control) = match (self.smpdir, self.input) {
+            (Some(package), None) => (package, None),
+            (Some(package), Some(control)) => {
+                let control = read_control(context, &control, &package)?;
+                (package, Some(control))
+            }
+            (None, Some(input)) => {
+                refuse_lone_statements(context, &input)?;
+                (input, None)
+            }
+            (None, None) => {
+                return Err(Failure::usage("name the package, as in `gimunzip PACKAGE`"));
+            }
+        };
+        let request = Request { package, hash, ..self.flags.request() };
+        let report = unzip(context, control.as_ref(), &request)?;
+        session.account(&report, |page, report| render(page, report, context.dry_run))
     }
+}
+
+fn read_control(context: &Context, control: &Path, package: &Path) -> Result<Document> {
+    if Opened::recognizes(control) {
+        let text = format!(
+            "{} is a package, not a control file, and --smpdir names one too",
+            control.display()
+        );
+        return Err(Failure::usage(text).hint("name one package at a time"));
+    }
+    if control == Path::new("-") && package == Path::new("-") {
+        let text = "the control statements and the package can't both be standard input";
+        return Err(Failure::usage(text));
+    }
+    context.document(control)
+}
+
+/// Fails if `input`, which is given as the package, is control statements or a job.
+fn refuse_lone_statements(context: &Context, input: &Path) -> Result<()> {
+    // A pipe can be read only once, so it is taken for a package.
+    if !input.is_file() || Opened::recognizes(input) {
+        return Ok(());
+    }
+    // What is wrong with any other file is found when it is opened as a package.
+    let Ok(document) = context.document(input) else { return Ok(()) };
+    if jcl::first_statement(&document).is_some() {
+        context.statements::<UnzipStatements>(&document)?;
+    }
+    if document.lines.iter().any(|line| line.text.to_ascii_uppercase().contains("<GIM")) {
+        let text = format!(
+            "{} has control statements; name the package with --smpdir PACKAGE",
+            input.display()
+        );
+        return Err(Failure::usage(text));
+    }
+    Ok(())
 }
 
 pub fn render(page: &mut Page, report: &Report, dry_run: bool) {

@@ -28,8 +28,8 @@ pub struct Arguments {
 impl Arguments {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
         let verified = verify(session.context, &self.package, self.package_hash)?;
-        let (faults, options) = (verified.problems.count(), session.options);
-        let is_sound = faults == 0 && session.context.checkpoint().is_ok();
+        let options = session.options;
+        let is_sound = verified.problems.count() == 0 && session.context.checkpoint().is_ok();
         session.partial(verified, |page, report| {
             if options.verbose {
                 render_formats(page, &report.formats);
@@ -42,17 +42,16 @@ impl Arguments {
                 } else {
                     "could not be confirmed"
                 };
-                report
-                    .package_hash
-                    .iter()
-                    .for_each(|hash| page.line(format_args!("Package hash: {hash} ({state})")));
+                if let Some(hash) = &report.package_hash {
+                    page.line(format_args!("Package hash: {hash} ({state})"));
+                }
             }
         })
     }
 }
 
 fn render_formats(page: &mut Page, formats: &Formats) {
-    let wrappers = Some(formats.wrappers.join(" > ")).filter(|wrappers| !wrappers.is_empty());
+    let wrappers = (!formats.wrappers.is_empty()).then(|| formats.wrappers.join(" > "));
     page.line(format_args!("Wrappers:           {}", or_dash(wrappers)));
     page.line(format_args!(
         "Producer:           {}, level {}",

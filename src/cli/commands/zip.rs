@@ -76,7 +76,8 @@ impl Arguments {
             return Err(Failure::usage(
                 "say where the package goes, with --smpdir DIR or --bundle FILE",
             ));
-        } else if writes_data && session.options.json {
+        }
+        if writes_data && session.options.json {
             return Err(Failure::usage("--json and `--bundle -` both need standard output"));
         }
         let request = Request {
@@ -102,12 +103,10 @@ pub fn render(page: &mut Page, report: &Report, is_verbose: bool) {
         } else {
             entry.segments.len().to_string()
         };
-        let hash = entry
-            .stored
-            .hash
-            .filter(|_| is_verbose)
-            .map(|hash| hash.to_string())
-            .unwrap_or_default();
+        let hash = match entry.stored.hash {
+            Some(hash) if is_verbose => hash.to_string(),
+            _ => String::new(),
+        };
         let size = entry.stored.size.map(|size| size.to_string()).unwrap_or_default();
         [
             or_dash(entry.archid.as_ref()),

@@ -3,16 +3,15 @@
 use std::path::Path;
 
 use super::Context;
-use crate::diagnostic::{Failure, Reporter, message};
+use crate::diagnostic::{Failure, Reporter, Severity, message};
+use crate::ops::diagnostic;
 use crate::staging::Listener;
 
 impl Listener for Context {
     fn waiting(&self, directory: &Path) {
         let directory = directory.display();
-        Reporter::note(
-            self,
-            message!(Waiting, "waiting for another run to finish with {directory}"),
-        );
+        let note = message!(Waiting, "waiting for another run to finish with {directory}");
+        self.observer.waiting(&diagnostic(note, Severity::Note));
     }
 
     fn note(&self, note: Failure) {

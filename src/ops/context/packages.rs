@@ -1,0 +1,78 @@
+//! Opening packages.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Context;
+use crate::diagnostic::{Locate, Message, Reporter, Result, message};
+use crate::input::Blob;
+use crate::limits::Budget;
+use crate::package::{HashStatus, INDEX, OnRead, Opened, Package, ReadOptions};
+use crate::staging::Lock;
+
+impl Context {
+    pub fn read_options(&self) -> ReadOptions {
+        ReadOptions { threads: self.threads, budget: Budget::new(self.max_size) }
+    }
+
+    /// Reports the bytes read from a package as progress.
+    pub fn on_read(&self) -> OnRead {
+        let observer = self.observer.clone();
+        Arc::new(move |bytes| observer.advance(bytes))
+    }
+
+    /// Opens a package, or an archive that holds none. No run replaces a package in a directory
+    /// until the lock is dropped.
+    pub fn open_archive(&self, path: &Path) -> Result<(Opened, Lock)> {
+        let lock = self.lock_shared(path)?;
+        Ok((Opened::open(path, &self.read_options())?, lock))
+    }
+
+    /// Like [`Self::open_archive`], where `blob` has the bytes of `path` already.
+    pub fn open_file(&self, path: &Path, blob: &Blob) -> Result<(Opened, Lock)> {
+        let lock = self.lock_shared(path)?;
+        Ok((Opened::open_file(path, blob, &self.read_options())?, lock))
+    }
+
+    pub fn open_package(&self, path: &Path) -> Result<(Package, Lock)> {
+        let (opened, lock) = self.open_archive(path)?;
+        Ok((opened.into_package().in_file(path)?, lock))
+    }
+
+    /// Like [`Self::open_package`], but an XMIT file or an unload will do too.
+    pub fn open_readable(&self, path: &Path) -> Result<(Package, Lock)> {
+        let (opened, lock) = self.open_archive(path)?;
+        Ok((opened.into_readable().in_file(path)?, lock))
+    }
+
+    /// Checks the package hash, and says so if it can't be confirmed.
+    pub fn check_package_hash(&self, package: &Package) -> Result<HashStatus> {
+        let status = package.check_hash()?;
+        match status {
+            HashStatus::NoMatch => self.warn(unconfirmed_hash()),
+            HashStatus::NotRecorded if package.index.is_some() => {
+                self.note(message!(NoHash, "no package hash was recorded in {INDEX}"));
+            }
+            _ => {}
+        }
+        self.note_signature(package);
+        Ok(status)
+    }
+
+    pub fn note_signature(&self, package: &Package) {
+        if package.is_signed() {
+            self.note(message!(
+                Signature,
+                "the package is signed, but its signature was not checked"
+            ));
+        }
+    }
+}
+
+fn unconfirmed_hash() -> Message {
+    message!(
+        PackageHash,
+        "the package hash could not be confirmed: no range of {INDEX} that we know of has it"
+    )
+    .hint("IBM does not say which bytes it covers; the archives' own hashes are still checked")
+}
