@@ -1,4 +1,7 @@
 //! Independent jobs spread over a few threads.
+//!
+//! [`Threads`] is the number of threads that a caller may use. It runs a job on each item of a
+//! slice, and returns the results in the order of the items.
 
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -11,10 +14,10 @@ pub struct Threads(NonZeroUsize);
 impl Threads {
     pub const ONE: Self = Self(NonZeroUsize::MIN);
     /// Each thread holds buffers, and beyond this the one thread that writes can't keep up.
-    const MOST: usize = 64;
+    const MAX: usize = 64;
 
     pub fn new(count: usize) -> Self {
-        NonZeroUsize::new(count.min(Self::MOST)).map_or(Self::ONE, Self)
+        NonZeroUsize::new(count.min(Self::MAX)).map_or(Self::ONE, Self)
     }
 
     pub fn available() -> Self {
@@ -32,19 +35,29 @@ impl Threads {
         job: impl Fn(&'a T) -> R + Sync,
     ) -> Vec<R> {
         let next = AtomicUsize::new(0);
+        // Each thread takes the next item that no thread has taken, until none is left.
         let work = || {
-            let claim =
-                || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&at| at < items.len());
-            std::iter::from_fn(claim).map(|at| (at, job(&items[at]))).collect::<Vec<_>>()
+            let mut results = Vec::new();
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(item) = items.get(index) else { return results };
+                results.push((index, job(item)));
+            }
         };
         let results = thread::scope(|scope| {
-            // If the system refuses a thread, the others do its share.
-            let helpers: Vec<_> = (1..self.get().min(items.len()))
-                .filter_map(|_| thread::Builder::new().spawn_scoped(scope, work).ok())
-                .collect();
+            let mut workers = Vec::new();
+            for _ in 1..self.get().min(items.len()) {
+                // If the system refuses a thread, the others do its share.
+                if let Ok(worker) = thread::Builder::new().spawn_scoped(scope, work) {
+                    workers.push(worker);
+                }
+            }
             let mut results = work();
-            for helper in helpers {
-                results.extend(helper.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
+            for worker in workers {
+                match worker.join() {
+                    Ok(more) => results.extend(more),
+                    Err(cause) => panic::resume_unwind(cause),
+                }
             }
             results
         });
@@ -60,15 +73,17 @@ impl Threads {
         job: impl Fn(&'a T, Self) -> R + Sync,
     ) -> Vec<R> {
         let (large, small): (Vec<_>, Vec<_>) =
-            (0..items.len()).partition(|&at| is_large(&items[at]));
-        let mut results = self.map(&small, |&at| (at, job(&items[at], Self::ONE)));
-        results.extend(large.into_iter().map(|at| (at, job(&items[at], self))));
+            (0..items.len()).partition(|&index| is_large(&items[index]));
+        let mut results = self.map(&small, |&index| (index, job(&items[index], Self::ONE)));
+        for index in large {
+            results.push((index, job(&items[index], self)));
+        }
         in_order(results)
     }
 }
 
 fn in_order<R>(mut numbered: Vec<(usize, R)>) -> Vec<R> {
-    numbered.sort_unstable_by_key(|(at, _)| *at);
+    numbered.sort_unstable_by_key(|(index, _)| *index);
     numbered.into_iter().map(|(_, result)| result).collect()
 }
 

@@ -1,18 +1,27 @@
 //! Every call that only UNIX systems have.
+//!
+//! [`FileId`], [`Stamp`], [`Version`] and [`Ownership`] each keep a part of a file's metadata, to
+//! compare or restore later. The functions wrap one system call or a few. [`defer_interrupts`]
+//! turns signals into an error, which [`check_interrupt`] returns.
+
+mod signals;
 
 use std::ffi::OsStr;
 use std::fs::{self, File, Metadata, Permissions};
-use std::io::{self, IsTerminal};
+use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{DirBuilderExt, FileExt, MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock, Once};
 
-use rustix::fs::{AtFlags, CWD, Timespec, Timestamps};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use rustix::fs::{Access, AtFlags, CWD, Mode, Timespec, Timestamps};
+use rustix::io::Errno;
 
-use crate::diagnostic::{Result, bail};
+pub use signals::{check_interrupt, defer_interrupts, resume_interrupt};
+
+/// The permission, set-id and sticky bits of a mode.
+const MODE_BITS: u32 = 0o7777;
+const READ_BY_GROUP_OR_OTHERS: u32 = 0o044;
+const OWNER_ONLY: u32 = 0o700;
 
 /// What makes a file the same file under any name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,8 +41,10 @@ impl FileId {
 pub struct Stamp {
     id: FileId,
     pub len: u64,
-    modified: (i64, i64),
-    changed: (i64, i64),
+    /// When the content was last written, in nanoseconds since 1970.
+    modified: i128,
+    /// When the content or the metadata last changed, in nanoseconds since 1970.
+    changed: i128,
     /// Only its owner can read it.
     pub is_private: bool,
 }
@@ -43,9 +54,9 @@ impl Stamp {
         Self {
             id: FileId::of(metadata),
             len: metadata.len(),
-            modified: (metadata.mtime(), metadata.mtime_nsec()),
-            changed: (metadata.ctime(), metadata.ctime_nsec()),
-            is_private: metadata.mode() & 0o044 == 0,
+            modified: nanoseconds(metadata.mtime(), metadata.mtime_nsec()),
+            changed: nanoseconds(metadata.ctime(), metadata.ctime_nsec()),
+            is_private: metadata.mode() & READ_BY_GROUP_OR_OTHERS == 0,
         }
     }
 }
@@ -64,7 +75,7 @@ impl Version {
     }
 
     /// Whether `other` has been written since this version was. A file from an archive may have
-    /// been given any time, so the time that the system sets must agree.
+    /// been given any time, so its change time, which only the system sets, must be later too.
     pub fn precedes(self, other: &Metadata) -> bool {
         let changed = nanoseconds(other.ctime(), other.ctime_nsec());
         self.modified < changed.min(Self::of(other).modified)
@@ -90,7 +101,7 @@ impl Ownership {
 
     pub fn of(metadata: &Metadata) -> Self {
         Self {
-            mode: metadata.mode() & 0o7777,
+            mode: metadata.mode() & MODE_BITS,
             uid: metadata.uid().into(),
             gid: metadata.gid().into(),
         }
@@ -129,7 +140,7 @@ pub fn create_with_mode(path: &Path, mode: u32) -> io::Result<File> {
 
 /// Creates a directory that only its owner can enter.
 pub fn create_private_directory(path: &Path) -> io::Result<()> {
-    fs::DirBuilder::new().mode(0o700).create(path)
+    fs::DirBuilder::new().mode(OWNER_ONLY).create(path)
 }
 
 pub fn symlink(target: &Path, link: &Path) -> io::Result<()> {
@@ -142,10 +153,16 @@ pub fn set_mode(path: &Path, mode: u32) -> io::Result<()> {
 
 /// Sets the owner of `path` itself, even if it is a symbolic link.
 pub fn set_owner(path: &Path, uid: u64, gid: u64) -> io::Result<()> {
-    // The largest id means "leave unchanged" to the system.
-    let id =
-        |id| u32::try_from(id).ok().filter(|&id| id != u32::MAX).ok_or(io::ErrorKind::InvalidInput);
-    std::os::unix::fs::lchown(path, Some(id(uid)?), Some(id(gid)?))
+    std::os::unix::fs::lchown(path, Some(owner_id(uid)?), Some(owner_id(gid)?))
+}
+
+fn owner_id(id: u64) -> io::Result<u32> {
+    /// The system takes this id to mean "leave unchanged".
+    const UNCHANGED: u32 = u32::MAX;
+    match u32::try_from(id) {
+        Ok(UNCHANGED) | Err(_) => Err(io::ErrorKind::InvalidInput.into()),
+        Ok(id) => Ok(id),
+    }
 }
 
 /// Sets the group of `path` itself, even if it is a symbolic link.
@@ -156,14 +173,14 @@ pub fn set_group(path: &Path, gid: u64) -> io::Result<()> {
 
 /// Whether the files that we make can be read by other users. No other thread may make one meanwhile.
 pub fn makes_readable_files() -> bool {
-    let umask = rustix::process::umask(rustix::fs::Mode::RWXG | rustix::fs::Mode::RWXO);
+    // The only way to read the umask is to set it.
+    let umask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
     rustix::process::umask(umask);
-    !umask.contains(rustix::fs::Mode::RGRP | rustix::fs::Mode::ROTH)
+    !umask.contains(Mode::RGRP | Mode::ROTH)
 }
 
 /// Whether a lock was refused because the file system has none.
 pub fn lacks_locks(error: &io::Error) -> bool {
-    use rustix::io::Errno;
     error.kind() == io::ErrorKind::Unsupported || Errno::from_io_error(error) == Some(Errno::NOLCK)
 }
 
@@ -179,7 +196,6 @@ pub fn rename_to_free_name(from: &Path, to: &Path) -> io::Result<()> {
     #[cfg(any(target_os = "linux", target_vendor = "apple"))]
     {
         use rustix::fs::RenameFlags;
-        use rustix::io::Errno;
         match rustix::fs::renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE) {
             Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP) => {}
             result => return Ok(result?),
@@ -195,22 +211,26 @@ pub fn rename_to_free_name(from: &Path, to: &Path) -> io::Result<()> {
 
 /// Whether two directories are on one mount.
 pub fn can_rename_between(a: &Path, b: &Path) -> bool {
-    // A bind mount has its parent's device. But a rename across mounts fails as such before the
-    // names are looked up, so renaming a file that does not exist tells.
     const ABSENT: &str = ".gimzip-absent";
-    let device = |directory| fs::metadata(directory).map(|found| found.dev()).ok();
-    let crosses = |error: io::Error| error.kind() == io::ErrorKind::CrossesDevices;
-    a == b
-        || (device(a) == device(b)
-            && !fs::rename(a.join(ABSENT), b.join(ABSENT)).is_err_and(crosses))
+    if a == b {
+        return true;
+    }
+    let device = |directory| fs::metadata(directory).map(|metadata| metadata.dev()).ok();
+    if device(a) != device(b) {
+        return false;
+    }
+    // A bind mount has its parent's device. But a rename across mounts fails before the names are
+    // looked up, so the error from renaming a file that does not exist shows the mount.
+    let renamed = fs::rename(a.join(ABSENT), b.join(ABSENT));
+    !renamed.is_err_and(|error| error.kind() == io::ErrorKind::CrossesDevices)
 }
 
 pub fn is_readable(path: &Path) -> bool {
-    rustix::fs::access(path, rustix::fs::Access::READ_OK).is_ok()
+    rustix::fs::access(path, Access::READ_OK).is_ok()
 }
 
 pub fn is_writable(path: &Path) -> bool {
-    rustix::fs::access(path, rustix::fs::Access::WRITE_OK).is_ok()
+    rustix::fs::access(path, Access::WRITE_OK).is_ok()
 }
 
 /// Flushes the whole file system that holds `directory`. `Ok(false)` means that this system can't.
@@ -218,53 +238,4 @@ pub fn sync_file_system(directory: &File) -> io::Result<bool> {
     #[cfg(target_os = "linux")]
     rustix::fs::syncfs(directory)?;
     Ok(cfg!(target_os = "linux"))
-}
-
-/// The signal that asked us to stop, or 0.
-static STOP_SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
-
-/// From now on Ctrl-C, SIGTERM and SIGHUP only make [`check_interrupt`] fail, so that staged output
-/// gets removed. A second Ctrl-C or SIGTERM ends the process at once.
-pub fn defer_interrupts() {
-    static INSTALL: Once = Once::new();
-    INSTALL.call_once(|| {
-        let asked_before = Arc::new(AtomicBool::new(false));
-        // Without a handler the signal acts as a kill, from which the next run recovers.
-        for signal in [SIGINT, SIGTERM] {
-            let _ = signal_hook::flag::register_conditional_default(signal, asked_before.clone());
-            let _ = signal_hook::flag::register(signal, asked_before.clone());
-            let _ = signal_hook::flag::register_usize(signal, STOP_SIGNAL.clone(), signal as usize);
-        }
-        // A terminal that closes may send this twice, so a second one ends nothing.
-        if !is_hangup_ignored() {
-            let _ = signal_hook::flag::register_usize(SIGHUP, STOP_SIGNAL.clone(), SIGHUP as usize);
-        }
-        // With this caught, a file size limit fails the write in place of killing us.
-        let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
-    });
-}
-
-/// Whether we were started by `nohup` or the like, which a handler would defeat.
-fn is_hangup_ignored() -> bool {
-    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    match mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok()) {
-        Some(ignored) => ignored & (1 << (SIGHUP - 1)) != 0,
-        // Where the system does not tell, `nohup` shows in that it takes the terminal away.
-        None => !io::stderr().is_terminal(),
-    }
-}
-
-pub fn check_interrupt() -> Result<()> {
-    if STOP_SIGNAL.load(Ordering::Relaxed) != 0 {
-        bail!(Interrupted, "interrupted; unfinished output was removed");
-    }
-    Ok(())
-}
-
-/// Dies of the signal that interrupted us, as shells expect of an interrupted program.
-pub fn resume_interrupt() {
-    if let Ok(signal @ 1..) = i32::try_from(STOP_SIGNAL.load(Ordering::Relaxed)) {
-        let _ = signal_hook::low_level::emulate_default_handler(signal);
-    }
 }
