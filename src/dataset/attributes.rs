@@ -3,16 +3,10 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::{CodePage, DsOrg, DsType, RecordFormat, RecordKind, keywords};
-use crate::diagnostic::{Result, bail, fault};
+use super::{CodePage, DsOrg, DsType, Layout, RecordKind, Shape, Space};
+use crate::diagnostic::{Result, fault};
 
-/// The largest block that a disk data set can have.
-pub const MAX_BLOCK: u16 = 32_760;
-/// The largest block of which two fit on a 3390 track.
-const HALF_TRACK: u16 = 27_998;
-/// The length of a record or block descriptor word.
-const DESCRIPTOR: u16 = 4;
-
+/// All that is known of a data set, apart from its name and content.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Attributes {
     pub organization: Organization,
@@ -20,18 +14,8 @@ pub struct Attributes {
     pub codepage: Option<CodePage>,
     pub space: Option<Space>,
     pub directory_blocks: Option<u32>,
-    /// Volume, SMS classes and the like: kept for the record, with no effect here.
+    /// Volume, SMS classes and the like: they are kept, but have no effect here.
     pub placement: BTreeMap<&'static str, String>,
-}
-
-/// The year from 1970 to 2069 that two digits stand for.
-pub fn full_year(digits: i16) -> i16 {
-    if digits < 70 { 2000 + digits } else { 1900 + digits }
-}
-
-/// The day in UTC, by which expiry dates go.
-pub fn day_of(time: jiff::Timestamp) -> jiff::civil::Date {
-    jiff::tz::Offset::UTC.to_datetime(time).date()
 }
 
 impl Attributes {
@@ -61,14 +45,7 @@ pub enum LibraryKind {
     Pdse,
 }
 
-/// The record format and sizes of a sequential or partitioned data set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Layout {
-    recfm: RecordFormat,
-    lrecl: u16,
-    blksize: u16,
-}
-
+/// A VSAM data set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cluster {
     pub kind: ClusterKind,
@@ -85,81 +62,20 @@ pub enum ClusterKind {
     Linear,
 }
 
+/// Where the key lies in each record of a KSDS.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Key {
     pub length: u8,
     pub offset: u16,
 }
 
-/// The lengths that records may have, descriptor words aside.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
-    Fixed(usize),
-    Variable {
-        max: usize,
-    },
-    /// No records at all: bytes, which travel in pages of [`Shape::PAGE`].
-    Bytes,
-}
-
-keywords! {
-    pub enum SpaceUnit {
-        Record = "RECORD",
-        Block = "BLOCK",
-        Track = "TRACK",
-        Cylinder = "CYLINDER",
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Space {
-    pub unit: SpaceUnit,
-    /// The bytes in a record or block, when those are the unit.
-    pub length: Option<u16>,
-    pub primary: u64,
-    pub secondary: u64,
-}
-
-impl SpaceUnit {
-    /// The bytes in one unit on a 3390, where a record or block has `length`.
-    pub fn bytes(self, length: u16) -> u64 {
-        const TRACKS_PER_CYLINDER: u64 = 15;
-        let track = 2 * u64::from(HALF_TRACK);
-        match self {
-            Self::Record | Self::Block => length.into(),
-            Self::Track => track,
-            Self::Cylinder => TRACKS_PER_CYLINDER * track,
-        }
-    }
-}
-
-impl Space {
-    /// The primary and secondary quantities as counts of `block`-byte blocks.
-    pub fn in_blocks(self, block: u16) -> (u64, u64) {
-        let unit = self.unit.bytes(self.length.unwrap_or(block));
-        let blocks = |quantity: u64| quantity.saturating_mul(unit).div_ceil(block.into());
-        (blocks(self.primary), blocks(self.secondary))
-    }
-}
-
-impl Shape {
-    pub const PAGE: usize = 4096;
-    /// The most that a descriptor word can describe.
-    pub const LONGEST: usize = (u16::MAX - DESCRIPTOR) as usize;
-
-    pub fn max(self) -> usize {
-        match self {
-            Self::Fixed(max) | Self::Variable { max } => max,
-            Self::Bytes => Self::PAGE,
-        }
-    }
-}
-
 impl Key {
+    /// The offset of the first byte after the key.
     pub fn end(self) -> usize {
         usize::from(self.offset) + usize::from(self.length)
     }
 
+    /// The bytes of the key in `record`.
     pub fn of(self, record: &[u8]) -> Result<&[u8]> {
         record.get(self.offset.into()..self.end()).ok_or_else(|| {
             fault!(
@@ -172,93 +88,15 @@ impl Key {
     }
 }
 
-impl Layout {
-    /// Checks the sizes against each other. With no block size, blocks are half a 3390 track.
-    pub fn new(recfm: RecordFormat, lrecl: u16, blksize: Option<u16>) -> Result<Self> {
-        let (least, most) = match recfm.kind {
-            RecordKind::Fixed => (1, MAX_BLOCK),
-            RecordKind::Variable if recfm.s => (DESCRIPTOR + 1, MAX_BLOCK),
-            RecordKind::Variable => (DESCRIPTOR + 1, MAX_BLOCK - DESCRIPTOR),
-            RecordKind::Undefined => (0, MAX_BLOCK),
-        };
-        if !(least..=most).contains(&lrecl) {
-            bail!(BadValue, "lrecl is {lrecl}, but recfm {recfm} needs {least} to {most}");
-        }
-        let blksize = blksize.unwrap_or_else(|| default_blksize(recfm, lrecl));
-        let (fits, rule) = match recfm.kind {
-            _ if !(1..=MAX_BLOCK).contains(&blksize) => (false, "from 1 to 32760"),
-            RecordKind::Fixed if recfm.blocked => {
-                (blksize.is_multiple_of(lrecl), "a multiple of lrecl")
-            }
-            RecordKind::Fixed => (blksize == lrecl, "equal to lrecl"),
-            RecordKind::Variable if recfm.s => (blksize > 2 * DESCRIPTOR, "at least 9"),
-            RecordKind::Variable => (blksize >= lrecl + DESCRIPTOR, "at least lrecl + 4"),
-            RecordKind::Undefined => (true, ""),
-        };
-        if !fits {
-            bail!(
-                BadValue,
-                "blksize is {blksize}, but with recfm {recfm} and lrecl {lrecl} it must be {rule}"
-            );
-        }
-        Ok(Self { recfm, lrecl, blksize })
-    }
-
-    /// Takes what a mainframe recorded. Real data sets break the rules for block sizes, and since
-    /// the block size changes no record, such a one gives way to the default.
-    pub fn recorded(recfm: RecordFormat, lrecl: u16, blksize: Option<u16>) -> Result<Self> {
-        let unspanned = recfm.kind == RecordKind::Variable && !recfm.s;
-        let lrecl = lrecl.min(if unspanned { MAX_BLOCK - DESCRIPTOR } else { MAX_BLOCK });
-        Self::new(recfm, lrecl, blksize).or_else(|_| Self::new(recfm, lrecl, None))
-    }
-
-    pub fn recfm(self) -> RecordFormat {
-        self.recfm
-    }
-
-    pub fn lrecl(self) -> u16 {
-        self.lrecl
-    }
-
-    pub fn blksize(self) -> u16 {
-        self.blksize
-    }
-
-    pub fn shape(self) -> Shape {
-        match self.recfm.kind {
-            RecordKind::Fixed => Shape::Fixed(self.lrecl.into()),
-            // The largest LRECL stands for LRECL=X as well: unloads do overrun it.
-            RecordKind::Variable if self.recfm.s && self.lrecl >= MAX_BLOCK - DESCRIPTOR => {
-                Shape::Variable { max: Shape::LONGEST }
-            }
-            RecordKind::Variable => Shape::Variable { max: (self.lrecl - DESCRIPTOR).into() },
-            RecordKind::Undefined => Shape::Variable { max: self.blksize.into() },
-        }
-    }
-}
-
-fn default_blksize(recfm: RecordFormat, lrecl: u16) -> u16 {
-    match recfm.kind {
-        RecordKind::Fixed if recfm.blocked => (HALF_TRACK / lrecl).max(1) * lrecl,
-        RecordKind::Fixed => lrecl,
-        RecordKind::Variable if recfm.s => HALF_TRACK,
-        RecordKind::Variable if !recfm.blocked => lrecl + DESCRIPTOR,
-        RecordKind::Variable if lrecl + DESCRIPTOR > HALF_TRACK => MAX_BLOCK,
-        RecordKind::Undefined if lrecl > HALF_TRACK => MAX_BLOCK,
-        RecordKind::Variable | RecordKind::Undefined => HALF_TRACK,
-    }
-}
-
 impl Cluster {
     pub const MAX_RECORD: u16 = 32_761;
 
     /// The sequential data set that holds a REPRO copy of any cluster.
-    pub const REPRO: Layout =
-        Layout { recfm: RecordFormat::VBS, lrecl: MAX_BLOCK, blksize: HALF_TRACK };
+    pub const REPRO: Layout = Layout::LONGEST_SPANNED;
 }
 
 impl Organization {
-    /// Whether its RECFM is U, as that of load modules is.
+    /// Whether the RECFM is U, which load modules have.
     pub fn has_undefined_records(self) -> bool {
         self.layout().is_some_and(|layout| layout.recfm().kind == RecordKind::Undefined)
     }
@@ -319,15 +157,7 @@ impl Organization {
     pub fn accepts(self, incoming: Self) -> bool {
         match (self, incoming) {
             (Self::Sequential(ours), Self::Sequential(theirs))
-            | (Self::Partitioned(_, ours), Self::Partitioned(_, theirs)) => {
-                let format = |layout: Layout| (layout.recfm.kind, layout.recfm.carriage);
-                format(ours) == format(theirs)
-                    && match ours.recfm.kind {
-                        RecordKind::Fixed => ours.lrecl == theirs.lrecl,
-                        RecordKind::Variable => ours.lrecl >= theirs.lrecl,
-                        RecordKind::Undefined => true,
-                    }
-            }
+            | (Self::Partitioned(_, ours), Self::Partitioned(_, theirs)) => ours.accepts(theirs),
             (Self::Vsam(_), Self::Vsam(_)) => {
                 let keys = self.key().zip(incoming.key());
                 self.dsntype() == incoming.dsntype()
@@ -341,55 +171,19 @@ impl Organization {
 /// `PS FB 80 27920`, `PDSE U 0 32760`, `KSDS 200 KEYS(8 0)`.
 impl fmt::Display for Organization {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self, self.dsntype()) {
-            (Self::Partitioned(LibraryKind::Pdse, _), _) => f.write_str("PDSE")?,
-            (_, Some(dsntype)) => write!(f, "{dsntype}")?,
-            (_, None) => f.write_str("PS")?,
+        match self.dsntype() {
+            None => f.write_str("PS")?,
+            Some(DsType::Library) => f.write_str("PDSE")?,
+            Some(dsntype) => write!(f, "{dsntype}")?,
         }
-        match (self.layout(), self.shape()) {
-            (Some(Layout { recfm, lrecl, blksize }), _) => write!(f, " {recfm} {lrecl} {blksize}")?,
-            (None, Shape::Bytes) => {}
-            (None, shape) => write!(f, " {}", shape.max())?,
+        if let Some(layout) = self.layout() {
+            write!(f, " {} {} {}", layout.recfm(), layout.lrecl(), layout.blksize())?;
+        } else if self.shape() != Shape::Bytes {
+            write!(f, " {}", self.shape().max())?;
         }
-        self.key().map_or(Ok(()), |key| write!(f, " KEYS({} {})", key.length, key.offset))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn layout(recfm: &str, lrecl: u16, blksize: Option<u16>) -> Result<Layout> {
-        Layout::new(recfm.parse()?, lrecl, blksize)
-    }
-
-    #[test]
-    fn blocks_default_to_half_a_track() {
-        let cases = [
-            ("FB", 80, 27_920),
-            ("F", 80, 80),
-            ("FB", 30_000, 30_000),
-            ("VB", 255, 27_998),
-            ("V", 84, 88),
-            ("VB", 32_756, 32_760),
-            ("U", 0, 27_998),
-        ];
-        for (recfm, lrecl, blksize) in cases {
-            assert_eq!(layout(recfm, lrecl, None).unwrap().blksize(), blksize, "{recfm} {lrecl}");
+        if let Some(key) = self.key() {
+            write!(f, " KEYS({} {})", key.length, key.offset)?;
         }
-    }
-
-    #[test]
-    fn sizes_must_agree() {
-        for (recfm, lrecl, blksize) in [
-            ("FB", 80, 100),
-            ("F", 80, 160),
-            ("FB", 0, 80),
-            ("VB", 255, 256),
-            ("VB", 4, 100),
-            ("U", 0, 0),
-        ] {
-            assert!(layout(recfm, lrecl, Some(blksize)).is_err(), "{recfm} {lrecl} {blksize}");
-        }
+        Ok(())
     }
 }

@@ -10,26 +10,25 @@ pub struct RecordCheck {
     shape: Shape,
     key: Option<Key>,
     last_key: Vec<u8>,
-    /// A block of no bytes marks the end of a member, so it can't be a record there.
+    /// A block of no bytes marks the end of a member, so a member with recfm U can't hold one.
     refuses_empty: bool,
     count: u64,
 }
 
 impl RecordCheck {
     pub fn new(organization: Organization) -> Self {
-        let undefined = organization.has_undefined_records();
         Self {
             shape: organization.shape(),
             key: organization.key(),
             last_key: Vec::new(),
-            refuses_empty: undefined && organization.is_library(),
+            refuses_empty: organization.has_undefined_records() && organization.is_library(),
             count: 0,
         }
     }
 
     /// A sink that checks each record before `sink` gets it.
     pub fn before(self, sink: &mut dyn RecordSink) -> impl RecordSink {
-        Checked { check: self, sink }
+        CheckingSink { check: self, sink }
     }
 
     fn check(&mut self, record: &[u8]) -> Result<()> {
@@ -44,8 +43,12 @@ impl RecordCheck {
             _ if length == 0 && self.refuses_empty => {
                 bail!(RecordLength, "the record is empty, which a member with recfm U can't hold")
             }
-            _ => self.key.map_or(Ok(()), |key| self.check_key(key.of(record)?)),
+            _ => {}
         }
+        if let Some(key) = self.key {
+            self.check_key(key.of(record)?)?;
+        }
+        Ok(())
     }
 
     fn check_key(&mut self, key: &[u8]) -> Result<()> {
@@ -69,12 +72,12 @@ impl RecordCheck {
     }
 }
 
-struct Checked<'a> {
+struct CheckingSink<'a> {
     check: RecordCheck,
     sink: &'a mut dyn RecordSink,
 }
 
-impl RecordSink for Checked<'_> {
+impl RecordSink for CheckingSink<'_> {
     fn put(&mut self, record: &[u8]) -> Result<()> {
         self.check.count += 1;
         self.check.check(record).within(|| format!("record {}", self.check.count))?;
@@ -83,7 +86,10 @@ impl RecordSink for Checked<'_> {
 
     fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
         if self.check.shape != Shape::Fixed(length) {
-            return records.chunks(length).try_for_each(|record| self.put(record));
+            for record in records.chunks(length) {
+                self.put(record)?;
+            }
+            return Ok(());
         }
         self.check.count += (records.len() / length) as u64;
         self.sink.put_fixed(records, length)

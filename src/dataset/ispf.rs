@@ -1,6 +1,8 @@
 //! ISPF statistics, the usual user data of a text member.
 
-use jiff::civil::{Date, DateTime};
+use std::ops::Range;
+
+use jiff::civil::{Date, DateTime, Time};
 
 use super::codepage::{BLANK, CodePage, trim_blanks};
 use crate::diagnostic::{Result, bail};
@@ -9,6 +11,10 @@ const BASIC_LENGTH: usize = 30;
 const EXTENDED_LENGTH: usize = 40;
 const EXTENDED_FLAG: u8 = 0x20;
 const USER_LENGTH: usize = 8;
+/// The years that the statistics can hold. Centuries are counted from the first.
+const YEARS: Range<i16> = 1900..2200;
+/// The last half byte of a packed decimal number that has no sign.
+const UNSIGNED: u8 = 0xF;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Statistics {
@@ -36,10 +42,8 @@ impl Statistics {
 
         let extended = bytes.len() == EXTENDED_LENGTH;
         let counts = if extended { long_counts.chunks(4) } else { short_counts.chunks(2) };
-        let mut counts =
-            counts.map(|count| count.iter().fold(0, |sum, &byte| sum << 8 | u32::from(byte)));
-        let time =
-            jiff::civil::Time::new(from_bcd(hour), from_bcd(minute), from_bcd(second), 0).ok()?;
+        let mut counts = counts.map(decode_count);
+        let time = Time::new(from_bcd(hour), from_bcd(minute), from_bcd(second), 0).ok()?;
         let statistics = Self {
             version,
             level,
@@ -51,8 +55,11 @@ impl Statistics {
             user: CodePage::IBM_1047.decode(trim_blanks(user)),
             extended,
         };
-        let faithful = statistics.encode().is_ok_and(|again| again == bytes);
-        (faithful && !statistics.user.contains(char::is_control)).then_some(statistics)
+        let encodes_back = statistics.encode().is_ok_and(|again| again == bytes);
+        if !encodes_back || statistics.user.contains(char::is_control) {
+            return None;
+        }
+        Some(statistics)
     }
 
     pub fn encode(&self) -> Result<Vec<u8>> {
@@ -69,9 +76,10 @@ impl Statistics {
         bytes.extend(encode_date(self.created)?);
         bytes.extend(encode_date(self.changed.date())?);
         bytes.extend([self.changed.hour(), self.changed.minute()].map(to_bcd));
-        bytes.extend(
-            counts.iter().flat_map(|&count| u16::try_from(count).unwrap_or(u16::MAX).to_be_bytes()),
-        );
+        for count in counts {
+            let short_count = u16::try_from(count).unwrap_or(u16::MAX);
+            bytes.extend(short_count.to_be_bytes());
+        }
         bytes.extend(user);
         if extended {
             bytes.extend(counts.iter().flat_map(|count| count.to_be_bytes()));
@@ -82,6 +90,12 @@ impl Statistics {
     }
 }
 
+/// A count is a big-endian number of two or four bytes.
+fn decode_count(bytes: &[u8]) -> u32 {
+    bytes.iter().fold(0, |count, &byte| count << 8 | u32::from(byte))
+}
+
+/// Binary-coded decimal has one digit in each half of a byte.
 fn from_bcd(byte: u8) -> i8 {
     ((byte >> 4) * 10 + (byte & 0xF)).cast_signed()
 }
@@ -93,18 +107,24 @@ fn to_bcd(value: i8) -> u8 {
 
 /// A date is a century counted from 1900, then `yydddF` in packed decimal.
 fn decode_date([century, year, day_tens, day_units]: [u8; 4]) -> Option<Date> {
-    let year = 1900 + 100 * i16::from(century) + i16::from(from_bcd(year));
+    let year = YEARS.start + 100 * i16::from(century) + i16::from(from_bcd(year));
     let day = 10 * i16::from(from_bcd(day_tens)) + i16::from(day_units >> 4);
     Date::new(year, 1, 1).ok()?.with().day_of_year(day).build().ok()
 }
 
 fn encode_date(date: Date) -> Result<[u8; 4]> {
-    if !(1900..2200).contains(&date.year()) {
+    if !YEARS.contains(&date.year()) {
         bail!(BadValue, "ISPF statistics can't hold the date {date}");
     }
-    let (years, day) = (date.year() - 1900, date.day_of_year());
+    let years = date.year() - YEARS.start;
+    let day = date.day_of_year();
     let packed = |value: i16| to_bcd(value as i8);
-    Ok([(years / 100) as u8, packed(years % 100), packed(day / 10), packed(day % 10) << 4 | 0xF])
+    Ok([
+        (years / 100) as u8,
+        packed(years % 100),
+        packed(day / 10),
+        packed(day % 10) << 4 | UNSIGNED,
+    ])
 }
 
 #[cfg(test)]

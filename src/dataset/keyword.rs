@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use crate::diagnostic::{Result, did_you_mean, fault, listing};
+use crate::diagnostic::{Result, bail, did_you_mean, fault, listing};
 
 /// An enum whose values are spelled as words, in any case.
 pub trait Keyword: Copy + PartialEq + 'static {
@@ -67,8 +67,11 @@ pub fn number<N>(name: &str, text: &str, range: RangeInclusive<N>) -> Result<N>
 where
     N: FromStr + PartialOrd + Display,
 {
-    text.trim().parse().ok().filter(|value| range.contains(value)).ok_or_else(|| {
-        let (low, high) = (range.start(), range.end());
-        fault!(BadValue, "{name} is `{text}`, but must be a number from {low} to {high}")
-    })
+    match text.trim().parse() {
+        Ok(value) if range.contains(&value) => Ok(value),
+        _ => {
+            let (low, high) = range.into_inner();
+            bail!(BadValue, "{name} is `{text}`, but must be a number from {low} to {high}")
+        }
+    }
 }

@@ -6,7 +6,7 @@ use crate::diagnostic::{Error, Result, bail, did_you_mean, fault};
 /// One run of records, with every directory entry that points at it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Member {
-    /// The entry that the member is known by. It is an alias only if no other kind points here.
+    /// The entry that the member is known by. It is an alias only if all the entries are.
     pub main: Entry,
     pub aliases: Vec<Entry>,
 }
@@ -26,11 +26,14 @@ impl Member {
         }
     }
 
-    /// Groups entries that share their records, if there are any.
+    /// Makes one member of entries that share their records. With no entries, there is no member.
     pub fn from_entries(mut entries: Vec<Entry>) -> Option<Self> {
+        if entries.is_empty() {
+            return None;
+        }
         entries.sort_by_key(|entry| entry.name);
         let main = entries.iter().position(|entry| !entry.is_alias).unwrap_or(0);
-        (!entries.is_empty()).then(|| Self { main: entries.remove(main), aliases: entries })
+        Some(Self { main: entries.remove(main), aliases: entries })
     }
 
     pub fn name(&self) -> MemberName {
@@ -67,15 +70,17 @@ impl MemberName {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct UserData {
     bytes: Vec<u8>,
-    /// Counted from 1; 0 stands for a TTR of zero.
+    /// The block that each TTR points at, counted from 1. Zero stands for a TTR of zero.
     blocks: Vec<u32>,
 }
 
 impl UserData {
     const MAX_BYTES: usize = 62;
     const MAX_TTRS: usize = 3;
+    /// The length of a TTR.
+    const TTR: usize = 3;
     /// A TTR and the length of the note list that it points at.
-    pub const POINTER: usize = 4;
+    pub const POINTER: usize = Self::TTR + 1;
 
     pub fn new(mut bytes: Vec<u8>, blocks: Vec<u32>) -> Result<Self> {
         if bytes.len() > Self::MAX_BYTES || !bytes.len().is_multiple_of(2) {
@@ -89,7 +94,7 @@ impl UserData {
             bail!(BadValue, "user data of {} bytes can't hold {} TTRs", bytes.len(), blocks.len());
         }
         for pointer in bytes.chunks_mut(Self::POINTER).take(blocks.len()) {
-            pointer[..Self::POINTER - 1].fill(0);
+            pointer[..Self::TTR].fill(0);
         }
         Ok(Self { bytes, blocks })
     }
@@ -111,10 +116,13 @@ impl UserData {
         self.bytes
             .chunks(Self::POINTER)
             .take(self.blocks.len())
-            .any(|pointer| pointer[Self::POINTER - 1] != 0)
+            .any(|pointer| pointer[Self::TTR] != 0)
     }
 
     pub fn statistics(&self) -> Option<Statistics> {
-        Statistics::decode(&self.bytes).filter(|_| self.blocks.is_empty())
+        if !self.blocks.is_empty() {
+            return None;
+        }
+        Statistics::decode(&self.bytes)
     }
 }

@@ -1,12 +1,15 @@
-//! Names of data sets, members and volumes, and patterns that match them.
+//! Names of data sets, members and volumes.
 
 use std::fmt;
-use std::str::FromStr;
+use std::str::{Chars, FromStr};
 
 use super::codepage::{BLANK, CodePage, trim_blanks};
 use crate::diagnostic::{Error, Result, bail, fault};
 
+/// The most characters in a qualifier or a member name.
 const NAME_LENGTH: usize = 8;
+/// The name of the entry that ends a directory.
+const END_OF_DIRECTORY: [u8; NAME_LENGTH] = [0xFF; NAME_LENGTH];
 
 fn starts_name(character: char) -> bool {
     character.is_ascii_uppercase() || matches!(character, '$' | '#' | '@')
@@ -21,7 +24,7 @@ fn continues_name(character: char) -> bool {
 pub struct DataSetName(String);
 
 impl DataSetName {
-    const LENGTH: usize = 44;
+    const MAX_LENGTH: usize = 44;
 
     pub fn as_str(&self) -> &str {
         &self.0
@@ -37,24 +40,53 @@ impl DataSetName {
         format!("{prefix}{rest}").parse()
     }
 
-    fn flaw(name: &str) -> Option<String> {
-        let in_qualifier = |qualifier: &str| {
-            if let Some(bad) = qualifier.chars().find(|&c| !continues_name(c) && c != '-') {
-                Some(format!("it contains `{bad}`"))
-            } else if qualifier.is_empty() {
-                Some("it has an empty qualifier".to_owned())
-            } else if qualifier.len() > NAME_LENGTH {
-                Some(format!("qualifier `{qualifier}` is longer than {NAME_LENGTH} characters"))
-            } else {
-                (!qualifier.starts_with(starts_name))
-                    .then(|| format!("qualifier `{qualifier}` must start with a letter, $, # or @"))
+    /// The first rule that `name`, which is in upper case, breaks.
+    fn flaw(name: &str) -> Option<DataSetNameFlaw<'_>> {
+        for qualifier in name.split('.') {
+            if let Some(character) = qualifier.chars().find(|&c| !continues_name(c) && c != '-') {
+                return Some(DataSetNameFlaw::Character(character));
             }
-        };
-        name.split('.').find_map(in_qualifier).or_else(|| {
-            (name.len() > Self::LENGTH).then(|| {
-                format!("it has {} characters, and {} is the most", name.len(), Self::LENGTH)
-            })
-        })
+            if qualifier.is_empty() {
+                return Some(DataSetNameFlaw::EmptyQualifier);
+            }
+            if qualifier.len() > NAME_LENGTH {
+                return Some(DataSetNameFlaw::LongQualifier(qualifier));
+            }
+            if !qualifier.starts_with(starts_name) {
+                return Some(DataSetNameFlaw::QualifierStart(qualifier));
+            }
+        }
+        if name.len() > Self::MAX_LENGTH {
+            return Some(DataSetNameFlaw::TooLong { length: name.len() });
+        }
+        None
+    }
+}
+
+/// Why a text is not a data set name.
+enum DataSetNameFlaw<'a> {
+    Character(char),
+    EmptyQualifier,
+    LongQualifier(&'a str),
+    QualifierStart(&'a str),
+    TooLong { length: usize },
+}
+
+impl fmt::Display for DataSetNameFlaw<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Character(character) => write!(f, "it contains `{character}`"),
+            Self::EmptyQualifier => f.write_str("it has an empty qualifier"),
+            Self::LongQualifier(qualifier) => {
+                write!(f, "qualifier `{qualifier}` is longer than {NAME_LENGTH} characters")
+            }
+            Self::QualifierStart(qualifier) => {
+                write!(f, "qualifier `{qualifier}` must start with a letter, $, # or @")
+            }
+            Self::TooLong { length } => {
+                write!(f, "it has {length} characters, and {} is the most", DataSetName::MAX_LENGTH)
+            }
+        }
     }
 }
 
@@ -88,10 +120,8 @@ impl MemberName {
     /// The name of the member's file, less the extension.
     pub fn file_stem(self) -> String {
         let name = self.to_string();
-        let numbered = name.len() == 4 && name.ends_with(|c: char| c.is_ascii_digit());
-        let device = if numbered { &["COM", "LPT"][..] } else { &["CON", "PRN", "AUX", "NUL"] };
-        // Windows could not check such a file out of git.
-        if device.contains(&&name[..name.len() - usize::from(numbered)]) {
+        // Windows could not check a file with the name of a device out of git.
+        if is_windows_device(&name) {
             return format!("%{:02X}{}", self.0[0], &name[1..]);
         }
         name
@@ -111,45 +141,82 @@ impl FromStr for MemberName {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let invalid = |flaw: &str| fault!(BadValue, "`{text}` is not a member name: {flaw}");
-        let upper = text.to_ascii_uppercase();
-        let mut chars = upper.chars();
-        let mut bytes = Vec::new();
-        while let Some(character) = chars.next() {
-            let byte = match character {
-                '%' => hex::decode(chars.by_ref().take(2).collect::<String>())
-                    .ok()
-                    .and_then(|byte| byte.first().copied()),
-                '0'..='9' if bytes.is_empty() => return Err(invalid("it starts with a digit")),
-                _ => {
-                    CodePage::IBM_1047.encode_char(character).filter(|_| continues_name(character))
-                }
-            };
-            bytes.push(byte.ok_or_else(|| invalid(&format!("it contains `{character}`")))?);
+        parse_member_name(text)
+            .map_err(|flaw| fault!(BadValue, "`{text}` is not a member name: {flaw}"))
+    }
+}
+
+fn parse_member_name(text: &str) -> Result<MemberName, MemberNameFlaw> {
+    let upper = text.to_ascii_uppercase();
+    let mut characters = upper.chars();
+    let mut bytes = Vec::new();
+    while let Some(character) = characters.next() {
+        let byte = match character {
+            '%' => take_hex_byte(&mut characters),
+            '0'..='9' if bytes.is_empty() => return Err(MemberNameFlaw::StartsWithDigit),
+            _ if continues_name(character) => CodePage::IBM_1047.encode_char(character),
+            _ => None,
+        };
+        bytes.push(byte.ok_or(MemberNameFlaw::Character(character))?);
+    }
+    if !(1..=NAME_LENGTH).contains(&bytes.len()) {
+        return Err(MemberNameFlaw::Length);
+    }
+    let mut name = [BLANK; NAME_LENGTH];
+    name[..bytes.len()].copy_from_slice(&bytes);
+    if name == END_OF_DIRECTORY {
+        return Err(MemberNameFlaw::EndOfDirectory);
+    }
+    Ok(MemberName(name))
+}
+
+/// Takes two hexadecimal digits.
+fn take_hex_byte(characters: &mut Chars<'_>) -> Option<u8> {
+    let digits: String = characters.take(2).collect();
+    hex::decode(digits).ok()?.first().copied()
+}
+
+fn is_windows_device(name: &str) -> bool {
+    matches!(name.as_bytes(), b"CON" | b"PRN" | b"AUX" | b"NUL")
+        || matches!(
+            name.as_bytes(),
+            [b'C', b'O', b'M', b'0'..=b'9'] | [b'L', b'P', b'T', b'0'..=b'9']
+        )
+}
+
+/// Why a text is not a member name.
+enum MemberNameFlaw {
+    StartsWithDigit,
+    Character(char),
+    Length,
+    EndOfDirectory,
+}
+
+impl fmt::Display for MemberNameFlaw {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::StartsWithDigit => f.write_str("it starts with a digit"),
+            Self::Character(character) => write!(f, "it contains `{character}`"),
+            Self::Length => f.write_str("it must have 1 to 8 characters"),
+            Self::EndOfDirectory => f.write_str("it marks the end of a directory"),
         }
-        if !(1..=NAME_LENGTH).contains(&bytes.len()) {
-            return Err(invalid("it must have 1 to 8 characters"));
-        }
-        let mut name = [BLANK; NAME_LENGTH];
-        name[..bytes.len()].copy_from_slice(&bytes);
-        if name == [0xFF; NAME_LENGTH] {
-            return Err(invalid("it marks the end of a directory"));
-        }
-        Ok(Self(name))
     }
 }
 
 impl fmt::Display for MemberName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let length = trim_blanks(&self.0).len().max(1);
-        self.0[..length].iter().enumerate().try_for_each(|(index, &byte)| match CodePage::IBM_1047
-            .decode_byte(byte)
-        {
-            plain if starts_name(plain) || (index > 0 && continues_name(plain)) => {
-                write!(f, "{plain}")
+        for (index, &byte) in self.0[..length].iter().enumerate() {
+            let character = CodePage::IBM_1047.decode_byte(byte);
+            let is_allowed =
+                if index == 0 { starts_name(character) } else { continues_name(character) };
+            if is_allowed {
+                write!(f, "{character}")?;
+            } else {
+                write!(f, "%{byte:02X}")?;
             }
-            _ => write!(f, "%{byte:02X}"),
-        })
+        }
+        Ok(())
     }
 }
 
@@ -158,6 +225,8 @@ impl fmt::Display for MemberName {
 pub struct Volume(String);
 
 impl Volume {
+    const MAX_LENGTH: usize = 6;
+
     pub fn as_str(&self) -> &str {
         &self.0
     }
@@ -167,7 +236,9 @@ impl FromStr for Volume {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        if !(1..=6).contains(&text.len()) || !text.chars().all(|c| c.is_ascii_alphanumeric()) {
+        if !(1..=Self::MAX_LENGTH).contains(&text.len())
+            || !text.chars().all(|c| c.is_ascii_alphanumeric())
+        {
             bail!(
                 BadValue,
                 "`{text}` is not a volume serial: it must be 1 to 6 letters and digits"
@@ -203,8 +274,8 @@ impl FromStr for Reference {
 
     /// Also takes the `//'A.B'` of z/OS UNIX and the quotes of TSO.
     fn from_str(text: &str) -> Result<Self> {
-        let (name, member) =
-            Self::split(text.strip_prefix("//").unwrap_or(text).trim_matches('\''));
+        let unquoted = text.strip_prefix("//").unwrap_or(text).trim_matches('\'');
+        let (name, member) = Self::split(unquoted);
         Ok(Self { name: name.parse()?, member: member.map(str::parse).transpose()? })
     }
 }
@@ -216,46 +287,6 @@ impl fmt::Display for Reference {
             None => write!(f, "{}", self.name),
         }
     }
-}
-
-/// A catalog search pattern: `%` is one character, `*` any within a qualifier, and `**` any
-/// number of whole qualifiers.
-#[derive(Clone, Debug)]
-pub struct Pattern(String);
-
-impl Pattern {
-    pub fn new(text: &str) -> Self {
-        Self(text.to_ascii_uppercase())
-    }
-
-    pub fn is_literal(&self) -> bool {
-        !self.0.contains(['*', '%'])
-    }
-
-    pub fn matches(&self, name: &str) -> bool {
-        let (pattern, name): (Vec<_>, Vec<_>) =
-            (self.0.split('.').collect(), name.split('.').collect());
-        glob(&pattern, &name, &"**", |pattern, qualifier| {
-            glob(pattern.as_bytes(), qualifier.as_bytes(), &b'*', |&p, &c| p == b'%' || p == c)
-        })
-    }
-}
-
-/// Matches `items` against `pattern`, in which `any` stands for any run of items.
-fn glob<T: PartialEq>(pattern: &[T], items: &[T], any: &T, fits: impl Fn(&T, &T) -> bool) -> bool {
-    // `matched[n]`: the pattern so far matches the first `n` items.
-    let mut matched = vec![false; items.len() + 1];
-    matched[0] = true;
-    for part in pattern {
-        if part == any {
-            (1..matched.len()).for_each(|n| matched[n] |= matched[n - 1]);
-        } else {
-            for n in (0..matched.len()).rev() {
-                matched[n] = n > 0 && matched[n - 1] && fits(part, &items[n - 1]);
-            }
-        }
-    }
-    matched[items.len()]
 }
 
 #[cfg(test)]
@@ -298,12 +329,5 @@ mod tests {
             [stem("con"), stem("LPT1"), stem("CON1"), stem("COM")],
             ["%C3ON", "%D3PT1", "CON1", "COM"]
         );
-    }
-
-    #[test]
-    fn patterns_match_by_qualifier() {
-        let matches = |pattern| Pattern::new(pattern).matches("ACME.QRX0100.F1");
-        assert!(["acme.**", "**", "**.F%", "ACME.*.F1", "A*.Q*0.**.F1"].into_iter().all(matches));
-        assert!(!["ACME.*", "ACME", "ACM.**", "**.F%%"].into_iter().any(matches));
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::diagnostic::{Error, Result, fault};
+use crate::diagnostic::{Error, Result, bail, fault};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RecordKind {
@@ -28,6 +28,7 @@ pub struct RecordFormat {
     pub carriage: Option<Carriage>,
 }
 
+// The bits of the RECFM byte.
 const FIXED: u8 = 0x80;
 const VARIABLE: u8 = 0x40;
 const UNDEFINED: u8 = FIXED | VARIABLE;
@@ -53,7 +54,7 @@ impl RecordFormat {
             FIXED => RecordKind::Fixed,
             VARIABLE => RecordKind::Variable,
             UNDEFINED => RecordKind::Undefined,
-            _ => return Err(fault!(BadValue, "X'{byte:02X}' is not a record format")),
+            _ => bail!(BadValue, "X'{byte:02X}' is not a record format"),
         };
         let carriage = match byte & (ASA | MACHINE) {
             ASA => Some(Carriage::Asa),
@@ -65,11 +66,11 @@ impl RecordFormat {
     }
 
     pub fn to_byte(self) -> u8 {
-        self.parts().fold(0, |byte, (_, bits)| byte | bits)
+        self.letters().fold(0, |byte, (_, bits)| byte | bits)
     }
 
     /// Each letter of the name, with its bits in the RECFM byte.
-    fn parts(self) -> impl Iterator<Item = (char, u8)> {
+    fn letters(self) -> impl Iterator<Item = (char, u8)> {
         let kind = match self.kind {
             RecordKind::Fixed => ('F', FIXED),
             RecordKind::Variable => ('V', VARIABLE),
@@ -79,10 +80,16 @@ impl RecordFormat {
             Carriage::Asa => ('A', ASA),
             Carriage::Machine => ('M', MACHINE),
         });
-        let (blocked, s) =
-            (self.blocked.then_some(('B', BLOCKED)), self.s.then_some(('S', SPANNED)));
-        [Some(kind), blocked, s, carriage].into_iter().flatten()
+        let blocked = self.blocked.then_some(('B', BLOCKED));
+        let spanned = self.s.then_some(('S', SPANNED));
+        [Some(kind), blocked, spanned, carriage].into_iter().flatten()
     }
+}
+
+fn sorted_letters(text: &str) -> Vec<u8> {
+    let mut letters = text.trim().to_ascii_uppercase().into_bytes();
+    letters.sort_unstable();
+    letters
 }
 
 impl FromStr for RecordFormat {
@@ -90,14 +97,9 @@ impl FromStr for RecordFormat {
 
     /// Takes the letters in any order and case.
     fn from_str(text: &str) -> Result<Self> {
-        let sorted = |text: &str| {
-            let mut letters = text.trim().to_ascii_uppercase().into_bytes();
-            letters.sort_unstable();
-            letters
-        };
-        let wanted = sorted(text);
+        let wanted = sorted_letters(text);
         let mut formats = (0..=u8::MAX).rev().filter_map(|byte| Self::from_byte(byte).ok());
-        formats.find(|format| sorted(&format.to_string()) == wanted).ok_or_else(|| {
+        formats.find(|format| sorted_letters(&format.to_string()) == wanted).ok_or_else(|| {
             fault!(BadValue, "`{text}` is not a record format")
                 .hint("write F or V, then optionally B, S, and A or M; or U, UA or UM")
         })
@@ -106,7 +108,7 @@ impl FromStr for RecordFormat {
 
 impl fmt::Display for RecordFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.parts().map(|(letter, _)| letter).collect::<String>())
+        f.pad(&self.letters().map(|(letter, _)| letter).collect::<String>())
     }
 }
 

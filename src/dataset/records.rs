@@ -16,24 +16,6 @@ pub trait RecordSource {
     }
 }
 
-impl MemberSource for std::iter::Empty<()> {
-    fn directory(&self) -> &[Member] {
-        &[]
-    }
-
-    fn next_member(&mut self) -> Result<Option<usize>> {
-        Ok(None)
-    }
-
-    fn drain_member(&mut self, _: &mut dyn RecordSink) -> Result<()> {
-        Ok(())
-    }
-
-    fn obstacle(&self) -> Option<&'static str> {
-        None
-    }
-}
-
 /// Something that sends records to the sink that it is given.
 pub type Producer<'a> = &'a mut dyn FnMut(&mut dyn RecordSink) -> Result<()>;
 
@@ -43,7 +25,10 @@ pub trait RecordSink {
 
     /// Takes whole records of `length` bytes, end to end. Sinks override this to take them in bulk.
     fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
-        records.chunks(length).try_for_each(|record| self.put(record))
+        for record in records.chunks(length) {
+            self.put(record)?;
+        }
+        Ok(())
     }
 }
 
@@ -58,7 +43,7 @@ pub trait MemberSource {
     /// Passes on the records of the current member.
     fn drain_member(&mut self, sink: &mut dyn RecordSink) -> Result<()>;
 
-    /// Why the members read so far are not enough to make the library again, if they are not.
+    /// The reason, if any, that the library can't be rebuilt from the members read so far.
     fn obstacle(&self) -> Option<&'static str>;
 }
 
@@ -78,6 +63,26 @@ impl<S: RecordSource + ?Sized> RecordSource for Box<S> {
     }
 }
 
+/// A library with no members.
+impl MemberSource for std::iter::Empty<()> {
+    fn directory(&self) -> &[Member] {
+        &[]
+    }
+
+    fn next_member(&mut self) -> Result<Option<usize>> {
+        Ok(None)
+    }
+
+    fn drain_member(&mut self, _: &mut dyn RecordSink) -> Result<()> {
+        Ok(())
+    }
+
+    fn obstacle(&self) -> Option<&'static str> {
+        None
+    }
+}
+
+/// A data set with no records.
 impl RecordSource for std::iter::Empty<()> {
     fn next_record(&mut self) -> Result<Option<&[u8]>> {
         Ok(None)
@@ -135,12 +140,14 @@ pub struct Tee<'a>(pub &'a mut dyn RecordSink, pub &'a mut dyn RecordSink);
 
 impl RecordSink for Tee<'_> {
     fn put(&mut self, record: &[u8]) -> Result<()> {
-        self.0.put(record)?;
-        self.1.put(record)
+        let Self(first, second) = self;
+        first.put(record)?;
+        second.put(record)
     }
 
     fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
-        self.0.put_fixed(records, length)?;
-        self.1.put_fixed(records, length)
+        let Self(first, second) = self;
+        first.put_fixed(records, length)?;
+        second.put_fixed(records, length)
     }
 }

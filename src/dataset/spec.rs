@@ -2,10 +2,12 @@
 //! transfer strings all fill an [`AttributeSpec`], so defaults and rules exist once.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use super::{
     Attributes, Cluster, ClusterKind, CodePage, Key, Keyword, Layout, LibraryKind, MAX_BLOCK,
-    Organization, RecordFormat, RecordKind, Shape, Space, SpaceUnit, Volume, keywords, number,
+    MemberName, Organization, RecordFormat, RecordKind, Shape, Space, SpaceUnit, Volume, keywords,
+    number,
 };
 use crate::diagnostic::{Result, bail, did_you_mean, fault};
 
@@ -38,7 +40,8 @@ impl DsType {
 }
 
 keywords! {
-    pub enum Multiplier {
+    /// AVGREC: the factor by which space quantities that count records are multiplied.
+pub enum Multiplier {
         Units = "U",
         Kilo = "K",
         Mega = "M",
@@ -65,7 +68,14 @@ pub struct AttributeSpec {
     pub placement: BTreeMap<&'static str, String>,
 }
 
-const SHAPING_KEYS: [&str; 15] = [
+const MAX_LRECL: u16 = 32_768;
+const CI_SIZES: RangeInclusive<u16> = 512..=32_768;
+const MAX_DIRECTORY_BLOCKS: u32 = 16_777_215;
+/// The largest primary or secondary quantity.
+const MAX_SPACE: u64 = 1 << 48;
+
+/// The keys that have a field of their own, in the order of the fields.
+const FIELD_KEYS: [&str; 15] = [
     "dsorg",
     "dsntype",
     "recfm",
@@ -83,6 +93,7 @@ const SHAPING_KEYS: [&str; 15] = [
     "dirblocks",
 ];
 
+/// The keys of [`AttributeSpec::placement`].
 const PLACEMENT_KEYS: [&str; 13] = [
     "volume",
     "volumes",
@@ -99,10 +110,13 @@ const PLACEMENT_KEYS: [&str; 13] = [
     "catalog",
 ];
 
+/// [`Layout::new`] or [`Layout::recorded`].
+type NewLayout = fn(RecordFormat, u16, Option<u16>) -> Result<Layout>;
+
 impl AttributeSpec {
     /// The names that [`Self::set`] takes.
     pub fn keys() -> impl Iterator<Item = &'static str> {
-        SHAPING_KEYS.into_iter().chain(PLACEMENT_KEYS)
+        FIELD_KEYS.into_iter().chain(PLACEMENT_KEYS)
     }
 
     pub fn is_key(name: &str) -> bool {
@@ -110,38 +124,37 @@ impl AttributeSpec {
     }
 
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
-        const MOST_SPACE: u64 = 1 << 48;
         match key {
             "dsorg" => self.dsorg = Some(DsOrg::parse(key, value)?),
             "dsntype" => self.dsntype = Some(DsType::parse(key, value)?),
             "recfm" => self.recfm = Some(value.parse()?),
             "lrecl" if value.eq_ignore_ascii_case("X") => self.lrecl = Some(MAX_BLOCK),
-            "lrecl" => self.lrecl = Some(number(key, value, 0..=32_768)?),
-            // Zero asks the system to choose.
-            "blksize" => {
-                self.blksize = Some(number(key, value, 0..=MAX_BLOCK)?).filter(|&size| size > 0)
-            }
+            "lrecl" => self.lrecl = Some(number(key, value, 0..=MAX_LRECL)?),
+            "blksize" => self.blksize = unless_zero(number(key, value, 0..=MAX_BLOCK)?),
             "keylen" => self.keylen = Some(number(key, value, 1..=u8::MAX)?),
             "keyoff" => self.keyoff = Some(number(key, value, 0..=MAX_BLOCK)?),
-            "cisize" => self.cisize = Some(number(key, value, 512..=32_768)?),
+            "cisize" => self.cisize = Some(number(key, value, CI_SIZES)?),
             "codepage" => self.codepage = Some(value.parse()?),
             "allocunits" => self.allocunits = Some(SpaceUnit::parse(key, value)?),
             "length" => self.length = Some(number(key, value, 1..=u16::MAX)?),
             "avgrec" => self.avgrec = Some(Multiplier::parse(key, value)?),
-            "primary" => self.primary = Some(number(key, value, 0..=MOST_SPACE)?),
-            "secondary" => self.secondary = Some(number(key, value, 0..=MOST_SPACE)?),
+            "primary" => self.primary = Some(number(key, value, 0..=MAX_SPACE)?),
+            "secondary" => self.secondary = Some(number(key, value, 0..=MAX_SPACE)?),
             "dirblocks" => {
-                self.dirblocks = Some(number(key, value, 0..=16_777_215)?).filter(|&n| n > 0)
+                self.dirblocks = unless_zero(number(key, value, 0..=MAX_DIRECTORY_BLOCKS)?);
             }
-            _ => {
-                let Some(key) = PLACEMENT_KEYS.into_iter().find(|known| *known == key) else {
-                    return Err(fault!(UnknownName, "`{key}` is not an attribute of a data set")
-                        .maybe_hint(did_you_mean(key, Self::keys())));
-                };
-                check_placement(key, value)?;
-                self.placement.insert(key, value.to_ascii_uppercase());
-            }
+            _ => self.set_placement(key, value)?,
         }
+        Ok(())
+    }
+
+    fn set_placement(&mut self, key: &str, value: &str) -> Result<()> {
+        let Some(key) = PLACEMENT_KEYS.into_iter().find(|known| *known == key) else {
+            return Err(fault!(UnknownName, "`{key}` is not an attribute of a data set")
+                .maybe_hint(did_you_mean(key, Self::keys())));
+        };
+        check_placement(key, value)?;
+        self.placement.insert(key, value.to_ascii_uppercase());
         Ok(())
     }
 
@@ -167,30 +180,26 @@ impl AttributeSpec {
             text(self.secondary),
             text(self.dirblocks),
         ];
-        let shaping =
-            SHAPING_KEYS.into_iter().zip(values).filter_map(|(key, value)| Some((key, value?)));
-        shaping.chain(self.placement.clone()).collect()
+        let fields =
+            FIELD_KEYS.into_iter().zip(values).filter_map(|(key, value)| Some((key, value?)));
+        fields.chain(self.placement.clone()).collect()
     }
 
     /// Fills the gaps from `fallback`, leaving out what would contradict the values given.
     pub fn or(self, fallback: &Self) -> Self {
         let dsorg = self.organization().or(fallback.organization());
-        let same_organization = fallback.organization().is_none_or(|theirs| Some(theirs) == dsorg);
-        let dsntype = self.dsntype.or(fallback.dsntype.filter(|_| same_organization));
-        let same_records =
-            self.recfm.zip(fallback.recfm).is_none_or(|(ours, theirs)| ours == theirs)
-                && self.lrecl.zip(fallback.lrecl).is_none_or(|(ours, theirs)| ours == theirs);
-        let keyed = dsntype.is_none_or(|dsntype| dsntype == DsType::Ksds) && same_organization;
-        let space = if self.primary.is_some() { &self } else { fallback };
+        let fallback = fallback.clone().compatible_with(&self);
+        // A primary quantity that is given takes no unit or secondary quantity from the fallback.
+        let space = if self.primary.is_some() { &self } else { &fallback };
         Self {
             dsorg,
-            dsntype,
+            dsntype: self.dsntype.or(fallback.dsntype),
             recfm: self.recfm.or(fallback.recfm),
             lrecl: self.lrecl.or(fallback.lrecl),
-            blksize: self.blksize.or(fallback.blksize.filter(|_| same_records)),
-            keylen: self.keylen.or(fallback.keylen.filter(|_| keyed)),
-            keyoff: self.keyoff.or(fallback.keyoff.filter(|_| keyed)),
-            cisize: self.cisize.or(fallback.cisize.filter(|_| same_organization)),
+            blksize: self.blksize.or(fallback.blksize),
+            keylen: self.keylen.or(fallback.keylen),
+            keyoff: self.keyoff.or(fallback.keyoff),
+            cisize: self.cisize.or(fallback.cisize),
             codepage: self.codepage.or(fallback.codepage),
             allocunits: self.allocunits.or(space.allocunits),
             length: self.length.or(space.length),
@@ -198,8 +207,26 @@ impl AttributeSpec {
             primary: space.primary,
             secondary: self.secondary.or(space.secondary),
             dirblocks: self.dirblocks.or(fallback.dirblocks),
-            placement: fallback.placement.clone().into_iter().chain(self.placement).collect(),
+            placement: fallback.placement.into_iter().chain(self.placement).collect(),
         }
+    }
+
+    /// These attributes, less the ones that make no sense beside those `given`.
+    fn compatible_with(mut self, given: &Self) -> Self {
+        let is_other_organization = differ(self.organization(), given.organization());
+        if is_other_organization {
+            self.dsntype = None;
+            self.cisize = None;
+        }
+        let dsntype = given.dsntype.or(self.dsntype);
+        if is_other_organization || differ(dsntype, Some(DsType::Ksds)) {
+            self.keylen = None;
+            self.keyoff = None;
+        }
+        if differ(self.recfm, given.recfm) || differ(self.lrecl, given.lrecl) {
+            self.blksize = None;
+        }
+        self
     }
 
     /// The organization that is given, or that the type implies.
@@ -217,43 +244,48 @@ impl AttributeSpec {
         self.resolve_with(Layout::recorded)
     }
 
-    fn resolve_with(
-        &self,
-        new_layout: fn(RecordFormat, u16, Option<u16>) -> Result<Layout>,
-    ) -> Result<Attributes> {
-        let dsorg = self
-            .organization()
-            .ok_or_else(|| fault!(Missing, "dsorg is not given: PS, PO or VSAM"))?;
-        if let Some(dsntype) = self.dsntype.filter(|dsntype| dsntype.dsorg() != dsorg) {
+    fn resolve_with(&self, new_layout: NewLayout) -> Result<Attributes> {
+        let Some(dsorg) = self.organization() else {
+            bail!(Missing, "dsorg is not given: PS, PO or VSAM");
+        };
+        if let Some(dsntype) = self.dsntype
+            && dsntype.dsorg() != dsorg
+        {
             bail!(Conflict, "dsntype {dsntype} needs dsorg {}, not {dsorg}", dsntype.dsorg());
         }
         if self.dsntype != Some(DsType::Ksds) && self.keylen.is_some() {
             bail!(Conflict, "keylen is given, but only a KSDS has keys");
         }
-        let layout = || {
-            let recfm = self.recfm.ok_or_else(|| fault!(Missing, "recfm is not given"))?;
-            let lrecl = self.lrecl.or((recfm.kind == RecordKind::Undefined).then_some(0));
-            new_layout(
-                recfm,
-                lrecl.ok_or_else(|| fault!(Missing, "lrecl is not given"))?,
-                self.blksize,
-            )
-        };
-        let organization = match (dsorg, self.dsntype) {
-            (DsOrg::Sequential, _) => Organization::Sequential(layout()?),
-            (DsOrg::Partitioned, Some(DsType::Library)) => {
-                Organization::Partitioned(LibraryKind::Pdse, layout()?)
+        let organization = match dsorg {
+            DsOrg::Sequential => Organization::Sequential(self.layout(new_layout)?),
+            DsOrg::Partitioned => {
+                Organization::Partitioned(self.library_kind(), self.layout(new_layout)?)
             }
-            (DsOrg::Partitioned, _) => Organization::Partitioned(LibraryKind::Pds, layout()?),
-            (DsOrg::Vsam, _) => Organization::Vsam(self.cluster()?),
+            DsOrg::Vsam => Organization::Vsam(self.cluster()?),
         };
         Ok(Attributes {
             organization,
             codepage: self.codepage,
             space: self.space(),
-            directory_blocks: self.dirblocks.filter(|_| organization.is_library()),
+            directory_blocks: if organization.is_library() { self.dirblocks } else { None },
             placement: self.placement.clone(),
         })
+    }
+
+    fn layout(&self, new_layout: NewLayout) -> Result<Layout> {
+        let Some(recfm) = self.recfm else {
+            bail!(Missing, "recfm is not given");
+        };
+        let lrecl = match self.lrecl {
+            Some(lrecl) => lrecl,
+            None if recfm.kind == RecordKind::Undefined => 0,
+            None => bail!(Missing, "lrecl is not given"),
+        };
+        new_layout(recfm, lrecl, self.blksize)
+    }
+
+    fn library_kind(&self) -> LibraryKind {
+        if self.dsntype == Some(DsType::Library) { LibraryKind::Pdse } else { LibraryKind::Pds }
     }
 
     fn cluster(&self) -> Result<Cluster> {
@@ -274,7 +306,9 @@ impl AttributeSpec {
                 Cluster::MAX_RECORD
             ),
         };
-        if let Some(key) = key.filter(|key| key.end() > max_record.into()) {
+        if let Some(key) = key
+            && key.end() > max_record.into()
+        {
             bail!(Conflict, "the key ends at byte {}, but lrecl is {max_record}", key.end());
         }
         Ok(Cluster { kind, max_record, ci_size: self.cisize })
@@ -293,41 +327,70 @@ impl AttributeSpec {
             _ => 1,
         };
         let scaled =
-            |quantity: Option<u64>| quantity.unwrap_or(0).saturating_mul(scale).min(1 << 48);
-        let (primary, secondary) = (scaled(self.primary), scaled(self.secondary));
-        Some(Space { unit, length: self.length, primary, secondary })
+            |quantity: Option<u64>| quantity.unwrap_or(0).saturating_mul(scale).min(MAX_SPACE);
+
+        Some(Space {
+            unit,
+            length: self.length,
+            primary: scaled(self.primary),
+            secondary: scaled(self.secondary),
+        })
     }
+}
+
+/// Zero asks the system to choose, which is the same as giving no value.
+fn unless_zero<N: PartialEq + From<u8>>(value: N) -> Option<N> {
+    if value == N::from(0) { None } else { Some(value) }
+}
+
+/// Whether both values are given, and are not the same.
+fn differ<T: PartialEq>(a: Option<T>, b: Option<T>) -> bool {
+    a.is_some() && b.is_some() && a != b
 }
 
 fn check_placement(key: &str, value: &str) -> Result<()> {
     match key {
-        "volume" => value.parse::<Volume>().map(drop),
+        "volume" => {
+            value.parse::<Volume>()?;
+        }
+        "volumes" => {
+            for volume in value.split('+') {
+                volume.parse::<Volume>()?;
+            }
+        }
         "expires" if value.parse::<jiff::civil::Date>().is_err() => {
             bail!(BadValue, "{key} is `{value}`, but must be a date such as 2030-12-31")
         }
-        "volumes" => value.split('+').try_for_each(|volume| volume.parse::<Volume>().map(drop)),
-        "storclas" | "mgmtclas" | "dataclas" => match value.parse::<super::MemberName>() {
-            Ok(_) if !value.contains('%') => Ok(()),
-            _ => bail!(BadValue, "{key} is `{value}`, but must be a name of 1 to 8 characters"),
-        },
-        _ => Ok(()),
+        "storclas" | "mgmtclas" | "dataclas" if !is_class_name(value) => {
+            bail!(BadValue, "{key} is `{value}`, but must be a name of 1 to 8 characters")
+        }
+        _ => {}
     }
+    Ok(())
+}
+
+/// The name of an SMS class is like that of a member, but has no `%` escapes.
+fn is_class_name(text: &str) -> bool {
+    text.parse::<MemberName>().is_ok() && !text.contains('%')
 }
 
 impl From<&Attributes> for AttributeSpec {
     fn from(attributes: &Attributes) -> Self {
         let Attributes { organization, codepage, space, directory_blocks, placement } = attributes;
-        let (layout, key) = (organization.layout(), organization.key());
+        let layout = organization.layout();
+        let key = organization.key();
         let cluster = match organization {
             Organization::Vsam(cluster) => Some(cluster),
             _ => None,
         };
-        let with_records = cluster.filter(|cluster| cluster.kind != ClusterKind::Linear);
+        let max_record = cluster
+            .filter(|cluster| cluster.kind != ClusterKind::Linear)
+            .map(|cluster| cluster.max_record);
         Self {
             dsorg: Some(organization.dsorg()),
             dsntype: organization.dsntype(),
             recfm: layout.map(Layout::recfm),
-            lrecl: layout.map(Layout::lrecl).or(with_records.map(|cluster| cluster.max_record)),
+            lrecl: layout.map(Layout::lrecl).or(max_record),
             blksize: layout.map(Layout::blksize),
             keylen: key.map(|key| key.length),
             keyoff: key.map(|key| key.offset),

@@ -15,6 +15,7 @@ pub const NEWLINE: u8 = 0x15;
 /// X'25', which other converters pair with the line feed.
 pub const LINE_FEED: u8 = 0x25;
 
+/// A code page, held as its index in the table of definitions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct CodePage(usize);
 
@@ -29,6 +30,35 @@ struct Tables {
     from_ascii: [u8; 256],
 }
 
+impl Tables {
+    fn new(definition: &tables::Definition) -> Self {
+        let mut chars = tables::IBM_1047.map(char::from);
+        for &(byte, character) in definition.differences {
+            chars[usize::from(byte)] = character;
+        }
+        let mut from_latin1 = [None; 256];
+        let mut from_ascii = [NOT_PLAIN; 256];
+        for (byte, character) in (0..=u8::MAX).zip(chars) {
+            if let Some(entry) = from_latin1.get_mut(character as usize) {
+                *entry = Some(byte);
+            }
+            if character.is_ascii() {
+                from_ascii[character as usize] = byte;
+            }
+        }
+        let to_plain = chars.map(|c| if c.is_ascii() && is_text(c) { c as u8 } else { NOT_PLAIN });
+        Self { chars, from_latin1, to_plain, from_ascii }
+    }
+}
+
+/// A character that a code page lacks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Unencodable {
+    pub character: char,
+    /// How many characters of the text come before it.
+    pub index: usize,
+}
+
 impl CodePage {
     pub const IBM_1047: Self = Self(0);
 
@@ -37,31 +67,13 @@ impl CodePage {
     }
 
     pub fn number(self) -> u16 {
-        tables::PAGES[self.0].0
+        tables::PAGES[self.0].number
     }
 
     fn tables(self) -> &'static Tables {
         static BUILT: [OnceLock<Tables>; tables::PAGES.len()] =
             [const { OnceLock::new() }; tables::PAGES.len()];
-        BUILT[self.0].get_or_init(|| {
-            let mut chars = tables::IBM_1047.map(char::from);
-            for &(byte, character) in tables::PAGES[self.0].1 {
-                chars[usize::from(byte)] = character;
-            }
-            let mut from_latin1 = [None; 256];
-            let mut from_ascii = [NOT_PLAIN; 256];
-            for (byte, character) in (0..=u8::MAX).zip(chars) {
-                if let Some(slot) = from_latin1.get_mut(character as usize) {
-                    *slot = Some(byte);
-                }
-                if character.is_ascii() {
-                    from_ascii[character as usize] = byte;
-                }
-            }
-            let to_plain =
-                chars.map(|c| if c.is_ascii() && is_text(c) { c as u8 } else { NOT_PLAIN });
-            Tables { chars, from_latin1, to_plain, from_ascii }
-        })
+        BUILT[self.0].get_or_init(|| Tables::new(&tables::PAGES[self.0]))
     }
 
     pub fn decode_byte(self, byte: u8) -> char {
@@ -73,11 +85,12 @@ impl CodePage {
         bytes.iter().map(|&byte| chars[usize::from(byte)]).collect()
     }
 
-    /// Appends `bytes` as UTF-8, unless they hold a control character that a line of text can't.
+    /// Appends `bytes` as UTF-8 and returns true. If they hold a control character that a line of
+    /// text can't hold, it appends nothing and returns false.
     #[inline]
     pub fn decode_line(self, bytes: &[u8], line: &mut Vec<u8>) -> bool {
-        let (start, to_plain) = (line.len(), &self.tables().to_plain);
-        translate(to_plain, bytes, line);
+        let start = line.len();
+        translate(&self.tables().to_plain, bytes, line);
         if line[start..].is_ascii() {
             return true;
         }
@@ -98,28 +111,28 @@ impl CodePage {
         }
     }
 
-    /// Appends `text`, which must be ASCII. Every code page has all of that.
+    /// Appends `text`, which must be ASCII. Every code page has all the ASCII characters.
     #[inline]
     pub fn encode_ascii(self, text: &str, bytes: &mut Vec<u8>) {
         translate(&self.tables().from_ascii, text.as_bytes(), bytes);
     }
 
-    /// Appends `text`, or fails with the index and value of the first character that is lacking.
+    /// Appends `text`, or fails at the first character that the code page lacks.
     #[inline]
-    pub fn encode_into(self, text: &str, bytes: &mut Vec<u8>) -> Result<(), (usize, char)> {
+    pub fn encode_into(self, text: &str, bytes: &mut Vec<u8>) -> Result<(), Unencodable> {
         if text.is_ascii() {
             self.encode_ascii(text, bytes);
             return Ok(());
         }
         for (index, character) in text.chars().enumerate() {
-            bytes.push(self.encode_char(character).ok_or((index, character))?);
+            bytes.push(self.encode_char(character).ok_or(Unencodable { character, index })?);
         }
         Ok(())
     }
 
     pub fn encode(self, text: &str) -> Result<Vec<u8>> {
         let mut bytes = Vec::with_capacity(text.len());
-        self.encode_into(text, &mut bytes).map_err(|(_, character)| self.lacks(character))?;
+        self.encode_into(text, &mut bytes).map_err(|error| self.lacks(error.character))?;
         Ok(bytes)
     }
 
@@ -149,17 +162,20 @@ fn is_text(character: char) -> bool {
     !character.is_control() || character == '\t'
 }
 
-/// `bytes` less its trailing blanks. Half of a typical card is blanks, so they go eight at a time.
+/// `bytes` less its trailing blanks. Half of a typical card is blanks, so eight bytes are tested at a time.
 #[inline]
 pub fn trim_blanks(mut bytes: &[u8]) -> &[u8] {
     while let Some((rest, last)) = bytes.split_last_chunk::<8>() {
         let differing = u64::from_le_bytes(*last) ^ u64::from_le_bytes([BLANK; 8]);
         if differing != 0 {
-            return &bytes[..bytes.len() - differing.leading_zeros() as usize / 8];
+            // The last bytes are the high ones, and each blank among them is now eight zero bits.
+            let blanks = differing.leading_zeros() as usize / 8;
+            return &bytes[..bytes.len() - blanks];
         }
         bytes = rest;
     }
-    &bytes[..bytes.iter().rposition(|&byte| byte != BLANK).map_or(0, |last| last + 1)]
+    let length = bytes.iter().rposition(|&byte| byte != BLANK).map_or(0, |last| last + 1);
+    &bytes[..length]
 }
 
 impl fmt::Display for CodePage {
@@ -175,7 +191,8 @@ impl FromStr for CodePage {
     fn from_str(text: &str) -> Result<Self> {
         let upper = text.trim().to_ascii_uppercase();
         let digits = ["IBM", "CP"].iter().find_map(|prefix| upper.strip_prefix(prefix));
-        let number = digits.unwrap_or(&upper).trim_start_matches(['-', '_']).parse().ok();
+        let digits = digits.unwrap_or(&upper).trim_start_matches(['-', '_']);
+        let number = digits.parse().ok();
         Self::all().find(|page| Some(page.number()) == number).ok_or_else(|| {
             fault!(BadValue, "`{text}` is not a supported EBCDIC code page")
                 .hint(format!("the code pages are {}", listing(Self::all())))

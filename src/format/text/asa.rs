@@ -3,6 +3,8 @@
 
 use crate::diagnostic::{Result, bail};
 
+const FORM_FEED: char = '\x0C';
+
 /// What the control character at the start of `record` stands for, and the text after it.
 pub fn split(record: &str) -> Result<(&'static str, &str)> {
     let mut characters = record.chars();
@@ -27,35 +29,45 @@ impl Assembler {
     /// Takes a line and the line feed after it. `emit` gets each record that is complete.
     pub fn put_line(&mut self, line: &str, mut emit: impl FnMut(&str) -> Result<()>) -> Result<()> {
         for character in line.chars().chain(['\n']) {
-            let control = match (character, self.record.as_str()) {
-                ('\n', " ") => {
-                    self.record = "0".into();
-                    continue;
-                }
-                ('\n', "0") => {
-                    self.record = "-".into();
-                    continue;
-                }
-                ('\n', _) => ' ',
-                ('\x0C', _) => '1',
-                ('\r', _) => '+',
-                (_, record) => {
-                    self.record
-                        .extend(record.is_empty().then_some(' ').into_iter().chain([character]));
-                    continue;
-                }
-            };
-            if !self.record.is_empty() {
-                emit(&self.record)?;
+            match character {
+                // A line feed that follows another adds to the spacing, up to three lines.
+                '\n' if self.record == " " => self.record = "0".into(),
+                '\n' if self.record == "0" => self.record = "-".into(),
+                '\n' => self.start_record(' ', &mut emit)?,
+                FORM_FEED => self.start_record('1', &mut emit)?,
+                '\r' => self.start_record('+', &mut emit)?,
+                _ => self.push_text(character),
             }
-            self.record = control.into();
         }
         Ok(())
     }
 
+    fn start_record(
+        &mut self,
+        control: char,
+        emit: &mut impl FnMut(&str) -> Result<()>,
+    ) -> Result<()> {
+        if !self.record.is_empty() {
+            emit(&self.record)?;
+        }
+        self.record = control.into();
+        Ok(())
+    }
+
+    fn push_text(&mut self, character: char) {
+        // Text with no line end before it gets single spacing.
+        if self.record.is_empty() {
+            self.record.push(' ');
+        }
+        self.record.push(character);
+    }
+
     /// The last record, unless it is only the line feed that ends the text.
     pub fn finish(self) -> Option<String> {
-        Some(self.record).filter(|record| !matches!(record.as_str(), "" | " "))
+        match self.record.as_str() {
+            "" | " " => None,
+            _ => Some(self.record),
+        }
     }
 }
 
@@ -65,7 +77,8 @@ mod tests {
     use crate::testing::property;
 
     fn assemble(text: &str) -> Vec<String> {
-        let (mut assembler, mut records) = (Assembler::default(), Vec::new());
+        let mut assembler = Assembler::default();
+        let mut records = Vec::new();
         for line in text.split_terminator('\n') {
             let keep = |record: &str| {
                 records.push(record.to_owned());

@@ -1,13 +1,15 @@
 //! A small text file, held whole: control statements, a job, a sidecar, an index.
 
 use std::borrow::Cow;
+use std::fmt;
 use std::io::Read;
 
+use super::encoding::ByteOrderMark;
 use super::{EBCDIC_LINE_ENDS, Encoding, Lines};
 use crate::dataset::CodePage;
 use crate::dataset::codepage::{LINE_FEED, NEWLINE};
 use crate::diagnostic::{Locate, Place, Result};
-use crate::format::cards::CARD;
+use crate::format::cards::{CARD, COLUMNS};
 use crate::limits;
 
 #[derive(Clone, Debug)]
@@ -23,21 +25,59 @@ pub struct Document {
 pub struct Line {
     pub number: u64,
     pub text: String,
-    /// If `text` is not what the user wrote: what they wrote, and the column in it of each character.
-    pub written: Option<Box<(String, Vec<usize>)>>,
+    /// What the user wrote, if `text` is not that.
+    original: Option<Box<Original>>,
+}
+
+/// A line as the user wrote it, before it was rewritten.
+#[derive(Clone, Debug)]
+struct Original {
+    text: String,
+    /// For each character of the rewritten line, the index of the one here that it came from.
+    origins: Vec<usize>,
+}
+
+impl Original {
+    /// The origin of the rewritten character at `index`. Past the last one, it is the line's end.
+    fn origin(&self, index: usize) -> usize {
+        match self.origins.get(index) {
+            Some(&origin) => origin,
+            None => self.text.trim_end().chars().count(),
+        }
+    }
+}
+
+/// How a file divides its text into lines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum RecordForm {
+    Lines,
+    Cards,
+    CardsWithNewline,
+}
+
+impl fmt::Display for RecordForm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Lines => "lines",
+            Self::Cards => "80-byte records",
+            Self::CardsWithNewline => "80-byte records that end in X'15'",
+        })
+    }
 }
 
 impl Line {
+    fn new(number: u64, text: String) -> Self {
+        Self { number, text, original: None }
+    }
+
     /// The place of `width` characters from index `start` of the text, as the user wrote them.
     pub fn place(&self, file: &str, start: usize, width: usize) -> Place {
-        let Some((written, columns)) = self.written.as_deref() else {
+        let Some(original) = &self.original else {
             return Place::new(file, self.number, start + 1, width, &self.text);
         };
-        let column = |index: usize| {
-            columns.get(index).copied().unwrap_or_else(|| written.trim_end().chars().count())
-        };
-        let width = column(start + width).saturating_sub(column(start));
-        Place::new(file, self.number, column(start) + 1, width, written)
+        let first = original.origin(start);
+        let width = original.origin(start + width).saturating_sub(first);
+        Place::new(file, self.number, first + 1, width, &original.text)
     }
 
     pub fn whole_place(&self, file: &str) -> Place {
@@ -47,13 +87,14 @@ impl Line {
     /// This line with other text, each character paired with the index of the one that it came from.
     pub fn rewritten(&self, characters: impl IntoIterator<Item = (usize, char)>) -> Self {
         let (origins, text): (Vec<usize>, String) = characters.into_iter().unzip();
-        let written = match self.written.as_deref() {
-            Some((written, columns)) => {
-                (written.clone(), origins.iter().map(|&index| columns[index]).collect())
-            }
-            None => (self.text.clone(), origins),
+        let original = match &self.original {
+            Some(earlier) => Original {
+                text: earlier.text.clone(),
+                origins: origins.iter().map(|&index| earlier.origins[index]).collect(),
+            },
+            None => Original { text: self.text.clone(), origins },
         };
-        Self { number: self.number, text, written: Some(Box::new(written)) }
+        Self { number: self.number, text, original: Some(Box::new(original)) }
     }
 }
 
@@ -70,21 +111,18 @@ impl Document {
         Self::split(bytes, name, codepage, limits::lines(limits::CONTROL_BYTES))
     }
 
-    fn split(bytes: &[u8], name: &str, codepage: CodePage, most_lines: u64) -> Result<Self> {
+    fn split(bytes: &[u8], name: &str, codepage: CodePage, max_lines: u64) -> Result<Self> {
         let mut lines = Vec::new();
-        let (encoding, mut records) = each_line(bytes, name, codepage, most_lines, |text| {
-            lines.push(Line {
-                number: lines.len() as u64 + 1,
-                text: text.to_owned(),
-                written: None,
-            });
+        let (encoding, mut record_form) = each_line(bytes, name, codepage, max_lines, |text| {
+            lines.push(Line::new(lines.len() as u64 + 1, text.to_owned()));
         })?;
         if let [only] = &lines[..]
             && let Some(cards) = as_cards(&only.text)
         {
-            (lines, records) = (cards, "80-byte records");
+            lines = cards;
+            record_form = RecordForm::Cards;
         }
-        Ok(Self { name: name.to_owned(), lines, form: format!("{encoding}, {records}") })
+        Ok(Self { name: name.to_owned(), lines, form: format!("{encoding}, {record_form}") })
     }
 }
 
@@ -94,10 +132,10 @@ pub fn decode_whole(
     bytes: &[u8],
     name: &str,
     codepage: CodePage,
-    most_lines: u64,
+    max_lines: u64,
 ) -> Result<String> {
     let mut text = String::with_capacity(bytes.len() + 1);
-    each_line(bytes, name, codepage, most_lines, |line| text.extend([line, "\n"]))?;
+    each_line(bytes, name, codepage, max_lines, |line| text.extend([line, "\n"]))?;
     if text.lines().nth(1).is_none()
         && let Some(cards) = as_cards(text.trim_end_matches('\n'))
     {
@@ -111,53 +149,57 @@ fn each_line(
     bytes: &[u8],
     name: &str,
     codepage: CodePage,
-    most_lines: u64,
+    max_lines: u64,
     mut take: impl FnMut(&str),
-) -> Result<(Encoding, &'static str)> {
+) -> Result<(Encoding, RecordForm)> {
     let encoding = Encoding::guess(bytes, codepage);
-    let (bytes, records) = match encoding {
-        Encoding::Ebcdic(_) if Encoding::marked(bytes).is_ok_and(|mark| mark.is_none()) => {
-            let (lines, records) = ebcdic_lines(bytes);
-            (Cow::Owned(lines), records)
-        }
-        _ => (Cow::Borrowed(bytes), "lines"),
+    let is_ebcdic =
+        matches!(encoding, Encoding::Ebcdic(_)) && matches!(ByteOrderMark::of(bytes), Ok(None));
+    let (bytes, record_form) = if is_ebcdic {
+        let (lines, record_form) = ebcdic_lines(bytes);
+        (Cow::Owned(lines), record_form)
+    } else {
+        (Cow::Borrowed(bytes), RecordForm::Lines)
     };
     let mut reader = Lines::new(&bytes[..], name, Some(encoding))?;
     let mut count = 0u64;
     while reader.advance()? {
         count += 1;
-        limits::check(count, most_lines, "lines in the file").within(|| name)?;
+        limits::check(count, max_lines, "lines in the file").within(|| name)?;
         // Files joined with `cat` have a byte-order mark at each seam.
         take(reader.current().trim_start_matches('\u{FEFF}'));
     }
-    Ok((reader.encoding(), records))
+    Ok((reader.encoding(), record_form))
 }
 
 /// The cards in one long line, which is what a converter makes of 80-byte records.
 fn as_cards(text: &str) -> Option<Vec<Line>> {
     let characters: Vec<char> = text.chars().collect();
     let (cards, []) = characters.as_chunks::<CARD>() else { return None };
-    let has_margin = |card: &[char; CARD]| {
-        card[72..].iter().all(|&c| c == ' ') || card[76..].iter().all(char::is_ascii_digit)
-    };
-    let lines = (1..).zip(cards).map(|(number, card)| Line {
-        number,
-        text: card.iter().collect(),
-        written: None,
-    });
-    (cards.len() > 1 && cards.iter().all(has_margin)).then(|| lines.collect())
+    if cards.len() < 2 || !cards.iter().all(has_margin) {
+        return None;
+    }
+    let lines = (1..).zip(cards).map(|(number, card)| Line::new(number, card.iter().collect()));
+    Some(lines.collect())
 }
 
-/// Gives EBCDIC text X'15' line ends, and says what it had.
-fn ebcdic_lines(bytes: &[u8]) -> (Vec<u8>, &'static str) {
+/// Whether the columns after the text are blank, or end in a sequence number.
+fn has_margin(card: &[char; CARD]) -> bool {
+    const SEQUENCE_DIGITS: usize = 4;
+    card[COLUMNS..].iter().all(|&c| c == ' ')
+        || card[CARD - SEQUENCE_DIGITS..].iter().all(char::is_ascii_digit)
+}
+
+/// Gives EBCDIC text X'15' line ends, and says which record form it had.
+fn ebcdic_lines(bytes: &[u8]) -> (Vec<u8>, RecordForm) {
     const ASCII_CTRL_Z: u8 = 0x1A;
     let bytes = bytes.strip_suffix(&[ASCII_CTRL_Z]).unwrap_or(bytes);
     if bytes.len() >= CARD && !bytes.iter().any(|byte| EBCDIC_LINE_ENDS.contains(byte)) {
-        return (bytes.chunks(CARD).collect::<Vec<_>>().join(&NEWLINE), "80-byte records");
+        let cards: Vec<&[u8]> = bytes.chunks(CARD).collect();
+        return (cards.join(&NEWLINE), RecordForm::Cards);
     }
-    let form = match bytes.chunks(CARD).all(|card| card.get(CARD - 1) == Some(&NEWLINE)) {
-        true => "80-byte records that end in X'15'",
-        false => "lines",
-    };
-    (bytes.iter().map(|&byte| if byte == LINE_FEED { NEWLINE } else { byte }).collect(), form)
+    let is_cards = bytes.chunks(CARD).all(|card| card.get(CARD - 1) == Some(&NEWLINE));
+    let record_form = if is_cards { RecordForm::CardsWithNewline } else { RecordForm::Lines };
+    let lines = bytes.iter().map(|&byte| if byte == LINE_FEED { NEWLINE } else { byte }).collect();
+    (lines, record_form)
 }

@@ -21,6 +21,8 @@ pub enum Encoding {
 /// The bytes with which one program or another ends a line of EBCDIC.
 pub const EBCDIC_LINE_ENDS: [u8; 4] = [NEWLINE, LINE_FEED, b'\n', b'\r'];
 
+/// The first byte that is not ASCII.
+const UPPER_HALF: u8 = 0x80;
 /// The upper half of IBM-437. The lower is ASCII.
 const DOS_UPPER: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
     └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{A0}";
@@ -31,34 +33,46 @@ impl Encoding {
     pub const UTF_16BE: Self = Self::Standard(encoding_rs::UTF_16BE);
     pub const UTF_16LE: Self = Self::Standard(encoding_rs::UTF_16LE);
 
-    /// The encoding that the start of a file proves, and the length of its byte-order mark.
-    pub(super) fn marked(head: &[u8]) -> Result<Option<(Self, usize)>> {
-        if head.starts_with(b"\xFF\xFE\0\0") || head.starts_with(b"\0\0\xFE\xFF") {
-            return Err(fault!(Encoding, "the file is UTF-32").hint("save it as UTF-8"));
+    /// The names, in upper case, that `encoding_rs` lacks or takes for another encoding.
+    fn by_special_name(name: &str) -> Option<Self> {
+        match name.replace(['-', '_'], "").as_str() {
+            "ISO88591" | "LATIN1" | "IBM819" | "819" => Some(Self::Latin1),
+            "IBM437" | "CP437" | "437" => Some(Self::Dos),
+            "UCS2" => Some(Self::UTF_16BE),
+            "IBM1252" | "1252" => Some(Self::WINDOWS_1252),
+            "IBM1208" | "1208" => Some(Self::UTF_8),
+            _ => None,
         }
-        Ok(encoding_rs::Encoding::for_bom(head)
-            .map(|(encoding, mark)| (Self::Standard(encoding), mark)))
     }
 
     /// UTF-16 without a mark shows in its NULs: nearly every other byte, and always the same one.
     pub(super) fn unmarked_utf16(head: &[u8]) -> Option<Self> {
-        let (pairs, _) = head[..head.len().min(512)].as_chunks::<2>();
-        let nuls = |side: usize| pairs.iter().filter(|pair| pair[side] == 0).count();
-        let mostly = |count: usize| count * 4 > pairs.len() * 3;
-        match (nuls(0), nuls(1)) {
-            (0, odd) if mostly(odd) => Some(Self::UTF_16LE),
-            (even, 0) if mostly(even) => Some(Self::UTF_16BE),
-            _ => None,
+        const SAMPLE: usize = 512;
+        let (pairs, _) = head[..head.len().min(SAMPLE)].as_chunks::<2>();
+        let first_nuls = pairs.iter().filter(|[first, _]| *first == 0).count();
+        let second_nuls = pairs.iter().filter(|[_, second]| *second == 0).count();
+        // This is more than three quarters.
+        let is_most = |count: usize| count * 4 > pairs.len() * 3;
+        if first_nuls == 0 && is_most(second_nuls) {
+            Some(Self::UTF_16LE)
+        } else if second_nuls == 0 && is_most(first_nuls) {
+            Some(Self::UTF_16BE)
+        } else {
+            None
         }
     }
 
     /// The likeliest encoding of a whole file that has no mark.
     pub(super) fn guess(bytes: &[u8], codepage: CodePage) -> Self {
-        Self::unmarked_utf16(bytes).unwrap_or_else(|| match std::str::from_utf8(bytes) {
-            Ok(_) => Self::UTF_8,
-            Err(_) if looks_like_ebcdic(bytes) => Self::Ebcdic(codepage),
-            Err(_) => Self::WINDOWS_1252,
-        })
+        if let Some(utf16) = Self::unmarked_utf16(bytes) {
+            utf16
+        } else if std::str::from_utf8(bytes).is_ok() {
+            Self::UTF_8
+        } else if looks_like_ebcdic(bytes) {
+            Self::Ebcdic(codepage)
+        } else {
+            Self::WINDOWS_1252
+        }
     }
 
     /// The likeliest encoding of a file that starts with `head`, which may end inside a character.
@@ -85,18 +99,30 @@ impl Encoding {
     /// The text, less any byte-order mark, with U+FFFD for whatever is not valid.
     pub fn decode_lossy(self, bytes: &[u8]) -> String {
         match self {
-            Self::Standard(encoding) => encoding.decode(bytes).0.into_owned(),
+            Self::Standard(encoding) => {
+                let (text, _, _) = encoding.decode(bytes);
+                text.into_owned()
+            }
             _ => bytes.iter().map(|&byte| self.decode_byte(byte)).collect(),
         }
     }
 
     /// For the encodings of one byte a character that `encoding_rs` lacks.
     pub(super) fn decode_byte(self, byte: u8) -> char {
-        match (self, byte.checked_sub(0x80)) {
-            (Self::Ebcdic(page), _) => page.decode_byte(byte),
-            (Self::Dos, Some(index)) => DOS_UPPER.chars().nth(index.into()).unwrap_or_default(),
+        match self {
+            Self::Ebcdic(page) => page.decode_byte(byte),
+            Self::Dos if byte >= UPPER_HALF => {
+                DOS_UPPER.chars().nth((byte - UPPER_HALF).into()).unwrap_or_default()
+            }
             _ => byte.into(),
         }
+    }
+
+    /// The reverse of [`Self::decode_byte`], for Latin-1 and IBM-437.
+    fn encode_char(self, character: char) -> Option<u8> {
+        // Most characters have their own number as their byte, so that is tried first.
+        let mut candidates = u8::try_from(character).into_iter().chain(UPPER_HALF..=u8::MAX);
+        candidates.find(|&byte| self.decode_byte(byte) == character)
     }
 
     pub fn decode(self, bytes: &[u8]) -> Result<String> {
@@ -109,74 +135,92 @@ impl Encoding {
 
     /// Appends `text` in this encoding.
     pub fn encode_into(self, text: &str, bytes: &mut Vec<u8>) -> Result<()> {
-        let lacks = |character: char| {
-            fault!(Character, "{self} has no `{character}` (U+{:04X})", u32::from(character))
-        };
         match self {
             Self::Ebcdic(page) => {
-                page.encode_into(text, bytes).map_err(|(_, character)| lacks(character))?
+                page.encode_into(text, bytes).map_err(|error| self.lacks(error.character))?;
             }
             Self::Latin1 | Self::Dos => {
                 for character in text.chars() {
-                    let likeliest = u8::try_from(character).into_iter();
-                    let byte = likeliest
-                        .chain(0x80..=u8::MAX)
-                        .find(|&byte| self.decode_byte(byte) == character);
-                    bytes.push(byte.ok_or_else(|| lacks(character))?);
+                    bytes.push(self.encode_char(character).ok_or_else(|| self.lacks(character))?);
                 }
             }
+            // `encoding_rs` reads UTF-16, but does not write it.
             _ if self == Self::UTF_16BE => {
-                bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes))
+                bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes));
             }
             _ if self == Self::UTF_16LE => {
-                bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes))
+                bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes));
             }
             Self::Standard(encoding) => {
-                let (encoded, _, lossy) = encoding.encode(text);
-                let is_lacking = |character: &char| encoding.encode(&character.to_string()).2;
-                if lossy && let Some(character) = text.chars().find(is_lacking) {
-                    return Err(lacks(character));
+                let (encoded, _, is_lossy) = encoding.encode(text);
+                if is_lossy
+                    && let Some(character) = text.chars().find(|&c| !can_encode(encoding, c))
+                {
+                    return Err(self.lacks(character));
                 }
                 bytes.extend_from_slice(&encoded);
             }
         }
         Ok(())
     }
+
+    fn lacks(self, character: char) -> Error {
+        fault!(Character, "{self} has no `{character}` (U+{:04X})", u32::from(character))
+    }
+}
+
+fn can_encode(encoding: &'static encoding_rs::Encoding, character: char) -> bool {
+    let (_, _, is_lossy) = encoding.encode(&character.to_string());
+    !is_lossy
+}
+
+/// The mark at the start of a file that proves its encoding.
+pub(super) struct ByteOrderMark {
+    pub encoding: Encoding,
+    pub length: usize,
+}
+
+impl ByteOrderMark {
+    pub fn of(head: &[u8]) -> Result<Option<Self>> {
+        const UTF_32_MARKS: [&[u8]; 2] = [b"\xFF\xFE\0\0", b"\0\0\xFE\xFF"];
+        if UTF_32_MARKS.iter().any(|mark| head.starts_with(mark)) {
+            return Err(fault!(Encoding, "the file is UTF-32").hint("save it as UTF-8"));
+        }
+        let found = encoding_rs::Encoding::for_bom(head);
+        Ok(found.map(|(encoding, length)| Self { encoding: Encoding::Standard(encoding), length }))
+    }
 }
 
 /// Whether EBCDIC's letters, digits and blank outnumber ASCII's.
 pub fn looks_like_ebcdic(bytes: &[u8]) -> bool {
-    let sample = &bytes[..bytes.len().min(4096)];
-    let count = |test: &dyn Fn(u8) -> bool| sample.iter().filter(|&&byte| test(byte)).count();
-    let ebcdic = count(&|byte| {
-        byte == BLANK || CodePage::IBM_1047.decode_byte(byte).is_ascii_alphanumeric()
-    });
-    ebcdic > count(&|byte| byte == b' ' || byte.is_ascii_alphanumeric())
+    const SAMPLE: usize = 4096;
+    let sample = &bytes[..bytes.len().min(SAMPLE)];
+    let is_ebcdic =
+        |byte| byte == BLANK || CodePage::IBM_1047.decode_byte(byte).is_ascii_alphanumeric();
+    let is_ascii = |byte: u8| byte == b' ' || byte.is_ascii_alphanumeric();
+    let ebcdic = sample.iter().filter(|&&byte| is_ebcdic(byte)).count();
+    let ascii = sample.iter().filter(|&&byte| is_ascii(byte)).count();
+    ebcdic > ascii
 }
 
 impl FromStr for Encoding {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let label = text.trim().to_ascii_uppercase();
-        Ok(match label.replace(['-', '_'], "").as_str() {
-            "ISO88591" | "LATIN1" | "IBM819" | "819" => Self::Latin1,
-            "IBM437" | "CP437" | "437" => Self::Dos,
-            "UCS2" => Self::UTF_16BE,
-            "IBM1252" | "1252" => Self::WINDOWS_1252,
-            "IBM1208" | "1208" => Self::UTF_8,
-            _ => match (
-                label.parse(),
-                encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()),
-            ) {
-                (Ok(page), _) => Self::Ebcdic(page),
-                (_, Some(encoding)) => Self::Standard(encoding),
-                _ => bail!(
-                    BadValue,
-                    "`{text}` is not a supported encoding, such as UTF-8, windows-1252, ISO8859-1 or IBM-1047"
-                ),
-            },
-        })
+        let name = text.trim().to_ascii_uppercase();
+        if let Some(encoding) = Self::by_special_name(&name) {
+            return Ok(encoding);
+        }
+        if let Ok(page) = name.parse() {
+            return Ok(Self::Ebcdic(page));
+        }
+        if let Some(encoding) = encoding_rs::Encoding::for_label_no_replacement(name.as_bytes()) {
+            return Ok(Self::Standard(encoding));
+        }
+        bail!(
+            BadValue,
+            "`{text}` is not a supported encoding, such as UTF-8, windows-1252, ISO8859-1 or IBM-1047"
+        )
     }
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use encoding_rs::DecoderResult;
 
+use super::encoding::ByteOrderMark;
 use super::{Encoding, looks_like_ebcdic};
 use crate::diagnostic::{Error, Place, Result, fault};
 use crate::limits;
@@ -27,6 +28,25 @@ pub enum LineEnd {
     Only(char),
 }
 
+/// The bytes that a line takes up in the decoded text.
+struct Extent {
+    length: usize,
+    /// The length of what ends the line.
+    end_length: usize,
+}
+
+impl Extent {
+    /// The line in `rest`, the text after the last line end. A final Ctrl-Z is not part of it.
+    fn of_last_line(rest: &str) -> Option<Self> {
+        let line = rest.strip_suffix(CTRL_Z).unwrap_or(rest);
+        if line.is_empty() {
+            return None;
+        }
+        Some(Self { length: line.len(), end_length: rest.len() - line.len() })
+    }
+}
+
+/// Reads a stream one line at a time.
 pub struct Lines<R> {
     input: R,
     /// What to call the input in messages.
@@ -35,6 +55,7 @@ pub struct Lines<R> {
     decoder: Option<encoding_rs::Decoder>,
     /// `None` until the text shows which it has.
     line_end: Option<LineEnd>,
+    /// The bytes that were read last.
     raw: Vec<u8>,
     at_end: bool,
     /// Decoded text, of which the first `consumed` bytes are done with.
@@ -42,7 +63,9 @@ pub struct Lines<R> {
     consumed: usize,
     /// Decoding stopped at the end of `text`, on these bytes.
     malformed: Option<Vec<u8>>,
+    /// Where the current line lies in `text`.
     current: Range<usize>,
+    /// The number of the current line, counted from 1.
     number: u64,
     encoding_hint: Option<EncodingHint>,
 }
@@ -69,13 +92,15 @@ impl<R: Read> Lines<R> {
             encoding_hint: None,
         };
         lines.read_raw()?;
-        let marked = Encoding::marked(&lines.raw).map_err(|error| error.within(&lines.name))?;
-        let unmarked =
-            || declared.or_else(|| Encoding::unmarked_utf16(&lines.raw)).unwrap_or(Encoding::UTF_8);
-        let (encoding, mark) = marked.unwrap_or_else(|| (unmarked(), 0));
-        lines.raw.drain(..mark);
-        lines.encoding = encoding;
-        if let Encoding::Standard(encoding) = encoding {
+        if let Some(mark) =
+            ByteOrderMark::of(&lines.raw).map_err(|error| error.within(&lines.name))?
+        {
+            lines.raw.drain(..mark.length);
+            lines.encoding = mark.encoding;
+        } else if let Some(encoding) = declared.or_else(|| Encoding::unmarked_utf16(&lines.raw)) {
+            lines.encoding = encoding;
+        }
+        if let Encoding::Standard(encoding) = lines.encoding {
             lines.decoder = Some(encoding.new_decoder_without_bom_handling());
         }
         lines.decode();
@@ -111,32 +136,9 @@ impl<R: Read> Lines<R> {
     /// Moves to the next line, if there is one.
     #[inline]
     pub fn advance(&mut self) -> Result<bool> {
-        let mut searched = 0;
-        let (length, skip) = loop {
-            if let Some((length, skip)) = self.find_end(searched) {
-                break (length, skip);
-            }
-            let rest = &self.text[self.consumed..];
-            if self.malformed.is_some() {
-                return Err(self.malformed_error());
-            }
-            if self.at_end {
-                match rest.strip_suffix(CTRL_Z).unwrap_or(rest).len() {
-                    0 => return Ok(false),
-                    length => break (length, rest.len() - length),
-                }
-            }
-            // The last byte may yet prove to be part of the line's end.
-            limits::check(rest.len().saturating_sub(1), limits::LINE_BYTES, "bytes in one line")
-                .map_err(|error| error.at(Place::new(&self.name, self.number + 1, 1, 1, rest)))?;
-            searched = if self.line_end.is_some() { rest.len() } else { 0 };
-            self.text.drain(..std::mem::take(&mut self.consumed));
-            self.current = 0..0;
-            self.read_raw()?;
-            self.decode();
-        };
-        self.current = self.consumed..self.consumed + length;
-        self.consumed += length + skip;
+        let Some(extent) = self.find_line()? else { return Ok(false) };
+        self.current = self.consumed..self.consumed + extent.length;
+        self.consumed += extent.length + extent.end_length;
         self.number += 1;
         let drops_returns = matches!(self.line_end, Some(LineEnd::Feed | LineEnd::OtherFeed(_)));
         while drops_returns && self.current().ends_with('\r') {
@@ -147,29 +149,75 @@ impl<R: Read> Lines<R> {
         Ok(true)
     }
 
-    /// Offers `take` the text that is decoded already, if line feeds end its lines, so that it can
-    /// deal with them in bulk. It returns how many whole lines, and how many bytes, it has taken.
-    pub fn offer(&mut self, take: impl FnOnce(&str) -> Result<(u64, usize)>) -> Result<()> {
-        self.line_end = self.line_end.or_else(|| self.detect_line_end());
-        let rest = &self.text[self.consumed..];
-        if self.line_end == Some(LineEnd::Feed) {
-            let (lines, bytes) = take(rest)?;
-            self.number += lines;
-            self.consumed += bytes;
+    /// The text that is decoded but unread, if line feeds end its lines. A caller can deal with
+    /// those lines in bulk, and then [`Self::skip`] them.
+    pub fn unread(&mut self) -> Option<&str> {
+        if self.settle_line_end()? != LineEnd::Feed {
+            return None;
         }
+        Some(&self.text[self.consumed..])
+    }
+
+    /// Moves past `count` whole lines of [`Self::unread`], which fill `bytes` bytes, and returns them.
+    pub fn skip(&mut self, count: usize, bytes: usize) -> &str {
+        let start = self.consumed;
+        self.number += count as u64;
+        self.consumed += bytes;
+        &self.text[start..self.consumed]
+    }
+
+    /// Decodes until the next line is whole.
+    #[inline]
+    fn find_line(&mut self) -> Result<Option<Extent>> {
+        let mut searched = 0;
+        loop {
+            if let Some(extent) = self.find_end(searched) {
+                return Ok(Some(extent));
+            }
+            let rest = &self.text[self.consumed..];
+            if self.malformed.is_some() {
+                return Err(self.malformed_error());
+            }
+            if self.at_end {
+                return Ok(Extent::of_last_line(rest));
+            }
+            // The last byte may yet prove to be part of the line's end.
+            limits::check(rest.len().saturating_sub(1), limits::LINE_BYTES, "bytes in one line")
+                .map_err(|error| error.at(Place::new(&self.name, self.number + 1, 1, 1, rest)))?;
+            searched = if self.line_end.is_some() { rest.len() } else { 0 };
+            self.refill()?;
+        }
+    }
+
+    /// Drops the text that has been read, and decodes more.
+    fn refill(&mut self) -> Result<()> {
+        self.text.drain(..self.consumed);
+        self.consumed = 0;
+        self.current = 0..0;
+        self.read_raw()?;
+        self.decode();
         Ok(())
     }
 
-    /// The length of the next line and of its end, which does not lie in the first `searched` bytes.
+    /// Looks for the end of the next line, which does not lie in the first `searched` unread bytes.
     #[inline]
-    fn find_end(&mut self, searched: usize) -> Option<(usize, usize)> {
-        self.line_end = self.line_end.or_else(|| self.detect_line_end());
+    fn find_end(&mut self, searched: usize) -> Option<Extent> {
+        let line_end = self.settle_line_end()?;
         let rest = &self.text[self.consumed + searched..];
-        let (at, skip) = match self.line_end? {
+        let (offset, end_length) = match line_end {
             LineEnd::Feed => (memchr::memchr(b'\n', rest.as_bytes())?, 1),
             LineEnd::OtherFeed(end) | LineEnd::Only(end) => (rest.find(end)?, end.len_utf8()),
         };
-        Some((searched + at, skip))
+        Some(Extent { length: searched + offset, end_length })
+    }
+
+    /// What ends the lines, if the text so far shows it. Once known, it does not change.
+    #[inline]
+    fn settle_line_end(&mut self) -> Option<LineEnd> {
+        if self.line_end.is_none() {
+            self.line_end = self.detect_line_end();
+        }
+        self.line_end
     }
 
     /// A lone CR or NEL is data in a file that has line feeds, and the line end in one that has none.
@@ -192,46 +240,46 @@ impl<R: Read> Lines<R> {
     fn read_raw(&mut self) -> Result<()> {
         self.raw.clear();
         let read = self.input.by_ref().take(STEP as u64).read_to_end(&mut self.raw);
-        self.at_end = read.map_err(|error| Error::from(error).within(&self.name))? < STEP;
+        let count = read.map_err(|error| Error::from(error).within(&self.name))?;
+        self.at_end = count < STEP;
         Ok(())
     }
 
     fn decode(&mut self) {
-        match (&mut self.decoder, self.encoding) {
-            (Some(decoder), _) => {
-                let mut rest = &self.raw[..];
-                loop {
-                    self.text.reserve(rest.len() + 16);
-                    let (outcome, read) = decoder.decode_to_string_without_replacement(
-                        rest,
-                        &mut self.text,
-                        self.at_end,
-                    );
-                    match outcome {
-                        DecoderResult::InputEmpty => break,
-                        DecoderResult::OutputFull => rest = &rest[read..],
-                        DecoderResult::Malformed(length, after) => {
-                            let end = read.saturating_sub(after.into());
-                            self.malformed =
-                                Some(rest[end.saturating_sub(length.into())..end].to_vec());
-                            break;
-                        }
-                    }
+        /// Spare room, so that the decoder can always write at least one character.
+        const SLACK: usize = 16;
+        let Some(decoder) = &mut self.decoder else {
+            let encoding = self.encoding;
+            self.text.extend(self.raw.iter().map(|&byte| encoding.decode_byte(byte)));
+            return;
+        };
+        let mut rest = &self.raw[..];
+        loop {
+            self.text.reserve(rest.len() + SLACK);
+            let (outcome, read) =
+                decoder.decode_to_string_without_replacement(rest, &mut self.text, self.at_end);
+            match outcome {
+                DecoderResult::InputEmpty => return,
+                DecoderResult::OutputFull => rest = &rest[read..],
+                DecoderResult::Malformed(length, read_after) => {
+                    let end = read.saturating_sub(read_after.into());
+                    let start = end.saturating_sub(length.into());
+                    self.malformed = Some(rest[start..end].to_vec());
+                    return;
                 }
-            }
-            (None, encoding) => {
-                self.text.extend(self.raw.iter().map(|&byte| encoding.decode_byte(byte)))
             }
         }
     }
 
     fn malformed_error(&self) -> Error {
-        let (line, encoding) = (&self.text[self.consumed..], self.encoding);
+        let line = &self.text[self.consumed..];
+        let encoding = self.encoding;
         let bytes = hex::encode_upper(self.malformed.as_deref().unwrap_or_default());
         let place = Place::new(&self.name, self.number + 1, line.chars().count() + 1, 1, line);
-        let (likely, setting) = match looks_like_ebcdic(&self.raw) {
-            true => ("EBCDIC", "IBM-1047"),
-            false => ("in a legacy code page", "windows-1252"),
+        let (likely, setting) = if looks_like_ebcdic(&self.raw) {
+            ("EBCDIC", "IBM-1047")
+        } else {
+            ("in a legacy code page", "windows-1252")
         };
         fault!(
             Encoding,

@@ -1,8 +1,10 @@
 //! Text as people save it. Every text input comes through [`Lines`], which deals with byte-order
 //! marks, encodings, line ends and a final Ctrl-Z.
 //!
-//! A [`Document`] is a small file with a known syntax, so its encoding is safe to detect. Data is
-//! not: [`TextRecords`] takes only what the file marks or the user declares.
+//! A [`Document`] holds all the lines of a small file. Its syntax is known, so its [`Encoding`] is
+//! safe to detect. [`TextRecords`] turns lines of data into records, and [`append_line`] turns a
+//! record back. The encoding of data is not safe to detect, so the file must mark it or the user
+//! declare it.
 
 pub mod asa;
 mod document;

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::ops::Range;
 
 use super::Lines;
-use crate::dataset::codepage::{BLANK, trim_blanks};
+use crate::dataset::codepage::{BLANK, Unencodable, trim_blanks};
 use crate::dataset::{CodePage, RecordSink, RecordSource, Shape};
 use crate::diagnostic::{Error, Result, fault};
 
@@ -14,7 +14,51 @@ pub struct TextRecords<R> {
     codepage: CodePage,
     shape: Shape,
     record: Vec<u8>,
+    /// The buffer behind [`PlainLines::spans`].
     spans: Vec<Range<usize>>,
+}
+
+/// A run of lines that are all ASCII and fit in a record.
+struct PlainLines<'a> {
+    text: &'a str,
+    /// Where each line lies in `text`, without its end.
+    spans: &'a [Range<usize>],
+}
+
+/// Makes fixed records of many lines at a time, and keeps its buffers from one run to the next.
+struct BulkConverter {
+    codepage: CodePage,
+    ebcdic: Vec<u8>,
+    records: Vec<u8>,
+}
+
+impl BulkConverter {
+    /// The bytes of records that go to the sink at once: few enough for the first-level cache.
+    const CHUNK: usize = 16 << 10;
+
+    fn new(codepage: CodePage) -> Self {
+        Self { codepage, ebcdic: Vec::new(), records: Vec::new() }
+    }
+
+    fn put(
+        &mut self,
+        lines: &PlainLines<'_>,
+        lrecl: usize,
+        sink: &mut dyn RecordSink,
+    ) -> Result<()> {
+        // Each ASCII character becomes one byte, so the spans hold for the EBCDIC too.
+        self.ebcdic.clear();
+        self.codepage.encode_ascii(lines.text, &mut self.ebcdic);
+        for spans in lines.spans.chunks((Self::CHUNK / lrecl).max(1)) {
+            self.records.clear();
+            self.records.resize(spans.len() * lrecl, BLANK);
+            for (record, span) in self.records.chunks_exact_mut(lrecl).zip(spans) {
+                record[..span.len()].copy_from_slice(&self.ebcdic[span.clone()]);
+            }
+            sink.put_fixed(&self.records, lrecl)?;
+        }
+        Ok(())
+    }
 }
 
 impl<R: Read> TextRecords<R> {
@@ -26,7 +70,9 @@ impl<R: Read> TextRecords<R> {
     pub fn count(&mut self) -> Result<u64> {
         let mut count = 0;
         loop {
-            count += self.take_plain_lines(|_, _| Ok(()))?;
+            if let Some(plain) = self.take_plain_lines() {
+                count += plain.spans.len() as u64;
+            }
             match self.next_record()? {
                 Some(_) => count += 1,
                 None => return Ok(count),
@@ -34,32 +80,29 @@ impl<R: Read> TextRecords<R> {
         }
     }
 
-    /// The fast path: gives `take` a run of ASCII lines that fit, as their text and where in it each
-    /// lies, and says how many. It stops before any other line, which is left to `next_record`.
-    fn take_plain_lines(
-        &mut self,
-        take: impl FnOnce(&str, &[Range<usize>]) -> Result<()>,
-    ) -> Result<u64> {
-        let (spans, max) = (&mut self.spans, self.shape.max());
-        spans.clear();
-        self.lines.offer(|text| {
-            let mut start = 0;
-            for end in memchr::memchr_iter(b'\n', text.as_bytes()) {
-                let line = text[start..end].trim_end_matches('\r');
-                if line.len() > max || !line.is_ascii() {
-                    break;
-                }
-                spans.push(start..start + line.len());
-                start = end + 1;
+    /// The fast path: takes a run of ASCII lines that fit. It stops before any other line, which is
+    /// left to `next_record`.
+    fn take_plain_lines(&mut self) -> Option<PlainLines<'_>> {
+        let max = self.shape.max();
+        let unread = self.lines.unread()?;
+        self.spans.clear();
+        let mut start = 0;
+        for end in memchr::memchr_iter(b'\n', unread.as_bytes()) {
+            let line = unread[start..end].trim_end_matches('\r');
+            if line.len() > max || !line.is_ascii() {
+                break;
             }
-            take(&text[..start], spans).map(|()| (spans.len() as u64, start))
-        })?;
-        Ok(spans.len() as u64)
+            self.spans.push(start..start + line.len());
+            start = end + 1;
+        }
+        let text = self.lines.skip(self.spans.len(), start);
+        Some(PlainLines { text, spans: &self.spans })
     }
 
     #[cold]
     fn too_long(&self) -> Error {
-        let (length, max) = (self.record.len(), self.shape.max());
+        let length = self.record.len();
+        let max = self.shape.max();
         fault!(RecordLength, "the line has {length} characters, but a record holds {max}")
             .at(self.lines.place(max + 1, length - max))
             .hint("shorten the line, or raise lrecl")
@@ -73,7 +116,7 @@ impl<R: Read> RecordSource for TextRecords<R> {
             return Ok(None);
         }
         self.record.clear();
-        if let Err((index, character)) =
+        if let Err(Unencodable { character, index }) =
             self.codepage.encode_into(self.lines.current(), &mut self.record)
         {
             return Err(self.codepage.lacks(character).at(self.lines.place(index + 1, 1)));
@@ -92,23 +135,12 @@ impl<R: Read> RecordSource for TextRecords<R> {
     }
 
     fn drain_into(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
-        /// Small enough to stay in the first-level cache.
-        const BATCH: usize = 16 << 10;
-        let (codepage, mut converted, mut batch) = (self.codepage, Vec::new(), Vec::new());
+        let mut converter = BulkConverter::new(self.codepage);
         loop {
-            if let Shape::Fixed(lrecl) = self.shape {
-                self.take_plain_lines(|text, spans| {
-                    converted.clear();
-                    codepage.encode_ascii(text, &mut converted);
-                    spans.chunks((BATCH / lrecl).max(1)).try_for_each(|spans| {
-                        batch.clear();
-                        batch.resize(spans.len() * lrecl, BLANK);
-                        for (record, span) in batch.chunks_exact_mut(lrecl).zip(spans) {
-                            record[..span.len()].copy_from_slice(&converted[span.clone()]);
-                        }
-                        sink.put_fixed(&batch, lrecl)
-                    })
-                })?;
+            if let Shape::Fixed(lrecl) = self.shape
+                && let Some(plain) = self.take_plain_lines()
+            {
+                converter.put(&plain, lrecl, sink)?;
             }
             match self.next_record()? {
                 Some(record) => sink.put(record)?,
