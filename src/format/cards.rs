@@ -9,9 +9,11 @@ use std::ops::Range;
 use crate::dataset::codepage::BLANK;
 use crate::dataset::{CodePage, keywords};
 use crate::diagnostic::{Place, Result};
-use crate::format::text::{Document, Line};
+use crate::format::text::Document;
 
+/// The columns of a card that hold text. The rest are its sequence field.
 pub const COLUMNS: usize = 72;
+/// The length of a card.
 pub const CARD: usize = 80;
 /// How many bytes of a deck lie between two running counts of its characters.
 const STRIDE: usize = 256;
@@ -26,27 +28,48 @@ keywords! {
     }
 }
 
+impl Columns {
+    /// The part of `line` that counts.
+    fn significant_text(self, line: &str) -> &str {
+        let line = without_sequence_field(line);
+        let (card, _overrun) = split_columns(line, COLUMNS);
+        match self {
+            Self::Cards => card,
+            Self::Free => line,
+        }
+    }
+}
+
 /// `text` split after `count` characters.
 pub fn split_columns(text: &str, count: usize) -> (&str, &str) {
-    text.split_at(text.char_indices().nth(count).map_or(text.len(), |(at, _)| at))
+    let offset = text.char_indices().nth(count).map_or(text.len(), |(offset, _)| offset);
+    text.split_at(offset)
 }
 
 /// `line` less its trailing blanks, and less columns 73 to 80 if they are a sequence field.
 pub fn without_sequence_field(line: &str) -> &str {
     let line = line.trim_end_matches([' ', '\t', '\r']);
     let (text, field) = split_columns(line, COLUMNS);
-    let is_field = field.len() == CARD - COLUMNS
-        && (field.bytes().all(|byte| byte.is_ascii_alphanumeric())
-            || field.trim_start().bytes().all(|byte| byte.is_ascii_digit()));
-    if is_field { text.trim_end_matches(' ') } else { line }
+    if is_sequence_field(field) { text.trim_end_matches(' ') } else { line }
 }
 
-/// The first text past column 72 that is no sequence field, if the two readings differ at all.
+/// Eight letters and digits, or a number with blanks before it.
+fn is_sequence_field(field: &str) -> bool {
+    let is_word = field.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    let is_number = field.trim_start().bytes().all(|byte| byte.is_ascii_digit());
+    field.len() == CARD - COLUMNS && (is_word || is_number)
+}
+
+/// The first text past column 72 that is not a sequence field. Without any, the choice of
+/// [`Columns`] makes no difference.
 pub fn first_overrun(document: &Document) -> Option<Place> {
-    document.lines.iter().find_map(|line| {
+    for line in &document.lines {
         let (_, overrun) = split_columns(without_sequence_field(&line.text), COLUMNS);
-        (!overrun.is_empty()).then(|| line.place(&document.name, COLUMNS, overrun.chars().count()))
-    })
+        if !overrun.is_empty() {
+            return Some(line.place(&document.name, COLUMNS, overrun.chars().count()));
+        }
+    }
+    None
 }
 
 /// The cards of a document, padded to 72 columns and joined.
@@ -62,25 +85,18 @@ pub struct Deck<'a> {
 
 impl<'a> Deck<'a> {
     pub fn new(document: &'a Document, columns: Columns) -> Self {
-        let mut deck = Self { document, text: String::new(), starts: Vec::new(), counts: vec![0] };
-        for Line { text, .. } in &document.lines {
-            let text = without_sequence_field(text);
-            let text =
-                if columns == Columns::Cards { split_columns(text, COLUMNS).0 } else { text };
-            deck.starts.push(deck.text.len());
-            deck.text.push_str(text);
+        let mut text = String::new();
+        let mut starts = Vec::new();
+        for line in &document.lines {
+            let card = columns.significant_text(&line.text);
+            starts.push(text.len());
+            text.push_str(card);
             // A line that overruns can't be running on, so one blank parts it from the next.
-            deck.text.extend(std::iter::repeat_n(
-                ' ',
-                COLUMNS.checked_sub(text.chars().count()).unwrap_or(1),
-            ));
+            let padding = COLUMNS.checked_sub(card.chars().count()).unwrap_or(1);
+            text.extend(std::iter::repeat_n(' ', padding));
         }
-        let mut count = 0;
-        for stride in deck.text.as_bytes().chunks(STRIDE) {
-            count += count_characters(stride);
-            deck.counts.push(count);
-        }
-        deck
+        let counts = running_counts(&text);
+        Self { document, text, starts, counts }
     }
 
     fn characters_before(&self, offset: usize) -> Option<usize> {
@@ -114,27 +130,39 @@ impl<'a> Deck<'a> {
 
     /// `span` as running text: a break before column 72, and the indent after it, are one blank.
     pub fn prose(&self, span: Range<usize>) -> String {
-        let first = self.starts.partition_point(|&start| start <= span.start);
-        let breaks = self.starts[first..].iter().copied().take_while(|&start| start <= span.end);
+        let next_card = self.starts.partition_point(|&start| start <= span.start);
+        let card_ends = self.starts[next_card..].iter().copied().take_while(|&end| end <= span.end);
         let mut prose = String::new();
         let mut from = span.start;
-        let mut after_break = false;
-        for (to, is_break) in breaks.map(|to| (to, true)).chain([(span.end, false)]) {
-            let piece = &self.text[from..to];
-            let piece = if after_break { piece.trim_start() } else { piece };
-            if is_break && (piece.ends_with(' ') || (after_break && piece.is_empty())) {
-                prose.push_str(piece);
+        let mut is_after_break = false;
+        for end in card_ends {
+            let mut piece = &self.text[from..end];
+            if is_after_break {
+                piece = piece.trim_start();
+            }
+            prose.push_str(piece);
+            is_after_break = piece.ends_with(' ') || (is_after_break && piece.is_empty());
+            if is_after_break {
                 prose.truncate(prose.trim_end().len());
                 prose.push(' ');
-                after_break = true;
-            } else {
-                prose.push_str(piece);
-                after_break = false;
             }
-            from = to;
+            from = end;
         }
+        let last_piece = &self.text[from..span.end];
+        prose.push_str(if is_after_break { last_piece.trim_start() } else { last_piece });
         prose
     }
+}
+
+/// The number of characters before each multiple of [`STRIDE`] bytes, and then the total.
+fn running_counts(text: &str) -> Vec<usize> {
+    let mut counts = vec![0];
+    let mut count = 0;
+    for stride in text.as_bytes().chunks(STRIDE) {
+        count += count_characters(stride);
+        counts.push(count);
+    }
+    counts
 }
 
 /// The characters that start in `utf8`, which may itself start or end inside one.

@@ -7,10 +7,13 @@ use std::str::FromStr;
 use sha1::{Digest as _, Sha1};
 
 use crate::dataset::{RecordSink, Tally};
-use crate::diagnostic::{Error, Result, fault};
+use crate::diagnostic::{Error, Result, bail};
+
+/// The bytes in a hash.
+const LENGTH: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Hash([u8; 20]);
+pub struct Hash([u8; LENGTH]);
 
 impl Hash {
     pub fn of(bytes: &[u8]) -> Self {
@@ -18,7 +21,7 @@ impl Hash {
     }
 
     pub fn is_zero(self) -> bool {
-        self.0 == [0; 20]
+        self.0 == [0; LENGTH]
     }
 }
 
@@ -26,10 +29,10 @@ impl FromStr for Hash {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let bytes = hex::FromHex::from_hex(text.trim());
-        bytes
-            .map(Self)
-            .map_err(|_| fault!(BadValue, "`{text}` is not a SHA-1 hash of 40 hexadecimal digits"))
+        let Ok(bytes) = hex::FromHex::from_hex(text.trim()) else {
+            bail!(BadValue, "`{text}` is not a SHA-1 hash of 40 hexadecimal digits");
+        };
+        Ok(Self(bytes))
     }
 }
 
@@ -78,7 +81,7 @@ impl Write for Hasher {
     }
 }
 
-/// Tells runs of records apart by their bytes and their boundaries.
+/// Hashes records with their lengths, so that the same bytes in other records give another hash.
 #[derive(Default)]
 pub struct RecordHasher {
     hasher: Hasher,

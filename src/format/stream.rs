@@ -33,6 +33,7 @@ pub fn copy(
 /// A stream whose first bytes have been looked at, and will be read again.
 pub type Peeked<R> = Chain<Cursor<Vec<u8>>, R>;
 
+/// Reads up to `count` bytes ahead, which [`head`] shows.
 pub fn peek<R: Read>(mut input: R, count: usize) -> io::Result<Peeked<R>> {
     let mut head = Vec::new();
     input.by_ref().take(count as u64).read_to_end(&mut head)?;
@@ -40,12 +41,14 @@ pub fn peek<R: Read>(mut input: R, count: usize) -> io::Result<Peeked<R>> {
 }
 
 pub fn head<R>(peeked: &Peeked<R>) -> &[u8] {
-    peeked.get_ref().0.get_ref()
+    let (head, _rest) = peeked.get_ref();
+    head.get_ref()
 }
 
 /// The first bytes of something unrecognized, for a message.
 pub fn show_start(bytes: &[u8]) -> String {
-    format!("X'{}'", hex::encode_upper(&bytes[..bytes.len().min(16)]))
+    const SHOWN: usize = 16;
+    format!("X'{}'", hex::encode_upper(&bytes[..bytes.len().min(SHOWN)]))
 }
 
 /// A big-endian number of up to eight bytes.
@@ -91,8 +94,8 @@ impl<R: BufRead> Slicer<R> {
             return Ok(&self.input.fill_buf()?[..count]);
         }
         self.straddling.clear();
-        self.offset +=
-            self.input.by_ref().take(count as u64).read_to_end(&mut self.straddling)? as u64;
+        let copied = self.input.by_ref().take(count as u64).read_to_end(&mut self.straddling)?;
+        self.offset += copied as u64;
         Ok(&self.straddling)
     }
 }

@@ -15,6 +15,9 @@ use crate::limits;
 /// A range of bytes in a deck's text.
 pub type Span = Range<usize>;
 
+const COMMENT_START: &str = "<!--";
+const COMMENT_END: &str = "-->";
+const MAX_ATTRIBUTES: usize = 256;
 const TYPOGRAPHIC_QUOTES: [char; 7] = ['“', '”', '‘', '’', '„', '‟', '″'];
 
 #[derive(Debug)]
@@ -65,7 +68,8 @@ impl<'a> Tag<'a> {
 /// Reads all that it can, and adds what it can't to `problems`.
 pub fn parse<'a>(deck: &'a Deck<'a>, problems: &mut Problems) -> Vec<Token<'a>> {
     let mut scanner = Scanner { deck, text: deck.text(), at: 0, problems };
-    let (mut tokens, mut count) = (Vec::new(), 0);
+    let mut tokens = Vec::new();
+    let mut count = 0;
     while let Some(token) = scanner.next_token() {
         count += match &token {
             Token::Tag(tag) | Token::Instruction(tag) => 1 + tag.attributes.len(),
@@ -80,9 +84,76 @@ pub fn parse<'a>(deck: &'a Deck<'a>, problems: &mut Problems) -> Vec<Token<'a>> 
     tokens
 }
 
+/// What lies between a tag's name and its `>`.
+struct Body {
+    span: Span,
+    /// The `>` is there.
+    is_closed: bool,
+}
+
+/// The quotes that have been met in a tag.
+#[derive(Default)]
+struct Quotes {
+    /// The quote that opened the current value.
+    open: Option<Quote>,
+    /// The first typographic quote outside any value.
+    typographic_outside: Option<Quote>,
+    /// The first typographic quote in the latest value. If that value never ends, this quote was
+    /// probably meant to end it.
+    typographic_inside: Option<Quote>,
+}
+
+#[derive(Clone, Copy)]
+struct Quote {
+    character: char,
+    offset: usize,
+}
+
+impl Quote {
+    fn span(self) -> Span {
+        self.offset..self.offset + self.character.len_utf8()
+    }
+}
+
+impl Quotes {
+    fn is_in_value(&self) -> bool {
+        self.open.is_some()
+    }
+
+    /// Takes the next character of the tag.
+    fn track(&mut self, character: char, offset: usize) {
+        let quote = Quote { character, offset };
+        let is_typographic = TYPOGRAPHIC_QUOTES.contains(&character);
+        match self.open {
+            None if matches!(character, '"' | '\'') => {
+                self.open = Some(quote);
+                self.typographic_inside = None;
+            }
+            None if is_typographic => {
+                self.typographic_outside.get_or_insert(quote);
+            }
+            Some(open) if character == open.character => self.open = None,
+            Some(_) if is_typographic => {
+                self.typographic_inside.get_or_insert(quote);
+            }
+            _ => {}
+        }
+    }
+
+    /// The typographic quote that stands where a plain one belongs.
+    fn mistyped(&self) -> Option<Quote> {
+        if self.is_in_value() {
+            self.typographic_outside.or(self.typographic_inside)
+        } else {
+            self.typographic_outside
+        }
+    }
+}
+
 struct Scanner<'a, 'p> {
     deck: &'a Deck<'a>,
     text: &'a str,
+    /// The offset of the first byte of `text` that is unread.
     at: usize,
     problems: &'p mut Problems,
 }
@@ -102,160 +173,182 @@ impl<'a> Scanner<'a, '_> {
             self.at = start + rest.find('<').unwrap_or(rest.len());
             return Some(Token::Text(start..self.at));
         }
-        if rest.starts_with("<!--") {
+        if rest.starts_with(COMMENT_START) {
             let comment = self.comment(start)?;
             self.at = comment.end;
-            return Some(Token::Comment(&self.text[comment.start + 4..comment.end - 3]));
+            let inside = comment.start + COMMENT_START.len()..comment.end - COMMENT_END.len();
+            return Some(Token::Comment(&self.text[inside]));
         }
         let tag = self.tag(start);
         Some(if rest.starts_with("<?") { Token::Instruction(tag) } else { Token::Tag(tag) })
     }
 
+    /// The span of the comment at `start`, with its delimiters.
     fn comment(&mut self, start: usize) -> Option<Span> {
-        let Some(length) = self.text[start + 4..].find("-->") else {
+        let opening = start..start + COMMENT_START.len();
+        let Some(length) = self.text[opening.end..].find(COMMENT_END) else {
             self.report(
-                start..start + 4,
+                opening,
                 fault!(Syntax, "this comment never ends").hint("end it with `-->`"),
             );
             self.at = self.text.len();
             return None;
         };
-        Some(start..start + 4 + length + 3)
+        Some(start..opening.end + length + COMMENT_END.len())
     }
 
     fn tag(&mut self, start: usize) -> Tag<'a> {
-        let before = self.problems.count();
-        let marker = usize::from(self.text[start + 1..].starts_with(['/', '?']));
-        let rest = &self.text[start + 1 + marker..];
-        let length =
-            rest.find(|c: char| c.is_whitespace() || "<>/?\"'=".contains(c)).unwrap_or(rest.len());
-        let name_span = start + 1 + marker..start + 1 + marker + length;
+        let earlier_problems = self.problems.count();
+        let name_span = self.name_span(start);
         let name = &self.text[name_span.clone()];
 
-        let (body, is_closed) = self.delimit(name_span.clone());
-        let inside = self.text[body.clone()].trim_end();
-        let kind = match (self.text[start..].starts_with("</"), inside.ends_with('/')) {
-            (true, _) => TagKind::End,
-            (_, true) => TagKind::Empty,
-            _ => TagKind::Start,
+        let body = self.body(name_span.clone());
+        let inside = self.text[body.span.clone()].trim_end();
+        let kind = if self.text[start..].starts_with("</") {
+            TagKind::End
+        } else if inside.ends_with('/') {
+            TagKind::Empty
+        } else {
+            TagKind::Start
         };
-        let mut attributes = Vec::new();
-        if is_closed && self.problems.count() == before {
-            attributes =
-                self.attributes(inside.strip_suffix(['/', '?']).unwrap_or(inside), body.start);
-        }
-        Tag { kind, name, name_span, attributes, is_broken: self.problems.count() > before }
+        let attributes = if body.is_closed && self.problems.count() == earlier_problems {
+            self.attributes(inside.strip_suffix(['/', '?']).unwrap_or(inside), body.span.start)
+        } else {
+            Vec::new()
+        };
+        let is_broken = self.problems.count() > earlier_problems;
+        Tag { kind, name, name_span, attributes, is_broken }
+    }
+
+    /// The name of the tag whose `<` is at `tag_start`.
+    fn name_span(&self, tag_start: usize) -> Span {
+        let after_bracket = &self.text[tag_start + 1..];
+        let rest = after_bracket.strip_prefix(['/', '?']).unwrap_or(after_bracket);
+        let start = self.text.len() - rest.len();
+        let ends_name = |c: char| c.is_whitespace() || "<>/?\"'=".contains(c);
+        start..start + rest.find(ends_name).unwrap_or(rest.len())
     }
 
     /// Finds the end of the tag whose name is at `name`, and moves past it.
-    fn delimit(&mut self, name: Span) -> (Span, bool) {
-        let mut open_quote: Option<(usize, char)> = None;
-        let mut typographic = None;
-        let mut misquoted = None;
+    fn body(&mut self, name: Span) -> Body {
+        let mut quotes = Quotes::default();
         self.at = name.end;
-        let is_closed = loop {
-            let Some(character) = self.text[self.at..].chars().next() else { break false };
-            let here = self.at..self.at + character.len_utf8();
-            match (character, open_quote) {
-                ('>', None) => break true,
-                ('"' | '\'', None) => {
-                    (open_quote, typographic) = (Some((self.at, character)), None)
-                }
-                (_, Some((_, quote))) if character == quote => open_quote = None,
-                ('<', None) if self.text[self.at..].starts_with("<!--") => {
-                    let error = fault!(Syntax, "a comment can't stand inside a tag");
-                    self.report(
-                        self.at..self.at + 4,
-                        error.hint("move it before or after the tag"),
-                    );
-                    let Some(comment) = self.comment(self.at) else { break false };
-                    self.at = comment.end;
-                    continue;
-                }
-                ('<', None) => break false,
-                // In a value, `<` is a fault of the value unless it plainly starts the next tag.
-                ('<', _)
-                    if self.text[..self.at].trim_end().ends_with('>')
-                        || self.starts_tag_on_card() =>
-                {
-                    break false;
-                }
-                (_, None) if TYPOGRAPHIC_QUOTES.contains(&character) => {
-                    misquoted = misquoted.or(Some(here.clone()))
-                }
-                _ if TYPOGRAPHIC_QUOTES.contains(&character) => {
-                    typographic = typographic.or(Some(here.clone()))
-                }
-                _ => {}
-            }
-            self.at = here.end;
-        };
-        let body = name.end..self.at;
-        self.at += usize::from(is_closed);
+        let is_closed = self.find_closing_bracket(&mut quotes);
+        let span = name.end..self.at;
+        if is_closed {
+            self.at += 1;
+        }
 
-        if let Some(span) = misquoted.or(typographic.filter(|_| open_quote.is_some())) {
+        if let Some(quote) = quotes.mistyped() {
             let error = fault!(
                 Syntax,
                 "`{}` is a typographic quote, as pasted from a manual",
-                &self.text[span.clone()]
+                quote.character
             );
-            self.report(span, error.hint("type plain quotes: \""));
-        } else if let Some((at, quote)) = open_quote {
-            self.report(at..at + 1, fault!(Syntax, "this value has no closing {quote}"));
+            self.report(quote.span(), error.hint("type plain quotes: \""));
+        } else if let Some(quote) = quotes.open {
+            self.report(
+                quote.span(),
+                fault!(Syntax, "this value has no closing {}", quote.character),
+            );
         } else if !is_closed {
             self.report(name, fault!(Syntax, "this tag has no closing `>`"));
         }
-        (body, is_closed)
+        Body { span, is_closed }
     }
 
-    fn starts_tag_on_card(&self) -> bool {
+    /// Moves to the tag's `>` and returns true. If the next tag or the end of the text comes first,
+    /// it stops there and returns false.
+    fn find_closing_bracket(&mut self, quotes: &mut Quotes) -> bool {
+        while let Some(character) = self.text[self.at..].chars().next() {
+            if quotes.is_in_value() {
+                // In a value, `<` is a fault of the value unless it plainly starts the next tag.
+                if character == '<' && self.plainly_starts_tag() {
+                    return false;
+                }
+            } else if character == '>' {
+                return true;
+            } else if self.text[self.at..].starts_with(COMMENT_START) {
+                self.skip_misplaced_comment();
+                continue;
+            } else if character == '<' {
+                return false;
+            }
+            quotes.track(character, self.at);
+            self.at += character.len_utf8();
+        }
+        false
+    }
+
+    fn skip_misplaced_comment(&mut self) {
+        let error = fault!(Syntax, "a comment can't stand inside a tag")
+            .hint("move it before or after the tag");
+        self.report(self.at..self.at + COMMENT_START.len(), error);
+        if let Some(comment) = self.comment(self.at) {
+            self.at = comment.end;
+        }
+    }
+
+    /// Whether the `<` that is next follows a `>`, or starts both a card and the name of a tag.
+    fn plainly_starts_tag(&self) -> bool {
+        if self.text[..self.at].trim_end().ends_with('>') {
+            return true;
+        }
         self.text[self.at + 1..].starts_with(|c: char| c == '/' || c.is_ascii_uppercase())
             && self.deck.starts_card(self.at)
     }
 
-    /// Reads the attributes in `body`, which starts at `offset` in the text.
+    /// Reads the attributes in `body`, which starts at `offset` in the text, up to the first fault.
     fn attributes(&mut self, body: &'a str, offset: usize) -> Vec<Attribute<'a>> {
-        const MOST: usize = 256;
-        let span_of = |part: &str| {
-            let start = part.as_ptr().addr() - body.as_ptr().addr() + offset;
-            start..start + part.len()
+        // `quick-xml` gives slices of `body`, so their addresses show where they lie.
+        let span_of = |slice: &str| {
+            let start = slice.as_ptr().addr() - body.as_ptr().addr() + offset;
+            start..start + slice.len()
         };
         let mut attributes = Vec::new();
-        for attribute in Attributes::new(body, 0) {
-            let (at, error) = match attribute {
-                Ok(_) if attributes.len() == MOST => {
-                    (0, fault!(Limit, "this tag has more than {MOST} attributes"))
+        for parsed in Attributes::new(body, 0) {
+            let parsed = match parsed {
+                Ok(parsed) => parsed,
+                Err(cause) => {
+                    let (at, error) = explain(&cause, body);
+                    self.report(word_span(body, offset, at), error);
+                    break;
                 }
-                Ok(attribute) => {
-                    let (name_span, value_span) =
-                        (span_of(attribute.key.0), span_of(&attribute.value));
-                    let (name, value) =
-                        (&self.text[name_span.clone()], &self.text[value_span.clone()]);
-                    attributes.push(Attribute { name, name_span, value, value_span });
-                    continue;
-                }
-                Err(AttrError::Duplicated(at, _)) => {
-                    (at, fault!(Duplicate, "this attribute is given twice"))
-                }
-                Err(AttrError::ExpectedEq(at)) => {
-                    let before = body[..body.floor_char_boundary(at)].trim_end();
-                    let word = before.rsplit([' ', '\t', '"', '\'']).next().unwrap_or_default();
-                    (
-                        before.len() - word.len(),
-                        fault!(Syntax, "expected name=\"value\", but found `{word}`"),
-                    )
-                }
-                Err(
-                    AttrError::ExpectedValue(at)
-                    | AttrError::UnquotedValue(at)
-                    | AttrError::ExpectedQuote(at, _),
-                ) => (at, fault!(Syntax, "expected a value in quotes")),
             };
-            let at = body.floor_char_boundary(at);
-            let width = body[at..].find([' ', '=']).unwrap_or(body.len() - at);
-            self.report(offset + at..offset + at + width, error);
-            break;
+            if attributes.len() == MAX_ATTRIBUTES {
+                let error = fault!(Limit, "this tag has more than {MAX_ATTRIBUTES} attributes");
+                self.report(word_span(body, offset, 0), error);
+                break;
+            }
+            let name_span = span_of(parsed.key.0);
+            let value_span = span_of(&parsed.value);
+            let name = &self.text[name_span.clone()];
+            let value = &self.text[value_span.clone()];
+            attributes.push(Attribute { name, name_span, value, value_span });
         }
         attributes
     }
+}
+
+/// Where in `body` the fault that `quick-xml` found lies, and our error for it.
+fn explain(cause: &AttrError, body: &str) -> (usize, Error) {
+    match *cause {
+        AttrError::Duplicated(at, _) => (at, fault!(Duplicate, "this attribute is given twice")),
+        AttrError::ExpectedEq(at) => {
+            let before = body[..body.floor_char_boundary(at)].trim_end();
+            let word = before.rsplit([' ', '\t', '"', '\'']).next().unwrap_or_default();
+            let error = fault!(Syntax, "expected name=\"value\", but found `{word}`");
+            (before.len() - word.len(), error)
+        }
+        AttrError::ExpectedValue(at)
+        | AttrError::UnquotedValue(at)
+        | AttrError::ExpectedQuote(at, _) => (at, fault!(Syntax, "expected a value in quotes")),
+    }
+}
+
+/// The span of the word that starts `at` bytes into `body`, which starts at `offset` in the text.
+fn word_span(body: &str, offset: usize, at: usize) -> Span {
+    let at = body.floor_char_boundary(at);
+    let length = body[at..].find([' ', '=']).unwrap_or(body.len() - at);
+    offset + at..offset + at + length
 }

@@ -1,10 +1,13 @@
 //! Records as the blocks of a disk data set.
 
-use super::descriptor::{self, Joiner, LENGTH, Part};
+use super::descriptor::{self, Joiner, LENGTH, Segment, SegmentKind};
 use crate::dataset::{Layout, RecordKind, RecordSink};
 use crate::diagnostic::{Result, bail};
 
-/// Packs records, whose lengths must suit the layout, into blocks.
+/// A block that is shorter than this may be padded to it on disk.
+const MIN_DISK_BLOCK: usize = 18;
+
+/// Packs records, whose lengths must fit the layout, into blocks.
 pub struct Blocker {
     layout: Layout,
     block: Vec<u8>,
@@ -30,7 +33,7 @@ impl Blocker {
             return Ok(());
         }
         if self.layout.recfm().kind == RecordKind::Variable {
-            let word = descriptor::encode(self.block.len() - LENGTH, Part::Whole)?;
+            let word = descriptor::encode(self.block.len() - LENGTH, SegmentKind::Whole)?;
             self.block[..LENGTH].copy_from_slice(&word);
         }
         blocks.put(&self.block)?;
@@ -55,29 +58,29 @@ impl Blocker {
     fn put_variable(&mut self, mut record: &[u8], blocks: &mut dyn RecordSink) -> Result<()> {
         let recfm = self.layout.recfm();
         // A spanned record may start wherever one byte of it fits.
-        let needed = if recfm.s { record.len().min(1) } else { record.len() };
+        let needed = if recfm.is_spanned() { record.len().min(1) } else { record.len() };
         if !recfm.blocked || self.room() < LENGTH + needed {
             self.finish(blocks)?;
         }
-        let mut is_first = true;
+        // The kind of the next segment, if it ends the record and if it does not.
+        let mut final_kind = SegmentKind::Whole;
+        let mut unfinished_kind = SegmentKind::First;
         loop {
             if self.block.is_empty() {
+                // This is room for the block descriptor word, which `finish` fills in.
                 self.block.resize(LENGTH, 0);
             }
             let (segment, rest) = record.split_at(record.len().min(self.room() - LENGTH));
-            let part = match (is_first, rest.is_empty()) {
-                (true, true) => Part::Whole,
-                (true, false) => Part::First,
-                (false, false) => Part::Middle,
-                (false, true) => Part::Last,
-            };
-            self.block.extend(descriptor::encode(segment.len(), part)?);
+            let kind = if rest.is_empty() { final_kind } else { unfinished_kind };
+            self.block.extend(descriptor::encode(segment.len(), kind)?);
             self.block.extend_from_slice(segment);
             if rest.is_empty() {
                 return Ok(());
             }
             self.finish(blocks)?;
-            (record, is_first) = (rest, false);
+            record = rest;
+            final_kind = SegmentKind::Last;
+            unfinished_kind = SegmentKind::Middle;
         }
     }
 }
@@ -113,17 +116,17 @@ impl Deblocker {
 
     fn put_variable(&mut self, block: &[u8], records: &mut dyn RecordSink) -> Result<()> {
         let declared = descriptor::block(block)? + LENGTH;
-        // Disk blocks are at least 18 bytes, so a shorter one may be padded.
-        if declared != block.len() && (declared > block.len() || block.len() > 18) {
+        let is_padded = declared < block.len() && block.len() <= MIN_DISK_BLOCK;
+        if declared != block.len() && !is_padded {
             bail!(Framing, "a block of {} bytes says that it has {declared}", block.len());
         }
         let mut rest = &block[LENGTH..declared];
         while !rest.is_empty() {
-            let (length, part) = descriptor::segment(rest)?;
+            let Segment { length, kind } = descriptor::segment(rest)?;
             let Some((segment, after)) = rest[LENGTH..].split_at_checked(length) else {
                 bail!(Framing, "a record of {length} bytes runs past the end of its block");
             };
-            if self.joiner.add(part, segment)? {
+            if self.joiner.add(kind, segment)? {
                 records.put(self.joiner.record())?;
             }
             rest = after;

@@ -7,45 +7,75 @@ pub const LENGTH: usize = 4;
 
 /// Which part of a record a segment holds. The values are the control byte's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
+pub enum SegmentKind {
     Whole = 0,
     First = 1,
     Last = 2,
     Middle = 3,
 }
 
-/// The word that goes before `length` bytes.
-pub fn encode(length: usize, part: Part) -> Result<[u8; LENGTH]> {
+/// The length of `length` bytes with their descriptor word, which must fit in that word.
+fn total_length(length: usize) -> Result<u16> {
     let Ok(total) = u16::try_from(length + LENGTH) else {
         bail!(RecordLength, "a record of {length} bytes is too long for a descriptor word");
     };
-    let [high, low] = total.to_be_bytes();
-    Ok([high, low, part as u8, 0])
+    Ok(total)
 }
 
-pub fn broken(kind: &str, word: &[u8]) -> Error {
-    fault!(
-        Framing,
-        "{} is not a {kind} descriptor word",
-        show_start(&word[..word.len().min(LENGTH)])
-    )
+/// The word that goes before `length` bytes.
+pub fn encode(length: usize, kind: SegmentKind) -> Result<[u8; LENGTH]> {
+    let [high, low] = total_length(length)?.to_be_bytes();
+    Ok([high, low, kind as u8, 0])
 }
 
-/// The length and part of the segment behind the word at the start of `bytes`.
-pub fn segment(bytes: &[u8]) -> Result<(usize, Part)> {
-    let decode = || {
-        let &[high, low, control, 0] = bytes.first_chunk()? else { return None };
-        // MVS 3.8's IEBCOPY puts the code in the top two bits.
-        let part = match control {
-            0x00 => Part::Whole,
-            0x01 | 0x40 => Part::First,
-            0x02 | 0x80 => Part::Last,
-            0x03 | 0xC0 => Part::Middle,
-            _ => return None,
+/// The kinds of word that give a length.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WordKind {
+    Block,
+    /// A record or segment descriptor word.
+    Record,
+    /// A plain four-byte length.
+    Length,
+}
+
+impl WordKind {
+    /// The error for `bytes` that do not start with such a word.
+    pub fn invalid(self, bytes: &[u8]) -> Error {
+        let word = show_start(&bytes[..bytes.len().min(LENGTH)]);
+        let kind = match self {
+            Self::Block => "block",
+            Self::Record => "record",
+            Self::Length => "length",
         };
-        Some((usize::from(u16::from_be_bytes([high, low])).checked_sub(LENGTH)?, part))
+        fault!(Framing, "{word} is not a {kind} descriptor word")
+    }
+}
+
+/// What a record or segment descriptor word says of the data behind it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Segment {
+    /// The length of the data, without the word.
+    pub length: usize,
+    pub kind: SegmentKind,
+}
+
+/// Reads the record or segment descriptor word at the start of `bytes`.
+pub fn segment(bytes: &[u8]) -> Result<Segment> {
+    decode_segment(bytes).ok_or_else(|| WordKind::Record.invalid(bytes))
+}
+
+fn decode_segment(bytes: &[u8]) -> Option<Segment> {
+    let &[high, low, control, 0] = bytes.first_chunk()? else { return None };
+    // MVS 3.8's IEBCOPY puts the code in the top two bits.
+    let kind = match control {
+        0x00 => SegmentKind::Whole,
+        0x01 | 0x40 => SegmentKind::First,
+        0x02 | 0x80 => SegmentKind::Last,
+        0x03 | 0xC0 => SegmentKind::Middle,
+        _ => return None,
     };
-    decode().ok_or_else(|| broken("record", bytes))
+    let length = usize::from(u16::from_be_bytes([high, low])).checked_sub(LENGTH)?;
+    Some(Segment { length, kind })
 }
 
 /// The length of the block behind the word at the start of `bytes`.
@@ -55,32 +85,34 @@ pub fn block(bytes: &[u8]) -> Result<usize> {
     let total = match bytes.first_chunk().map(|word| u32::from_be_bytes(*word)) {
         Some(word) if word & EXTENDED != 0 => word - EXTENDED,
         Some(word) if word & 0xFFFF == 0 => word >> 16,
-        _ => 0,
+        _ => return Err(WordKind::Block.invalid(bytes)),
     };
-    (total as usize).checked_sub(LENGTH).ok_or_else(|| broken("block", bytes))
+    (total as usize).checked_sub(LENGTH).ok_or_else(|| WordKind::Block.invalid(bytes))
 }
 
 /// Joins the segments of spanned records.
 #[derive(Default)]
 pub struct Joiner {
     record: Vec<u8>,
-    open: bool,
+    /// A record has started, and its last segment is still to come.
+    is_open: bool,
 }
 
 impl Joiner {
     /// Takes a segment, and says whether it completes a record.
-    pub fn add(&mut self, part: Part, bytes: &[u8]) -> Result<bool> {
-        let starts = matches!(part, Part::Whole | Part::First);
-        if starts == self.open {
+    pub fn add(&mut self, kind: SegmentKind, bytes: &[u8]) -> Result<bool> {
+        let starts_record = matches!(kind, SegmentKind::Whole | SegmentKind::First);
+        if starts_record == self.is_open {
             bail!(Framing, "the segments of a spanned record are out of order");
         }
-        if starts {
+        if starts_record {
             self.record.clear();
         }
-        encode(self.record.len() + bytes.len(), part)?;
+        // The joined record must still fit behind one descriptor word.
+        total_length(self.record.len() + bytes.len())?;
         self.record.extend_from_slice(bytes);
-        self.open = matches!(part, Part::First | Part::Middle);
-        Ok(!self.open)
+        self.is_open = matches!(kind, SegmentKind::First | SegmentKind::Middle);
+        Ok(!self.is_open)
     }
 
     pub fn record(&self) -> &[u8] {
@@ -88,7 +120,7 @@ impl Joiner {
     }
 
     pub fn finish(&self) -> Result<()> {
-        if self.open {
+        if self.is_open {
             bail!(Framing, "the data ends inside a spanned record");
         }
         Ok(())

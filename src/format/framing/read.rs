@@ -3,7 +3,7 @@
 use std::io::BufRead;
 
 use super::Framing;
-use super::descriptor::{self, Joiner, LENGTH, Part};
+use super::descriptor::{self, Joiner, LENGTH, Segment, SegmentKind, WordKind};
 use crate::dataset::{RecordSink, RecordSource, Shape};
 use crate::diagnostic::{Error, Locate, Result, bail, fault};
 use crate::format::stream::{Slicer, big_endian};
@@ -12,7 +12,7 @@ use crate::limits;
 pub struct FrameReader<R> {
     input: Slicer<R>,
     framing: Framing,
-    /// Only a stream needs it: it has no other way to tell where a record ends.
+    /// Only [`Framing::Stream`] needs the shape, having no other way to tell where a record ends.
     shape: Shape,
     count: u64,
     left_in_block: usize,
@@ -37,25 +37,38 @@ impl<R: BufRead> FrameReader<R> {
     }
 
     fn read(&mut self) -> Result<&[u8]> {
-        let length = match (self.framing, self.shape) {
-            (Framing::Stream, Shape::Fixed(length)) => length,
-            (Framing::Stream, shape) => return Ok(self.input.take(shape.max())?),
-            (Framing::Rdw, _) => {
-                let word = self.input.take(LENGTH)?;
-                match descriptor::segment(word)? {
-                    (length, Part::Whole) => length,
-                    _ => return Err(descriptor::broken("record", word)),
-                }
-            }
-            (Framing::Record, _) => {
-                let word = exactly(&mut self.input, LENGTH)?;
-                Some(big_endian(word))
-                    .filter(|&length| length <= limits::LINE_BYTES)
-                    .ok_or_else(|| descriptor::broken("length", word))? as usize
-            }
-            (Framing::Blocked, _) => return self.read_segments(),
+        let length = match self.framing {
+            Framing::Stream => match self.shape {
+                Shape::Fixed(length) => length,
+                shape => return Ok(self.input.take(shape.max())?),
+            },
+            Framing::Rdw => self.read_descriptor()?,
+            Framing::Record => self.read_length()?,
+            Framing::Blocked => return self.read_segments(),
         };
         exactly(&mut self.input, length)
+    }
+
+    /// Reads a record descriptor word, and gives the length of its record.
+    #[inline]
+    fn read_descriptor(&mut self) -> Result<usize> {
+        let word = self.input.take(LENGTH)?;
+        let segment = descriptor::segment(word)?;
+        if segment.kind != SegmentKind::Whole {
+            return Err(WordKind::Record.invalid(word));
+        }
+        Ok(segment.length)
+    }
+
+    /// Reads a plain four-byte length.
+    #[inline]
+    fn read_length(&mut self) -> Result<usize> {
+        let word = exactly(&mut self.input, LENGTH)?;
+        let length = big_endian(word);
+        if length > limits::LINE_BYTES {
+            return Err(WordKind::Length.invalid(word));
+        }
+        Ok(length as usize)
     }
 
     fn read_segments(&mut self) -> Result<&[u8]> {
@@ -63,12 +76,12 @@ impl<R: BufRead> FrameReader<R> {
             while self.left_in_block == 0 {
                 self.left_in_block = descriptor::block(exactly(&mut self.input, LENGTH)?)?;
             }
-            let (length, part) = descriptor::segment(exactly(&mut self.input, LENGTH)?)?;
+            let Segment { length, kind } = descriptor::segment(exactly(&mut self.input, LENGTH)?)?;
             let Some(left) = self.left_in_block.checked_sub(LENGTH + length) else {
                 bail!(Framing, "a record of {length} bytes runs past the end of its block");
             };
             self.left_in_block = left;
-            if self.joiner.add(part, exactly(&mut self.input, length)?)? {
+            if self.joiner.add(kind, exactly(&mut self.input, length)?)? {
                 return Ok(self.joiner.record());
             }
         }
@@ -93,13 +106,15 @@ impl<R: BufRead> RecordSource for FrameReader<R> {
             return Ok(None);
         }
         self.count += 1;
-        let (number, offset) = (self.count, self.input.offset());
+        let number = self.count;
+        let offset = self.input.offset();
         self.read().map(Some).within(|| format!("record {number} at byte {offset}"))
     }
 
     fn drain_into(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
         loop {
             if let (Framing::Stream, Shape::Fixed(length)) = (self.framing, self.shape) {
+                // The whole records in the buffer go in bulk, and the one that straddles its end alone.
                 let whole = self.input.buffered()? / length;
                 self.count += whole as u64;
                 sink.put_fixed(self.input.take(whole * length)?, length)?;
@@ -120,27 +135,36 @@ pub const SAMPLE: usize = 128 << 10;
 /// Any blocked stream also reads as RDW records, one to a block. Descriptors that nest exactly are
 /// the stronger evidence, so blocks are tried first.
 pub fn detect(head: &[u8], shape: Shape) -> Option<Framing> {
-    let is_whole = head.len() < SAMPLE;
-    [Framing::Blocked, Framing::Rdw, Framing::Record].into_iter().find(|&framing| {
-        let mut reader = FrameReader::new(head, framing, shape);
-        let mut found = false;
-        loop {
-            match reader.next_record() {
-                Ok(None) => return true,
-                Ok(Some(record)) => match shape {
-                    Shape::Fixed(length) if record.len() != length => return false,
-                    _ if record.len() > shape.max() => return false,
-                    _ => found = true,
-                },
+    let candidates = [Framing::Blocked, Framing::Rdw, Framing::Record];
+    candidates.into_iter().find(|&framing| reads_as(head, framing, shape))
+}
+
+fn reads_as(head: &[u8], framing: Framing, shape: Shape) -> bool {
+    let mut reader = FrameReader::new(head, framing, shape);
+    let mut has_records = false;
+    loop {
+        match reader.next_record() {
+            Ok(None) => return true,
+            Ok(Some(record)) if fits(record, shape) => has_records = true,
+            Ok(Some(_)) => return false,
+            Err(_) => {
                 // Running out of sample is no fault of the framing.
-                Err(_) => return found && !is_whole && reader.input.offset() == head.len() as u64,
+                let ran_out = head.len() >= SAMPLE && reader.input.offset() == head.len() as u64;
+                return has_records && ran_out;
             }
         }
-    })
+    }
+}
+
+fn fits(record: &[u8], shape: Shape) -> bool {
+    match shape {
+        Shape::Fixed(length) => record.len() == length,
+        Shape::Variable { .. } | Shape::Bytes => record.len() <= shape.max(),
+    }
 }
 
 /// Whether [`detect`] could take `record`, behind its RDW, for a block.
 pub fn looks_like_block(record: &[u8]) -> bool {
     record.is_empty()
-        || descriptor::segment(record).is_ok_and(|(length, _)| length + LENGTH <= record.len())
+        || descriptor::segment(record).is_ok_and(|segment| segment.length + LENGTH <= record.len())
 }

@@ -18,7 +18,9 @@ fn read(bytes: &[u8], framing: Framing, shape: Shape) -> Result<Vec<Vec<u8>>> {
 
 fn write(records: &[Vec<u8>], framing: Framing, layout: Option<Layout>) -> Vec<u8> {
     let mut writer = FrameWriter::new(Vec::new(), framing).blocked_like(layout);
-    records.iter().for_each(|record| writer.put(record).unwrap());
+    for record in records {
+        writer.put(record).unwrap();
+    }
     writer.finish().unwrap()
 }
 
@@ -67,16 +69,21 @@ fn blocks_keep_within_the_block_size_and_give_their_records_back() {
         let layout = Layout::new(recfm.parse().unwrap(), 64, Some(blksize)).unwrap();
         let mut blocker = Blocker::new(layout);
         let blocks = collect(|sink| {
-            records.iter().try_for_each(|record| blocker.put(record, sink))?;
+            for record in &records {
+                blocker.put(record, sink)?;
+            }
             blocker.finish(sink)
         })
         .unwrap();
         assert!(blocks.iter().all(|block| block.len() <= blksize.into()));
         let mut deblocker = Deblocker::new(layout);
-        assert_eq!(
-            collect(|sink| blocks.iter().try_for_each(|block| deblocker.put(block, sink))).unwrap(),
-            records
-        );
+        let deblocked = collect(|sink| {
+            for block in &blocks {
+                deblocker.put(block, sink)?;
+            }
+            Ok(())
+        });
+        assert_eq!(deblocked.unwrap(), records);
     });
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::descriptor::{self, Part};
+use super::descriptor::{self, SegmentKind};
 use super::{Blocker, Framing};
 use crate::dataset::{Cluster, Layout, RecordKind, RecordSink};
 use crate::diagnostic::Result;
@@ -22,14 +22,16 @@ impl<W: Write> FrameWriter<W> {
 
     /// Makes the blocks that a data set of `layout` has on disk, if they have descriptors there.
     pub fn blocked_like(mut self, layout: Option<Layout>) -> Self {
-        if let Some(layout) = layout.filter(|layout| layout.recfm().kind == RecordKind::Variable) {
+        if let Some(layout) = layout
+            && layout.recfm().kind == RecordKind::Variable
+        {
             self.blocker = Blocker::new(layout);
         }
         self
     }
 
     pub fn finish(mut self) -> Result<W> {
-        self.blocker.finish(&mut |block: &[u8]| Ok(self.output.write_all(block)?))?;
+        self.blocker.finish(&mut sink_to(&mut self.output))?;
         Ok(self.output)
     }
 }
@@ -39,22 +41,28 @@ impl<W: Write> RecordSink for FrameWriter<W> {
         match self.framing {
             Framing::Stream => {}
             Framing::Rdw => {
-                self.output.write_all(&descriptor::encode(record.len(), Part::Whole)?)?
+                self.output.write_all(&descriptor::encode(record.len(), SegmentKind::Whole)?)?;
             }
             Framing::Record => self.output.write_all(&(record.len() as u32).to_be_bytes())?,
             Framing::Blocked => {
-                return self
-                    .blocker
-                    .put(record, &mut |block: &[u8]| Ok(self.output.write_all(block)?));
+                return self.blocker.put(record, &mut sink_to(&mut self.output));
             }
         }
         Ok(self.output.write_all(record)?)
     }
 
     fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
-        match self.framing {
-            Framing::Stream => Ok(self.output.write_all(records)?),
-            _ => records.chunks(length).try_for_each(|record| self.put(record)),
+        if self.framing == Framing::Stream {
+            return Ok(self.output.write_all(records)?);
         }
+        for record in records.chunks(length) {
+            self.put(record)?;
+        }
+        Ok(())
     }
+}
+
+/// A sink that writes blocks to `output`, end to end.
+fn sink_to(output: &mut impl Write) -> impl RecordSink {
+    |block: &[u8]| Ok(output.write_all(block)?)
 }

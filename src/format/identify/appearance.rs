@@ -8,6 +8,11 @@ use crate::dataset::{CodePage, ModuleKind, Shape};
 use crate::format::stream;
 use crate::format::text::{EBCDIC_LINE_ENDS, Encoding, looks_like_ebcdic};
 
+/// ASCII with a NUL more often than this is a table of small numbers.
+const BYTES_PER_NUL_IN_NUMBERS: usize = 8;
+/// Text has a stray NUL at most. Even compressed data has one in 256 bytes.
+const BYTES_PER_NUL_IN_BINARY: usize = 1_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Appearance {
     Ascii,
@@ -24,7 +29,7 @@ pub enum Appearance {
 }
 
 impl Appearance {
-    /// `shape` is that of the records that the file is meant to fill.
+    /// `shape` describes the records that the file is meant to fill.
     pub fn of(input: impl BufRead, shape: Shape) -> io::Result<Self> {
         let mut input = stream::peek(input, SAMPLE)?;
         let head = stream::head(&input).to_vec();
@@ -38,9 +43,9 @@ impl Appearance {
         if sampled == Encoding::UTF_16LE || sampled == Encoding::UTF_16BE {
             return Ok(Self::OtherText);
         }
-        let mut census = Census::default();
-        stream::copy(&mut input, &mut census)?;
-        Ok(census.verdict(&head, shape))
+        let mut counts = ByteCounts::default();
+        stream::copy(&mut input, &mut counts)?;
+        Ok(counts.appearance(&head, shape))
     }
 }
 
@@ -50,40 +55,41 @@ fn is_plainly_ebcdic(head: &[u8]) -> bool {
     count(BLANK) >= count(b' ') && looks_like_ebcdic(head)
 }
 
-/// What the bytes of a file have in common.
+/// What is counted in one pass over the bytes of a file.
 #[derive(Default)]
-struct Census {
+struct ByteCounts {
     size: usize,
     nuls: usize,
     has_high_bytes: bool,
     utf8: Utf8Check,
-    ascii_lines: LongestLine,
-    ebcdic_lines: LongestLine,
+    ascii_lines: LineLengths,
+    ebcdic_lines: LineLengths,
 }
 
-impl Census {
-    fn verdict(&self, head: &[u8], shape: Shape) -> Appearance {
+impl ByteCounts {
+    fn appearance(&self, head: &[u8], shape: Shape) -> Appearance {
         if self.utf8.is_valid() {
-            self.verdict_on_utf8(head, shape)
+            self.appearance_of_utf8(head, shape)
         } else if is_plainly_ebcdic(head) {
-            self.verdict_on_ebcdic(shape)
+            self.appearance_of_ebcdic(shape)
         } else {
-            self.verdict_on_other(shape)
+            self.appearance_of_other(shape)
         }
     }
 
     /// Valid UTF-8 is text, even with the NULs and controls that a conversion from EBCDIC leaves.
     /// But a table of small numbers and a record of EBCDIC blanks are valid UTF-8 too.
-    fn verdict_on_utf8(&self, head: &[u8], shape: Shape) -> Appearance {
+    fn appearance_of_utf8(&self, head: &[u8], shape: Shape) -> Appearance {
         const LONGEST_CHARACTER: usize = 4;
-        let (text, bytes_a_character) = if self.has_high_bytes {
+        let (text, bytes_per_character) = if self.has_high_bytes {
             (Appearance::Utf8, LONGEST_CHARACTER)
         } else {
             (Appearance::Ascii, 1)
         };
-        let lacks_lines = self.ascii_lines.longest > shape.max().saturating_mul(bytes_a_character);
+        let lacks_lines =
+            self.ascii_lines.longest > shape.max().saturating_mul(bytes_per_character);
         let is_ebcdic = is_plainly_ebcdic(head) && !head.contains(&b'\n');
-        let is_numbers = !self.has_high_bytes && self.has_a_nul_in_every(8);
+        let is_numbers = !self.has_high_bytes && self.has_a_nul_in_every(BYTES_PER_NUL_IN_NUMBERS);
         if is_numbers || (lacks_lines && (self.nuls > 0 || is_ebcdic)) {
             Appearance::Raw
         } else {
@@ -92,7 +98,7 @@ impl Census {
     }
 
     /// Raw records may hold a stray byte that is a line end, and text may have a line too long.
-    fn verdict_on_ebcdic(&self, shape: Shape) -> Appearance {
+    fn appearance_of_ebcdic(&self, shape: Shape) -> Appearance {
         let lines = &self.ebcdic_lines;
         if lines.count == 0 || self.nuls > 0 {
             return Appearance::Raw;
@@ -109,23 +115,22 @@ impl Census {
         if is_text { Appearance::EbcdicLines } else { Appearance::Raw }
     }
 
-    /// Text has a stray NUL at most. Even compressed data has one in 256 bytes.
-    fn verdict_on_other(&self, shape: Shape) -> Appearance {
+    fn appearance_of_other(&self, shape: Shape) -> Appearance {
         let lacks_lines = self.ascii_lines.longest > shape.max();
-        if self.has_a_nul_in_every(1_000) || (lacks_lines && self.nuls > 0) {
+        if self.has_a_nul_in_every(BYTES_PER_NUL_IN_BINARY) || (lacks_lines && self.nuls > 0) {
             Appearance::Raw
         } else {
             Appearance::OtherText
         }
     }
 
-    /// On average, and more than a single one.
+    /// Whether there are several NULs, and on average more than one in every `bytes` bytes.
     fn has_a_nul_in_every(&self, bytes: usize) -> bool {
         self.nuls > 1 && self.nuls * bytes > self.size
     }
 }
 
-impl io::Write for Census {
+impl io::Write for ByteCounts {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.size += bytes.len();
         self.nuls += memchr::memchr_iter(0, bytes).count();
@@ -146,7 +151,7 @@ impl io::Write for Census {
 }
 
 #[derive(Default)]
-struct LongestLine {
+struct LineLengths {
     longest: usize,
     /// The bytes since the last line end.
     current: usize,
@@ -154,7 +159,7 @@ struct LongestLine {
     count: usize,
 }
 
-impl LongestLine {
+impl LineLengths {
     /// Takes `length` more bytes, with line ends at these positions.
     fn add(&mut self, length: usize, ends: impl Iterator<Item = usize>) {
         let mut start = 0;

@@ -28,8 +28,18 @@ pub enum Expected {
 impl Expected {
     /// The error for the file that starts with `head`.
     pub fn refuse(self, head: &[u8]) -> Error {
-        let (kind, start) = (FileKind::of(head), show_start(head));
-        let error = match kind {
+        let kind = FileKind::of(head);
+        let error = self.mismatch(kind, head).maybe_hint(self.remedy(kind));
+        if self == Self::Text && !matches!(kind, FileKind::Garbled(_)) {
+            return error.hint("--bytes imports the file as it is");
+        }
+        error
+    }
+
+    /// Says what the file is instead.
+    fn mismatch(self, kind: FileKind, head: &[u8]) -> Error {
+        let start = show_start(head);
+        match kind {
             FileKind::Garbled(Garbled::Text) => fault!(
                 TextTransfer,
                 "it is text that was converted between ASCII and EBCDIC twice, or the wrong way"
@@ -49,11 +59,7 @@ impl Expected {
                 Error::new(self.code(), format!("it is not {self}: it starts {start}"))
             }
             _ => Error::new(self.code(), format!("it is {kind}, not {self}")),
-        };
-        let keeps_bytes = self == Self::Text && !matches!(kind, FileKind::Garbled(_));
-        error
-            .maybe_hint(self.remedy(kind))
-            .maybe_hint(keeps_bytes.then_some("--bytes imports the file as it is"))
+        }
     }
 
     fn code(self) -> Code {

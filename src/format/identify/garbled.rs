@@ -35,9 +35,8 @@ impl Garbled {
     }
 }
 
-pub(super) fn binary(head: &[u8]) -> Option<Garbled> {
-    /// The flags of a control record that is whole in one segment.
-    const XMIT_FLAGS: u8 = 0xE0;
+/// The binary format that the file had before a transfer spoiled it.
+pub(super) fn original_format(head: &[u8]) -> Option<Garbled> {
     // X'1F' is the same in ASCII and EBCDIC, and text seldom starts with it.
     let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
     if head.len() > 2 && head[0] == lzw::MAGIC[0] && !head[1..].iter().all(is_text) {
@@ -50,24 +49,30 @@ pub(super) fn binary(head: &[u8]) -> Option<Garbled> {
         return Some(Garbled::Xmit);
     }
     let bytes = as_latin1(head);
-    for original in [to_ebcdic(&bytes), from_ebcdic(&bytes), bytes.to_vec()] {
-        match (Container::of(&original), DataSetFormat::of(&original)) {
-            (Some(Container::Pax), _) => return Some(Garbled::Pax),
-            (Some(Container::Zip), _) => return Some(Garbled::Zip),
-            // Text may start with the name of the header, but hardly after these flags.
-            (_, Some(DataSetFormat::Xmit)) if original[1] == XMIT_FLAGS => {
-                return Some(Garbled::Xmit);
-            }
-            (_, Some(DataSetFormat::Unload)) => return Some(Garbled::Unload),
-            _ => {}
-        }
+    let candidates = [to_ebcdic(&bytes), from_ebcdic(&bytes), bytes.to_vec()];
+    candidates.iter().find_map(|original| by_signature(original))
+}
+
+/// The format of `original`, which is a guess at the bytes before the transfer.
+fn by_signature(original: &[u8]) -> Option<Garbled> {
+    /// The flags of a control record that is whole in one segment.
+    const XMIT_FLAGS: u8 = 0xE0;
+    match Container::of(original) {
+        Some(Container::Pax) => return Some(Garbled::Pax),
+        Some(Container::Zip) => return Some(Garbled::Zip),
+        _ => {}
     }
-    None
+    match DataSetFormat::of(original)? {
+        // Text may start with the name of the header, but hardly after these flags.
+        DataSetFormat::Xmit => (original[1] == XMIT_FLAGS).then_some(Garbled::Xmit),
+        DataSetFormat::Unload => Some(Garbled::Unload),
+    }
 }
 
 /// Neither the flags of the header nor its name are valid UTF-8, so each byte became U+FFFD.
 fn is_xmit_read_as_utf8(head: &[u8]) -> bool {
-    let replaced = format!("{}\0", "\u{FFFD}".repeat(7));
+    const FLAGS_AND_NAME: usize = 1 + "INMR01".len();
+    let replaced = format!("{}\0", "\u{FFFD}".repeat(FLAGS_AND_NAME));
     head.get(1..).is_some_and(|rest| rest.starts_with(replaced.as_bytes()))
 }
 
@@ -86,31 +91,35 @@ pub(super) fn is_text_converted_twice(head: &[u8]) -> bool {
 
 /// Whether `bytes` are nearly all printable ASCII, with words and blanks between them.
 fn is_plain_text(bytes: &[u8]) -> bool {
-    const FEWEST_BYTES: usize = 16;
+    const MIN_BYTES: usize = 16;
+    const MIN_PRINTABLE_PERCENT: usize = 97;
     const NEXT_LINE: u8 = 0x85;
     let count = |test: fn(&u8) -> bool| bytes.iter().filter(|&byte| test(byte)).count();
     let printable =
         count(|&byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace() || byte == NEXT_LINE);
     let blanks = count(|&byte| byte == b' ');
-    bytes.len() >= FEWEST_BYTES
-        && printable * 100 >= bytes.len() * 97
-        && blanks > 0
-        && count(u8::is_ascii_alphabetic) * 3 > bytes.len() - blanks
+    let letters = count(u8::is_ascii_alphabetic);
+    let is_nearly_all_printable = printable * 100 >= bytes.len() * MIN_PRINTABLE_PERCENT;
+    // Letters make up more than a third of what is not blank.
+    let has_words = blanks > 0 && letters * 3 > bytes.len() - blanks;
+    bytes.len() >= MIN_BYTES && is_nearly_all_printable && has_words
 }
 
-/// One byte a character, where the transfer has also encoded its result as Unicode.
+/// `head` with one byte for each character, in case the transfer also encoded it as Unicode.
 fn as_latin1(head: &[u8]) -> Cow<'_, [u8]> {
-    if let Some(units) = head.strip_prefix(b"\xFF\xFE") {
-        let fold = |unit: &[u8; 2]| u8::try_from(u16::from_le_bytes(*unit)).unwrap_or(b'?');
-        return units.as_chunks().0.iter().map(fold).collect();
+    const UTF_16LE_MARK: &[u8] = b"\xFF\xFE";
+    if let Some(utf16) = head.strip_prefix(UTF_16LE_MARK) {
+        let (units, _) = utf16.as_chunks();
+        let narrow = |unit: &[u8; 2]| u8::try_from(u16::from_le_bytes(*unit)).unwrap_or(b'?');
+        return units.iter().map(narrow).collect();
     }
     let Some(chunk) = head.utf8_chunks().next() else { return head.into() };
     // The sample may end in the middle of a character.
     let is_utf8 = chunk.valid().len() + 1 >= head.len();
-    let folded: Option<Vec<u8>> =
+    let narrowed: Option<Vec<u8>> =
         chunk.valid().chars().map(|character| character.try_into().ok()).collect();
-    match folded {
-        Some(folded) if is_utf8 => folded.into(),
+    match narrowed {
+        Some(narrowed) if is_utf8 => narrowed.into(),
         _ => head.into(),
     }
 }

@@ -3,6 +3,7 @@
 //! [`FileKind::of`] looks at the first [`SAMPLE`] bytes. It knows what we read, what we only name
 //! (a [`Foreign`] format), and what a transfer as text has spoiled (a [`Garbled`] file).
 //! [`Appearance::of`] reads all of a file that is to become a member, to tell text from raw records.
+//! [`Expected`] names what a command needs, and makes the error for a file of another kind.
 
 mod appearance;
 mod expected;
@@ -104,10 +105,11 @@ impl FileKind {
     /// The kinds that are not text, and so show in their first [`Container::HEAD`] bytes.
     pub fn by_signature(head: &[u8]) -> Option<Self> {
         let head = &head[..head.len().min(Container::HEAD)];
-        (Container::of(head).map(Self::Container))
+        Container::of(head)
+            .map(Self::Container)
             .or_else(|| DataSetFormat::of(head).map(Self::DataSet))
             .or_else(|| Foreign::of(head).map(Self::Foreign))
-            .or_else(|| garbled::binary(head).map(Self::Garbled))
+            .or_else(|| garbled::original_format(head).map(Self::Garbled))
     }
 
     fn by_text(head: &[u8]) -> Self {
