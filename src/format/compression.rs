@@ -1,4 +1,4 @@
-//! Taking compression off.
+//! Reading a stream that may be compressed, with `compress` or with gzip.
 
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -9,7 +9,8 @@ use crate::format::lzw;
 use crate::format::stream::{self, BUFFER};
 use crate::parallel::Threads;
 
-/// `input` with one layer of compression taken off, if it has any, and what it was.
+/// `input` with one layer of compression taken off, if it has any, and the container that
+/// its first bytes showed.
 pub fn expand(
     input: impl Read + Send + 'static,
     threads: Threads,
@@ -30,6 +31,7 @@ pub fn expand(
 /// Blames the data, and not the system, for the errors that another crate's decoder makes up.
 pub struct Blamed<R>(pub R);
 
+/// An error of the system or of our own readers passes through. Any other means damaged data.
 pub fn blame_data(error: io::Error) -> Error {
     let is_passed_on =
         error.raw_os_error().is_some() || error.get_ref().is_some_and(|inner| inner.is::<Error>());

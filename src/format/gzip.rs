@@ -15,6 +15,10 @@ thread_local! {
     static SPARE: Cell<Option<Inflater>> = const { Cell::new(None) };
 }
 
+fn no_input() -> Box<dyn BufRead> {
+    Box::new(io::empty())
+}
+
 /// Reads gzip members until something else follows, such as a fill of zeros.
 pub struct Decoder {
     /// `None` once the last member has ended.
@@ -23,15 +27,15 @@ pub struct Decoder {
 
 impl Decoder {
     pub fn new(input: Box<dyn BufRead>) -> Self {
-        let mut inflater = SPARE.take().unwrap_or_else(|| GzDecoder::new(Box::new(io::empty())));
+        let mut inflater = SPARE.take().unwrap_or_else(|| GzDecoder::new(no_input()));
         inflater.reset(input);
         Self { inflater: Some(inflater) }
     }
 
+    /// Closes the input, and leaves the inflater for this thread's next decoder.
     fn end(&mut self) {
         if let Some(mut inflater) = self.inflater.take() {
-            // This closes the input.
-            inflater.reset(Box::new(io::empty()));
+            inflater.reset(no_input());
             SPARE.set(Some(inflater));
         }
     }
@@ -39,12 +43,18 @@ impl Decoder {
 
 impl Read for Decoder {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(inflater) = self.inflater.as_mut().filter(|_| !buffer.is_empty()) {
-            if let count @ 1.. = inflater.read(buffer)? {
+        if buffer.is_empty() {
+            return Ok(0);
+        }
+        while let Some(inflater) = &mut self.inflater {
+            let count = inflater.read(buffer)?;
+            if count > 0 {
                 return Ok(count);
             }
-            if inflater.get_mut().fill_buf()?.first() == Some(&GZIP_MAGIC[0]) {
-                let input = inflater.reset(Box::new(io::empty()));
+            let following = inflater.get_mut().fill_buf()?;
+            if following.first() == Some(&GZIP_MAGIC[0]) {
+                // Another member follows. An inflater restarts only when its input is swapped.
+                let input = inflater.reset(no_input());
                 inflater.reset(input);
             } else {
                 self.end();

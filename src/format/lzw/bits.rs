@@ -3,7 +3,9 @@
 
 use std::io::{self, Read};
 
-use super::{BLOCK_MODE, CLEAR, Dialect, MAGIC, MAX_WIDTH, MIN_WIDTH, WIDTH_MASK};
+use super::{
+    BLOCK_MODE, CLEAR, Dialect, HEADER_LENGTH, MAGIC, MAX_WIDTH, MIN_WIDTH, WIDTH_MASK, WidthRun,
+};
 use crate::diagnostic::{Result, bail};
 
 /// Codes in a group, which therefore takes as many bytes as a code has bits.
@@ -13,14 +15,15 @@ const GROUP: usize = 8;
 pub fn pack(codes: &[u16], output: &mut Vec<u8>) {
     let mut done = 0;
     while done < codes.len() {
-        let (width, run) = Dialect::OURS.width_after(done);
-        let run = &codes[done..][..run.min(codes.len() - done)];
+        let WidthRun { width, length } = Dialect::OURS.run_at(done);
+        let run = &codes[done..][..length.min(codes.len() - done)];
         for group in run.chunks(GROUP) {
             let bits = group.iter().rev().fold(0, |bits, &code| bits << width | u128::from(code));
             let used = match group.last() {
-                Some(&CLEAR) => width as usize,
-                _ => (group.len() * width as usize).div_ceil(8),
+                Some(&CLEAR) => width,
+                _ => (group.len() * width).div_ceil(8),
             };
+            // Copying a constant length and cutting it back is faster than copying `used` bytes.
             output.extend_from_slice(&bits.to_le_bytes());
             output.truncate(output.len() + used - size_of::<u128>());
         }
@@ -28,16 +31,16 @@ pub fn pack(codes: &[u16], output: &mut Vec<u8>) {
     }
 }
 
-/// What a batch of codes is.
+/// Where in its stretch a batch of codes lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Batch {
+pub enum BatchKind {
     /// The start of a stretch, up to its CLEAR or to the code that fills the dictionary.
     Opening,
     /// More of a stretch whose dictionary is full.
     Continuation,
 }
 
-/// Cuts a `.Z` stream into batches of codes, which takes no dictionary.
+/// Cuts a `.Z` stream into batches of codes. That needs no dictionary.
 pub struct Unpacker<R> {
     input: R,
     buffer: Vec<u8>,
@@ -45,100 +48,118 @@ pub struct Unpacker<R> {
     start: usize,
     end: usize,
     pub dialect: Dialect,
-    /// Codes since the last CLEAR.
-    seen: usize,
+    /// Codes since the start of the stretch.
+    position: usize,
     /// Codes that shared a group with the last code of an opening.
     held_over: Vec<u16>,
-    cleared: bool,
+    /// The last code that was unpacked is a CLEAR.
+    at_clear: bool,
 }
 
 const BUFFER: usize = 128 << 10;
 /// Room to load sixteen bytes at the last byte of data.
 const SLACK: usize = size_of::<u128>();
+/// The most codes in a [`BatchKind::Continuation`].
 const CONTINUATION_CODES: usize = 1 << 16;
+/// The most codes that are unpacked before they are searched for a CLEAR.
+const LONGEST_STEP: usize = 4096;
 
 impl<R: Read> Unpacker<R> {
     pub fn new(mut input: R) -> Result<Self> {
         let mut header = Vec::new();
-        input.by_ref().take(3).read_to_end(&mut header)?;
+        input.by_ref().take(HEADER_LENGTH as u64).read_to_end(&mut header)?;
         let Some(&[flags]) = header.strip_prefix(&MAGIC) else {
             bail!(Archive, "the data does not start with the header of a .Z file");
         };
-        let dialect =
-            Dialect { max_width: (flags & WIDTH_MASK).into(), clears: flags & BLOCK_MODE != 0 };
-        if !(MIN_WIDTH..=MAX_WIDTH).contains(&dialect.max_width) {
-            bail!(
-                Archive,
-                "the .Z header asks for codes of {} bits, not 9 to 16",
-                dialect.max_width
-            );
+        let max_width = u32::from(flags & WIDTH_MASK);
+        if !(MIN_WIDTH..=MAX_WIDTH).contains(&max_width) {
+            bail!(Archive, "the .Z header asks for codes of {max_width} bits, not 9 to 16");
         }
-        let buffer = vec![0; BUFFER + SLACK];
         Ok(Self {
             input,
-            buffer,
+            buffer: vec![0; BUFFER + SLACK],
             start: 0,
             end: 0,
-            dialect,
-            seen: 0,
+            dialect: Dialect { max_width, has_clear: flags & BLOCK_MODE != 0 },
+            position: 0,
             held_over: Vec::new(),
-            cleared: false,
+            at_clear: false,
         })
     }
 
     /// Replaces `codes` with the next batch. `None` is the end of the stream.
-    pub fn next_batch(&mut self, codes: &mut Vec<u16>) -> io::Result<Option<Batch>> {
+    pub fn next_batch(&mut self, codes: &mut Vec<u16>) -> io::Result<Option<BatchKind>> {
         codes.clear();
         codes.append(&mut self.held_over);
         loop {
-            if self.cleared && codes.is_empty() {
-                (self.seen, self.cleared) = (0, false);
+            if self.at_clear && codes.is_empty() {
+                self.position = 0;
+                self.at_clear = false;
             }
-            let (batch, wanted) = match self.seen {
-                0 => (Batch::Opening, self.dialect.codes_to_fill()),
-                _ => (Batch::Continuation, CONTINUATION_CODES),
+            let (kind, wanted) = match self.position {
+                0 => (BatchKind::Opening, self.dialect.codes_to_fill()),
+                _ => (BatchKind::Continuation, CONTINUATION_CODES),
             };
-            while codes.len() < wanted && !self.cleared && self.fill()? {
+            while codes.len() < wanted && !self.at_clear {
+                self.refill()?;
+                if !self.has_buffered_code() {
+                    break;
+                }
                 self.unpack_groups(wanted - codes.len(), codes);
             }
             if codes.len() > wanted {
                 self.held_over.extend(codes.drain(wanted..));
             }
-            if !codes.is_empty() || !self.cleared {
-                return Ok(Some(batch).filter(|_| !codes.is_empty()));
+            if !codes.is_empty() {
+                return Ok(Some(kind));
+            }
+            // A CLEAR with no codes before it makes no batch, and is not the end of the stream.
+            if !self.at_clear {
+                return Ok(None);
             }
         }
     }
 
-    /// Buffers a whole group unless the input ends first. `false`: not even one code is left.
-    fn fill(&mut self) -> io::Result<bool> {
-        if self.end - self.start < SLACK {
-            self.buffer.copy_within(self.start..self.end, 0);
-            (self.start, self.end) = (0, self.end - self.start);
-            while self.end < SLACK {
-                match self.input.read(&mut self.buffer[self.end..BUFFER]) {
-                    Ok(0) => break,
-                    Ok(count) => self.end += count,
-                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                    Err(error) => return Err(error),
-                }
+    fn buffered(&self) -> usize {
+        self.end - self.start
+    }
+
+    /// Buffers a whole group, unless the input ends first.
+    fn refill(&mut self) -> io::Result<()> {
+        if self.buffered() >= SLACK {
+            return Ok(());
+        }
+        self.buffer.copy_within(self.start..self.end, 0);
+        self.end = self.buffered();
+        self.start = 0;
+        while self.end < SLACK {
+            match self.input.read(&mut self.buffer[self.end..BUFFER]) {
+                Ok(0) => break,
+                Ok(count) => self.end += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
             }
         }
-        Ok((self.end - self.start) * 8 >= self.dialect.width_after(self.seen).0 as usize)
+        Ok(())
+    }
+
+    fn has_buffered_code(&self) -> bool {
+        self.buffered() * 8 >= self.dialect.run_at(self.position).width
     }
 
     /// Unpacks buffered groups of one width, until there are `wanted` more codes or a CLEAR.
     fn unpack_groups(&mut self, wanted: usize, codes: &mut Vec<u16>) {
-        let (width, run) = self.dialect.width_after(self.seen);
-        let (width, buffered) = (width as usize, self.end - self.start);
+        let WidthRun { width, length } = self.dialect.run_at(self.position);
+        let buffered = self.buffered();
+        // Only the last group of a stream may be incomplete.
         let available =
             if buffered >= width { buffered / width * GROUP } else { buffered * 8 / width };
-        let count = wanted.next_multiple_of(GROUP).min(run).min(available);
+        // Small steps, so that a stream dense with CLEARs is not unpacked over and over.
+        let step = self.position.clamp(GROUP, LONGEST_STEP).next_multiple_of(GROUP);
+        let count = wanted.next_multiple_of(GROUP).min(length).min(available).min(step);
 
         let before = codes.len();
         let bytes = &self.buffer[self.start..];
-        // Small steps, so that a stream dense with CLEARs is not unpacked over and over.
-        let count = count.min(self.seen.clamp(GROUP, 4096).next_multiple_of(GROUP));
         match width {
             9 => unpack::<9>(bytes, count, codes),
             10 => unpack::<10>(bytes, count, codes),
@@ -150,26 +171,26 @@ impl<R: Read> Unpacker<R> {
             _ => unpack::<16>(bytes, count, codes),
         }
         let mut consumed = count;
-        if self.dialect.clears && codes[before..].contains(&CLEAR) {
+        if self.dialect.has_clear && codes[before..].contains(&CLEAR) {
             let kept = codes[before..].iter().take_while(|&&code| code != CLEAR).count();
             codes.truncate(before + kept);
-            (consumed, self.cleared) = (kept + 1, true);
+            consumed = kept + 1;
+            self.at_clear = true;
         }
-        self.seen = self.seen.saturating_add(consumed);
+        self.position = self.position.saturating_add(consumed);
         self.start = self.end.min(self.start + consumed.div_ceil(GROUP) * width);
     }
 }
 
-/// With the width a constant, the shifts are too, and the loop unrolls.
+/// Appends `count` codes. With the width a constant, the shifts are too, and the loop unrolls.
 fn unpack<const WIDTH: usize>(bytes: &[u8], count: usize, codes: &mut Vec<u16>) {
     let before = codes.len();
     codes.resize(before + count.next_multiple_of(GROUP), 0);
+    let mask = u16::MAX >> (u16::BITS as usize - WIDTH);
     let (groups, _) = codes[before..].as_chunks_mut::<GROUP>();
     for (group, window) in groups.iter_mut().zip(bytes.array_windows::<SLACK>().step_by(WIDTH)) {
         let bits = u128::from_le_bytes(*window);
-        *group = std::array::from_fn(|index| {
-            (bits >> (index * WIDTH)) as u16 & (u16::MAX >> (16 - WIDTH))
-        });
+        *group = std::array::from_fn(|index| (bits >> (index * WIDTH)) as u16 & mask);
     }
     codes.truncate(before + count);
 }

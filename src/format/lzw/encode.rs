@@ -14,6 +14,8 @@ use crate::parallel::Threads;
 /// The input that one thread compresses at a time. It decides where CLEARs fall, so it is part of
 /// what makes packages reproducible: the output never depends on the number of threads.
 pub const CHUNK: usize = 4 << 20;
+/// Chunks beyond one for each worker. They feed the workers while the caller writes and refills.
+const SPARE_CHUNKS: usize = 2;
 
 #[derive(Default)]
 struct Chunk {
@@ -32,17 +34,24 @@ impl Chunk {
         let mut rest = &self.input[..];
         while !rest.is_empty() {
             MATCHER.with_borrow_mut(|matcher| {
-                let codes = matcher.next_stretch(&mut rest);
-                let unwanted_clear = usize::from(rest.is_empty() && self.is_last);
-                bits::pack(&codes[..codes.len() - unwanted_clear], &mut self.output);
+                let mut codes = matcher.next_stretch(&mut rest);
+                if self.is_last && rest.is_empty() {
+                    // No CLEAR follows the last stretch of the stream.
+                    codes = &codes[..codes.len() - 1];
+                }
+                bits::pack(codes, &mut self.output);
             });
         }
         self.input.clear();
     }
 }
 
-/// A chunk, and where to send it when it is compressed.
-type Job = (Chunk, Sender<Chunk>);
+/// A chunk for a worker to compress.
+struct Job {
+    chunk: Chunk,
+    /// Where the compressed chunk goes.
+    reply: Sender<Chunk>,
+}
 
 /// Writes a `.Z` stream. Nothing is complete until [`Encoder::finish`].
 pub struct Encoder<W> {
@@ -60,13 +69,12 @@ impl<W: Write> Encoder<W> {
     pub fn new(mut output: W, threads: Threads) -> io::Result<Self> {
         let header = [MAGIC[0], MAGIC[1], BLOCK_MODE | MAX_WIDTH as u8];
         output.write_all(&header)?;
-        let (filling, in_flight) = Default::default();
         Ok(Self {
             output,
             written: header.len() as u64,
             threads,
-            filling,
-            in_flight,
+            filling: Chunk::default(),
+            in_flight: VecDeque::new(),
             workers: None,
         })
     }
@@ -91,18 +99,19 @@ impl<W: Write> Encoder<W> {
             return self.write_compressed();
         };
         let (reply, result) = crossbeam_channel::bounded(1);
-        workers.send((mem::take(&mut self.filling), reply)).map_err(|_| worker_died())?;
+        let job = Job { chunk: mem::take(&mut self.filling), reply };
+        workers.send(job).map_err(|_| worker_died())?;
         self.in_flight.push_back(result);
-        // Two spare chunks keep the workers fed while this thread writes and refills.
-        if self.in_flight.len() >= self.threads.get() + 2 {
+        if self.in_flight.len() >= self.threads.get() + SPARE_CHUNKS {
             self.write_oldest()?;
         }
         Ok(())
     }
 
+    /// Waits for the oldest chunk, writes it, and reuses its buffers for the next chunk.
     fn write_oldest(&mut self) -> io::Result<()> {
-        let oldest = self.in_flight.pop_front().and_then(|result| result.recv().ok());
-        self.filling = oldest.ok_or_else(worker_died)?;
+        let oldest = self.in_flight.pop_front().ok_or_else(worker_died)?;
+        self.filling = oldest.recv().map_err(|_| worker_died())?;
         self.write_compressed()
     }
 
@@ -118,9 +127,9 @@ fn start_workers(threads: Threads) -> io::Result<Sender<Job>> {
     for _ in 0..threads.get() {
         let jobs = jobs.clone();
         thread::Builder::new().spawn(move || {
-            for (mut chunk, reply) in jobs {
+            for Job { mut chunk, reply } in jobs {
                 chunk.compress();
-                // Nobody waits for it if the encoder has failed.
+                // Nobody waits for the chunk if the encoder has failed.
                 let _ = reply.send(chunk);
             }
         })?;

@@ -1,6 +1,6 @@
 //! Greedy LZW matching: bytes in, codes out. Nearly all the time of packing is spent here.
 
-use super::{CLEAR, Dialect};
+use super::{CLEAR, Dialect, MAX_WIDTH};
 
 /// z/OS clears the dictionary, in place of adding an entry, when this code is the next free one.
 const CLEAR_AT: usize = 61_440;
@@ -11,7 +11,10 @@ const SLOT_BITS: u32 = 19;
 const SLOTS: usize = 1 << SLOT_BITS;
 /// An odd multiple of 256: probing keeps the low byte of the slot, and visits all that have it.
 const PROBE_STEP: usize = 256 * 37;
-const WORD: usize = u64::BITS as usize;
+/// A probe that gets this far has visited every slot with its low byte.
+const PROBE_END: usize = SLOTS + PROBE_STEP * SLOTS / 256;
+const WORD_BITS: usize = u64::BITS as usize;
+const ALL_CODES: usize = 1 << MAX_WIDTH;
 
 /// The dictionary, as a hash table from a string and its next byte to a code.
 ///
@@ -19,21 +22,24 @@ const WORD: usize = u64::BITS as usize;
 /// therefore known before the last lookup returns, and the processor overlaps the lookups.
 pub struct Matcher {
     /// A bit for each slot in use. Every string ends at a free slot, which nothing has touched and
-    /// no cache holds; this says that it is free without waiting for it.
-    used: Box<[u64; SLOTS / WORD]>,
-    slots: Box<[Slot; SLOTS]>,
-    codes: Box<[u16; 1 << 16]>,
+    /// no cache holds. The bit shows that the slot is free without a wait for memory.
+    used: Box<[u64; SLOTS / WORD_BITS]>,
+    slots: Box<[PrefixAndCode; SLOTS]>,
+    codes: Box<[u16; ALL_CODES]>,
 }
 
-/// An entry's prefix and its code. The prefix is enough to recognize it: for one prefix, the next
-/// byte decides the low byte of the slot's index, so two such entries never meet.
-type Slot = [u16; 2];
+/// An entry of the dictionary. The prefix is enough to recognize it: for one prefix, the next byte
+/// decides the low byte of the slot's index, so entries with the same prefix never share a probe.
+///
+/// It is an array because a vector of zeroed arrays is allocated without being written.
+type PrefixAndCode = [u16; 2];
 
 fn zeroed<T: Clone + Default, const N: usize>() -> Box<[T; N]> {
     vec![T::default(); N].try_into().unwrap_or_else(|_| unreachable!("the vector has N items"))
 }
 
-fn extend(hash: u32, byte: u8) -> u32 {
+/// The hash of a string with `byte` appended.
+fn extend_hash(hash: u32, byte: u8) -> u32 {
     const GOLDEN_RATIO: u32 = 0x9E37_79B1;
     hash.wrapping_add(u32::from(byte) + 1).wrapping_mul(GOLDEN_RATIO)
 }
@@ -57,39 +63,45 @@ impl Matcher {
 /// As a function of its own, it keeps all its state in registers.
 #[inline(never)]
 fn match_codes(
-    used: &mut [u64; SLOTS / WORD],
-    slots: &mut [Slot; SLOTS],
-    codes: &mut [u16; 1 << 16],
+    used: &mut [u64; SLOTS / WORD_BITS],
+    slots: &mut [PrefixAndCode; SLOTS],
+    codes: &mut [u16; ALL_CODES],
     input: &mut &[u8],
 ) -> usize {
-    let (mut prefix, mut hash, mut rest) = (u16::from(input[0]), extend(0, input[0]), &input[1..]);
+    // The code and the hash of the string that has matched so far.
+    let mut prefix = u16::from(input[0]);
+    let mut hash = extend_hash(0, input[0]);
+    let mut rest = &input[1..];
     let mut next_entry = FIRST_ENTRY as u16;
     'bytes: while let [byte, after @ ..] = rest {
         let mut index = (hash >> (u32::BITS - SLOT_BITS)) as usize ^ usize::from(*byte);
         (prefix, hash) = loop {
             let slot = index % SLOTS;
-            if used[slot / WORD] >> (slot % WORD) & 1 == 0 {
+            if used[slot / WORD_BITS] >> (slot % WORD_BITS) & 1 == 0 {
+                // The longer string is new: it becomes an entry, and `byte` starts the next string.
                 if usize::from(next_entry) == CLEAR_AT {
                     break 'bytes;
                 }
-                used[slot / WORD] |= 1 << (slot % WORD);
-                (slots[slot], codes[usize::from(next_entry)]) = ([prefix, next_entry], prefix);
+                used[slot / WORD_BITS] |= 1 << (slot % WORD_BITS);
+                slots[slot] = [prefix, next_entry];
+                codes[usize::from(next_entry)] = prefix;
                 next_entry += 1;
-                break (u16::from(*byte), extend(0, *byte));
+                break (u16::from(*byte), extend_hash(0, *byte));
             }
-            let [its_prefix, code] = slots[slot];
-            if its_prefix == prefix {
-                break (code, extend(hash, *byte));
+            let [slot_prefix, code] = slots[slot];
+            if slot_prefix == prefix {
+                break (code, extend_hash(hash, *byte));
             }
             index += PROBE_STEP;
             // Input made to collide can use up all the slots with one low byte. The format allows
             // a CLEAR anywhere, so the stretch then simply ends.
-            if index >= SLOTS + PROBE_STEP * SLOTS / 256 {
+            if index >= PROBE_END {
                 break 'bytes;
             }
         };
         rest = after;
     }
-    (*input, codes[usize::from(next_entry)]) = (rest, prefix);
+    *input = rest;
+    codes[usize::from(next_entry)] = prefix;
     next_entry.into()
 }

@@ -23,6 +23,8 @@ pub const MAGIC: [u8; 2] = [0x1F, 0x9D];
 const BLOCK_MODE: u8 = 0x80;
 /// In the third byte: the width of the widest code.
 const WIDTH_MASK: u8 = 0x1F;
+/// The magic number and the third byte.
+const HEADER_LENGTH: usize = 3;
 const MIN_WIDTH: u32 = 9;
 const MAX_WIDTH: u32 = 16;
 /// Codes below this stand for single bytes.
@@ -33,28 +35,45 @@ const CLEAR: u16 = 256;
 #[derive(Clone, Copy, Debug)]
 struct Dialect {
     max_width: u32,
-    clears: bool,
+    has_clear: bool,
 }
 
 impl Dialect {
-    const OURS: Self = Self { max_width: MAX_WIDTH, clears: true };
+    const OURS: Self = Self { max_width: MAX_WIDTH, has_clear: true };
 
     /// The code of the dictionary's first entry.
     const fn first_entry(self) -> usize {
-        LITERALS + self.clears as usize
+        if self.has_clear { LITERALS + 1 } else { LITERALS }
     }
 
-    /// How many codes it takes to fill the dictionary: each but the first adds an entry.
+    /// How many codes it takes to fill the dictionary.
     const fn codes_to_fill(self) -> usize {
-        (1 << self.max_width) - self.first_entry() + 1
+        self.codes_to_outgrow(self.max_width)
     }
 
-    /// The width of the code that follows `seen` others, and how many in a row have that width.
-    fn width_after(self, seen: usize) -> (u32, usize) {
-        let ends = |width: u32| (1 << width) - self.first_entry() + 1;
+    /// How many codes it takes to use up `width` bits: each but the first adds an entry.
+    const fn codes_to_outgrow(self, width: u32) -> usize {
+        (1 << width) - self.first_entry() + 1
+    }
+
+    /// The run of codes that starts at the code with this index in its stretch.
+    fn run_at(self, index: usize) -> WidthRun {
         // `compress -b9` widens once all the same, so its readers do too.
         let widest = self.max_width.max(MIN_WIDTH + 1);
-        let narrower = (MIN_WIDTH..widest).find(|&width| seen < ends(width));
-        narrower.map_or((widest, usize::MAX), |width| (width, ends(width) - seen))
+        for width in MIN_WIDTH..widest {
+            let end = self.codes_to_outgrow(width);
+            if index < end {
+                return WidthRun { width: width as usize, length: end - index };
+            }
+        }
+        WidthRun { width: widest as usize, length: usize::MAX }
     }
+}
+
+/// Codes in a row that have the same width.
+struct WidthRun {
+    /// In bits.
+    width: usize,
+    /// In codes. The run of the widest codes has no end.
+    length: usize,
 }
