@@ -1,17 +1,27 @@
 //! The pax archive format, in z/OS's dialects and the common ones.
 //!
+//! An archive is a series of [`Entry`] values, each followed by its data. [`Writer`] takes an entry
+//! and then its data through `Write`; [`Reader`] gives an entry and then its data through `Read`.
+//! What does not fit an entry's `header` goes in an `extension` header before it.
+//!
 //! The `tar` crate gives the layout of a header. Its reader refuses or misreads what z/OS writes
 //! (type `S` members, numbers that are NULs), and its writer pads numbers differently, so the
 //! [`Reader`] and [`Writer`] are ours.
 
+mod extension;
+mod header;
 mod read;
 #[cfg(test)]
 mod tests;
 mod write;
 
-pub use read::{Reader, is_header};
+use std::borrow::Cow;
+
+pub use header::is_header;
+pub use read::Reader;
 pub use write::{PAD_TO, Writer};
 
+/// A header takes one block, and data is padded to whole blocks.
 pub const BLOCK: usize = 512;
 
 /// The properties of a file that an archive keeps.
@@ -53,13 +63,20 @@ pub enum Kind {
     Special,
 }
 
+impl Kind {
+    /// The target of a link. Other kinds have an empty one.
+    fn link_target(&self) -> &[u8] {
+        match self {
+            Self::Symlink(target) | Self::HardLink(target) => target,
+            _ => &[],
+        }
+    }
+}
+
 impl Entry {
     /// The bytes in its path and in the target of its link.
     pub fn path_bytes(&self) -> usize {
-        match &self.kind {
-            Kind::Symlink(link) | Kind::HardLink(link) => self.path.len() + link.len(),
-            _ => self.path.len(),
-        }
+        self.path.len() + self.kind.link_target().len()
     }
 
     pub fn file(path: &str, size: u64, properties: Properties) -> Self {
@@ -73,15 +90,9 @@ impl Entry {
         }
     }
 
-    pub fn name(&self) -> std::borrow::Cow<'_, str> {
+    pub fn name(&self) -> Cow<'_, str> {
         String::from_utf8_lossy(&self.path)
     }
-}
-
-/// The sum of a header's bytes, with its checksum field taken as blanks.
-fn checksum(header: &tar::Header, value: impl Fn(u8) -> i64) -> i64 {
-    let sum = |bytes: &[u8]| bytes.iter().map(|&byte| value(byte)).sum::<i64>();
-    sum(header.as_bytes()) - sum(&header.as_old().cksum) + sum(&[b' '; 8])
 }
 
 /// The bytes that fill the last block of `size` bytes of data.

@@ -2,14 +2,19 @@
 
 use std::io::{self, Read, Write};
 
-use super::{BLOCK, Entry, Kind, Properties, checksum, padding};
+use super::extension::add_record;
+use super::header::{checksum, flag, put_text, try_put_octal};
+use super::{BLOCK, Entry, Kind, Properties, padding};
 use crate::diagnostic::{Error, Result, bail, fault};
 
 /// z/OS fills an archive with zeros to a multiple of this, before compression and again after.
 pub const PAD_TO: u64 = 32_256;
 
-const NAME: usize = 100;
-const PREFIX: usize = 155;
+/// The lengths of a header's text fields. The field for a link's target is as long as the name.
+const NAME_LENGTH: usize = 100;
+const PREFIX_LENGTH: usize = 155;
+/// Two blocks of zeros end an archive.
+const END_MARKER_LENGTH: u64 = 2 * BLOCK as u64;
 
 /// Takes the data of each entry through `Write`. Nothing is complete until [`Writer::finish`].
 pub struct Writer<W> {
@@ -27,23 +32,24 @@ impl<W: Write> Writer<W> {
     /// Starts an entry, whose data must then be written in full.
     pub fn begin(&mut self, entry: &Entry) -> Result<()> {
         let mut extension = Vec::new();
-        let header = header(entry, None, &mut extension)?;
+        let header = encode_header(entry, type_flag(entry)?, &mut extension);
         if !extension.is_empty() {
-            let carrier = Entry::file("PaxHeader", extension.len() as u64, Properties::plain(0));
-            self.begin_with(&self::header(&carrier, Some(b'x'), &mut Vec::new())?, carrier.size())?;
+            let size = extension.len() as u64;
+            self.write_header(&extension_header(size), size)?;
             self.write_all(&extension)?;
         }
-        self.begin_with(&header, entry.size())
+        self.write_header(&header, entry.size())
     }
 
     pub fn finish(mut self) -> Result<W> {
         self.end_entry()?;
-        let end = (self.written + 2 * BLOCK as u64).next_multiple_of(PAD_TO);
-        self.zeros(end - self.written)?;
+        let end = (self.written + END_MARKER_LENGTH).next_multiple_of(PAD_TO);
+        self.write_zeros(end - self.written)?;
         Ok(self.output)
     }
 
-    fn begin_with(&mut self, header: &tar::Header, size: u64) -> Result<()> {
+    /// Ends the current entry, and starts one with `size` bytes of data.
+    fn write_header(&mut self, header: &tar::Header, size: u64) -> Result<()> {
         self.end_entry()?;
         self.output.write_all(header.as_bytes())?;
         self.written += BLOCK as u64;
@@ -55,10 +61,10 @@ impl<W: Write> Writer<W> {
         if self.left > 0 {
             return Err(size_changed());
         }
-        self.zeros(padding(self.written))
+        self.write_zeros(padding(self.written))
     }
 
-    fn zeros(&mut self, count: u64) -> Result<()> {
+    fn write_zeros(&mut self, count: u64) -> Result<()> {
         self.written += io::copy(&mut io::repeat(0).take(count), &mut self.output)?;
         Ok(())
     }
@@ -84,82 +90,86 @@ impl<W: Write> Write for Writer<W> {
     }
 }
 
-/// Builds the header, and adds to `extension` whatever does not fit in it.
-fn header(entry: &Entry, flag: Option<u8>, extension: &mut Vec<u8>) -> Result<tar::Header> {
-    let (kind_flag, link) = match &entry.kind {
-        Kind::File { .. } => (b'0', &[][..]),
-        Kind::HardLink(link) => (b'1', &link[..]),
-        Kind::Symlink(link) => (b'2', &link[..]),
-        Kind::Directory => (b'5', &[][..]),
+fn type_flag(entry: &Entry) -> Result<u8> {
+    match entry.kind {
+        Kind::File { .. } => Ok(flag::FILE),
+        Kind::HardLink(_) => Ok(flag::HARD_LINK),
+        Kind::Symlink(_) => Ok(flag::SYMLINK),
+        Kind::Directory => Ok(flag::DIRECTORY),
         Kind::Special => bail!(Unsupported, "`{}` is a device, FIFO or socket", entry.name()),
-    };
+    }
+}
+
+/// The header that goes before `size` bytes of extension records.
+fn extension_header(size: u64) -> tar::Header {
+    let entry = Entry::file("PaxHeader", size, Properties::plain(0));
+    encode_header(&entry, flag::EXTENSION, &mut Vec::new())
+}
+
+/// Builds the header, and adds to `extension` whatever does not fit in it.
+fn encode_header(entry: &Entry, type_flag: u8, extension: &mut Vec<u8>) -> tar::Header {
     let mut header = tar::Header::new_ustar();
     let fields = header.as_ustar_mut().expect("the header was made as ustar");
-    fields.typeflag = [flag.unwrap_or(kind_flag)];
+    fields.typeflag = [type_flag];
+    put_paths(fields, entry, extension);
+    put_numbers(fields, entry, extension);
+    let sum = checksum(&header);
+    // The sum of one block always fits.
+    try_put_octal(&mut header.as_old_mut().cksum, sum.into());
+    header
+}
 
-    let split = split_path(&entry.path);
-    let extended =
-        [("path", &entry.path[..], split.is_none()), ("linkpath", link, link.len() > NAME)];
-    if extended.iter().any(|(_, text, needed)| *needed && std::str::from_utf8(text).is_err()) {
+fn put_paths(fields: &mut tar::UstarHeader, entry: &Entry, extension: &mut Vec<u8>) {
+    let mut too_long: Vec<(&str, &[u8])> = Vec::new();
+    if let Some((prefix, name)) = split_path(&entry.path) {
+        put_text(&mut fields.prefix, prefix);
+        put_text(&mut fields.name, name);
+    } else {
+        put_text(&mut fields.name, &entry.path);
+        too_long.push(("path", &entry.path));
+    }
+    let target = entry.kind.link_target();
+    put_text(&mut fields.linkname, target);
+    if target.len() > NAME_LENGTH {
+        too_long.push(("linkpath", target));
+    }
+
+    // Extension records are UTF-8, unless one of them says otherwise.
+    if too_long.iter().any(|(_, path)| std::str::from_utf8(path).is_err()) {
         add_record(extension, "hdrcharset", b"BINARY");
     }
-    for (key, text, _) in extended.into_iter().filter(|(_, _, needed)| *needed) {
-        add_record(extension, key, text);
+    for (key, path) in too_long {
+        add_record(extension, key, path);
     }
-    let (prefix, name) = split.unwrap_or((&[], &entry.path));
-    fill(&mut fields.prefix, prefix);
-    fill(&mut fields.name, name);
-    fill(&mut fields.linkname, link);
+}
 
-    let Properties { mode, uid, gid, modified } = entry.properties;
-    let numbers: [(&str, &mut [u8], i128); 7] = [
-        ("mode", &mut fields.mode, mode.into()),
-        ("uid", &mut fields.uid, uid.into()),
-        ("gid", &mut fields.gid, gid.into()),
-        ("size", &mut fields.size, entry.size().into()),
-        ("mtime", &mut fields.mtime, modified.into()),
-        ("devmajor", &mut fields.dev_major, 0),
-        ("devminor", &mut fields.dev_minor, 0),
-    ];
-    for (key, field, value) in numbers {
-        if !put_octal(field, value) {
-            put_octal(field, 0);
+fn put_numbers(fields: &mut tar::UstarHeader, entry: &Entry, extension: &mut Vec<u8>) {
+    let mut put = |key: &str, field: &mut [u8], value: i128| {
+        if !try_put_octal(field, value) {
+            try_put_octal(field, 0);
             add_record(extension, key, value.to_string().as_bytes());
         }
-    }
-    let sum = checksum(&header, i64::from);
-    put_octal(&mut header.as_old_mut().cksum, sum.into());
-    Ok(header)
+    };
+    let Properties { mode, uid, gid, modified } = entry.properties;
+    put("mode", &mut fields.mode, mode.into());
+    put("uid", &mut fields.uid, uid.into());
+    put("gid", &mut fields.gid, gid.into());
+    put("size", &mut fields.size, entry.size().into());
+    put("mtime", &mut fields.mtime, modified.into());
+    put("devmajor", &mut fields.dev_major, 0);
+    put("devminor", &mut fields.dev_minor, 0);
 }
 
 /// Splits a path between the prefix and name fields, if it fits them.
 fn split_path(path: &[u8]) -> Option<(&[u8], &[u8])> {
-    if path.len() <= NAME {
+    if path.len() <= NAME_LENGTH {
         return Some((&[], path));
     }
-    let slash = (path.len() - NAME - 1..path.len() - 1).find(|&at| at > 0 && path[at] == b'/')?;
-    (slash <= PREFIX).then(|| (&path[..slash], &path[slash + 1..]))
-}
-
-fn fill(field: &mut [u8], text: &[u8]) {
-    field.iter_mut().zip(text).for_each(|(slot, &byte)| *slot = byte);
-}
-
-/// Writes six digits, a blank and a NUL in a short field, and eleven digits and a blank in a long one.
-fn put_octal(field: &mut [u8], value: i128) -> bool {
-    let text = if field.len() == 8 { format!("{value:06o} ") } else { format!("{value:011o} ") };
-    let fits = text.len() <= field.len();
-    if fits {
-        fill(field, text.as_bytes());
+    // The split is at the first slash that leaves a name that fits, and neither part empty.
+    let earliest = (path.len() - NAME_LENGTH - 1).max(1);
+    let slash = (earliest..path.len() - 1).find(|&at| path[at] == b'/')?;
+    if slash > PREFIX_LENGTH {
+        return None;
     }
-    fits
-}
-
-/// Adds `LENGTH KEY=VALUE\n`, where the length counts its own digits.
-fn add_record(extension: &mut Vec<u8>, key: &str, value: &[u8]) {
-    let rest = key.len() + value.len() + " =\n".len();
-    let digits = |number: usize| number.to_string().len();
-    extension.extend(format!("{} {key}=", rest + digits(rest + digits(rest))).bytes());
-    extension.extend(value);
-    extension.push(b'\n');
+    Some((&path[..slash], &path[slash + 1..]))
 }
