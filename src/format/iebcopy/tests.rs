@@ -10,7 +10,11 @@ type Library = Vec<(Member, Vec<Vec<u8>>)>;
 
 fn write(layout: Layout, library: &Library, framing: Framing) -> Vec<u8> {
     let send = |index: usize, sink: &mut dyn RecordSink| {
-        library[index].1.iter().try_for_each(|record| sink.put(record))
+        let (_, records) = &library[index];
+        for record in records {
+            sink.put(record)?;
+        }
+        Ok(())
     };
     let measured = |index| BlockLengths::measure(layout, |sink| send(index, sink)).unwrap();
     let plan = UnloadPlan::new(
@@ -65,7 +69,9 @@ fn a_library_reads_back_in_every_framing() {
             let layout = Layout::new(recfm.parse().unwrap(), 44, Some(132)).unwrap();
             let member = |(index, mut records): (usize, Vec<Vec<u8>>)| {
                 if recfm == "FB" {
-                    records.iter_mut().for_each(|record| record.resize(44, 0));
+                    for record in &mut records {
+                        record.resize(44, 0);
+                    }
                 }
                 let blocks = if recfm == "U" { vec![records.len() as u32, 0] } else { Vec::new() };
                 let aliases = (0..index % 3)
