@@ -3,22 +3,21 @@
 //! The file is a stream of segments that join into records. Control records, made of *text
 //! units*, describe the data set; the data records that follow are its records or, for a library,
 //! those of its IEBCOPY unload.
+//!
+//! [`XmitReader`] reads the control records, and is then a source of the data records.
+//! [`XmitWriter`] writes the control records for a [`Transmission`], and is then a sink for the
+//! data records. `segments` cuts and joins the records, and `units` has the text units.
 
 mod read;
+mod segments;
 #[cfg(test)]
 mod tests;
+mod units;
 mod write;
 
-pub use read::{XmitReader, is_xmit};
+pub use read::XmitReader;
+pub use segments::is_xmit;
 pub use write::{Transmission, XmitWriter};
-
-/// The bits of a segment's second byte.
-mod flag {
-    pub const FIRST: u8 = 0x80;
-    pub const LAST: u8 = 0x40;
-    pub const CONTROL: u8 = 0x20;
-    pub const RECORD_NUMBER: u8 = 0x10;
-}
 
 /// The keys of text units.
 mod key {
@@ -41,23 +40,26 @@ mod key {
 }
 
 /// The names that open control records.
-const HEADER: &str = "INMR01";
-const FILE: &str = "INMR02";
-const DATA: &str = "INMR03";
-const TRAILER: &str = "INMR06";
+mod control {
+    pub const NAME_LENGTH: usize = 6;
+    pub const HEADER: &str = "INMR01";
+    /// Describes one step by which a utility restores a file. The file's number follows the name.
+    pub const FILE: &str = "INMR02";
+    /// Comes before the data records of each file.
+    pub const DATA: &str = "INMR03";
+    pub const TRAILER: &str = "INMR06";
+}
 
 /// The values of the UTILITY unit.
 const IEBCOPY: &str = "IEBCOPY";
 const INMCOPY: &str = "INMCOPY";
 
 /// The values of the TYPE unit.
+const PDS: u8 = 0;
 const DATA_PDSE: u8 = 0x80;
 const PROGRAM_PDSE: u8 = 0x40;
 
 /// In the second byte of RECFM: variable records travel without their RDWs. The LRECL of a
 /// sequential data set then leaves the RDW out too.
-const WITHOUT_RDWS: u64 = 0x02;
-const RDW: u16 = 4;
-
-/// A segment's length byte and flag byte.
-const SEGMENT_HEAD: usize = 2;
+const WITHOUT_RDWS: u8 = 0x02;
+const RDW_LENGTH: u16 = 4;

@@ -18,7 +18,9 @@ fn write(records: &[Vec<u8>]) -> Vec<u8> {
         sent,
     };
     let mut writer = XmitWriter::begin(Vec::new(), &transmission).unwrap();
-    records.iter().for_each(|record| writer.put(record).unwrap());
+    for record in records {
+        writer.put(record).unwrap();
+    }
     writer.finish().unwrap()
 }
 

@@ -4,26 +4,27 @@ use std::io::Write;
 
 use jiff::Timestamp;
 
-use super::{
-    DATA, DATA_PDSE, FILE, HEADER, IEBCOPY, INMCOPY, PROGRAM_PDSE, RDW, SEGMENT_HEAD, TRAILER,
-    WITHOUT_RDWS, flag, key,
-};
-use crate::dataset::codepage::BLANK;
-use crate::dataset::{CodePage, DataSetName, LibraryKind, Organization, RecordKind, RecordSink};
+use super::control::{DATA, HEADER, TRAILER};
+use super::segments::SegmentWriter;
+use super::units::{ControlRecord, Width};
+use super::{DATA_PDSE, IEBCOPY, INMCOPY, PDS, PROGRAM_PDSE, RDW_LENGTH, WITHOUT_RDWS, key};
+use crate::dataset::{DataSetName, Layout, LibraryKind, Organization, RecordKind, RecordSink};
 use crate::diagnostic::{Result, bail};
 use crate::format::cards;
 
 const CARD: u64 = cards::CARD as u64;
-const MAX_PAYLOAD: usize = u8::MAX as usize - SEGMENT_HEAD;
 /// Stands for the nodes and users at both ends.
 const PARTY: &str = "GIMZIP";
+/// We send one file, so this is both its number and the count of files.
+const ONLY_FILE: u32 = 1;
 
-const SEQUENTIAL: u64 = 0x4000;
-const PARTITIONED: u64 = 0x0200;
+/// The values of the DSORG unit.
+const SEQUENTIAL: u16 = 0x4000;
+const PARTITIONED: u16 = 0x0200;
 /// The RECFM of an unload, which is VS, and of the segments themselves.
-const UNLOAD_RECFM: u64 = 0x4800 | WITHOUT_RDWS;
-const SEGMENTED_RECFM: u64 = 0x0001;
-const UNLOAD_LRECL: u64 = 32_756;
+const UNLOAD_RECFM: u16 = u16::from_be_bytes([0x48, WITHOUT_RDWS]);
+const SEGMENTED_RECFM: u16 = 0x0001;
+const UNLOAD_LRECL: u16 = 32_756;
 
 /// What the control records say.
 pub struct Transmission<'a> {
@@ -39,151 +40,110 @@ pub struct Transmission<'a> {
 impl Transmission<'_> {
     /// The block size of the unload in a transmission.
     pub const UNLOAD_BLKSIZE: u16 = 3_120;
+
+    /// The control records that come before the data.
+    fn control_records(&self) -> Result<Vec<ControlRecord>> {
+        let Some(layout) = self.organization.layout() else {
+            bail!(Unsupported, "an XMIT file can't hold a VSAM cluster");
+        };
+        let mut records = vec![self.header()];
+        if let Organization::Partitioned(kind, _) = self.organization {
+            records.push(self.library_step(kind, layout));
+            records.push(self.unload_step());
+        } else {
+            records.push(self.sequential_step(layout));
+        }
+        records.push(self.data_header());
+        Ok(records)
+    }
+
+    fn header(&self) -> ControlRecord {
+        ControlRecord::new(HEADER)
+            .number(key::LRECL, CARD, Width(1))
+            .text(key::FROM_NODE, PARTY)
+            .text(key::FROM_USER, PARTY)
+            .text(key::TO_NODE, PARTY)
+            .text(key::TO_USER, PARTY)
+            .text(key::SENT, &self.sent.strftime("%Y%m%d%H%M%S").to_string())
+            .number(key::FILE_COUNT, ONLY_FILE, Width(1))
+    }
+
+    /// The step that loads a library from its unload.
+    fn library_step(&self, kind: LibraryKind, layout: Layout) -> ControlRecord {
+        let library_type = match kind {
+            LibraryKind::Pds => PDS,
+            LibraryKind::Pdse if self.holds_programs => PROGRAM_PDSE,
+            LibraryKind::Pdse => DATA_PDSE,
+        };
+        self.step(IEBCOPY, PARTITIONED)
+            .number(key::TYPE, library_type, Width(1))
+            .layout(layout.lrecl(), layout.blksize(), recfm(layout))
+            .number(key::DIRECTORY_BLOCKS, self.directory_blocks, Width(3))
+            .texts(key::DSNAME, self.name.qualifiers())
+    }
+
+    /// The step that makes a library's unload of the data records.
+    fn unload_step(&self) -> ControlRecord {
+        self.step(INMCOPY, SEQUENTIAL).layout(UNLOAD_LRECL, Self::UNLOAD_BLKSIZE, UNLOAD_RECFM)
+    }
+
+    /// The step that makes a sequential data set of the data records.
+    fn sequential_step(&self, layout: Layout) -> ControlRecord {
+        let lrecl = match layout.recfm().kind {
+            RecordKind::Variable => layout.lrecl() - RDW_LENGTH,
+            _ => layout.lrecl(),
+        };
+        self.step(INMCOPY, SEQUENTIAL)
+            .layout(lrecl, layout.blksize(), recfm(layout))
+            .texts(key::DSNAME, self.name.qualifiers())
+    }
+
+    /// The units that every step starts with.
+    fn step(&self, utility: &str, dsorg: u16) -> ControlRecord {
+        ControlRecord::for_file(ONLY_FILE)
+            .text(key::UTILITY, utility)
+            .number(key::SIZE, self.size, Width(4))
+            .number(key::DSORG, dsorg, Width(2))
+    }
+
+    fn data_header(&self) -> ControlRecord {
+        ControlRecord::new(DATA)
+            .number(key::SIZE, self.size, Width(4))
+            .number(key::DSORG, SEQUENTIAL, Width(2))
+            .number(key::LRECL, CARD, Width(2))
+            .number(key::RECFM, SEGMENTED_RECFM, Width(2))
+    }
 }
 
-/// A control record under construction.
-struct Control(Vec<u8>);
-
-impl Control {
-    fn new(name: &str) -> Self {
-        let mut record = Self(ebcdic(name));
-        if name == FILE {
-            record.0.extend(1u32.to_be_bytes());
-        }
-        record
-    }
-
-    fn unit(mut self, key: u16, values: &[Vec<u8>]) -> Self {
-        self.0.extend([key, values.len() as u16].map(u16::to_be_bytes).as_flattened());
-        for value in values {
-            self.0.extend((value.len() as u16).to_be_bytes());
-            self.0.extend(value);
-        }
-        self
-    }
-
-    fn text(self, key: u16, text: &str) -> Self {
-        self.unit(key, &[ebcdic(text)])
-    }
-
-    /// A number that needs more than `width` bytes gets eight.
-    fn number(self, key: u16, value: impl Into<u64>, width: usize) -> Self {
-        let value = value.into();
-        let width = if value >> (8 * width) == 0 { width } else { 8 };
-        self.unit(key, &[value.to_be_bytes()[8 - width..].to_vec()])
-    }
-
-    fn sizes(self, lrecl: impl Into<u64>, blksize: u16, recfm: u64) -> Self {
-        self.number(key::LRECL, lrecl, 4).number(key::BLKSIZE, blksize, 4).number(
-            key::RECFM,
-            recfm,
-            2,
-        )
-    }
-}
-
-/// For names and digits, which every code page has.
-fn ebcdic(text: &str) -> Vec<u8> {
-    text.chars().filter_map(|character| CodePage::IBM_1047.encode_char(character)).collect()
+/// The value of the RECFM unit: the data set's own byte, and then how its records travel.
+fn recfm(layout: Layout) -> u16 {
+    let options = if layout.recfm().kind == RecordKind::Variable { WITHOUT_RDWS } else { 0 };
+    u16::from_be_bytes([layout.recfm().to_byte(), options])
 }
 
 /// Takes the data records. Nothing is complete until [`XmitWriter::finish`].
 pub struct XmitWriter<W> {
-    output: W,
-    written: u64,
+    segments: SegmentWriter<W>,
 }
 
 impl<W: Write> XmitWriter<W> {
+    /// Writes the control records that come before the data.
     pub fn begin(output: W, transmission: &Transmission) -> Result<Self> {
-        let &Transmission { name, organization, holds_programs, directory_blocks, size, sent } =
-            transmission;
-        let Some(layout) = organization.layout() else {
-            bail!(Unsupported, "an XMIT file can't hold a VSAM cluster");
-        };
-        let parties = [key::FROM_NODE, key::FROM_USER, key::TO_NODE, key::TO_USER];
-        let header = parties
-            .into_iter()
-            .fold(Control::new(HEADER).number(key::LRECL, CARD, 1), |header, key| {
-                header.text(key, PARTY)
-            });
-        let mut records =
-            vec![header.text(key::SENT, &sent.strftime("%Y%m%d%H%M%S").to_string()).number(
-                key::FILE_COUNT,
-                1u8,
-                1,
-            )];
-
-        let step = |utility, dsorg| {
-            Control::new(FILE).text(key::UTILITY, utility).number(key::SIZE, size, 4).number(
-                key::DSORG,
-                dsorg,
-                2,
-            )
-        };
-        let qualifiers: Vec<_> = name.qualifiers().map(ebcdic).collect();
-        let is_variable = layout.recfm().kind == RecordKind::Variable;
-        let recfm =
-            u64::from(layout.recfm().to_byte()) << 8 | if is_variable { WITHOUT_RDWS } else { 0 };
-        if let Organization::Partitioned(kind, _) = organization {
-            let library_type = match kind {
-                LibraryKind::Pds => 0,
-                LibraryKind::Pdse if holds_programs => PROGRAM_PDSE,
-                LibraryKind::Pdse => DATA_PDSE,
-            };
-            let library = step(IEBCOPY, PARTITIONED).number(key::TYPE, library_type, 1).sizes(
-                layout.lrecl(),
-                layout.blksize(),
-                recfm,
-            );
-            records.push(
-                library
-                    .number(key::DIRECTORY_BLOCKS, directory_blocks, 3)
-                    .unit(key::DSNAME, &qualifiers),
-            );
-            records.push(step(INMCOPY, SEQUENTIAL).sizes(
-                UNLOAD_LRECL,
-                Transmission::UNLOAD_BLKSIZE,
-                UNLOAD_RECFM,
-            ));
-        } else {
-            let lrecl = if is_variable { layout.lrecl() - RDW } else { layout.lrecl() };
-            records.push(
-                step(INMCOPY, SEQUENTIAL)
-                    .sizes(lrecl, layout.blksize(), recfm)
-                    .unit(key::DSNAME, &qualifiers),
-            );
+        let mut segments = SegmentWriter::new(output);
+        for record in transmission.control_records()? {
+            segments.put_control(record.bytes())?;
         }
-        let data = Control::new(DATA).number(key::SIZE, size, 4).number(key::DSORG, SEQUENTIAL, 2);
-        records.push(data.number(key::LRECL, CARD, 2).number(key::RECFM, SEGMENTED_RECFM, 2));
-
-        let mut writer = Self { output, written: 0 };
-        records.iter().try_for_each(|record| writer.put_segments(&record.0, flag::CONTROL))?;
-        Ok(writer)
+        Ok(Self { segments })
     }
 
     pub fn finish(mut self) -> Result<W> {
-        self.put_segments(&Control::new(TRAILER).0, flag::CONTROL)?;
-        let padding = self.written.next_multiple_of(CARD) - self.written;
-        self.output.write_all(&vec![BLANK; padding as usize])?;
-        Ok(self.output)
-    }
-
-    fn put_segments(&mut self, mut record: &[u8], kind: u8) -> Result<()> {
-        let mut position = flag::FIRST;
-        while position & flag::LAST == 0 {
-            let (payload, rest) = record.split_at(record.len().min(MAX_PAYLOAD));
-            position = if rest.is_empty() { position | flag::LAST } else { position };
-            self.output.write_all(&[(SEGMENT_HEAD + payload.len()) as u8, kind | position])?;
-            self.output.write_all(payload)?;
-            self.written += (SEGMENT_HEAD + payload.len()) as u64;
-            (record, position) = (rest, position & !flag::FIRST);
-        }
-        Ok(())
+        self.segments.put_control(ControlRecord::new(TRAILER).bytes())?;
+        self.segments.finish()
     }
 }
 
 impl<W: Write> RecordSink for XmitWriter<W> {
     fn put(&mut self, record: &[u8]) -> Result<()> {
-        self.put_segments(record, 0)
+        self.segments.put_data(record)
     }
 }
