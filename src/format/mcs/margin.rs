@@ -1,7 +1,7 @@
 //! What a statement has past column 72, where SMP/E does not look.
 
-use super::Line;
-use crate::diagnostic::Place;
+use super::statement::{COMMENT_END, SourceLine};
+use crate::diagnostic::{Error, Place, fault};
 use crate::format::cards::{COLUMNS, split_columns, without_sequence_field};
 
 /// What has to come before a statement can go on, or end.
@@ -13,6 +13,43 @@ pub enum Closer {
     Period,
 }
 
+impl Closer {
+    /// The error of the statement called `title`, which has this closer only in its margin.
+    pub fn past_column_72(self, title: &str) -> Error {
+        match self {
+            Self::CommentEnd => fault!(
+                McsSyntax,
+                "the `*/` that ends a comment of {title} is past column 72, where SMP/E does not look"
+            ),
+            Self::Apostrophe => fault!(
+                McsSyntax,
+                "the apostrophe that ends a quote of {title} is past column 72, where SMP/E does not look"
+            ),
+            Self::Parenthesis => fault!(
+                McsSyntax,
+                "a closing parenthesis of {title} is past column 72, where SMP/E does not look"
+            ),
+            Self::Period => fault!(
+                McsPeriod,
+                "the period that ends {title} is past column 72, where SMP/E does not look"
+            ),
+        }
+    }
+
+    /// The error of the statement called `title`, which does not have this closer at all.
+    pub fn missing(self, title: &str) -> Error {
+        match self {
+            Self::CommentEnd => fault!(McsSyntax, "{title} has a comment that is never closed"),
+            Self::Apostrophe => fault!(McsSyntax, "{title} has a quote that is never closed"),
+            Self::Parenthesis => {
+                fault!(McsSyntax, "{title} has a parenthesis that is never closed")
+            }
+            Self::Period => fault!(McsPeriod, "{title} has no closing period"),
+        }
+    }
+}
+
+/// What the lines of one statement have past column 72.
 #[derive(Default)]
 pub struct Margin {
     /// The first closer of each kind, which explains a missing end.
@@ -22,23 +59,23 @@ pub struct Margin {
 }
 
 impl Margin {
-    /// Looks at a line at whose column 72 the statement waits for `awaited`.
-    pub fn look(&mut self, file: &str, line: &Line, characters: &[char], awaited: Closer) {
+    /// Takes note of one line's margin. `awaited` is what the statement needs next at column 72.
+    pub fn note(&mut self, file: &str, line: &SourceLine, characters: &[char], awaited: Closer) {
         if characters.len() <= COLUMNS {
             return;
         }
-        let place =
-            |offset, width| Place::new(file, line.number, COLUMNS + offset + 1, width, &line.text);
+        let place = |offset, width| line.place(file, COLUMNS + offset, width);
         if self.lost_words.is_none() && awaited != Closer::CommentEnd && has_words(&line.text) {
             self.lost_words = Some(place(0, characters.len() - COLUMNS));
         }
         if self.closer(awaited).is_none()
-            && let Some(offset) = find(awaited, characters)
+            && let Some(offset) = find_closer(awaited, characters)
         {
             self.closers.push((awaited, place(offset, 1)));
         }
     }
 
+    /// Where the margin has this closer, if it does.
     pub fn closer(&self, wanted: Closer) -> Option<&Place> {
         self.closers.iter().find(|(closer, _)| *closer == wanted).map(|(_, place)| place)
     }
@@ -49,18 +86,19 @@ impl Margin {
     }
 }
 
-/// Sequence numbers, change flags such as `@L1A`, and comments are no words.
+/// Sequence numbers, change flags such as `@L1A`, and comments do not count as words.
 fn has_words(line: &str) -> bool {
-    let margin = split_columns(without_sequence_field(line), COLUMNS).1.trim_start();
+    let (_, margin) = split_columns(without_sequence_field(line), COLUMNS);
+    let margin = margin.trim_start();
     margin.contains(char::is_alphabetic) && !margin.starts_with('@') && !margin.starts_with("/*")
 }
 
 /// How far past column 72 a line has `closer`.
-fn find(closer: Closer, line: &[char]) -> Option<usize> {
+fn find_closer(closer: Closer, line: &[char]) -> Option<usize> {
     let margin = &line[COLUMNS..];
     match closer {
         // The asterisk may still be in column 72.
-        Closer::CommentEnd => line[COLUMNS - 1..].windows(2).position(|pair| pair == ['*', '/']),
+        Closer::CommentEnd => line[COLUMNS - 1..].windows(2).position(|pair| pair == COMMENT_END),
         Closer::Apostrophe => margin.iter().position(|&c| c == '\''),
         Closer::Parenthesis => unpaired_parenthesis(margin),
         Closer::Period => margin.iter().position(|&c| c == '.'),

@@ -80,17 +80,20 @@ impl Class {
             "ASSIGN" => Self::Assign,
             "FEATURE" => Self::Feature,
             "PRODUCT" => Self::Product,
-            _ => {
-                let stem = LANGUAGES.iter().find_map(|language| name.strip_suffix(language));
-                Self::of_translatable(name)
-                    .or_else(|| Self::of_translatable(stem?))
-                    .unwrap_or(Self::Unknown)
-            }
+            _ => Self::of_element(name).unwrap_or(Self::Unknown),
         }
     }
 
-    /// The class of an element whose type may also be written with a language.
-    fn of_translatable(name: &str) -> Option<Self> {
+    /// The class of an element whose type may be written with a language or without.
+    fn of_element(name: &str) -> Option<Self> {
+        if let Some(class) = Self::of_element_type(name) {
+            return Some(class);
+        }
+        let without_language = LANGUAGES.iter().find_map(|language| name.strip_suffix(language))?;
+        Self::of_element_type(without_language)
+    }
+
+    fn of_element_type(name: &str) -> Option<Self> {
         let is_numbered = name
             .strip_suffix(['1', '2', '3', '4', '5'])
             .is_some_and(|stem| NUMBERED_UNIX_ELEMENTS.contains(&stem));

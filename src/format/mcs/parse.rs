@@ -1,16 +1,19 @@
-//! The lines of one statement to its operands.
+//! Parsing the lines of one statement into its operands.
 
 use std::rc::Rc;
 
 use super::margin::{Closer, Margin};
-use super::{Class, Event, Form, Line, Operand, Statement, is_separator};
-use crate::diagnostic::{Place, fault};
+use super::statement::{COMMENT_END, COMMENT_START, SourceLine, is_separator};
+use super::{Class, Event, Form, Operand, Statement};
+use crate::diagnostic::{Error, fault};
 use crate::format::cards::{CARD, COLUMNS};
 use crate::limits;
 
 /// Double-byte text lies between these two, and its bytes may equal those of parentheses.
 const SHIFT_OUT: char = '\u{E}';
 const SHIFT_IN: char = '\u{F}';
+
+const BREAK_THE_LINE: &str = "break the line before column 73";
 
 /// A statement that has not ended yet.
 pub(super) struct Parser {
@@ -25,11 +28,11 @@ pub(super) struct Parser {
     in_keyword: bool,
     /// The line before this one has text in column 72.
     reached_last_column: bool,
-    /// Bytes read of it. Past a limit they are not kept.
+    /// The bytes that the statement takes so far. Past a limit, no more of it is kept.
     size: usize,
     margin: Margin,
     /// The line and the index of the first `)` that no `(` opens.
-    surplus_parenthesis: Option<(Rc<Line>, usize)>,
+    surplus_parenthesis: Option<(Rc<SourceLine>, usize)>,
 }
 
 impl Parser {
@@ -60,7 +63,12 @@ impl Parser {
     }
 
     /// Reads `text` from `start`, and gives the index of the closing period if it has that.
-    pub(super) fn read(&mut self, line: &Rc<Line>, text: &[char], start: usize) -> Option<usize> {
+    pub(super) fn read(
+        &mut self,
+        line: &Rc<SourceLine>,
+        text: &[char],
+        start: usize,
+    ) -> Option<usize> {
         if start == 0 {
             self.cross_line_break(text);
         }
@@ -68,20 +76,13 @@ impl Parser {
         while let Some(&character) = text.get(at) {
             let rest = &text[at..];
             let was_in_keyword = std::mem::take(&mut self.in_keyword);
-            let mut length = 1;
             if self.in_comment {
-                if rest.starts_with(&['*', '/']) {
-                    self.in_comment = false;
-                    length = 2;
-                }
-            } else if rest.starts_with(&['/', '*']) && self.allows_comment() {
-                self.in_comment = true;
-                length = 2;
-                if self.depth > 0 {
-                    self.keep(' ');
-                }
+                at += self.read_in_comment(rest);
+            } else if rest.starts_with(&COMMENT_START) && self.allows_comment() {
+                self.open_comment();
+                at += COMMENT_START.len();
             } else if self.depth > 0 {
-                length = self.read_in_value(rest);
+                at += self.read_in_value(rest);
             } else {
                 match character {
                     '.' => return Some(at),
@@ -96,15 +97,32 @@ impl Parser {
                         self.extend_keyword(character);
                     }
                 }
+                at += 1;
             }
-            at += length;
         }
         self.reached_last_column = text.get(COLUMNS - 1).is_some_and(|&last| last != ' ');
         None
     }
 
     fn allows_comment(&self) -> bool {
-        self.depth == 0 || !(self.in_quote || self.form.is_text())
+        self.depth == 0 || !(self.in_quote || self.form.is_literal_text())
+    }
+
+    fn open_comment(&mut self) {
+        self.in_comment = true;
+        // In a value, a comment separates words as a blank does.
+        if self.depth > 0 {
+            self.push_to_value(' ');
+        }
+    }
+
+    /// Takes the start of `rest` as part of a comment, and says how many characters that was.
+    fn read_in_comment(&mut self, rest: &[char]) -> usize {
+        if !rest.starts_with(&COMMENT_END) {
+            return 1;
+        }
+        self.in_comment = false;
+        COMMENT_END.len()
     }
 
     /// Takes the start of `rest` as part of a value, and says how many characters that was.
@@ -114,7 +132,7 @@ impl Parser {
             && let Some(end) = rest.iter().position(|&c| c == SHIFT_IN)
         {
             for &character in &rest[..=end] {
-                self.keep(character);
+                self.push_to_value(character);
             }
             return end + 1;
         }
@@ -125,7 +143,7 @@ impl Parser {
             _ => {}
         }
         if self.depth > 0 {
-            self.keep(character);
+            self.push_to_value(character);
         } else {
             self.margin.forget(Closer::Parenthesis);
         }
@@ -141,10 +159,10 @@ impl Parser {
             Some(operand) => syntax.form_of(&operand.keyword).unwrap_or(Form::Comment),
             None => syntax.head,
         };
-        if !self.current().value.is_empty() {
-            self.keep(' ');
+        if !self.current_operand().value.is_empty() {
+            self.push_to_value(' ');
         } else if before.iter().all(|&c| c == ' ') {
-            self.current().value_column = Some(before.len() + 1);
+            self.current_operand().value_column = Some(before.len() + 1);
         }
     }
 
@@ -153,29 +171,40 @@ impl Parser {
     /// Text that reaches column 72 runs on in column 1. IBM says so only of DESCRIPTION, so keywords
     /// and the names of a list are joined only where that gives a valid one.
     fn cross_line_break(&mut self, text: &[char]) {
-        let next_word = text.iter().take_while(|&&c| !is_separator(c) && !"()./".contains(c));
         if self.depth == 0 {
-            self.in_keyword &= self.reached_last_column;
-            if self.in_keyword {
-                let mut keyword = self.current().keyword.clone();
-                keyword.extend(next_word);
-                self.in_keyword = self.statement.class.syntax().form_of(&keyword).is_some();
-            }
-            return;
+            self.in_keyword = self.in_keyword && self.keyword_runs_on(text);
+        } else if !self.value_runs_on(text) {
+            self.push_to_value('\n');
         }
-        let runs_on = match self.form {
-            _ if self.in_quote => true,
-            _ if !self.reached_last_column => false,
+    }
+
+    fn keyword_runs_on(&mut self, next_line: &[char]) -> bool {
+        if !self.reached_last_column {
+            return false;
+        }
+        let mut joined = self.current_operand().keyword.clone();
+        joined.extend(first_word(next_line));
+        self.statement.class.syntax().form_of(&joined).is_some()
+    }
+
+    fn value_runs_on(&mut self, next_line: &[char]) -> bool {
+        if self.in_quote {
+            return true;
+        }
+        if !self.reached_last_column {
+            return false;
+        }
+        match self.form {
             Form::Comment => false,
             Form::List(word) => {
-                let last_word =
-                    self.current().value.chars().rev().take_while(|&c| !is_separator(c));
-                last_word.take(word.longest + 1).count() + next_word.count() <= word.longest
+                let value = &self.current_operand().value;
+                let last_word = value.chars().rev().take_while(|&c| !is_separator(c));
+                // Counting stops once the word is too long, since a value may be huge.
+                let joined_length =
+                    last_word.take(word.longest + 1).count() + first_word(next_line).count();
+                joined_length <= word.longest
             }
             _ => true,
-        };
-        if !runs_on {
-            self.keep('\n');
         }
     }
 
@@ -183,11 +212,12 @@ impl Parser {
         self.size as u64 > limits::LINE_BYTES
     }
 
-    fn current(&mut self) -> &mut Operand {
+    /// The operand that is being read, which at first is the statement's head.
+    fn current_operand(&mut self) -> &mut Operand {
         self.statement.operands.last_mut().unwrap_or(&mut self.statement.head)
     }
 
-    fn begin_operand(&mut self, line: &Rc<Line>, column: usize) {
+    fn begin_operand(&mut self, line: &Rc<SourceLine>, column: usize) {
         // An operand keeps its line, to show it in a finding.
         self.size += size_of::<Operand>() + line.text.len().max(CARD);
         if !self.is_too_long() {
@@ -199,17 +229,18 @@ impl Parser {
         self.size += 1;
         if !self.is_too_long() {
             self.in_keyword = true;
-            self.current().keyword.push(character);
+            self.current_operand().keyword.push(character);
         }
     }
 
-    fn keep(&mut self, character: char) {
+    fn push_to_value(&mut self, character: char) {
         self.size += 1;
         if !self.is_too_long() {
-            self.current().value.push(character);
+            self.current_operand().value.push(character);
         }
     }
 
+    /// What has to come next for the statement to get nearer its end.
     fn awaited(&self) -> Closer {
         if self.in_comment {
             Closer::CommentEnd
@@ -222,9 +253,9 @@ impl Parser {
         }
     }
 
-    /// Takes note of what a line that the statement goes on after has in the ignored columns.
-    pub(super) fn look_past_last_column(&mut self, file: &str, line: &Line, characters: &[char]) {
-        self.margin.look(file, line, characters, self.awaited());
+    /// Takes note of the ignored columns of a line that does not end the statement.
+    pub(super) fn note_margin(&mut self, file: &str, line: &SourceLine, characters: &[char]) {
+        self.margin.note(file, line, characters, self.awaited());
     }
 
     /// Gives the statement, whose period has been read.
@@ -240,11 +271,11 @@ impl Parser {
             let title = self.statement.title();
             let finding =
                 fault!(McsSyntax, "this text is past column 72, so it is no part of {title}");
-            emit(Event::Warning(finding.at(place).hint("break the line before column 73")));
+            emit(Event::Warning(finding.at(place).hint(BREAK_THE_LINE)));
         }
         if let Some((line, at)) = &self.surplus_parenthesis {
             let finding = fault!(McsSyntax, "no `(` opens this `)` of {}", self.statement.title());
-            emit(Event::Warning(finding.at(Place::new(file, line.number, at + 1, 1, &line.text))));
+            emit(Event::Warning(finding.at(line.place(file, *at, 1))));
         }
         if self.is_too_long() {
             let finding = fault!(
@@ -263,40 +294,7 @@ impl Parser {
     /// Gives what there is of a statement that never ends, and reports why it doesn't.
     pub(super) fn abandon(mut self, file: &str, emit: &mut dyn FnMut(Event)) -> Statement {
         self.trim_values();
-        let title = self.statement.title();
-        // After a comment or a quote that ran on, anything else may seem to be open.
-        let late = [self.awaited(), Closer::CommentEnd, Closer::Apostrophe]
-            .into_iter()
-            .find_map(|closer| Some((closer, self.margin.closer(closer)?)));
-        let error = match late {
-            Some((closer, place)) => {
-                let past = "is past column 72, where SMP/E does not look";
-                let error = match closer {
-                    Closer::CommentEnd => {
-                        fault!(McsSyntax, "the `*/` that ends a comment of {title} {past}")
-                    }
-                    Closer::Apostrophe => {
-                        fault!(McsSyntax, "the apostrophe that ends a quote of {title} {past}")
-                    }
-                    Closer::Parenthesis => {
-                        fault!(McsSyntax, "a closing parenthesis of {title} {past}")
-                    }
-                    Closer::Period => fault!(McsPeriod, "the period that ends {title} {past}"),
-                };
-                error.at(place.clone()).hint("break the line before column 73")
-            }
-            None => match self.awaited() {
-                Closer::CommentEnd => {
-                    fault!(McsSyntax, "{title} has a comment that is never closed")
-                }
-                Closer::Apostrophe => fault!(McsSyntax, "{title} has a quote that is never closed"),
-                Closer::Parenthesis => {
-                    fault!(McsSyntax, "{title} has a parenthesis that is never closed")
-                }
-                Closer::Period => fault!(McsPeriod, "{title} has no closing period"),
-            },
-        };
-        let error = error.at(self.statement.head.place(file));
+        let error = self.explain_missing_end().at(self.statement.head.place(file));
         if self.statement.class == Class::Unknown {
             emit(Event::Warning(error));
         } else {
@@ -306,7 +304,18 @@ impl Parser {
         self.statement
     }
 
-    /// Drops the blanks around each value. Those of a COMMENT are part of its text.
+    fn explain_missing_end(&self) -> Error {
+        let title = self.statement.title();
+        // After a comment or a quote that ran on, anything else may seem to be open.
+        for closer in [self.awaited(), Closer::CommentEnd, Closer::Apostrophe] {
+            if let Some(place) = self.margin.closer(closer) {
+                return closer.past_column_72(&title).at(place.clone()).hint(BREAK_THE_LINE);
+            }
+        }
+        self.awaited().missing(&title)
+    }
+
+    /// Drops the blanks around each value. In a COMMENT they are part of the text.
     fn trim_values(&mut self) {
         let Statement { head, operands, .. } = &mut self.statement;
         for operand in operands.iter_mut().chain([head]) {
@@ -316,4 +325,9 @@ impl Parser {
             }
         }
     }
+}
+
+/// The characters of a line up to its first separator, parenthesis, period or slash.
+fn first_word(line: &[char]) -> impl Iterator<Item = char> {
+    line.iter().copied().take_while(|&c| !is_separator(c) && !"()./".contains(c))
 }

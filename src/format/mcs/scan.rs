@@ -1,21 +1,24 @@
-//! Records to statements: where each starts, and what lies between them.
+//! Finding the statements in a file's records: where each starts, and what lies between them.
 
-use std::io::{BufRead, Read};
+use std::mem;
 use std::rc::Rc;
 
 use super::parse::Parser;
-use super::{Class, Line, Operand, Statement};
-use crate::dataset::codepage::{LINE_FEED, NEWLINE, trim_blanks};
-use crate::dataset::{CodePage, RecordSink, RecordSource, Shape};
+use super::statement::{COMMENT_END, COMMENT_START, SourceLine};
+use super::{Class, Operand, Statement};
+use crate::dataset::codepage::trim_blanks;
+use crate::dataset::{CodePage, RecordSink};
 use crate::diagnostic::{Error, Place, Result, fault};
 use crate::format::cards::{CARD, COLUMNS};
-use crate::format::framing::{FrameReader, Framing};
-use crate::format::stream;
 use crate::format::text::looks_like_ebcdic;
 
-/// `++` in EBCDIC.
-const PLUSES: [u8; 2] = [0x4E; 2];
+/// What a statement starts with.
+const PLUSES: [char; 2] = ['+'; 2];
+const EBCDIC_PLUSES: [u8; 2] = [0x4E; 2];
 
+const CLOSE_THE_COMMENT: &str = "close it with `*/` before column 73";
+
+/// What a [`Scanner`] finds.
 pub enum Event {
     Statement(Statement),
     Error(Error),
@@ -30,16 +33,17 @@ enum State {
     /// A statement has ended, and waits to learn whether data follows.
     After(Statement),
     /// The file is not EBCDIC, so there is nothing to read.
-    GivenUp,
+    NotEbcdic,
 }
 
 /// The first text of a file, if that is neither a comment nor a statement.
 struct Preamble {
     place: Place,
-    /// It came as text, or as a record that looks like EBCDIC.
+    /// The line came as text, or as a record that looks like EBCDIC.
     is_readable: bool,
 }
 
+/// Takes the records of one file, and emits an [`Event`] for each statement and each fault.
 pub struct Scanner<'a> {
     file: &'a str,
     emit: &'a mut dyn FnMut(Event),
@@ -48,7 +52,7 @@ pub struct Scanner<'a> {
     open_comment: Option<Place>,
     /// Only the first line of inline data that is too long is reported.
     has_long_data: bool,
-    number: u64,
+    line_number: u64,
     preamble: Option<Preamble>,
 }
 
@@ -60,92 +64,110 @@ impl<'a> Scanner<'a> {
             state: State::Start,
             open_comment: None,
             has_long_data: false,
-            number: 0,
+            line_number: 0,
             preamble: None,
         }
     }
 
     pub fn finish(mut self) {
         match self.preamble.take() {
-            Some(Preamble { is_readable: false, .. }) => self.give_up(),
-            Some(Preamble { place, .. }) => (self.emit)(Event::Warning(
-                fault!(McsSyntax, "the file has no statement: none starts with `++` in column 1")
-                    .at(place),
-            )),
-            None => self.flush(),
+            Some(Preamble { is_readable: false, .. }) => self.reject_encoding(),
+            Some(Preamble { place, .. }) => {
+                let finding = fault!(
+                    McsSyntax,
+                    "the file has no statement: none starts with `++` in column 1"
+                );
+                self.warn(finding.at(place));
+            }
+            None => self.emit_statement(),
         }
-        self.end_comment("the file ends");
+        if let Some(place) = self.open_comment.take() {
+            let finding = fault!(McsSyntax, "this comment is still open when the file ends");
+            self.warn(finding.hint(CLOSE_THE_COMMENT).at(place));
+        }
     }
 
     /// Takes the next line of a file that is text, in place of a record.
     pub fn put_text(&mut self, text: &str) {
-        self.number += 1;
-        let trimmed = text.trim_end_matches(' ');
+        self.line_number += 1;
         if !self.is_in_data() || text.starts_with("++") {
-            self.read_line(trimmed.to_owned());
+            self.read_line(text.trim_end_matches(' ').to_owned());
         }
-        if !self.is_in_data() || self.has_long_data {
-            return;
+        if self.is_in_data() && !self.has_long_data {
+            self.check_data_length(text);
         }
-        let length = trimmed.chars().count();
+    }
+
+    /// A line of text must fit the record that it will become.
+    fn check_data_length(&mut self, text: &str) {
+        let length = text.trim_end_matches(' ').chars().count();
         if length > CARD {
             self.has_long_data = true;
             let finding = fault!(
                 McsSyntax,
                 "this line of inline data has {length} characters, and a record holds {CARD}"
             );
-            let place = Place::new(self.file, self.number, CARD + 1, length - CARD, text);
-            (self.emit)(Event::Warning(finding.at(place)));
+            let place = Place::new(self.file, self.line_number, CARD + 1, length - CARD, text);
+            self.warn(finding.at(place));
         }
     }
 
+    fn warn(&mut self, finding: Error) {
+        (self.emit)(Event::Warning(finding));
+    }
+
+    /// Whether the inline data of the last statement has started.
     fn is_in_data(&self) -> bool {
         matches!(self.state, State::After(Statement { data: Some(_), .. }))
     }
 
     fn read_line(&mut self, text: String) {
-        let is_in_data = self.is_in_data();
+        let was_in_data = self.is_in_data();
         let characters: Vec<char> = text.chars().collect();
-        let line = Rc::new(Line { number: self.number, text });
+        let line = Rc::new(SourceLine { number: self.line_number, text });
         let text = &characters[..characters.len().min(COLUMNS)];
 
         let mut start = 0;
-        if let Some(head) = self.opening(&line, text) {
+        if let Some(head) = self.statement_head(&line, text) {
             start = head.column + head.keyword.len();
             self.begin_statement(head);
         }
         if let State::Inside(parser) = &mut self.state {
             match parser.read(&line, text, start) {
                 Some(period) => self.end_statement(&line, text, period),
-                None => parser.look_past_last_column(self.file, &line, &characters),
+                None => parser.note_margin(self.file, &line, &characters),
             }
-        } else if !is_in_data {
+        } else if !was_in_data {
             self.between_statements(&line, text);
         }
     }
 
-    fn give_up(&mut self) {
+    fn reject_encoding(&mut self) {
         let error =
-            fault!(McsEncoding, "{} is not EBCDIC, which is all that SMP/E reads", self.file);
-        (self.emit)(Event::Error(error.hint("a UNIX file is packed as it is; keep the text in a data set with recfm FB and lrecl 80, which is converted")));
-        self.state = State::GivenUp;
+            fault!(McsEncoding, "{} is not EBCDIC, which is all that SMP/E reads", self.file).hint(
+                "a UNIX file is packed as it is; keep the text in a data set with recfm FB and \
+                 lrecl 80, which is converted",
+            );
+        (self.emit)(Event::Error(error));
+        self.state = State::NotEbcdic;
         self.preamble = None;
         self.open_comment = None;
     }
 
     /// Passes on the statement at hand, since another starts or the file ends.
-    fn flush(&mut self) {
-        let statement = match std::mem::replace(&mut self.state, State::Start) {
+    fn emit_statement(&mut self) {
+        let statement = match mem::replace(&mut self.state, State::Start) {
             State::After(statement) => statement,
             State::Inside(parser) => parser.abandon(self.file, self.emit),
-            State::Start | State::GivenUp => return,
+            State::Start | State::NotEbcdic => return,
         };
         (self.emit)(Event::Statement(statement));
     }
 
     /// The name of the statement that `text` starts, if it starts one.
-    fn opening(&self, line: &Rc<Line>, text: &[char]) -> Option<Operand> {
-        let column = 2 + text.strip_prefix(&['+', '+'])?.iter().take_while(|&&c| c == ' ').count();
+    fn statement_head(&self, line: &Rc<SourceLine>, text: &[char]) -> Option<Operand> {
+        let blanks = text.strip_prefix(&PLUSES)?.iter().take_while(|&&c| c == ' ').count();
+        let column = PLUSES.len() + blanks;
         let keyword: String = text[column..]
             .iter()
             .take_while(|c| c.is_ascii_uppercase() || c.is_ascii_digit())
@@ -164,28 +186,21 @@ impl<'a> Scanner<'a> {
     }
 
     fn begin_statement(&mut self, head: Operand) {
-        self.flush();
+        self.emit_statement();
         if let Some(Preamble { place, .. }) = self.preamble.take() {
-            (self.emit)(Event::Warning(
-                fault!(McsSyntax, "this text comes before the first statement").at(place),
-            ));
+            self.warn(fault!(McsSyntax, "this text comes before the first statement").at(place));
         }
-        self.end_comment("the next statement starts");
+        if let Some(place) = self.open_comment.take() {
+            let finding =
+                fault!(McsSyntax, "this comment is still open when the next statement starts");
+            self.warn(finding.hint(CLOSE_THE_COMMENT).at(place));
+        }
         self.state = State::Inside(Parser::new(head));
     }
 
-    /// Reports a comment between statements that is still open when `event` happens.
-    fn end_comment(&mut self, event: &str) {
-        if let Some(place) = self.open_comment.take() {
-            let finding = fault!(McsSyntax, "this comment is still open when {event}")
-                .hint("close it with `*/` before column 73");
-            (self.emit)(Event::Warning(finding.at(place)));
-        }
-    }
-
     /// Ends the statement at hand, whose period is at this index of `text`.
-    fn end_statement(&mut self, line: &Line, text: &[char], period: usize) {
-        if let State::Inside(parser) = std::mem::replace(&mut self.state, State::Start) {
+    fn end_statement(&mut self, line: &SourceLine, text: &[char], period: usize) {
+        if let State::Inside(parser) = mem::replace(&mut self.state, State::Start) {
             self.state = State::After(parser.finish(self.file, self.emit));
         }
         // The rest of the line is never data, but may open a comment.
@@ -193,22 +208,22 @@ impl<'a> Scanner<'a> {
             let finding =
                 fault!(McsSyntax, "this text follows the closing period, so it is not read");
             let place = self.place_from(line, text, at);
-            (self.emit)(Event::Warning(finding.at(place)));
+            self.warn(finding.at(place));
         }
     }
 
     /// Passes over blanks and comments from `at`, and gives the index of the first other character.
-    fn skip_comments(&mut self, line: &Line, text: &[char], mut at: usize) -> Option<usize> {
+    fn skip_comments(&mut self, line: &SourceLine, text: &[char], mut at: usize) -> Option<usize> {
         while at < text.len() {
             let is_in_comment = self.open_comment.is_some();
-            if is_in_comment && text[at..].starts_with(&['*', '/']) {
+            if is_in_comment && text[at..].starts_with(&COMMENT_END) {
                 self.open_comment = None;
-                at += 2;
+                at += COMMENT_END.len();
             } else if is_in_comment || text[at] == ' ' {
                 at += 1;
-            } else if text[at..].starts_with(&['/', '*']) {
+            } else if text[at..].starts_with(&COMMENT_START) {
                 self.open_comment = Some(self.place_from(line, text, at));
-                at += 2;
+                at += COMMENT_START.len();
             } else {
                 return Some(at);
             }
@@ -217,12 +232,12 @@ impl<'a> Scanner<'a> {
     }
 
     /// The place of all of `text` from index `at`.
-    fn place_from(&self, line: &Line, text: &[char], at: usize) -> Place {
-        Place::new(self.file, line.number, at + 1, text.len() - at, &line.text)
+    fn place_from(&self, line: &SourceLine, text: &[char], at: usize) -> Place {
+        line.place(self.file, at, text.len() - at)
     }
 
     /// Looks at a line that is part of no statement: blanks, comments or data.
-    fn between_statements(&mut self, line: &Line, text: &[char]) {
+    fn between_statements(&mut self, line: &SourceLine, text: &[char]) {
         // Inline data may be blank or look like a comment, as the first line of a REXX exec does.
         let is_data = self.open_comment.is_none()
             && matches!(&self.state, State::After(statement) if statement.needs_inline_data());
@@ -237,7 +252,7 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// Whether a statement starts in ASCII or UTF-16. X'2B', their plus, is a control in EBCDIC.
+/// Whether a statement starts in ASCII or UTF-16. The plus of both, X'2B', is a control in EBCDIC.
 fn has_ascii_statement(record: &[u8]) -> bool {
     record
         .array_windows()
@@ -246,13 +261,13 @@ fn has_ascii_statement(record: &[u8]) -> bool {
 
 impl RecordSink for Scanner<'_> {
     fn put(&mut self, record: &[u8]) -> Result<()> {
-        self.number += 1;
-        let is_data = self.is_in_data() && !record.starts_with(&PLUSES);
-        if is_data || matches!(self.state, State::GivenUp) {
+        self.line_number += 1;
+        let is_data = self.is_in_data() && !record.starts_with(&EBCDIC_PLUSES);
+        if is_data || matches!(self.state, State::NotEbcdic) {
             return Ok(());
         }
         if matches!(self.state, State::Start) && has_ascii_statement(record) {
-            self.give_up();
+            self.reject_encoding();
             return Ok(());
         }
         let had_preamble = self.preamble.is_some();
@@ -262,23 +277,4 @@ impl RecordSink for Scanner<'_> {
         }
         Ok(())
     }
-}
-
-/// Sends the records of a UNIX file, which has either line ends or 80-byte records.
-pub fn unix_records(input: &mut dyn BufRead, sink: &mut dyn RecordSink) -> Result<()> {
-    let mut input = stream::peek(input, CARD + 1)?;
-    let Some(end) = [NEWLINE, LINE_FEED].into_iter().find(|end| stream::head(&input).contains(end))
-    else {
-        return FrameReader::new(input, Framing::Stream, Shape::Variable { max: CARD })
-            .drain_into(sink);
-    };
-    let mut line = Vec::new();
-    while input.by_ref().take(2 * CARD as u64).read_until(end, &mut line)? > 0 {
-        if line.pop_if(|last| *last == end).is_none() {
-            input.skip_until(end)?;
-        }
-        sink.put(&line)?;
-        line.clear();
-    }
-    Ok(())
 }

@@ -18,7 +18,7 @@ pub enum Form {
     /// The keyword stands alone.
     Absent,
     One(Word),
-    /// One or more, with commas or blanks between them.
+    /// One or more words, with commas or blanks between them.
     List(Word),
     /// The number of a RELFILE, or how many there are.
     Number,
@@ -46,9 +46,9 @@ pub enum Characters {
     /// Capital letters, digits, `$#@` and X'C0', in any order.
     Name,
     Any,
-    /// Any, with apostrophes around a word that has special ones.
+    /// Any characters, with apostrophes around a word that has special ones.
     Quotable,
-    /// Any, and even `/*` is part of the word.
+    /// Any characters, and even `/*` is part of the word.
     Literal,
 }
 
@@ -64,8 +64,8 @@ impl Characters {
 }
 
 impl Form {
-    /// Whether `/*` is only text in it.
-    pub(super) fn is_text(self) -> bool {
+    /// Whether `/*` is only text in such a value, and opens no comment.
+    pub(super) fn is_literal_text(self) -> bool {
         match self {
             Self::Description(_) | Self::Parameters(_) | Self::Comment => true,
             Self::One(word) | Self::List(word) => word.characters == Characters::Literal,
@@ -73,7 +73,7 @@ impl Form {
         }
     }
 
-    /// Whether an apostrophe opens a quote in it.
+    /// Whether an apostrophe opens a quote in such a value.
     pub(super) fn allows_quotes(self) -> bool {
         match self {
             Self::One(word) | Self::List(word) => word.characters == Characters::Quotable,
@@ -87,7 +87,7 @@ const fn word(shortest: usize, longest: usize, characters: Characters) -> Word {
 }
 
 const SYSMOD_ID: Word = word(ID_LENGTH, ID_LENGTH, Characters::Name);
-/// Of an element, a load module or a DD statement.
+/// The name of an element, a load module or a DD statement.
 const SHORT_NAME: Word = word(1, 8, Characters::Name);
 /// A fix category or a source id.
 const LONG_NAME: Word = word(1, 64, Characters::Any);

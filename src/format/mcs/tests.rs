@@ -26,7 +26,9 @@ fn scan(records: impl IntoIterator<Item = Vec<u8>>) -> Vec<String> {
         });
     };
     let mut scanner = Scanner::new("MCS", &mut emit);
-    records.into_iter().for_each(|record| scanner.put(&record).unwrap());
+    for record in records {
+        scanner.put(&record).unwrap();
+    }
     scanner.finish();
     seen
 }
@@ -52,7 +54,11 @@ fn a_statement_ends_only_at_a_bare_period() {
 #[test]
 fn any_inline_data_is_passed_over() {
     property((records(80..81), any::<bool>()), |(mut data, starts_with_pluses)| {
-        data.iter_mut().filter(|_| starts_with_pluses).for_each(|record| record[..2].fill(0x4E));
+        if starts_with_pluses {
+            for record in &mut data {
+                record[..2].fill(0x4E);
+            }
+        }
         let records = [cards("++MOD(A) .\nX"), data, cards("++MOD(B) .")].concat();
         assert_eq!(scan(records), ["++MOD(A) +data", "++MOD(B)"]);
     });
@@ -60,10 +66,11 @@ fn any_inline_data_is_passed_over() {
 
 #[test]
 fn every_kind_of_element_name_is_known() {
+    use Class::{DataElement, JarUpdate, UnixElement, Unknown};
+
     let classes =
         ["PNLENU", "DATA6JPN", "USER5", "OS25", "HFSDEU", "SHELLSCR", "JARUPD", "UNIX6", "SAMPXYZ"]
             .map(Class::of);
-    use Class::*;
     assert_eq!(
         classes,
         [
