@@ -16,6 +16,12 @@ use crate::limits::Budget;
 use crate::package::{FileAttributes, Index, TreeCheck};
 use crate::parallel::Threads;
 
+/// A few bytes of LZW codes may stand for gigabytes, so only this much is expanded.
+const LZW_OUTPUT_LIMIT: u64 = 8 << 20;
+const PAX_BUDGET: u64 = 1 << 30;
+/// With a buffer this small, records and their descriptors often straddle two fills.
+const TINY_BUFFER: usize = 13;
+
 /// Runs the driver called `target`. An error is a proper answer to bad input, so it is dropped.
 pub fn drive(target: &str, bytes: &[u8]) {
     let (_, driver) =
@@ -40,37 +46,43 @@ fn lzw(bytes: &[u8]) -> Result<()> {
     let expand = |bytes: &[u8]| lzw::Decoder::new(Cursor::new(bytes.to_vec()), Threads::ONE);
     let mut encoder = lzw::Encoder::new(Vec::new(), Threads::ONE)?;
     encoder.write_all(bytes)?;
-    let mut again = Vec::new();
-    expand(&encoder.finish()?.0)
-        .expect("our header is right")
-        .read_to_end(&mut again)
-        .expect("our codes are right");
-    assert!(again == bytes);
-    io::copy(&mut expand(bytes)?.take(8 << 20), &mut io::sink())?;
+    let (compressed, _) = encoder.finish()?;
+    let mut decoder = expand(&compressed).expect("our header is right");
+    let mut round_trip = Vec::new();
+    decoder.read_to_end(&mut round_trip).expect("our codes are right");
+    assert!(round_trip == bytes);
+
+    io::copy(&mut expand(bytes)?.take(LZW_OUTPUT_LIMIT), &mut io::sink())?;
     Ok(())
 }
 
 fn pax(bytes: &[u8]) -> Result<()> {
-    // A fuzzer would hardly ever get a checksum right, so each header is given one.
-    let mut bytes = bytes.to_vec();
-    for block in
-        bytes.as_chunks_mut::<{ pax::BLOCK }>().0.iter_mut().filter(|block| block[257] == b'u')
-    {
-        let mut header = tar::Header::from_byte_slice(block).clone();
-        header.set_cksum();
-        *block = *header.as_bytes();
-    }
-    let (mut reader, mut tree) =
-        (pax::Reader::new(&bytes[..], Budget::new(1 << 30)), TreeCheck::new("/top"));
+    let archive = with_checksums(bytes);
+    let mut reader = pax::Reader::new(&archive[..], Budget::new(PAX_BUDGET));
+    let mut tree = TreeCheck::new("/top");
     while let Some(entry) = reader.next_entry()? {
-        for entry in tree.admit(entry)? {
-            assert!(
-                !entry.path.starts_with(b"/")
-                    && entry.path.split(|&byte| byte == b'/').all(|part| part != b"..")
-            );
+        for admitted in tree.admit(entry)? {
+            assert!(!admitted.path.starts_with(b"/"));
+            assert!(admitted.path.split(|&byte| byte == b'/').all(|part| part != b".."));
         }
     }
     Ok(())
+}
+
+/// A fuzzer would hardly ever get a checksum right, so each likely header is given one.
+fn with_checksums(archive: &[u8]) -> Vec<u8> {
+    /// Where a header has the word `ustar`.
+    const MAGIC_OFFSET: usize = 257;
+    let mut archive = archive.to_vec();
+    let (blocks, _) = archive.as_chunks_mut::<{ pax::BLOCK }>();
+    for block in blocks {
+        if block[MAGIC_OFFSET] == b'u' {
+            let mut header = tar::Header::from_byte_slice(block).clone();
+            header.set_cksum();
+            *block = *header.as_bytes();
+        }
+    }
+    archive
 }
 
 fn read_members(records: impl RecordSource) -> Result<()> {
@@ -81,7 +93,8 @@ fn read_members(records: impl RecordSource) -> Result<()> {
 }
 
 fn unload(bytes: &[u8]) -> Result<()> {
-    read_members(unload_records(bytes)?.1)
+    let (_, records) = unload_records(bytes)?;
+    read_members(records)
 }
 
 fn xmit(bytes: &[u8]) -> Result<()> {
@@ -93,16 +106,16 @@ fn xmit(bytes: &[u8]) -> Result<()> {
     }
 }
 
+#[expect(clippy::unnecessary_wraps, reason = "every driver has the same signature")]
 fn framing(bytes: &[u8]) -> Result<()> {
     for shape in [Shape::Fixed(7), Shape::Variable { max: 300 }] {
         for framing in [Framing::Stream, Framing::Rdw, Framing::Record, Framing::Blocked] {
-            let read = FrameReader::new(io::BufReader::with_capacity(13, bytes), framing, shape)
-                .drain_into(&mut Discard);
-            assert!(
-                read.is_ok()
-                    || bytes.len() >= framing::SAMPLE
-                    || framing::detect(bytes, shape) != Some(framing)
-            );
+            let input = io::BufReader::with_capacity(TINY_BUFFER, bytes);
+            let outcome = FrameReader::new(input, framing, shape).drain_into(&mut Discard);
+            // A framing that is detected from the whole input must be able to read it.
+            if outcome.is_err() && bytes.len() < framing::SAMPLE {
+                assert!(framing::detect(bytes, shape) != Some(framing));
+            }
         }
     }
     Ok(())
@@ -114,17 +127,19 @@ fn read_statements(document: &Document) {
 }
 
 fn cards(bytes: &[u8]) -> Result<()> {
-    let _ = Index::read(bytes).map(|index| (index.confirm(index.hash), index.readable()));
+    if let Ok(index) = Index::read(bytes) {
+        let _ = index.confirm(index.hash);
+        let _ = index.readable();
+    }
     let _ = FileAttributes::read(bytes);
     read_statements(&Document::decode(bytes, "input", CodePage::IBM_1047)?);
     Ok(())
 }
 
 fn jcl(bytes: &[u8]) -> Result<()> {
-    for step in
-        Job::read(&Document::decode(bytes, "input", CodePage::IBM_1047)?, &Settings::default())?
-            .steps
-    {
+    let document = Document::decode(bytes, "input", CodePage::IBM_1047)?;
+    let job = Job::read(&document, &Settings::default())?;
+    for step in job.steps {
         if let Action::Run(step) = step.action
             && let Some(Input::InStream(document)) = step.input.map(|input| input.value)
         {
@@ -144,7 +159,8 @@ fn mcs(bytes: &[u8]) -> Result<()> {
     mcs::unix_records(&mut &ebcdic[..], &mut scanner)?;
     scanner.finish();
     checker.end_file();
-    checker.finish().verdict(false)
+    let is_strict = false;
+    checker.finish().verdict(is_strict)
 }
 
 #[cfg(test)]
@@ -168,25 +184,16 @@ mod tests {
             let inputs: Vec<_> = paths.iter().map(|path| fs::read(path).unwrap()).collect();
             for (path, input) in paths.iter().zip(&inputs) {
                 let outcome = driver(input);
-                assert!(
-                    outcome.is_ok()
-                        || !path.file_name().unwrap().to_string_lossy().starts_with("seed"),
-                    "{}: {outcome:?}",
-                    path.display()
-                );
+                let is_seed = path.file_name().unwrap().to_string_lossy().starts_with("seed");
+                assert!(outcome.is_ok() || !is_seed, "{}: {outcome:?}", path.display());
             }
-            property(
-                (
-                    prop::sample::select(inputs),
-                    prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..5),
-                ),
-                |(mut input, edits)| {
-                    for (at, byte) in edits {
-                        *at.get_mut(&mut input) = byte;
-                    }
-                    drive(target, &input);
-                },
-            );
+            let edits = prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..5);
+            property((prop::sample::select(inputs), edits), |(mut input, edits)| {
+                for (at, byte) in edits {
+                    *at.get_mut(&mut input) = byte;
+                }
+                drive(target, &input);
+            });
         }
     }
 }
