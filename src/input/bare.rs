@@ -8,8 +8,9 @@ use crate::format::identify::DataSetFormat;
 use crate::format::iebcopy::{self, UnloadReader};
 use crate::format::xmit::XmitReader;
 
+/// An XMIT file or an unload whose headers have been read.
 pub struct BareDataSet<'a> {
-    /// An unload has none, and an XMIT file need not.
+    /// An unload has no name, and an XMIT file need not have one.
     pub name: Option<DataSetName>,
     pub attributes: Attributes,
     pub content: Content<'a>,
@@ -20,19 +21,29 @@ pub struct BareDataSet<'a> {
 impl<'a> BareDataSet<'a> {
     /// Reads up to the first record or member.
     pub fn open(format: DataSetFormat, input: impl BufRead + 'a) -> Result<Self> {
-        if format == DataSetFormat::Unload {
-            let unload = UnloadReader::open(Self::records(format, input)?)?;
-            let attributes = unload.organization().into();
-            let content = Content::Members(Box::new(unload));
-            return Ok(Self { name: None, attributes, content, has_message: false });
+        match format {
+            DataSetFormat::Xmit => Self::open_xmit(input),
+            DataSetFormat::Unload => Self::open_unload(input),
         }
+    }
+
+    fn open_unload(input: impl BufRead + 'a) -> Result<Self> {
+        let unload = UnloadReader::open(Self::records(DataSetFormat::Unload, input)?)?;
+        let attributes = unload.organization().into();
+        let content = Content::Members(Box::new(unload));
+        Ok(Self { name: None, attributes, content, has_message: false })
+    }
+
+    fn open_xmit(input: impl BufRead + 'a) -> Result<Self> {
         let reader = XmitReader::open(input)?;
-        let (name, has_message) = (reader.name().cloned(), reader.has_message());
+        let name = reader.name().cloned();
+        let has_message = reader.has_message();
         if let Some(organization) = reader.sequential() {
             let content = Content::Records(Box::new(reader));
             return Ok(Self { name, attributes: organization.into(), content, has_message });
         }
-        let (is_pdse, directory_blocks) = (reader.is_pdse(), reader.directory_blocks());
+        let is_pdse = reader.is_pdse();
+        let directory_blocks = reader.directory_blocks();
         let unload = UnloadReader::open(reader)?;
         // A PDSE may travel in the unload of a PDS.
         let unloaded = unload.organization();
@@ -48,7 +59,10 @@ impl<'a> BareDataSet<'a> {
     ) -> Result<Box<dyn RecordSource + 'a>> {
         match format {
             DataSetFormat::Xmit => Ok(Box::new(XmitReader::open(input)?)),
-            DataSetFormat::Unload => Ok(iebcopy::unload_records(input)?.1),
+            DataSetFormat::Unload => {
+                let (_, records) = iebcopy::unload_records(input)?;
+                Ok(records)
+            }
         }
     }
 }

@@ -2,46 +2,58 @@
 
 use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::diagnostic::{Error, Locate, Result, fault};
+use super::Spool;
+use crate::diagnostic::{Locate, Result, fault};
 use crate::format::identify::{self, Container, FileKind};
-use crate::format::stream::{self, BUFFER};
+use crate::format::stream::BUFFER;
 use crate::{limits, sys};
 
+/// The file that a [`FileRange`] lies in.
 #[derive(Clone, Debug)]
-enum Home {
-    /// Opened when it is read, so that a package may have more files than we may have open.
+enum Backing {
+    /// Opened when it is read, so that there may be more blobs than a process may have open files.
     Path(PathBuf),
     Open(Arc<File>),
 }
 
 #[derive(Clone, Debug)]
-struct Part {
-    home: Home,
+struct FileRange {
+    backing: Backing,
     offset: u64,
     len: u64,
 }
 
-/// A file, a slice of one, or several of those end to end.
+impl FileRange {
+    /// Drops `count` bytes from the front.
+    fn advance(&mut self, count: u64) {
+        self.offset += count;
+        self.len -= count;
+    }
+}
+
+/// A file, a range of one, or several of those end to end.
 #[derive(Clone, Debug, Default)]
-pub struct Blob(Vec<Part>);
+pub struct Blob {
+    ranges: Vec<FileRange>,
+}
 
 impl Blob {
     /// A file's bytes. What can be read only once, such as a pipe, is first copied aside.
     pub fn of_path(path: &Path) -> Result<Self> {
-        match std::fs::metadata(path).in_file(path)? {
-            metadata if metadata.is_file() => Ok(Self(vec![Part {
-                home: Home::Path(path.to_owned()),
-                offset: 0,
-                len: metadata.len(),
-            }])),
-            _ => Spool::new()?
-                .add(&mut BufReader::with_capacity(BUFFER, File::open(path).in_file(path)?))
-                .in_file(path),
+        let metadata = std::fs::metadata(path).in_file(path)?;
+        if metadata.is_file() {
+            let backing = Backing::Path(path.to_owned());
+            return Ok(Self {
+                ranges: vec![FileRange { backing, offset: 0, len: metadata.len() }],
+            });
         }
+        let mut spool = Spool::new()?;
+        let file = File::open(path).in_file(path)?;
+        spool.add(&mut BufReader::with_capacity(BUFFER, file)).in_file(path)
     }
 
     /// Like [`Self::of_path`], with `-` for standard input.
@@ -53,16 +65,20 @@ impl Blob {
         }
     }
 
+    pub(super) fn of_range(file: Arc<File>, offset: u64, len: u64) -> Self {
+        Self { ranges: vec![FileRange { backing: Backing::Open(file), offset, len }] }
+    }
+
     pub fn concat(blobs: impl IntoIterator<Item = Self>) -> Self {
-        Self(blobs.into_iter().flat_map(|blob| blob.0).collect())
+        Self { ranges: blobs.into_iter().flat_map(|blob| blob.ranges).collect() }
     }
 
     pub fn len(&self) -> u64 {
-        self.0.iter().map(|part| part.len).sum()
+        self.ranges.iter().map(|range| range.len).sum()
     }
 
     pub fn reader(&self) -> BlobReader {
-        BlobReader { parts: self.0.clone().into(), whole: self.clone(), position: 0 }
+        BlobReader { unread: self.ranges.clone().into(), whole: self.clone(), position: 0 }
     }
 
     pub fn buffered(&self) -> BufReader<BlobReader> {
@@ -85,7 +101,7 @@ impl Blob {
         Ok(FileKind::by_signature(&self.head(Container::HEAD)?).is_some())
     }
 
-    /// All the bytes of a file called `name`, of which there may be at most `limit`.
+    /// All the bytes, which may be at most `limit`. `name` is what a message calls the file.
     pub fn read_all(&self, limit: u64, name: &str) -> Result<Vec<u8>> {
         limits::check(self.len(), limit, &format!("bytes in {name}"))?;
         self.head(self.len() as usize)
@@ -93,34 +109,33 @@ impl Blob {
 }
 
 pub struct BlobReader {
-    /// What is left to read.
-    parts: VecDeque<Part>,
+    unread: VecDeque<FileRange>,
     whole: Blob,
     position: u64,
 }
 
 impl Read for BlobReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.parts.pop_front_if(|part| part.len == 0).is_some() {}
-        let Some(part) = self.parts.front_mut().filter(|_| !buffer.is_empty()) else {
+        while self.unread.front().is_some_and(|range| range.len == 0) {
+            self.unread.pop_front();
+        }
+        let Some(range) = self.unread.front_mut() else { return Ok(0) };
+        if buffer.is_empty() {
             return Ok(0);
+        }
+        let file = match &range.backing {
+            Backing::Open(file) => file.clone(),
+            Backing::Path(path) => Arc::new(File::open(path).in_file(path)?),
         };
-        let file = match &part.home {
-            Home::Open(file) => file.clone(),
-            Home::Path(path) => Arc::new(File::open(path).in_file(path)?),
-        };
-        let wanted = part.len.min(buffer.len() as u64) as usize;
-        let count = sys::read_at(&file, &mut buffer[..wanted], part.offset)?;
+        let wanted = range.len.min(buffer.len() as u64) as usize;
+        let count = sys::read_at(&file, &mut buffer[..wanted], range.offset)?;
         if count == 0 {
             return Err(
                 fault!(SourceChanged, "a file became shorter while it was being read").into()
             );
         }
-        *part = Part {
-            home: Home::Open(file),
-            offset: part.offset + count as u64,
-            len: part.len - count as u64,
-        };
+        range.backing = Backing::Open(file);
+        range.advance(count as u64);
         self.position += count as u64;
         Ok(count)
     }
@@ -134,51 +149,13 @@ impl Seek for BlobReader {
             SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
         };
         self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
-        self.parts = self.whole.0.clone().into();
-        let mut skip = self.position;
-        for part in &mut self.parts {
-            let skipped = skip.min(part.len);
-            (part.offset, part.len, skip) =
-                (part.offset + skipped, part.len - skipped, skip - skipped);
+        self.unread = self.whole.ranges.clone().into();
+        let mut to_skip = self.position;
+        for range in &mut self.unread {
+            let skipped = to_skip.min(range.len);
+            range.advance(skipped);
+            to_skip -= skipped;
         }
         Ok(self.position)
     }
-}
-
-/// One temporary file that holds many blobs. It has no name, so nothing is left behind, and the
-/// names of what it holds never meet the file system.
-pub struct Spool {
-    file: Arc<File>,
-}
-
-impl Spool {
-    pub fn new() -> Result<Self> {
-        Ok(Self { file: Arc::new(tempfile::tempfile().map_err(spool_error)?) })
-    }
-
-    pub fn add(&mut self, input: &mut dyn io::BufRead) -> Result<Blob> {
-        let offset = self.file.stream_position()?;
-        let len = stream::copy(input, &mut SpoolWriter(&self.file))?;
-        Ok(Blob(vec![Part { home: Home::Open(self.file.clone()), offset, len }]))
-    }
-}
-
-/// Blames the temporary directory, and not the input, for a write that fails.
-struct SpoolWriter<'a>(&'a File);
-
-impl Write for SpoolWriter<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write_all(bytes).map_err(spool_error)?;
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-fn spool_error(error: io::Error) -> Error {
-    let directory = std::env::temp_dir();
-    fault!(System, "can't write a temporary file in {}: {error}", directory.display())
-        .hint("set TMPDIR to a directory that has room")
 }

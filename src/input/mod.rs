@@ -1,7 +1,44 @@
-//! The files that a run is given, whatever they hold.
+//! The files that a run is given, whatever they hold. Nothing here knows of packages.
+//!
+//! A [`Blob`] is bytes that can be read as often as needed. An [`Unwrapper`] takes a pax, `.Z`, gzip
+//! or zip wrapper off a blob, within the bounds of [`ReadOptions`], and gives the [`PlainFile`]s
+//! inside. Their bytes go to a [`Spool`], so each is a blob again, and may be another wrapper.
+//! A [`Directory`] finds files that lie on disk, and a [`BareDataSet`] reads an XMIT file or an
+//! unload.
+//!
+//! On the way from a blob to a decoder, [`HashingReader`] hashes the bytes and [`Metered`] charges
+//! them to a budget. [`TreeCheck`] and [`Symlinks`] keep the paths in an archive from leading out
+//! of it, and [`explain_damage`] says why a file may have failed to decode.
 
 mod bare;
 mod blob;
+mod damage;
+mod directory;
+mod hashing;
+mod metered;
+mod spool;
+mod symlinks;
+mod tree;
+mod wrapper;
+mod zip_file;
 
 pub use bare::BareDataSet;
-pub use blob::{Blob, BlobReader, Spool};
+pub use blob::Blob;
+pub use damage::{DOWNLOAD_AGAIN, explain_damage};
+pub use directory::{Directory, Listing, fold_case};
+pub use hashing::{HashingReader, OnRead};
+pub use metered::Metered;
+pub use spool::Spool;
+pub use symlinks::Symlinks;
+pub use tree::TreeCheck;
+pub use wrapper::{Inside, PlainFile, Unwrapper, is_top_directory, is_top_file};
+
+use crate::limits::Budget;
+use crate::parallel::Threads;
+
+/// What reading may use.
+#[derive(Clone, Debug)]
+pub struct ReadOptions {
+    pub threads: Threads,
+    pub budget: Budget,
+}

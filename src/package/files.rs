@@ -6,26 +6,13 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use super::EntryName;
-use super::directory::Directory;
-use crate::diagnostic::{Error, Locate, Result, bail};
-use crate::input::Blob;
+use crate::diagnostic::{Locate, Result, bail};
+use crate::input::{Blob, Directory, Listing, fold_case};
 
 pub enum Files {
-    /// Its path has no symbolic links.
+    /// The directory's path has no symbolic links.
     Directory(Directory),
-    Unwrapped {
-        blobs: BTreeMap<EntryName, Blob>,
-        /// The same by their [`folded`] names, made when a name is first missed.
-        in_any_case: OnceLock<HashMap<String, Blob>>,
-    },
-}
-
-/// What a walk through the files found.
-#[derive(Default)]
-pub struct Listing {
-    pub names: Vec<EntryName>,
-    /// The folders that could not be read, with the reason. The top is the empty name.
-    pub unreadable: Vec<(String, Error)>,
+    Unwrapped(UnwrappedFiles),
 }
 
 impl Files {
@@ -34,59 +21,85 @@ impl Files {
     }
 
     pub fn unwrapped(blobs: BTreeMap<EntryName, Blob>) -> Self {
-        Self::Unwrapped { blobs, in_any_case: OnceLock::new() }
+        Self::Unwrapped(UnwrappedFiles { blobs, by_folded_name: OnceLock::new() })
     }
 
     /// The file called `name`, or else one whose name differs only in case.
     pub fn find(&self, name: &EntryName) -> Result<Option<Blob>> {
-        let directory = match self {
-            Self::Directory(directory) => directory,
-            Self::Unwrapped { blobs, in_any_case } => {
-                let fold_all = || {
-                    let last_first = blobs.iter().rev();
-                    last_first.map(|(name, blob)| (folded(name.as_str()), blob.clone())).collect()
-                };
-                let other = || in_any_case.get_or_init(fold_all).get(&folded(name.as_str()));
-                return Ok(blobs.get(name).or_else(other).cloned());
-            }
-        };
-        let Some(relative) = directory.locate(name)? else { return Ok(None) };
-        let path = directory.root.join(relative);
-        let path = fs::canonicalize(&path).in_file(&path)?;
-        if !path.starts_with(&directory.root) {
-            bail!(UnsafeName, "{name} leads out of the package through a symbolic link");
-        } else if !path.is_file() {
-            bail!(WrongKind, "{name} is not a regular file");
+        match self {
+            Self::Directory(directory) => find_in_directory(directory, name),
+            Self::Unwrapped(files) => Ok(files.find(name).cloned()),
         }
-        Blob::of_path(&path).map(Some)
     }
 
     /// The files that are at most `depth` folders down.
-    pub fn list(&self, depth: usize) -> Listing {
+    pub fn list(&self, depth: usize) -> Listing<EntryName> {
         match self {
-            Self::Directory(directory) => directory.list(depth),
-            Self::Unwrapped { blobs, .. } => {
-                let names = blobs.keys().filter(|name| name.depth() <= depth);
-                Listing { names: names.cloned().collect(), unreadable: Vec::new() }
+            Self::Directory(directory) => {
+                let Listing { files, unreadable } = directory.list(depth);
+                // A path that is not UTF-8 is left out, since no index can list it.
+                let names = files.into_iter().filter_map(|path| path.to_str()?.parse().ok());
+                Listing { files: names.collect(), unreadable }
+            }
+            Self::Unwrapped(files) => {
+                let names = files.blobs.keys().filter(|name| name.depth() <= depth);
+                Listing { files: names.cloned().collect(), unreadable: Vec::new() }
             }
         }
     }
 
-    /// The files in `folder`, which ends in `/`, with it for their top.
+    /// The files in `folder`, which ends in `/`, named relative to that folder.
     pub fn descend(self, folder: &str) -> Self {
         match self {
             Self::Directory(directory) => Self::directory(directory.root.join(folder)),
-            Self::Unwrapped { blobs, .. } => {
-                let inside = |(name, blob): (EntryName, Blob)| {
-                    Some((name.as_str().strip_prefix(folder)?.parse().ok()?, blob))
-                };
-                Self::unwrapped(blobs.into_iter().filter_map(inside).collect())
+            Self::Unwrapped(files) => {
+                let mut inside = BTreeMap::new();
+                for (name, blob) in files.blobs {
+                    if let Some(relative) = name.as_str().strip_prefix(folder)
+                        && let Ok(relative) = relative.parse()
+                    {
+                        inside.insert(relative, blob);
+                    }
+                }
+                Self::unwrapped(inside)
             }
         }
     }
 }
 
-/// What all names that differ only in case have in common.
-pub fn folded(name: &str) -> String {
-    name.chars().flat_map(char::to_lowercase).collect()
+fn find_in_directory(directory: &Directory, name: &EntryName) -> Result<Option<Blob>> {
+    let Some(relative) = directory.locate(name.as_str())? else { return Ok(None) };
+    let path = directory.root.join(relative);
+    let path = fs::canonicalize(&path).in_file(&path)?;
+    if !path.starts_with(&directory.root) {
+        bail!(UnsafeName, "{name} leads out of the package through a symbolic link");
+    }
+    if !path.is_file() {
+        bail!(WrongKind, "{name} is not a regular file");
+    }
+    Blob::of_path(&path).map(Some)
+}
+
+pub struct UnwrappedFiles {
+    blobs: BTreeMap<EntryName, Blob>,
+    /// The same blobs by the [`fold_case`] form of their names. Made when a name is first missed.
+    by_folded_name: OnceLock<HashMap<String, Blob>>,
+}
+
+impl UnwrappedFiles {
+    fn find(&self, name: &EntryName) -> Option<&Blob> {
+        if let Some(blob) = self.blobs.get(name) {
+            return Some(blob);
+        }
+        self.by_folded_name.get_or_init(|| self.fold_names()).get(&fold_case(name.as_str()))
+    }
+
+    /// Of names that differ only in case, the first in byte order is kept.
+    fn fold_names(&self) -> HashMap<String, Blob> {
+        let mut folded = HashMap::new();
+        for (name, blob) in &self.blobs {
+            folded.entry(fold_case(name.as_str())).or_insert_with(|| blob.clone());
+        }
+        folded
+    }
 }

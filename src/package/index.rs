@@ -11,7 +11,9 @@ use crate::dataset::{Keyword, number};
 use crate::diagnostic::{Code, Result, bail, fault};
 use crate::format::cards::CardWriter;
 use crate::format::hash::Hash;
+use crate::format::identify::{Expected, FileKind};
 use crate::format::tags::{Tag, TagKind, Token};
+use crate::input::Blob;
 use crate::limits;
 
 /// A file of a package, or the whole that its segments make, as the index records it.
@@ -45,9 +47,18 @@ impl IndexEntry {
         }
     }
 
+    /// The entry for a file that no index lists, so that neither its size nor its hash is known.
+    pub(super) fn unrecorded(name: EntryName) -> Self {
+        Self::new(Stored { name, size: None, hash: None })
+    }
+
+    pub(super) fn is_segmented(&self) -> bool {
+        !self.segments.is_empty()
+    }
+
     /// The files that hold it.
     pub fn files(&self) -> &[Stored] {
-        if self.segments.is_empty() { std::slice::from_ref(&self.stored) } else { &self.segments }
+        if self.is_segmented() { &self.segments } else { std::slice::from_ref(&self.stored) }
     }
 }
 
@@ -128,6 +139,17 @@ impl Index {
         limits::check(bytes.len(), limits::CONTROL_BYTES, "bytes in GIMPAF.XML")
             .map_err(|error| error.hint("use larger segments"))?;
         Ok((bytes, hash))
+    }
+
+    /// Like [`Self::read`], but says what the file is if it is plainly something else.
+    pub(super) fn read_blob(blob: &Blob) -> Result<Self> {
+        let head = blob.sample()?;
+        match FileKind::of(&head) {
+            FileKind::Index | FileKind::Unknown | FileKind::Empty => {
+                Self::read(&blob.read_all(limits::CONTROL_BYTES, INDEX)?)
+            }
+            _ => Err(Expected::Index.refuse(&head).within(INDEX)),
+        }
     }
 
     pub fn read(bytes: &[u8]) -> Result<Self> {

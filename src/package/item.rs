@@ -1,34 +1,32 @@
 //! One entry of a package, and reading it with its hash checked on the way.
 
-use std::io::{self, Read};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-use super::{Archive, ArchiveInfo, FileType, IndexEntry, Package, ReadOptions, STYLESHEET, damage};
-use crate::diagnostic::{Code, Error, Locate, Problems, Result, fault};
+use super::{
+    Archive, ArchiveInfo, EntryName, FileType, IndexEntry, Package, STYLESHEET, Stored, damage,
+};
+use crate::diagnostic::{Code, Error, Locate, Problems, Result, bail, fault};
 use crate::format::hash::Hasher;
-use crate::format::stream::{self, BUFFER};
-use crate::input::{Blob, BlobReader};
-use crate::sys;
+use crate::input::{Blob, DOWNLOAD_AGAIN, HashingReader, OnRead, ReadOptions, explain_damage};
 
-/// How much of an item's hashes to check.
+/// The size from which decoding an archive is worth more than one thread.
+const LARGE_BYTES: u64 = 512 << 10;
+
+/// Which of an item's hashes to check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hashing {
     Skip,
-    /// That of the whole archive, which proves every byte of it.
+    /// The hash of the whole archive, which proves every byte of the archive.
     Whole,
-    /// Those of its segments too, which proves the index.
+    /// The hashes of the segments too, which proves the index.
     Thorough,
 }
 
+/// An archive or another file of a package, which may lie in several segments.
 #[derive(Clone)]
 pub struct Item<'a> {
     package: &'a Package,
     pub entry: IndexEntry,
     is_listed: bool,
 }
-
-/// Told how many more bytes of the package have been read.
-pub type OnRead = Arc<dyn Fn(u64) + Send + Sync>;
 
 impl<'a> Item<'a> {
     pub(super) fn listed(package: &'a Package, entry: IndexEntry) -> Self {
@@ -64,7 +62,7 @@ impl<'a> Item<'a> {
 
     /// Whether decoding it is worth more than one thread.
     pub fn is_large(&self) -> bool {
-        self.size() >= 512 << 10
+        self.size() >= LARGE_BYTES
     }
 
     pub fn has_hash(&self) -> bool {
@@ -72,35 +70,48 @@ impl<'a> Item<'a> {
             || self.entry.files().iter().all(|file| file.hash.is_some())
     }
 
-    fn parts(&self) -> Result<Vec<Blob>> {
-        let (files, count) = (self.entry.files(), self.entry.segments.len());
-        Problems::gather_until_full(files.iter().enumerate().map(|(index, file)| {
-            let found = self.package.files.find(&file.name)?;
-            found.ok_or_else(|| {
-                self.package.missing(&file.name, (count > 0).then_some((index + 1, count)))
-            })
-        }))
+    /// The files that hold it. The error names every one that is missing.
+    fn find_files(&self) -> Result<Vec<Blob>> {
+        let files = self.entry.files().iter().enumerate();
+        Problems::gather_until_full(files.map(|(index, file)| self.find_file(index, &file.name)))
+    }
+
+    /// `index` counts the item's files from 0.
+    fn find_file(&self, index: usize, name: &EntryName) -> Result<Blob> {
+        if let Some(blob) = self.package.files.find(name)? {
+            return Ok(blob);
+        }
+        let error = match self.entry.segments.len() {
+            0 => fault!(FileMissing, "{name} is missing"),
+            count => fault!(FileMissing, "segment {} of {count}, {name}, is missing", index + 1),
+        };
+        Err(match self.package.unlisted_files().stray_copy_of(name) {
+            Some(stray) => {
+                error.hint(format!("{stray} looks like a stray copy of it; rename that"))
+            }
+            None => error.hint(DOWNLOAD_AGAIN),
+        })
     }
 
     /// Its bytes, with any segments joined.
     pub fn blob(&self) -> Result<Blob> {
-        match self.parts() {
-            Ok(parts) => Ok(Blob::concat(parts)),
+        match self.find_files() {
+            Ok(blobs) => Ok(Blob::concat(blobs)),
             // Somebody may have joined the segments already.
             Err(error) => self.package.files.find(&self.entry.stored.name)?.ok_or(error),
         }
     }
 
-    /// Reads the archive's GIMFAF.XML, and no more of it than that takes.
+    /// Reads the archive's GIMFAF.XML, and no more of the archive than that takes.
     pub fn info(&self, read_options: &ReadOptions) -> Result<ArchiveInfo> {
         self.info_and_bytes(read_options).map(|(info, _)| info)
     }
 
-    /// Like [`Self::info`], with the file as it is.
+    /// Like [`Self::info`], and also gives the bytes of GIMFAF.XML.
     pub fn info_and_bytes(&self, read_options: &ReadOptions) -> Result<(ArchiveInfo, Vec<u8>)> {
         let blob = self.blob()?;
         let read = match self.package.bare_format {
-            Some(format) => ArchiveInfo::describe(&blob, format).map(|info| (info, Vec::new())),
+            Some(format) => ArchiveInfo::of_bare(&blob, format).map(|info| (info, Vec::new())),
             None => ArchiveInfo::read(&blob, read_options),
         };
         read.map_err(|error| self.explain(error))
@@ -131,7 +142,8 @@ impl<'a> Item<'a> {
     ) -> Result<T> {
         self.read(info, hashing, read_options, on_read, |archive| {
             let value = read(archive)?;
-            archive.finish().map(|()| value)
+            archive.finish()?;
+            Ok(value)
         })
     }
 
@@ -140,36 +152,28 @@ impl<'a> Item<'a> {
         &self,
         hashing: Hashing,
         on_read: OnRead,
-        read: impl FnOnce(Tap) -> Result<T>,
+        read: impl FnOnce(HashingReader) -> Result<T>,
     ) -> Result<T> {
-        let recorded = self.entry.stored.hash.filter(|_| hashing != Hashing::Skip);
-        let state = TapState {
-            input: self.blob()?.reader(),
-            hasher: recorded.map(|_| Hasher::default()),
-            on_read,
+        let expected = match hashing {
+            Hashing::Skip => None,
+            Hashing::Whole | Hashing::Thorough => self.entry.stored.hash,
         };
-        let tap = Tap(Arc::new(Mutex::new(state)));
-        let value = read(tap.clone()).map_err(|error| self.explain(error))?;
-        if recorded.is_some() {
-            stream::copy(&mut io::BufReader::with_capacity(BUFFER, tap.clone()), &mut io::sink())
-                .within(|| self.name())?;
+        let hasher = expected.is_some().then(Hasher::default);
+        let input = HashingReader::new(&self.blob()?, hasher, on_read);
+        let value = read(input.clone()).map_err(|error| self.explain(error))?;
+        if hashing == Hashing::Skip {
+            return Ok(value);
         }
-        let is_proven =
-            recorded.is_some() && tap.state().hasher.as_ref().map(Hasher::hash) == recorded;
-        match hashing {
-            Hashing::Skip => {}
-            Hashing::Whole if is_proven => {}
-            Hashing::Thorough if is_proven && self.entry.segments.is_empty() => {}
-            _ => {
-                self.examine()?;
-                if recorded.is_some() && !is_proven {
-                    return Err(fault!(
-                        SourceChanged,
-                        "{} changed while it was being read",
-                        self.name()
-                    ));
-                }
-            }
+
+        let actual = input.finish().within(|| self.name())?;
+        if actual != expected {
+            self.examine()?;
+            // The second reading found nothing wrong, so it saw other bytes than the first.
+            bail!(SourceChanged, "{} changed while it was being read", self.name());
+        }
+        let wants_segment_hashes = hashing == Hashing::Thorough && self.entry.is_segmented();
+        if expected.is_none() || wants_segment_hashes {
+            self.examine()?;
         }
         Ok(value)
     }
@@ -178,65 +182,41 @@ impl<'a> Item<'a> {
     pub fn check_size(&self) -> Result<()> {
         let size = self.blob()?.len();
         if self.entry.stored.size.is_some_and(|recorded| recorded != size) {
-            self.examine()
-        } else {
-            Ok(())
+            self.examine()?;
         }
+        Ok(())
     }
 
     /// Checks every recorded hash, and names the cause of each mismatch.
     fn examine(&self) -> Result<()> {
-        if let (Ok(parts), false) = (self.parts(), self.entry.segments.is_empty()) {
-            let segments = parts.iter().zip(&self.entry.segments);
-            Problems::gather_until_full(segments.map(|(blob, segment)| {
-                damage::examine(blob, segment).within(|| format!("segment {}", segment.name))
-            }))
-            .within(|| self.name())?;
+        if let Ok(blobs) = self.find_files()
+            && self.entry.is_segmented()
+        {
+            let results = blobs
+                .iter()
+                .zip(&self.entry.segments)
+                .map(|(blob, segment)| examine_segment(blob, segment));
+            Problems::gather_until_full(results).within(|| self.name())?;
         }
         damage::examine(&self.blob()?, &self.entry.stored).within(|| self.name())
     }
 
-    /// Data that fails to decode was most likely damaged on its way, which is the thing to say.
+    /// Data that fails to decode was most likely damaged on its way. If so, the damage is
+    /// reported in place of `error`.
     fn explain(&self, error: Error) -> Error {
         if error.code().is_severe() || error.code() == Code::Limit {
             return error.within(self.name());
         }
-        match (self.examine(), self.blob()) {
-            (Err(damage), _) => damage,
-            (Ok(()), Ok(blob)) if !self.has_hash() => {
-                damage::explain_damage(&blob, error).within(self.name())
-            }
-            (Ok(()), _) => error.within(self.name()),
+        if let Err(damage) = self.examine() {
+            return damage;
+        }
+        match self.blob() {
+            Ok(blob) if !self.has_hash() => explain_damage(&blob, error).within(self.name()),
+            _ => error.within(self.name()),
         }
     }
 }
 
-struct TapState {
-    input: BlobReader,
-    hasher: Option<Hasher>,
-    on_read: OnRead,
-}
-
-/// Hashes an item's bytes as a decoder reads them, so that they are read only once. It is shared
-/// because the decoder's threads own their input, and stop before its end.
-#[derive(Clone)]
-pub struct Tap(Arc<Mutex<TapState>>);
-
-impl Tap {
-    fn state(&self) -> MutexGuard<'_, TapState> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Read for Tap {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        sys::check_interrupt()?;
-        let state = &mut *self.state();
-        let count = state.input.read(buffer)?;
-        if let Some(hasher) = &mut state.hasher {
-            hasher.update(&buffer[..count]);
-        }
-        (state.on_read)(count as u64);
-        Ok(count)
-    }
+fn examine_segment(blob: &Blob, segment: &Stored) -> Result<()> {
+    damage::examine(blob, segment).within(|| format!("segment {}", segment.name))
 }

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::files::folded;
-use super::{EntryName, IndexEntry, Item, Package, Stored};
-use crate::diagnostic::{Result, Suggestions, did_you_mean, fault, listing};
+use super::{EntryName, IndexEntry, Item, Package};
+use crate::diagnostic::{Error, Result, Suggestions, did_you_mean, fault, listing};
+use crate::input::fold_case;
 
 /// The positions of the index's entries.
 #[derive(Default)]
@@ -24,9 +24,15 @@ impl Lookup {
             }
             let name = &entry.stored.name;
             lookup.by_name.insert(name.clone(), position);
-            lookup.by_folded_name.entry(folded(name.as_str())).or_insert(position);
+            lookup.by_folded_name.entry(fold_case(name.as_str())).or_insert(position);
         }
         lookup
+    }
+
+    /// The entry called `name`, or else the first whose name differs only in case.
+    fn position_of(&self, name: &EntryName) -> Option<usize> {
+        let exact = self.by_name.get(name);
+        exact.or_else(|| self.by_folded_name.get(&fold_case(name.as_str()))).copied()
     }
 }
 
@@ -41,42 +47,47 @@ impl Package {
                 .no_index()
                 .hint("without it an archive is found by name=, not archid="));
         }
-        let (entries, lookup) = (self.listed_entries(), self.lookup());
-        match lookup.by_archid.get(archid).map(Vec::as_slice) {
-            Some(&[position]) => Ok(Item::listed(self, entries[position].clone())),
+        match self.lookup().by_archid.get(archid).map(Vec::as_slice) {
+            Some(&[position]) => Ok(self.item_at(position)),
             Some(_) => Err(fault!(Index, "more than one archive has archid `{archid}`")
                 .hint("select it by name=")),
-            None => {
-                let mut error =
-                    fault!(NotFound, "the package has no archive with archid `{archid}`");
-                if lookup.suggestions.take_one() {
-                    let archids = || entries.iter().filter_map(|entry| entry.archid.as_deref());
-                    error = error
-                        .maybe_hint(did_you_mean(archid, archids()))
-                        .hint(format!("its archids are: {}", listing(archids())));
-                }
-                Err(error)
-            }
+            None => Err(self.unknown_archid(archid)),
         }
     }
 
     /// The entry called `name`. A file that no index lists will do, but has no hash.
     pub fn by_name(&self, name: &EntryName) -> Result<Item<'_>> {
-        let (entries, lookup) = (self.listed_entries(), self.lookup());
-        let in_any_case = || lookup.by_folded_name.get(&folded(name.as_str()));
-        if let Some(&position) = lookup.by_name.get(name).or_else(in_any_case) {
-            return Ok(Item::listed(self, entries[position].clone()));
+        if let Some(position) = self.lookup().position_of(name) {
+            return Ok(self.item_at(position));
         }
         if self.files.find(name)?.is_some() {
-            let stored = Stored { name: name.clone(), size: None, hash: None };
-            return Ok(Item::unlisted(self, IndexEntry::new(stored)));
+            return Ok(Item::unlisted(self, IndexEntry::unrecorded(name.clone())));
         }
-        let mut error = fault!(NotFound, "the package has no archive called {name}");
-        if lookup.suggestions.take_one() {
-            let listed = entries.iter().map(|entry| &entry.stored.name);
-            let names = listed.chain(&self.survey().others).map(EntryName::as_str);
-            error = error.maybe_hint(did_you_mean(name.as_str(), names));
+        Err(self.unknown_name(name))
+    }
+
+    fn item_at(&self, position: usize) -> Item<'_> {
+        Item::listed(self, self.listed_entries()[position].clone())
+    }
+
+    fn unknown_archid(&self, archid: &str) -> Error {
+        let error = fault!(NotFound, "the package has no archive with archid `{archid}`");
+        if !self.lookup().suggestions.take_one() {
+            return error;
         }
-        Err(error)
+        let archids = self.listed_entries().iter().filter_map(|entry| entry.archid.as_deref());
+        error
+            .maybe_hint(did_you_mean(archid, archids.clone()))
+            .hint(format!("its archids are: {}", listing(archids)))
+    }
+
+    fn unknown_name(&self, name: &EntryName) -> Error {
+        let error = fault!(NotFound, "the package has no archive called {name}");
+        if !self.lookup().suggestions.take_one() {
+            return error;
+        }
+        let listed = self.listed_entries().iter().map(|entry| &entry.stored.name);
+        let names = listed.chain(&self.unlisted_files().names).map(EntryName::as_str);
+        error.maybe_hint(did_you_mean(name.as_str(), names))
     }
 }

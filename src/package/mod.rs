@@ -1,16 +1,16 @@
 //! GIMZIP packages. `docs/package-format.md` describes them.
 //!
-//! [`Opened::open`] finds a package wherever it lies and reads its [`Index`], GIMPAF.XML. Each
-//! entry of the index is an [`Item`], whose bytes are a [`Blob`]. An archive's [`ArchiveInfo`] is its
-//! GIMFAF.XML, and [`Item::read`] gives its contents while checking its hash. An XMIT file or an
-//! unload, which is a [`BareDataSet`], opens as if it were a package of one archive.
+//! [`Opened::open`] finds a [`Package`] wherever it lies and reads its [`Index`], GIMPAF.XML. Each
+//! entry of the index is an [`Item`], whose bytes are a [`Blob`]. An item that is an archive has an
+//! [`ArchiveInfo`], from its GIMFAF.XML. [`Item::read`] opens it as an [`Archive`] and checks its
+//! hash on the way, and the archive of a data set gives an [`Image`]: its records or members. An
+//! XMIT file or an unload opens as if it were a package of one archive.
 //!
 //! For writing there are [`Index`], [`FileAttributes`] and [`SegmentWriter`]. What this project
 //! merely assumes about IBM's packages is marked `Assumed:` where it is decided.
 
 mod archive;
 mod damage;
-mod directory;
 mod file_attributes;
 mod files;
 pub mod idcams;
@@ -20,23 +20,36 @@ mod lookup;
 mod markup;
 mod names;
 mod open;
+mod own_files;
 mod package_hash;
 mod segments;
-mod tree;
+mod unlisted;
 mod wrapper;
 
+use std::path::Path;
+use std::sync::OnceLock;
+
 pub use archive::{Archive, ArchiveInfo, Envelope, Image};
-pub use damage::explain_damage;
 pub use file_attributes::{
     FileAttributes, ImageAttributes, MOST_DIRECTORY_BLOCKS, Original, data_bytes,
 };
 pub use index::{Index, IndexEntry, Stored};
-pub use item::{Hashing, Item, OnRead};
+pub use item::{Hashing, Item};
 pub use names::{ArchId, EntryName, EntryNamer, FileType, Subdirectory, check_value};
-pub use open::{Opened, Package, PlainFile, ReadOptions};
+pub use open::Opened;
 pub use package_hash::HashStatus;
 pub use segments::{SegmentSize, SegmentWriter};
-pub use tree::TreeCheck;
+
+#[cfg(any(test, fuzzing))]
+pub use crate::input::TreeCheck;
+pub use crate::input::{OnRead, PlainFile, ReadOptions, explain_damage};
+
+use self::files::Files;
+use self::lookup::Lookup;
+use self::unlisted::UnlistedFiles;
+use crate::diagnostic::{Error, Result, fault};
+use crate::format::identify::{Container, DataSetFormat};
+use crate::input::{Blob, DOWNLOAD_AGAIN};
 
 pub const INDEX: &str = "GIMPAF.XML";
 pub const STYLESHEET: &str = "GIMPAF.XSL";
@@ -46,3 +59,151 @@ pub const SIGNATURE: &str = "GIMPAF2.XML";
 
 /// In ASCII, unlike the index, so that a browser or `xsltproc` takes it as it is.
 pub const STYLESHEET_TEXT: &str = include_str!("GIMPAF.XSL");
+
+/// How many folders down a directory the index is looked for.
+const INDEX_SEARCH_DEPTH: usize = 3;
+
+/// A package's files, and the index that lists them.
+pub struct Package {
+    files: Files,
+    /// `None` for a single archive, and for a directory that only holds archives.
+    pub index: Option<Index>,
+    /// The one archive, if that is all that was given.
+    single: Option<IndexEntry>,
+    /// What the one file is, if it is no archive.
+    pub bare_format: Option<DataSetFormat>,
+    /// The files in the wrappers that are no part of the package.
+    pub beside: Vec<PlainFile>,
+    /// The wrappers that the package came in, outermost first.
+    pub wrappers: Vec<Container>,
+    /// What a message calls the package.
+    name: String,
+    /// The folder in which the package was found, as a path that is empty or ends in `/`.
+    folder: String,
+    /// If no index was found: why a folder that might hold it could not be read.
+    search_error: Option<Error>,
+    lookup: OnceLock<Lookup>,
+    unlisted_files: OnceLock<UnlistedFiles>,
+}
+
+impl Package {
+    fn new(files: Files, index: Option<Index>, name: &str) -> Self {
+        Self {
+            files,
+            index,
+            single: None,
+            bare_format: None,
+            beside: Vec::new(),
+            wrappers: Vec::new(),
+            name: name.to_owned(),
+            folder: String::new(),
+            search_error: None,
+            lookup: OnceLock::new(),
+            unlisted_files: OnceLock::new(),
+        }
+    }
+
+    /// A package that has one file, and no index.
+    fn of_single_file(blob: &Blob, name: &str, wrappers: &[Container]) -> Result<Self> {
+        let entry_name: EntryName = name.parse()?;
+        let entry = IndexEntry::unrecorded(entry_name.clone());
+        let files = Files::unwrapped([(entry_name, blob.clone())].into());
+        Ok(Self {
+            single: Some(entry),
+            wrappers: wrappers.to_vec(),
+            ..Self::new(files, None, name)
+        })
+    }
+
+    /// The package at the top of `files`, or else the only one below.
+    fn find_in(mut files: Files, name: &str) -> Result<Self> {
+        let index_name: EntryName = INDEX.parse()?;
+        let mut folder = String::new();
+        let mut search_error = None;
+        if files.find(&index_name)?.is_none() {
+            let depth = match files {
+                Files::Directory(_) => INDEX_SEARCH_DEPTH,
+                Files::Unwrapped(_) => usize::MAX,
+            };
+            let found = files.list(depth);
+            let mut indexes = found.files;
+            indexes.retain(|name| name.base_name().eq_ignore_ascii_case(INDEX));
+            match &indexes[..] {
+                [] => search_error = found.unreadable.into_iter().next().map(|first| first.error),
+                [only] => {
+                    folder = only.folder().to_owned();
+                    files = files.descend(&folder);
+                }
+                _ => return Err(open::several_packages(&indexes)),
+            }
+        }
+        let index = match files.find(&index_name)? {
+            Some(blob) => Some(Index::read_blob(&blob)?),
+            None => None,
+        };
+        Ok(Self { folder, search_error, ..Self::new(files, index, name) })
+    }
+
+    /// The directory that the package lies in, if it is not wrapped.
+    pub fn directory(&self) -> Option<&Path> {
+        match &self.files {
+            Files::Directory(directory) => Some(&directory.root),
+            Files::Unwrapped(_) => None,
+        }
+    }
+
+    pub fn is_signed(&self) -> bool {
+        let Ok(name) = SIGNATURE.parse() else { return false };
+        matches!(self.files.find(&name), Ok(Some(_)))
+    }
+
+    /// The error for a package that has no index.
+    pub fn no_index(&self) -> Error {
+        match &self.search_error {
+            Some(error) => error.clone().hint(format!("{INDEX} was found in no other folder")),
+            None => fault!(FileMissing, "{} has no {INDEX}", self.name),
+        }
+    }
+
+    /// Checks the package hash. Not finding its range is an error only in a package of our own.
+    pub fn check_hash(&self) -> Result<HashStatus> {
+        let Some(index) = &self.index else { return Ok(HashStatus::NotRecorded) };
+        match index.confirm(index.hash) {
+            HashStatus::NoMatch | HashStatus::NotRecorded if index.is_ours => Err(fault!(
+                PackageHash,
+                "{INDEX} is damaged or was edited: it does not match its package hash"
+            )
+            .hint(DOWNLOAD_AGAIN)),
+            status => Ok(status),
+        }
+    }
+
+    /// The entries of the index, if there is one.
+    fn listed_entries(&self) -> &[IndexEntry] {
+        self.index.as_ref().map_or(&[], |index| &index.entries)
+    }
+
+    /// Every entry, the stylesheet included.
+    pub fn all_items(&self) -> Result<Vec<Item<'_>>> {
+        if let Some(index) = &self.index {
+            return Ok(index
+                .entries
+                .iter()
+                .map(|entry| Item::listed(self, entry.clone()))
+                .collect());
+        }
+        if let Some(single) = &self.single {
+            return Ok(vec![Item::unlisted(self, single.clone())]);
+        }
+        Err(self
+            .no_index()
+            .hint("name the package's own directory, or a single archive or wrapper in this one"))
+    }
+
+    /// The entries that were packed: all but the stylesheet.
+    pub fn items(&self) -> Result<Vec<Item<'_>>> {
+        let mut items = self.all_items()?;
+        items.retain(|item| !item.is_stylesheet());
+        Ok(items)
+    }
+}

@@ -87,7 +87,7 @@ impl EntryName {
     }
 
     pub fn base_name(&self) -> &str {
-        self.0.rsplit('/').next().unwrap_or_default()
+        base_name(&self.0)
     }
 
     /// The path of its folder with a final `/`, or nothing at the top.
@@ -124,6 +124,11 @@ impl fmt::Display for EntryName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&self.0)
     }
+}
+
+/// What follows the last `/` of a path.
+pub(super) fn base_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or_default()
 }
 
 /// The value of `subdir`.

@@ -1,227 +1,221 @@
-//! Taking off the pax, `.Z`, gzip and zip wrappers that packages arrive in.
+//! Searching a file for a package, through all the wrappers that it may lie in.
 
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use std::collections::{BTreeMap, HashSet};
 
-use memchr::memmem;
-use zip::read::ZipFile;
-use zip::{CompressionMethod, ExtraField};
+use super::archive::is_file_attributes;
+use super::files::Files;
+use super::names::base_name;
+use super::open::several_packages;
+use super::{EntryName, FILE_ATTRIBUTES, INDEX, IndexEntry, Opened, Package};
+use crate::diagnostic::{Code, Error, Locate, Result, bail};
+use crate::format::identify::{Container, Expected, FileKind, Garbled};
+use crate::format::pax::Kind;
+use crate::input::{
+    Blob, Inside, PlainFile, ReadOptions, Symlinks, Unwrapper, explain_damage, fold_case,
+    is_top_directory,
+};
+use crate::limits;
 
-use super::archive::is_label;
-use super::{FILE_ATTRIBUTES, ReadOptions};
-use crate::diagnostic::{Error, Locate, Result, bail, fault};
-use crate::format::compression::{self, Blamed, blame_data};
-use crate::format::identify::Container;
-use crate::format::pax::{self, Entry, Kind, Properties};
-use crate::format::stream::{self, BUFFER};
-use crate::input::{Blob, Spool};
-use crate::limits::{self, Budget};
-use crate::parallel::Threads;
-
-/// A file in a wrapper. Only a regular file's blob holds anything.
-#[derive(Clone, Debug)]
-pub struct PlainFile {
-    pub entry: Entry,
-    pub blob: Blob,
+/// Finds what the file `blob`, which is called `name`, is or holds.
+pub fn search(blob: &Blob, name: &str, read_options: &ReadOptions) -> Result<Opened> {
+    let mut search = Search { unwrapper: Unwrapper::new(read_options, FILE_ATTRIBUTES) };
+    search.open(blob, name, OuterFiles::default())
 }
 
-/// What lies under one wrapper.
-pub enum Inside {
-    /// The wrapper is itself the archive of a package: GIMFAF.XML comes first in it.
-    Archive,
-    /// It was a layer of compression around something that is not pax.
-    Stream(Blob),
-    Files(Vec<PlainFile>),
+struct Search {
+    unwrapper: Unwrapper,
 }
 
-pub struct Unwrapper {
-    threads: Threads,
-    budget: Budget,
-    /// One for all wrappers, so that open files do not grow with them. A bare archive needs none.
-    spool: Option<Spool>,
-    /// The wrappers taken off so far, outermost first.
-    pub layers: Vec<Container>,
+/// A package that lies in one of a wrapper's files.
+struct NestedPackage {
+    /// The position of that file in the wrapper.
+    position: usize,
+    package: Package,
 }
 
-impl Unwrapper {
-    pub fn new(read_options: &ReadOptions) -> Self {
-        let ReadOptions { threads, budget } = read_options.clone();
-        Self { threads, budget, spool: None, layers: Vec::new() }
-    }
-
-    /// Refuses the layers so far if they are too many. An archive's own do not count, so this
-    /// comes once the innermost is known to be a wrapper.
-    pub fn check_nesting(&self) -> Result<()> {
-        limits::check(self.layers.len(), limits::NESTING, "wrappers, one inside the other")
-    }
-
-    fn keep(&mut self, input: &mut dyn BufRead) -> Result<Blob> {
-        match &mut self.spool {
-            Some(spool) => spool.add(input),
-            None => self.spool.insert(Spool::new()?).add(input),
+impl Search {
+    fn open(&mut self, blob: &Blob, name: &str, outer: OuterFiles) -> Result<Opened> {
+        let head = blob.sample()?;
+        match FileKind::of(&head) {
+            FileKind::Container(_) => self.open_container(blob, name, outer),
+            FileKind::DataSet(format) => {
+                let mut package = Package::of_single_file(blob, name, &self.unwrapper.layers)?;
+                package.bare_format = Some(format);
+                Ok(package.into())
+            }
+            FileKind::Mcs => Ok(Opened::Mcs(blob.clone())),
+            _ => Err(Expected::Package.refuse(&head)),
         }
     }
 
-    pub fn unwrap(&mut self, blob: &Blob) -> Result<Inside> {
-        let (container, expanded) = compression::expand(blob.reader(), self.threads)?;
-        self.layers.extend(container);
-        if container == Some(Container::Zip) {
-            self.check_nesting()?;
-            return self.unzip(blob).map(Inside::Files);
+    /// A container is an archive of a package if it has GIMFAF.XML, and otherwise a wrapper.
+    fn open_container(&mut self, blob: &Blob, name: &str, outer: OuterFiles) -> Result<Opened> {
+        outer.check_limits()?;
+        let outer_layers = self.unwrapper.layers.len();
+        let inside = self.unwrapper.take_off(blob).map_err(|error| explain_damage(blob, error))?;
+        match inside {
+            Inside::Stream(inner) => self.open(&inner, name, outer),
+            Inside::Files(files) if !has_file_attributes(&files) => {
+                self.open_wrapped_files(files, name, outer)
+            }
+            Inside::Marked | Inside::Files(_) => {
+                let wrappers = &self.unwrapper.layers[..outer_layers];
+                Ok(Package::of_single_file(blob, name, wrappers)?.into())
+            }
         }
-        let mut expanded = stream::peek(expanded, Container::HEAD)?;
-        if !pax::is_header(stream::head(&expanded)) {
-            self.check_nesting()?;
-            return self.keep(&mut self.metered(expanded)).map(Inside::Stream);
-        }
-        self.layers.extend((container != Some(Container::Pax)).then_some(Container::Pax));
-
-        let mut reader = pax::Reader::new(&mut expanded, self.budget.clone());
-        let mut next = reader.next_entry()?;
-        if next.as_ref().is_some_and(|entry| entry.path == FILE_ATTRIBUTES.as_bytes()) {
-            return Ok(Inside::Archive);
-        }
-        let (mut files, mut counted) = (Vec::new(), 0);
-        while let Some(entry) = next {
-            // This may yet prove to be an archive, which has its label and its top besides its files.
-            counted += usize::from(!is_label(&entry) && !matches!(&entry.path[..], b"." | b"./"));
-            limits::check(counted, limits::ENTRIES, "files in a wrapper")?;
-            let blob = self.keep(&mut reader).within(|| entry.name())?;
-            files.push(PlainFile { entry, blob });
-            next = reader.next_entry()?;
-        }
-        // A gzip stream has its checksum at its end.
-        if container == Some(Container::Gzip) {
-            stream::copy(&mut self.metered(expanded), &mut io::sink())?;
-        }
-        Ok(Inside::Files(files))
     }
 
-    fn unzip(&mut self, blob: &Blob) -> Result<Vec<PlainFile>> {
-        limits::check(declared_zip64_count(blob)?, limits::ENTRIES, "files in a wrapper")?;
-        // Each entry costs a seek, which empties the buffer, so a small one is quicker.
-        let mut archive = zip::ZipArchive::new(BufReader::new(blob.reader())).map_err(zip_error)?;
-        let count = archive.len();
-        limits::check(count, limits::ENTRIES, "files in a wrapper")?;
-        if archive.has_duplicate_names() {
-            bail!(Duplicate, "the zip file has two entries of one name");
+    fn open_wrapped_files(
+        &mut self,
+        mut files: Vec<PlainFile>,
+        name: &str,
+        outer: OuterFiles,
+    ) -> Result<Opened> {
+        self.unwrapper.check_nesting()?;
+        if has_index(&files) {
+            let mut package = Package::find_in(Files::unwrapped(blobs_by_name(&files)?), name)?;
+            package.wrappers = self.unwrapper.layers.clone();
+            package.beside = files_beside(&package, files);
+            return Ok(package.into());
         }
-        let mut path_bytes = 0;
-        let extract = |index| {
-            check_readable(&archive.by_index_raw(index).map_err(zip_error)?)?;
-            let mut file = archive.by_index(index).map_err(zip_error)?;
-            let modified = modified(&file);
-            // Some Windows programs part folders with backslashes.
-            let path: Vec<u8> = file
-                .name_raw()
-                .iter()
-                .map(|&byte| if byte == b'\\' { b'/' } else { byte })
-                .collect();
-            limits::check(path.len(), limits::PATH_BYTES, "bytes in a path")?;
-            path_bytes += path.len();
-            let (is_link, mode) =
-                (file.is_symlink(), file.unix_mode().map_or(0o644, |mode| mode & 0o7777));
-            let blob = self
-                .keep(&mut self.metered(Blamed(&mut file)))
-                .within(|| String::from_utf8_lossy(&path))?;
-            let kind = match (path.ends_with(b"/"), is_link) {
-                (true, _) => Kind::Directory,
-                (_, true) => {
-                    let target = blob.read_all(limits::PATH_BYTES, "a path")?;
-                    path_bytes += target.len();
-                    Kind::Symlink(target)
-                }
-                _ => Kind::File { size: blob.len() },
-            };
-            limits::check(path_bytes, limits::ALL_PATH_BYTES, "bytes in the paths of a wrapper")?;
-            Ok(PlainFile {
-                entry: Entry {
-                    path,
-                    kind,
-                    properties: Properties { mode, ..Properties::plain(modified) },
-                },
-                blob,
-            })
+
+        let nested = self.find_nested(&files, outer.with(&files))?;
+        let Some(NestedPackage { position, mut package }) = nested else {
+            return Ok(Opened::Plain(files));
         };
-        (0..count).map(extract).collect()
+        // Every wrapper of a package must have safe names, not just the innermost.
+        blobs_by_name(&files)?;
+        files.remove(position);
+        files.retain(|file| file.entry.kind != Kind::Directory);
+        package.beside.append(&mut files);
+        Ok(package.into())
     }
 
-    fn metered<R: Read>(&self, input: R) -> impl BufRead + use<R> {
-        BufReader::with_capacity(BUFFER, Metered { input, budget: self.budget.clone() })
+    /// The one package that lies in another wrapper among `files`.
+    fn find_nested(
+        &mut self,
+        files: &[PlainFile],
+        outer: OuterFiles,
+    ) -> Result<Option<NestedPackage>> {
+        let outer_layers = self.unwrapper.layers.len();
+        let mut found = None;
+        let mut package_names = Vec::new();
+        let mut first_damage = None;
+        for (position, file) in files.iter().enumerate() {
+            if !may_be_wrapper(&file.blob)? {
+                continue;
+            }
+            let name = file.entry.name();
+            match self.open(&file.blob, base_name(&name), outer).within(|| &name) {
+                Ok(Opened::Package(package)) if package.bare_format.is_none() => {
+                    found = Some(NestedPackage { position, package: *package });
+                    package_names.push(name);
+                }
+                Ok(_) => {}
+                Err(error) if ends_search(&error) => return Err(error),
+                Err(error) if error.code() == Code::NotAPackage => {}
+                // The damaged file may be the package, or just some file beside it.
+                Err(error) => first_damage = first_damage.or(Some(error)),
+            }
+            self.unwrapper.layers.truncate(outer_layers);
+        }
+
+        if package_names.len() > 1 {
+            return Err(several_packages(&package_names));
+        }
+        if found.is_none()
+            && let Some(damage) = first_damage
+        {
+            return Err(damage);
+        }
+        Ok(found)
     }
 }
 
-fn check_readable(file: &ZipFile<impl Read>) -> Result<()> {
-    let name = String::from_utf8_lossy(file.name_raw());
-    let error = match file.compression() {
-        _ if file.encrypted() => fault!(Unsupported, "`{name}` in the zip file is encrypted"),
-        CompressionMethod::Stored | CompressionMethod::Deflated | CompressionMethod::Deflate64 => {
-            return Ok(());
+/// A count of the files in the wrappers around the one at hand. Their entries all stay in memory,
+/// so they share one limit.
+#[derive(Clone, Copy, Default)]
+struct OuterFiles {
+    count: usize,
+    path_bytes: usize,
+}
+
+impl OuterFiles {
+    fn with(self, files: &[PlainFile]) -> Self {
+        let path_bytes: usize = files.iter().map(|file| file.entry.path_bytes()).sum();
+        Self { count: self.count + files.len(), path_bytes: self.path_bytes + path_bytes }
+    }
+
+    fn check_limits(self) -> Result<()> {
+        limits::check(self.count, limits::ENTRIES, "files in the wrappers around it")?;
+        limits::check(
+            self.path_bytes,
+            limits::ALL_PATH_BYTES,
+            "bytes in the paths of the wrappers around it",
+        )
+    }
+}
+
+fn has_file_attributes(files: &[PlainFile]) -> bool {
+    files.iter().any(|file| is_file_attributes(&file.entry))
+}
+
+fn has_index(files: &[PlainFile]) -> bool {
+    files.iter().any(|file| base_name(&file.entry.name()).eq_ignore_ascii_case(INDEX))
+}
+
+fn may_be_wrapper(blob: &Blob) -> Result<bool> {
+    let kind = FileKind::by_signature(&blob.head(Container::HEAD)?);
+    Ok(matches!(kind, Some(FileKind::Container(_) | FileKind::Garbled(Garbled::Compressed))))
+}
+
+/// Whether an error in one file stands even if another file holds a sound package.
+fn ends_search(error: &Error) -> bool {
+    error.code().is_severe() || matches!(error.code(), Code::Limit | Code::UnsafeName)
+}
+
+/// The regular files of a wrapper. Any name that leads out of it gets the whole wrapper refused.
+fn blobs_by_name(files: &[PlainFile]) -> Result<BTreeMap<EntryName, Blob>> {
+    let mut blobs: BTreeMap<EntryName, Blob> = BTreeMap::new();
+    let mut symlinks = Symlinks::default();
+    for file in files {
+        if is_top_directory(&file.entry) {
+            continue;
         }
-        CompressionMethod::BZIP2 => {
-            fault!(Unsupported, "`{name}` in the zip file is compressed with bzip2, not deflate")
+        let name: EntryName = file.entry.name().parse()?;
+        if let Some(link) = symlinks.on_the_way_to(name.as_str()) {
+            bail!(UnsafeName, "{name} would be written through the symbolic link {link}");
         }
-        _ => fault!(Unsupported, "`{name}` in the zip file is not compressed with deflate"),
+        let blob = match &file.entry.kind {
+            Kind::File { .. } => file.blob.clone(),
+            Kind::HardLink(target) => {
+                let target: EntryName = String::from_utf8_lossy(target).parse()?;
+                let Some(blob) = blobs.get(&target) else { continue };
+                blob.clone()
+            }
+            Kind::Symlink(_) => {
+                symlinks.insert(name.as_str());
+                continue;
+            }
+            Kind::Directory | Kind::Special => continue,
+        };
+        if blobs.insert(name.clone(), blob).is_some() {
+            bail!(Duplicate, "the wrapper has two files called {name}");
+        }
+    }
+    Ok(blobs)
+}
+
+/// The files of a package's wrapper that are neither its index nor listed there.
+fn files_beside(package: &Package, mut files: Vec<PlainFile>) -> Vec<PlainFile> {
+    let listed = package.listed_entries().iter().flat_map(IndexEntry::files);
+    let own_names = listed.map(|file| file.name.as_str()).chain([INDEX]);
+    let own_paths: HashSet<_> =
+        own_names.map(|name| fold_case(&format!("{}{name}", package.folder))).collect();
+    let is_own = |file: &PlainFile| match file.entry.name().parse::<EntryName>() {
+        Ok(path) => own_paths.contains(&fold_case(path.as_str())),
+        Err(_) => false,
     };
-    Err(error.hint("unpack the zip file with another program, and name what was in it"))
-}
-
-/// In seconds since 1970. Without an extra field, a zip file does not say its time zone.
-fn modified(file: &ZipFile<impl Read>) -> i64 {
-    let exact = file.extra_data_fields().find_map(|field| match field {
-        ExtraField::ExtendedTimestamp(times) => times.mod_time(),
-        _ => None,
-    });
-    let as_if_utc = || {
-        let time = file.last_modified()?;
-        let [month, day, hour, minute, second] =
-            [time.month(), time.day(), time.hour(), time.minute(), time.second()]
-                .map(u8::cast_signed);
-        let year = time.year().cast_signed();
-        let civil = jiff::civil::DateTime::new(year, month, day, hour, minute, second, 0).ok()?;
-        Some(jiff::tz::Offset::UTC.to_timestamp(civil).ok()?.as_second())
-    };
-    exact.map(i64::from).or_else(as_if_utc).unwrap_or(0)
-}
-
-/// How many entries a zip file says that it has, or 0 if it has no zip64 record and so at most
-/// 65,535. The `zip` crate tells only after it has read them all into memory.
-fn declared_zip64_count(blob: &Blob) -> Result<u64> {
-    const SIGNATURE: &[u8] = b"PK\x06\x06";
-    const LOCATOR_SIGNATURE: &[u8] = b"PK\x06\x07";
-    const COUNT: std::ops::Range<usize> = 32..40;
-    const LENGTH: usize = 56;
-    /// The records at the end, and the longest comment after them.
-    const TAIL: u64 = 66_000;
-    let (mut reader, mut tail) = (blob.reader(), Vec::new());
-    reader.seek(SeekFrom::Start(blob.len().saturating_sub(TAIL)))?;
-    reader.read_to_end(&mut tail)?;
-    // Data may hold a signature by chance, but hardly two at the right distance.
-    let record = memmem::rfind(&tail, LOCATOR_SIGNATURE)
-        .and_then(|locator| tail.get(locator.checked_sub(LENGTH)?..locator))
-        .filter(|record| record.starts_with(SIGNATURE));
-    Ok(record.and_then(|record| record[COUNT].try_into().ok()).map_or(0, u64::from_le_bytes))
-}
-
-fn zip_error(error: zip::result::ZipError) -> Error {
-    match error {
-        zip::result::ZipError::Io(error) => blame_data(error),
-        zip::result::ZipError::InvalidArchive(why) => {
-            fault!(Archive, "the zip file is damaged or cut short: {why}")
-        }
-        other => fault!(Unsupported, "the zip file can't be read: {other}"),
-    }
-}
-
-/// Charges what is read to a budget.
-pub struct Metered<R> {
-    pub input: R,
-    pub budget: Budget,
-}
-
-impl<R: Read> Read for Metered<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.input.read(buffer)?;
-        self.budget.spend(count as u64)?;
-        Ok(count)
-    }
+    files.retain(|file| file.entry.kind != Kind::Directory && !is_own(file));
+    files
 }

@@ -1,4 +1,4 @@
-//! Finding the files of a package that lies in a directory.
+//! Finding the files in a directory, in whatever case their names arrived.
 
 use std::collections::HashMap;
 use std::ffi::OsString;
@@ -6,12 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::{fs, io};
 
-use super::EntryName;
-use super::files::{Listing, folded};
 use crate::diagnostic::{Error, Locate, Result};
 use crate::staging;
 
-/// The names in a folder, by their [`folded`] form.
+/// The names in a folder, by their [`fold_case`] form.
 type Spellings = HashMap<String, OsString>;
 
 pub struct Directory {
@@ -20,15 +18,27 @@ pub struct Directory {
     folders: Mutex<HashMap<PathBuf, Spellings>>,
 }
 
+/// What a walk through a directory found.
+pub struct Listing<Name> {
+    pub files: Vec<Name>,
+    pub unreadable: Vec<UnreadableFolder>,
+}
+
+pub struct UnreadableFolder {
+    /// Its path below the root. The root itself has the empty path.
+    pub path: String,
+    pub error: Error,
+}
+
 impl Directory {
     pub fn new(root: PathBuf) -> Self {
         Self { root, folders: Mutex::default() }
     }
 
     /// Where below the root the file called `name` is, in whatever case.
-    pub fn locate(&self, name: &EntryName) -> Result<Option<PathBuf>> {
+    pub fn locate(&self, name: &str) -> Result<Option<PathBuf>> {
         let mut relative = PathBuf::new();
-        for part in name.as_str().split('/') {
+        for part in name.split('/') {
             match self.spelling(&self.root.join(&relative), part)? {
                 Some(spelling) => relative.push(spelling),
                 None => return Ok(None),
@@ -49,27 +59,22 @@ impl Directory {
         if !folders.contains_key(folder) {
             folders.insert(folder.to_owned(), read_spellings(folder).in_file(folder)?);
         }
-        Ok(folders[folder].get(&folded(name)).cloned())
+        Ok(folders[folder].get(&fold_case(name)).cloned())
     }
 
-    /// The files that are at most `depth` folders down.
-    pub fn list(&self, depth: usize) -> Listing {
-        let mut listing = Listing::default();
+    /// The paths, below the root, of the regular files that are at most `depth` folders down.
+    pub fn list(&self, depth: usize) -> Listing<PathBuf> {
+        let mut listing = Listing { files: Vec::new(), unreadable: Vec::new() };
         let walk = walkdir::WalkDir::new(&self.root).max_depth(depth + 1).sort_by_file_name();
         for found in walk.into_iter().filter_entry(|found| !staging::is_area(found.file_name())) {
             match found {
                 Ok(found) if found.file_type().is_file() => {
-                    listing.names.extend(self.name_of(found.path()))
+                    listing.files.push(self.relative(found.path()).to_owned());
                 }
                 Ok(_) => {}
                 Err(error) => {
-                    let path = error.path().unwrap_or(&self.root).to_owned();
-                    let cause = error.into_io_error().unwrap_or(io::ErrorKind::Other.into());
-                    // What another program has just removed was no part of the package.
-                    if !is_absence(&cause) {
-                        let folder = path.strip_prefix(&self.root).unwrap_or(&path);
-                        let error = Error::from(cause).within(path.display());
-                        listing.unreadable.push((folder.display().to_string(), error));
+                    if let Some(folder) = self.unreadable_folder(error) {
+                        listing.unreadable.push(folder);
                     }
                 }
             }
@@ -77,10 +82,27 @@ impl Directory {
         listing
     }
 
-    /// `None` for a path that is not UTF-8, which no index can list.
-    fn name_of(&self, path: &Path) -> Option<EntryName> {
-        path.strip_prefix(&self.root).ok()?.to_str()?.parse().ok()
+    /// `None` if the folder is gone: what another program has just removed is not missed.
+    fn unreadable_folder(&self, error: walkdir::Error) -> Option<UnreadableFolder> {
+        let path = error.path().unwrap_or(&self.root).to_owned();
+        let cause = error.into_io_error().unwrap_or(io::ErrorKind::Other.into());
+        if is_absence(&cause) {
+            return None;
+        }
+        Some(UnreadableFolder {
+            path: self.relative(&path).display().to_string(),
+            error: Error::from(cause).within(path.display()),
+        })
     }
+
+    fn relative<'a>(&self, path: &'a Path) -> &'a Path {
+        path.strip_prefix(&self.root).unwrap_or(path)
+    }
+}
+
+/// The form that all names share which differ only in case.
+pub fn fold_case(name: &str) -> String {
+    name.chars().flat_map(char::to_lowercase).collect()
 }
 
 fn is_absence(error: &io::Error) -> bool {
@@ -101,5 +123,9 @@ fn read_spellings(folder: &Path) -> io::Result<Spellings> {
         Err(error) => return Err(error),
     }
     names.sort();
-    Ok(names.into_iter().rev().map(|name| (folded(&name.to_string_lossy()), name)).collect())
+    let mut spellings = Spellings::new();
+    for name in names {
+        spellings.entry(fold_case(&name.to_string_lossy())).or_insert(name);
+    }
+    Ok(spellings)
 }

@@ -1,0 +1,60 @@
+//! Temporary storage for bytes that can be read only once.
+
+use std::fs::File;
+use std::io::{self, BufRead, Seek, Write};
+use std::sync::Arc;
+
+use super::Blob;
+use crate::diagnostic::{Error, Result, fault};
+use crate::format::stream;
+
+/// One temporary file that holds many blobs. It has no name, so nothing is left behind, and the
+/// names of what it holds never meet the file system.
+pub struct Spool {
+    file: Arc<File>,
+}
+
+impl Spool {
+    pub fn new() -> Result<Self> {
+        Ok(Self { file: Arc::new(tempfile::tempfile().map_err(spool_error)?) })
+    }
+
+    pub fn add(&mut self, input: &mut dyn BufRead) -> Result<Blob> {
+        let offset = self.file.stream_position()?;
+        let len = stream::copy(input, &mut SpoolWriter(&self.file))?;
+        Ok(Blob::of_range(self.file.clone(), offset, len))
+    }
+}
+
+/// A [`Spool`] whose file is made only when something is added.
+#[derive(Default)]
+pub struct LazySpool(Option<Spool>);
+
+impl LazySpool {
+    pub fn add(&mut self, input: &mut dyn BufRead) -> Result<Blob> {
+        match &mut self.0 {
+            Some(spool) => spool.add(input),
+            None => self.0.insert(Spool::new()?).add(input),
+        }
+    }
+}
+
+/// Blames the temporary directory, and not the input, for a write that fails.
+struct SpoolWriter<'a>(&'a File);
+
+impl Write for SpoolWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write_all(bytes).map_err(spool_error)?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn spool_error(error: io::Error) -> Error {
+    let directory = std::env::temp_dir();
+    fault!(System, "can't write a temporary file in {}: {error}", directory.display())
+        .hint("set TMPDIR to a directory that has room")
+}
