@@ -1,10 +1,10 @@
 //! The files that a run is given, whatever they hold. Nothing here knows of packages.
 //!
-//! A [`Blob`] is bytes that can be read as often as needed. An [`Unwrapper`] takes a pax, `.Z`, gzip
-//! or zip wrapper off a blob, within the bounds of [`ReadOptions`], and gives the [`PlainFile`]s
-//! inside. Their bytes go to a [`Spool`], so each is a blob again, and may be another wrapper.
-//! A [`Directory`] finds files that lie on disk, and a [`BareDataSet`] reads an XMIT file or an
-//! unload.
+//! A [`Blob`] is bytes that can be read as often as needed. An [`Unwrapper`] takes a pax, `.Z`,
+//! gzip or zip wrapper off a blob, within the bounds of [`ReadOptions`], and gives the
+//! [`PlainFile`]s inside. Their bytes go to a [`Spool`], so each is a blob again, and may be
+//! another wrapper. A [`Directory`] finds files that lie on disk, and a [`BareDataSet`] reads an
+//! XMIT file or an unload.
 //!
 //! On the way from a blob to a decoder, [`HashingReader`] hashes the bytes and [`Metered`] charges
 //! them to a budget. [`TreeCheck`] and [`Symlinks`] keep the paths in an archive from leading out

@@ -1,7 +1,16 @@
 //! The IDCAMS `DEFINE CLUSTER` command, in which a package says what kind of cluster it holds.
 
-use crate::dataset::{AttributeSpec, Cluster, ClusterKind, DataSetName, DsType, RecordSink};
+use std::ops::RangeInclusive;
+
+use crate::dataset::{Cluster, ClusterKind, DataSetName, DsType, RecordSink};
 use crate::diagnostic::Result;
+
+/// The sizes that a control interval can have.
+const CI_SIZES: RangeInclusive<u16> = 512..=32_768;
+/// A cluster gets twice the size of its data, to leave room for control information and free space.
+const DATA_BYTES_PER_MEGABYTE: u64 = 1 << 19;
+/// The secondary space is a quarter of the primary.
+const SECONDARIES_PER_PRIMARY: u64 = 4;
 
 /// The lengths of a cluster's records, for `RECORDSIZE(average maximum)`.
 ///
@@ -36,11 +45,6 @@ impl RecordSink for RecordLengths {
     }
 }
 
-/// The command's lines. `average` is the mean record length, `bytes` the size of the data.
-pub fn define(name: &DataSetName, cluster: Cluster, average: u16, bytes: u64) -> Vec<String> {
-    command(&operands(name, cluster, average, bytes))
-}
-
 /// The lines of a command with these operands, one to a line.
 pub fn command(operands: &[String]) -> Vec<String> {
     let mut lines = vec!["  DEFINE CLUSTER -".to_owned()];
@@ -53,6 +57,7 @@ pub fn command(operands: &[String]) -> Vec<String> {
 }
 
 /// The operands that follow from the cluster itself, and not from the site that defines it.
+/// `average` is the mean record length, and `bytes` the size of the data.
 pub fn operands(name: &DataSetName, cluster: Cluster, average: u16, bytes: u64) -> Vec<String> {
     let kind = match cluster.kind {
         ClusterKind::Keyed(_) => "INDEXED",
@@ -65,46 +70,71 @@ pub fn operands(name: &DataSetName, cluster: Cluster, average: u16, bytes: u64) 
         operands.push(format!("KEYS({} {})", key.length, key.offset));
     }
     if cluster.kind != ClusterKind::Linear {
-        operands.push(format!(
-            "RECORDSIZE({} {})",
-            average.clamp(1, cluster.max_record),
-            cluster.max_record
-        ));
+        let average = average.clamp(1, cluster.max_record);
+        operands.push(format!("RECORDSIZE({average} {})", cluster.max_record));
     }
-    operands.extend(cluster.ci_size.map(|size| format!("CONTROLINTERVALSIZE({size})")));
-    // Twice the data leaves room for control information and free space.
-    let megabytes = bytes.div_ceil(1 << 19).max(1);
-    operands.push(format!("MEGABYTES({megabytes} {})", megabytes.div_ceil(4)));
+    if let Some(size) = cluster.ci_size {
+        operands.push(format!("CONTROLINTERVALSIZE({size})"));
+    }
+    let primary = bytes.div_ceil(DATA_BYTES_PER_MEGABYTE).max(1);
+    let secondary = primary.div_ceil(SECONDARIES_PER_PRIMARY);
+    operands.push(format!("MEGABYTES({primary} {secondary})"));
     operands
 }
 
-/// Gathers keywords and the numbers after them from text of any syntax. Also gives the mean
-/// record length.
-pub fn gather(text: &str) -> (AttributeSpec, Option<u16>) {
-    let text = text.to_ascii_uppercase();
-    let words = text.split(|c: char| !c.is_ascii_alphanumeric() && !".$#@".contains(c));
-    let words: Vec<_> = words.filter(|word| !matches!(*word, "" | "VALUE")).collect();
-    let (mut spec, mut average) = (AttributeSpec::default(), None);
-    for (index, word) in words.iter().enumerate() {
-        let number =
-            |offset: usize| words.get(index + offset).and_then(|word| word.parse::<u16>().ok());
-        match (*word, number(1), number(2)) {
-            ("KEYS", Some(length), Some(offset)) if spec.keylen.is_none() => {
-                (spec.keylen, spec.keyoff) =
-                    (u8::try_from(length).ok().filter(|&length| length > 0), Some(offset));
+/// What was found of a cluster's definition.
+#[derive(Default)]
+pub(super) struct ClusterDefinition {
+    pub dsntype: Option<DsType>,
+    pub key_length: Option<u8>,
+    pub key_offset: Option<u16>,
+    pub average_record: Option<u16>,
+    pub max_record: Option<u16>,
+    pub ci_size: Option<u16>,
+}
+
+impl ClusterDefinition {
+    /// Gathers keywords, and the numbers after them, from text of any syntax. Where a size is given
+    /// twice, the first counts.
+    pub fn gather(text: &str) -> Self {
+        let text = text.to_ascii_uppercase();
+        // `VALUE` may stand between a keyword and its numbers: `name="KEYS" value="6 2"`.
+        let words: Vec<_> =
+            text.split(is_separator).filter(|word| !matches!(*word, "" | "VALUE")).collect();
+        let number_at = |index: usize| words.get(index)?.parse::<u16>().ok();
+
+        let mut found = Self::default();
+        for (index, word) in words.iter().enumerate() {
+            let first = number_at(index + 1);
+            let both = first.zip(number_at(index + 2));
+            match *word {
+                "KEYS" if found.key_length.is_none() => {
+                    if let Some((length, offset)) = both {
+                        found.key_length = u8::try_from(length).ok().filter(|&length| length > 0);
+                        found.key_offset = Some(offset);
+                    }
+                }
+                "RECORDSIZE" | "RECSZ" if found.max_record.is_none() => {
+                    if let Some((average, max)) = both {
+                        found.average_record = Some(average);
+                        found.max_record = Some(max);
+                    }
+                }
+                "CONTROLINTERVALSIZE" | "CISZ" | "CNVSZ" if found.ci_size.is_none() => {
+                    found.ci_size = first.filter(|size| CI_SIZES.contains(size));
+                }
+                "INDEXED" | "IXD" => found.dsntype = Some(DsType::Ksds),
+                "NONINDEXED" | "NIXD" => found.dsntype = Some(DsType::Esds),
+                "NUMBERED" | "NUMD" => found.dsntype = Some(DsType::Rrds),
+                "LINEAR" | "LIN" => found.dsntype = Some(DsType::Lds),
+                _ => {}
             }
-            ("RECORDSIZE" | "RECSZ", Some(mean), Some(most)) if spec.lrecl.is_none() => {
-                (average, spec.lrecl) = (Some(mean), Some(most))
-            }
-            ("CONTROLINTERVALSIZE" | "CISZ" | "CNVSZ", Some(size @ 512..=32_768), _) => {
-                spec.cisize = spec.cisize.or(Some(size))
-            }
-            ("INDEXED" | "IXD", ..) => spec.dsntype = Some(DsType::Ksds),
-            ("NONINDEXED" | "NIXD", ..) => spec.dsntype = Some(DsType::Esds),
-            ("NUMBERED" | "NUMD", ..) => spec.dsntype = Some(DsType::Rrds),
-            ("LINEAR" | "LIN", ..) => spec.dsntype = Some(DsType::Lds),
-            _ => {}
         }
+        found
     }
-    (spec, average)
+}
+
+/// The characters of a data set name separate nothing, so that no qualifier passes for a keyword.
+fn is_separator(character: char) -> bool {
+    !character.is_ascii_alphanumeric() && !".$#@".contains(character)
 }

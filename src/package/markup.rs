@@ -1,7 +1,9 @@
 //! What GIMPAF.XML and GIMFAF.XML have in common.
 
+use std::ops::Range;
+
 use crate::dataset::CodePage;
-use crate::diagnostic::{Code, Problems, Result};
+use crate::diagnostic::{Code, Error, Problems, Result};
 use crate::format::cards::{self, COLUMNS, CardWriter, Columns, Deck};
 use crate::format::tags::{self, Tag, Token};
 use crate::format::text::Document;
@@ -13,50 +15,75 @@ pub const LEVEL: &str = "03.06.00.00";
 /// change with each release.
 const PRODUCER: &str = "Written by gimzip, not by IBM's GIMZIP";
 
-pub fn sign(cards: &mut CardWriter) {
+pub fn mark_as_ours(cards: &mut CardWriter) {
     cards.line(&format!("<!-- {PRODUCER} -->"));
+}
+
+/// The name and value of an attribute to be written. One without a value is left out.
+pub type TagAttribute = (&'static str, Option<String>);
+
+pub fn required(name: &'static str, value: impl ToString) -> TagAttribute {
+    (name, Some(value.to_string()))
+}
+
+pub fn optional(name: &'static str, value: Option<impl ToString>) -> TagAttribute {
+    (name, value.map(|value| value.to_string()))
 }
 
 /// The parsed tags of an attribute file.
 pub struct Markup<'a> {
     deck: &'a Deck<'a>,
     pub tokens: Vec<Token<'a>>,
+    /// This program wrote the file.
     pub is_ours: bool,
+    /// The file's encoding and record form, in words.
+    pub form: &'a str,
 }
 
 impl Markup<'_> {
-    /// Parses `bytes` and lets `interpret` make something of them. Faults are filed under `code`.
+    /// Parses `bytes` and lets `interpret` make something of them. `name` is the file's name, and
+    /// `code` the code of its errors.
     pub fn read<T>(
         bytes: &[u8],
         name: &str,
         code: Code,
-        interpret: impl Fn(&Markup, &str) -> Result<T>,
+        interpret: impl Fn(&Markup) -> Result<T>,
     ) -> Result<T> {
-        let read = |document: &Document, columns| {
-            let deck = Deck::new(document, columns);
-            let mut problems = Problems::default();
-            let tokens = tags::parse(&deck, &mut problems);
-            problems.first()?;
-            let is_ours = tokens
-                .iter()
-                .any(|token| matches!(token, Token::Comment(text) if text.trim() == PRODUCER));
-            interpret(&Markup { deck: &deck, tokens, is_ours }, &document.form)
-        };
-        let read = Document::decode(bytes, name, CodePage::IBM_1047).and_then(|document| {
-            // A copy that an editor has touched may have long lines.
-            match cards::first_overrun(&document) {
-                Some(_) => read(&document, Columns::Free)
-                    .or_else(|error| read(&document, Columns::Cards).or(Err(error))),
-                None => read(&document, Columns::Cards),
+        Document::decode(bytes, name, CodePage::IBM_1047)
+            .and_then(|document| Self::read_document(&document, &interpret))
+            .map_err(|error| blame_file(error, name, code))
+    }
+
+    fn read_document<T>(
+        document: &Document,
+        interpret: &impl Fn(&Markup) -> Result<T>,
+    ) -> Result<T> {
+        if cards::first_overrun(document).is_none() {
+            return Self::read_columns(document, Columns::Cards, interpret);
+        }
+        // A copy that an editor has touched may have long lines. If it can't be read as cards
+        // either, the first error is the one to report.
+        match Self::read_columns(document, Columns::Free, interpret) {
+            Ok(value) => Ok(value),
+            Err(first_error) => {
+                Self::read_columns(document, Columns::Cards, interpret).map_err(|_| first_error)
             }
-        });
-        read.map_err(|error| {
-            match error.code() {
-                Code::UnsafeName | Code::Limit => error,
-                _ => error.with_code(code),
-            }
-            .within_unless_placed(name)
-        })
+        }
+    }
+
+    fn read_columns<T>(
+        document: &Document,
+        columns: Columns,
+        interpret: &impl Fn(&Markup) -> Result<T>,
+    ) -> Result<T> {
+        let deck = Deck::new(document, columns);
+        let mut problems = Problems::default();
+        let tokens = tags::parse(&deck, &mut problems);
+        problems.first()?;
+        let is_ours = tokens
+            .iter()
+            .any(|token| matches!(token, Token::Comment(text) if text.trim() == PRODUCER));
+        interpret(&Markup { deck: &deck, tokens, is_ours, form: &document.form })
     }
 
     pub fn tags(&self) -> impl Iterator<Item = &Tag<'_>> {
@@ -66,48 +93,67 @@ impl Markup<'_> {
         })
     }
 
-    pub fn text(&self, span: std::ops::Range<usize>) -> &str {
+    pub fn text(&self, span: Range<usize>) -> &str {
         &self.deck.text()[span]
     }
 
-    /// Reads an attribute, and points an error at it.
+    /// Parses the value of an attribute, if `tag` has it. An error points at the value.
     pub fn parse<T>(
         &self,
         tag: &Tag,
         name: &str,
         parse: impl FnOnce(&str) -> Result<T>,
     ) -> Result<Option<T>> {
-        let parsed = tag.attribute(name).map(|found| {
-            parse(found.value).map_err(|error| error.at(self.deck.place(found.value_span.clone())))
-        });
-        parsed.transpose()
+        let Some(attribute) = tag.attribute(name) else { return Ok(None) };
+        match parse(attribute.value) {
+            Ok(value) => Ok(Some(value)),
+            Err(error) => Err(error.at(self.deck.place(attribute.value_span.clone()))),
+        }
     }
 
-    /// We fill every column of a description, so a blank in column 72 is part of it.
+    /// This program fills every column of a description, so in its files a blank in column 72 is
+    /// part of the text.
     pub fn description(&self, tag: &Tag) -> Option<String> {
-        let found = tag.attribute("description")?;
-        Some(if self.is_ours {
-            found.value.to_owned()
+        let attribute = tag.attribute("description")?;
+        if self.is_ours {
+            Some(attribute.value.to_owned())
         } else {
-            self.deck.prose(found.value_span.clone())
-        })
+            Some(self.deck.prose(attribute.value_span.clone()))
+        }
     }
 }
 
-/// An attribute file as lines, with each value that runs through column 72 joined, as XML tools need.
+/// Gives an error the `code` of the file `name`, unless its own code is about safety.
+fn blame_file(error: Error, name: &str, code: Code) -> Error {
+    let error = match error.code() {
+        Code::UnsafeName | Code::Limit => error,
+        _ => error.with_code(code),
+    };
+    error.within_unless_placed(name)
+}
+
+/// An attribute file as lines that XML tools can read: each value that runs through column 72 is
+/// joined to its continuation.
 pub fn readable(bytes: &[u8], name: &str) -> Result<String> {
     let mut text = String::new();
-    let (mut in_tag, mut in_value) = (false, false);
+    let mut in_tag = false;
+    let mut in_value = false;
     for line in Document::decode(bytes, name, CodePage::IBM_1047)?.lines {
         let card = cards::without_sequence_field(&line.text);
         for character in card.chars() {
             match character {
                 '"' if in_tag => in_value = !in_value,
-                '<' | '>' if !in_value => in_tag = character == '<',
+                '<' if !in_value => in_tag = true,
+                '>' if !in_value => in_tag = false,
                 _ => {}
             }
         }
-        text += &if in_value { format!("{card:COLUMNS$}") } else { format!("{card}\n") };
+        if in_value {
+            text += &format!("{card:COLUMNS$}");
+        } else {
+            text += card;
+            text.push('\n');
+        }
     }
     Ok(text)
 }

@@ -5,10 +5,17 @@ use std::str::FromStr;
 
 use jiff::Timestamp;
 
+use super::{INDEX, STYLESHEET};
 use crate::dataset::codepage::BLANK;
 use crate::dataset::{CodePage, Keyword, keywords};
 use crate::diagnostic::{Error, Result, bail, fault};
 use crate::store::unix::UnixPath;
+
+/// The most characters in an `archid`, and in a `subdir`.
+const LONGEST_ARCHID: usize = 243;
+const LONGEST_SUBDIR: usize = 500;
+/// The highest EBCDIC byte that is no control character.
+const LAST_GRAPHIC: u8 = 0xFE;
 
 keywords! {
     pub enum FileType {
@@ -27,13 +34,14 @@ impl FileType {
 }
 
 /// Refuses what an attribute's value can't hold: markup, and anything outside X'40' to X'FE'.
+/// `what` is what a message calls the value, and `longest` the most characters that it may have.
 pub fn check_value(what: &str, text: &str, longest: usize) -> Result<()> {
     for character in text.chars() {
+        if "<>&\"".contains(character) {
+            bail!(BadValue, "{what} can't contain `{character}`");
+        }
         match CodePage::IBM_1047.encode_char(character) {
-            _ if "<>&\"".contains(character) => {
-                bail!(BadValue, "{what} can't contain `{character}`")
-            }
-            Some(BLANK..=0xFE) => {}
+            Some(BLANK..=LAST_GRAPHIC) => {}
             Some(_) => bail!(
                 BadValue,
                 "{what} can't contain the control character U+{:04X}",
@@ -47,12 +55,11 @@ pub fn check_value(what: &str, text: &str, longest: usize) -> Result<()> {
             }
         }
     }
-    match text.chars().count() {
-        length if length > longest => {
-            bail!(BadValue, "{what} has {length} characters, and {longest} is the most")
-        }
-        _ => Ok(()),
+    let length = text.chars().count();
+    if length > longest {
+        bail!(BadValue, "{what} has {length} characters, and {longest} is the most");
     }
+    Ok(())
 }
 
 /// The id by which GIMUNZIP finds an archive. Case matters.
@@ -69,7 +76,7 @@ impl FromStr for ArchId {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        check_value("archid", text, 243)?;
+        check_value("archid", text, LONGEST_ARCHID)?;
         if text.is_empty() || text.contains('/') {
             bail!(BadValue, "archid can't be empty or contain `/`");
         }
@@ -100,6 +107,7 @@ impl EntryName {
         self.0.matches('/').count()
     }
 
+    /// The file called `name` in the same folder.
     pub fn sibling(&self, name: &str) -> Self {
         Self(format!("{}{name}", self.folder()))
     }
@@ -139,19 +147,18 @@ impl FromStr for Subdirectory {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        check_value("subdir", text, 500)?;
-        let name: EntryName = text.parse().map_err(|_| {
-            fault!(BadValue, "subdir must be a relative path, with no leading `/` and no `..`")
-        })?;
-        let top = name.0.split('/').next().unwrap_or_default();
+        check_value("subdir", text, LONGEST_SUBDIR)?;
+        let Ok(name) = text.parse::<EntryName>() else {
+            bail!(BadValue, "subdir must be a relative path, with no leading `/` and no `..`");
+        };
+        let top = name.as_str().split('/').next().unwrap_or_default();
         if top.starts_with("SMP") {
             bail!(BadValue, "subdir can't start with `SMP` in capitals");
-        } else if [super::INDEX, super::STYLESHEET]
-            .iter()
-            .any(|file| file.eq_ignore_ascii_case(top))
-        {
+        }
+        if top.eq_ignore_ascii_case(INDEX) || top.eq_ignore_ascii_case(STYLESHEET) {
             bail!(BadValue, "subdir can't be `{top}`, which is a file of the package");
-        } else if text.split('/').any(|part| part.chars().count() > UnixPath::COMPONENT) {
+        }
+        if text.split('/').any(|part| part.chars().count() > UnixPath::COMPONENT) {
             bail!(
                 BadValue,
                 "subdir has more than {} characters between two slashes",
@@ -176,8 +183,8 @@ impl EntryNamer {
         format!("{}{:06}", self.made.strftime("%Y%j%H%M%S"), self.number)
     }
 
-    /// What identifies a UNIX file or directory in its name. Assumed: the archid, or else a README's
-    /// base name.
+    /// What identifies a UNIX file or directory in its name. Assumed: the archid, or else a
+    /// README's base name.
     pub fn unix_id(
         &self,
         path: &UnixPath,
@@ -185,28 +192,32 @@ impl EntryNamer {
         file_type: Option<FileType>,
     ) -> String {
         match archid {
-            Some(archid) => archid.0.clone(),
+            Some(archid) => archid.as_str().to_owned(),
             None if file_type == Some(FileType::Readme) => path.recorded().base_name().to_owned(),
             None => self.stamp(),
         }
     }
 
+    /// The path of the entry in the package. `id` is a data set's name, or a [`Self::unix_id`].
     pub fn entry_name(
         &self,
         id: &str,
         file_type: Option<FileType>,
         subdirectory: Option<&Subdirectory>,
     ) -> Result<EntryName> {
-        let folder = subdirectory.map_or_else(String::new, |Subdirectory(name)| format!("{name}/"));
+        let folder = match subdirectory {
+            Some(Subdirectory(name)) => format!("{name}/"),
+            None => String::new(),
+        };
         let numbered = format!("S{:04}.{id}", self.number);
-        let name: EntryName = match file_type {
+        let path = match file_type {
             Some(FileType::Readme) => format!("{folder}{numbered}"),
             Some(FileType::Relfile) => format!("SMPRELF/{id}.pax.Z"),
             Some(file_type) => format!("{file_type}/{numbered}.pax.Z"),
             None => format!("{folder}{numbered}.pax.Z"),
-        }
-        .parse()?;
-        if name.0.split('/').any(|part| part.len() > UnixPath::COMPONENT) {
+        };
+        let name: EntryName = path.parse()?;
+        if name.as_str().split('/').any(|part| part.len() > UnixPath::COMPONENT) {
             return Err(fault!(BadValue, "`{name}` is too long to be a file name")
                 .hint("give a shorter archid"));
         }

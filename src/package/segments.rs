@@ -2,27 +2,35 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::{EntryName, Stored};
-use crate::diagnostic::{Error, Result, fault};
+use crate::diagnostic::{Error, Result, bail};
 use crate::format::hash::Hasher;
 use crate::sys;
 
+/// The `M` of `SEGMENT=nM`. Assumed from IBM's example, in which 12M is 12,288,000 bytes.
+const BYTES_PER_M: u64 = 1_024_000;
+/// The values that the `n` may have.
+const M_COUNTS: RangeInclusive<u64> = 1..=9_999;
+
 /// The value of `SEGMENT=nM`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct SegmentSize(u64);
+pub struct SegmentSize {
+    bytes: u64,
+}
 
 impl FromStr for SegmentSize {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        /// Assumed from IBM's example, in which 12M is 12,288,000 bytes.
-        const M: u64 = 1_024_000;
         let count = text.strip_suffix(['M', 'm']).and_then(|digits| digits.parse::<u64>().ok());
-        let size = count.filter(|count| (1..=9_999).contains(count)).map(|count| Self(count * M));
-        size.ok_or_else(|| fault!(BadValue, "`{text}` is not a segment size from 1M to 9999M"))
+        match count {
+            Some(count) if M_COUNTS.contains(&count) => Ok(Self { bytes: count * BYTES_PER_M }),
+            _ => bail!(BadValue, "`{text}` is not a segment size from 1M to 9999M"),
+        }
     }
 }
 
@@ -30,12 +38,15 @@ impl FromStr for SegmentSize {
 pub struct SegmentWriter {
     directory: PathBuf,
     name: EntryName,
+    /// What the names of the segments start with.
     stamp: String,
-    limit: u64,
+    segment_bytes: u64,
     file: File,
     whole: Hasher,
-    /// One for each segment after the first, whose hash is that of the whole so far.
+    /// The hash of the segment being written. The first segment needs none, since its hash is that
+    /// of the whole so far.
     current: Option<Hasher>,
+    /// The hashes of the segments that are full.
     done: Vec<Hasher>,
 }
 
@@ -52,7 +63,7 @@ impl SegmentWriter {
             directory: directory.to_owned(),
             name: name.clone(),
             stamp,
-            limit: size.map_or(u64::MAX, |size| size.0),
+            segment_bytes: size.map_or(u64::MAX, |size| size.bytes),
             whole: Hasher::default(),
             current: None,
             done: Vec::new(),
@@ -69,14 +80,24 @@ impl SegmentWriter {
         self.directory.join(name.as_str())
     }
 
+    /// How many bytes the segment being written has.
+    fn filled(&self) -> u64 {
+        self.current.as_ref().unwrap_or(&self.whole).size()
+    }
+
+    fn start_next_segment(&mut self) -> io::Result<()> {
+        let full = self.current.take().unwrap_or_else(|| self.whole.clone());
+        self.done.push(full);
+        self.current = Some(Hasher::default());
+        self.file = File::create_new(self.interim_path(self.done.len()))?;
+        Ok(())
+    }
+
     /// Gives the whole, and its segments if it was cut.
     pub fn finish(mut self) -> Result<(Stored, Vec<Stored>)> {
-        let stored = |name, hasher: &Hasher| Stored {
-            name,
-            size: Some(hasher.size()),
-            hash: Some(hasher.hash()),
-        };
-        self.done.extend(self.current.take());
+        if let Some(last) = self.current.take() {
+            self.done.push(last);
+        }
         let mut segments = Vec::new();
         for (index, hasher) in self.done.iter().enumerate() {
             let name =
@@ -88,23 +109,23 @@ impl SegmentWriter {
     }
 }
 
+fn stored(name: EntryName, hasher: &Hasher) -> Stored {
+    Stored { name, size: Some(hasher.size()), hash: Some(hasher.hash()) }
+}
+
 impl Write for SegmentWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         sys::check_interrupt()?;
-        let mut filled = self.current.as_ref().unwrap_or(&self.whole).size();
-        if filled == self.limit && !bytes.is_empty() {
-            self.done.push(
-                self.current.replace(Hasher::default()).unwrap_or_else(|| self.whole.clone()),
-            );
-            self.file = File::create_new(self.interim_path(self.done.len()))?;
-            filled = 0;
+        if self.filled() == self.segment_bytes && !bytes.is_empty() {
+            self.start_next_segment()?;
         }
-        let count =
-            self.file.write(&bytes[..(self.limit - filled).min(bytes.len() as u64) as usize])?;
-        self.current
-            .iter_mut()
-            .chain([&mut self.whole])
-            .for_each(|hasher| hasher.update(&bytes[..count]));
+        let room = self.segment_bytes - self.filled();
+        let fitting = room.min(bytes.len() as u64) as usize;
+        let count = self.file.write(&bytes[..fitting])?;
+        if let Some(current) = &mut self.current {
+            current.update(&bytes[..count]);
+        }
+        self.whole.update(&bytes[..count]);
         Ok(count)
     }
 
