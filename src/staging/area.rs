@@ -15,34 +15,39 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::lock::is_still_at;
-use super::paths::{listing, lookup, parent};
+use super::ownership::OWNER_ALL;
+use super::paths::{exists, listing, parent};
 use crate::sys;
 
 const PREFIX: &str = ".gimzip-staging-";
+const KEPT_PREFIX: &str = ".gimzip-kept-";
 pub const LOCK: &str = "lock";
 pub const JOURNAL: &str = "journal";
-/// Only its owner can enter it, since what it holds may be about to replace a private file.
+/// Only the owner can enter this folder, since what it holds may be about to replace a private
+/// file.
 const FILES: &str = "files";
 
+/// Whether a directory with this name is a staging area.
 pub fn is_area(name: &OsStr) -> bool {
     name.as_encoded_bytes().starts_with(PREFIX.as_bytes())
 }
 
-/// Removed on drop, unless it has a journal that is still to be dealt with.
+/// A staging area. It is removed on drop, unless it has a journal that is still to be dealt with.
 pub struct Area {
     path: PathBuf,
-    slots: usize,
+    paths_given: usize,
     lock: Arc<File>,
 }
 
 impl Area {
-    /// It shares the lock of `sibling` if it can, so that thousands of areas need few open files.
+    /// Makes an area in `home`. It shares the lock of `sibling` if it can, so that thousands of
+    /// areas need few open files.
     pub fn create(home: &Path, sibling: Option<&Self>) -> io::Result<Self> {
         sys::defer_interrupts();
         loop {
             let directory = tempfile::Builder::new().prefix(PREFIX).tempdir_in(home)?;
             if let Some(lock) = take_lock(&directory.path().join(LOCK), sibling)? {
-                let area = Self { path: directory.keep(), slots: 0, lock };
+                let area = Self { path: directory.keep(), paths_given: 0, lock };
                 sys::create_private_directory(&area.path.join(FILES))?;
                 return Ok(area);
             }
@@ -51,22 +56,22 @@ impl Area {
 
     /// Takes over the area at `path`, whose lock file is `lock`.
     pub fn adopt(path: PathBuf, lock: File) -> Self {
-        Self { path, slots: 0, lock: Arc::new(lock) }
+        Self { path, paths_given: 0, lock: Arc::new(lock) }
     }
 
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    /// The directory that the area lies in. Its steps change nothing outside that.
+    /// The directory that the area lies in. Its steps change nothing outside that directory.
     pub fn home(&self) -> &Path {
         parent(&self.path)
     }
 
     /// A path in the area that nothing has used.
-    pub fn slot(&mut self) -> PathBuf {
-        self.slots += 1;
-        self.path.join(FILES).join(self.slots.to_string())
+    pub fn new_path(&mut self) -> PathBuf {
+        self.paths_given += 1;
+        self.path.join(FILES).join(self.paths_given.to_string())
     }
 
     /// Where step `number` keeps the file that it replaces or removes.
@@ -77,10 +82,11 @@ impl Area {
     /// Where old files go that can't be put back. It lies beside the area, and outlasts it.
     pub fn kept_folder(&self) -> PathBuf {
         let name = self.path.file_name().unwrap_or_default().to_string_lossy();
-        self.path.with_file_name(name.replacen(PREFIX, ".gimzip-kept-", 1))
+        self.path.with_file_name(name.replacen(PREFIX, KEPT_PREFIX, 1))
     }
 }
 
+/// Makes and locks the lock file of a new area.
 /// `None` if another run has found the new area unlocked, and is removing it.
 fn take_lock(path: &Path, sibling: Option<&Area>) -> io::Result<Option<Arc<File>>> {
     use io::ErrorKind::{AlreadyExists, NotFound};
@@ -98,12 +104,16 @@ fn take_lock(path: &Path, sibling: Option<&Area>) -> io::Result<Option<Arc<File>
         Err(TryLockError::Error(error)) if !sys::lacks_locks(&error) => return Err(error),
         _ => {}
     }
-    Ok(is_still_at(&file, path)?.then(|| Arc::new(file)))
+    if !is_still_at(&file, path)? {
+        return Ok(None);
+    }
+    Ok(Some(Arc::new(file)))
 }
 
 impl Drop for Area {
     fn drop(&mut self) {
-        if !matches!(lookup(&self.path.join(JOURNAL)), Ok(None)) {
+        let may_have_journal = exists(&self.path.join(JOURNAL)).unwrap_or(true);
+        if may_have_journal {
             return;
         }
         // What can't be removed is in nobody's way, and the next run tries again.
@@ -115,7 +125,7 @@ impl Drop for Area {
 
 /// Restored trees may have read-only directories, from which nothing can be removed.
 fn make_removable(directory: &Path) -> io::Result<()> {
-    sys::set_mode(directory, 0o700)?;
+    sys::set_mode(directory, OWNER_ALL)?;
     for (name, kind) in listing(directory)? {
         if kind.is_dir() {
             make_removable(&directory.join(name))?;

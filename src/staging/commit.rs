@@ -8,41 +8,43 @@ use crate::diagnostic::{Error, Locate, Result};
 use crate::sys;
 
 /// The steps of one area.
-pub(super) struct Batch {
+pub(super) struct AreaSteps {
     pub area: Area,
     pub steps: Vec<Step>,
 }
 
-/// Output that is ready to be put in place. Dropped, it leaves everything as it was.
+/// Output that is ready to be put in place. Dropping it leaves every destination as it was.
 pub struct Commit {
-    pub(super) batches: Vec<Batch>,
-    /// After `batches`, whose areas must be gone before another run gets in.
+    pub(super) areas: Vec<AreaSteps>,
+    /// Declared last and so dropped last: the areas must be gone before another run gets in.
     pub(super) _locks: Vec<Lock>,
 }
 
 impl Commit {
-    /// Syncs what was staged, and puts all of it in place or none. Not for a dry run.
+    /// Syncs what was staged, and puts all of it in place or none. A dry run must not call this.
     pub fn carry_out(mut self, listener: &dyn Listener) -> Result<()> {
-        self.batches.retain(|batch| !batch.steps.is_empty());
-        for Batch { area, steps } in &self.batches {
+        self.areas.retain(|area| !area.steps.is_empty());
+        for AreaSteps { area, steps } in &self.areas {
             journal::draft(area, steps).in_file(area.home())?;
             sync::tree(area.path()).in_file(area.home())?;
             sys::check_interrupt()?;
         }
-        // One at a time, so that after a kill no later batch is in place without the earlier ones.
-        if let Err(error) = self.batches.iter().try_for_each(Batch::take_steps) {
-            return Err(self.undo(error, listener));
+        // One at a time, so that after a kill no later area is in place without the earlier ones.
+        for area in &self.areas {
+            if let Err(error) = area.take_steps() {
+                return Err(self.undo(error, listener));
+            }
         }
-        for Batch { area, steps } in &self.batches {
-            // The work is in place by now, and what is left over the next run clears.
+        for AreaSteps { area, steps } in &self.areas {
+            // The work is in place by now, and the next run clears whatever is left over.
             let _ = conclude(area, steps);
         }
         Ok(())
     }
 
-    /// Gives `cause`, and says so if the work could not be undone.
+    /// Undoes the steps of every area. Returns `cause`, with a hint if that fails too.
     fn undo(&self, cause: Error, listener: &dyn Listener) -> Error {
-        for Batch { area, steps } in self.batches.iter().rev() {
+        for AreaSteps { area, steps } in self.areas.iter().rev() {
             if let Err(error) = roll_back(area, steps, listener) {
                 return cause.hint(format!(
                     "undoing the work failed too ({error}), so the next run in {} will see to it",
@@ -54,7 +56,8 @@ impl Commit {
     }
 }
 
-impl Batch {
+impl AreaSteps {
+    /// Takes every step that can be undone. Pruning is left to [`conclude`].
     fn take_steps(&self) -> Result<()> {
         let home = self.area.home();
         journal::activate(&self.area).in_file(home)?;

@@ -7,23 +7,38 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use super::Listener;
 use super::paths::missing_ancestors;
+use super::{Listener, sync};
 use crate::diagnostic::{Locate, Result};
 use crate::sys::{self, FileId};
 
 /// The directories that this process has locked. Locking one again would wait for ever.
-fn held() -> MutexGuard<'static, Vec<FileId>> {
-    static HELD: Mutex<Vec<FileId>> = Mutex::new(Vec::new());
-    HELD.lock().unwrap_or_else(PoisonError::into_inner)
+fn locked_directories() -> MutexGuard<'static, Vec<FileId>> {
+    static LOCKED: Mutex<Vec<FileId>> = Mutex::new(Vec::new());
+    LOCKED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Released on drop, or when the process ends in any way.
+/// A lock on a directory. It is released on drop, or when the process ends in any way.
 #[derive(Default)]
 pub struct Lock {
     /// The directories that had to be made, outermost first. Those still empty are removed again.
     made: Vec<PathBuf>,
-    held: Option<(File, FileId)>,
+    /// `None` if there is no directory, or another lock of this process already covers it.
+    held: Option<LockedDirectory>,
+}
+
+struct LockedDirectory {
+    /// The lock lasts for as long as this file is open.
+    _file: File,
+    id: FileId,
+}
+
+/// How a wait for a lock has ended.
+#[derive(PartialEq, Eq)]
+enum Attempt {
+    Locked,
+    /// The directory was removed or replaced meanwhile, so the caller must start again.
+    DirectoryGone,
 }
 
 type TryLock = fn(&File) -> Result<(), TryLockError>;
@@ -37,8 +52,8 @@ impl Lock {
             let missing = missing_ancestors(directory).in_file(directory)?;
             lock.made.extend(missing.into_iter().map(Path::to_owned));
             fs::create_dir_all(directory).in_file(directory)?;
-            if lock.acquire(directory, File::try_lock, listener)? {
-                super::sync::new_directories(&lock.made)?;
+            if lock.acquire(directory, File::try_lock, listener)? == Attempt::Locked {
+                sync::new_directories(&lock.made)?;
                 return Ok(lock);
             }
         }
@@ -47,45 +62,50 @@ impl Lock {
     /// Locks `directory` for reading, if it exists.
     pub fn shared(directory: &Path, listener: &dyn Listener) -> Result<Self> {
         let mut lock = Self::default();
-        while directory.is_dir() && !lock.acquire(directory, File::try_lock_shared, listener)? {}
+        while directory.is_dir() {
+            if lock.acquire(directory, File::try_lock_shared, listener)? == Attempt::Locked {
+                break;
+            }
+        }
         Ok(lock)
     }
 
-    /// Says `false` if the directory was removed while we waited.
     fn acquire(
         &mut self,
         directory: &Path,
         try_lock: TryLock,
         listener: &dyn Listener,
-    ) -> Result<bool> {
+    ) -> Result<Attempt> {
         let file = match File::open(directory) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(false),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                return Ok(Attempt::DirectoryGone);
+            }
             opened => opened.in_file(directory)?,
         };
         let id = FileId::of(&file.metadata().in_file(directory)?);
-        if held().contains(&id) {
-            return Ok(true);
+        if locked_directories().contains(&id) {
+            return Ok(Attempt::Locked);
         }
-        // Any other failure is that of a network file system, which can't lock a directory.
+        // Any other failure comes from a network file system, which can't lock a directory.
         let is_taken = || matches!(try_lock(&file), Err(TryLockError::WouldBlock));
         wait_while(is_taken, directory, listener)?;
         if !is_still_at(&file, directory).in_file(directory)? {
-            return Ok(false);
+            return Ok(Attempt::DirectoryGone);
         }
-        held().push(id);
-        self.held = Some((file, id));
-        Ok(true)
+        locked_directories().push(id);
+        self.held = Some(LockedDirectory { _file: file, id });
+        Ok(Attempt::Locked)
     }
 }
 
 impl Drop for Lock {
     fn drop(&mut self) {
         for directory in self.made.iter().rev() {
-            // This fails for one that was filled, as it should.
+            // This fails for a directory that has been filled, which is meant to stay.
             let _ = fs::remove_dir(directory);
         }
-        if let Some((_, id)) = &self.held {
-            held().retain(|other| other != id);
+        if let Some(held) = &self.held {
+            locked_directories().retain(|id| *id != held.id);
         }
     }
 }

@@ -1,19 +1,20 @@
 //! Output that is put in place file by file, and yet whole or not at all.
 //!
-//! A [`Transaction`] takes a [`Placement`] for each destination, and gives a path in a hidden *area*
-//! at which to write it. When all is written, it compares what is staged with what is there, and
-//! makes a [`commit::Commit`]: a list of small steps, nearly all of them renames of one file. The commit
-//! writes the steps to a journal in the area, takes them, and undoes them if one fails.
+//! A [`Transaction`] takes a [`Placement`] for each destination, and gives a path in a hidden
+//! *area* at which to write it. When all is written, it compares what is staged with what is there,
+//! and makes a [`commit::Commit`]: a list of small steps, nearly all of them renames of one file.
+//! The commit writes the steps to a journal in the area, takes them, and undoes them if one fails.
 //!
 //! No existing directory is ever replaced, so it keeps its identity and whatever else is in it.
 //! If a run is killed, [`Recovery`] lets the next one undo the steps of its journal. A [`Lock`]
 //! keeps two runs off one directory.
 //!
-//! For example, a restore changes the libraries `store/A` and `store/B`. Those are its *destinations*.
-//! Both have `store` for their *top*, the highest directory that may hold their area. It is writable
-//! and on their mount, so it becomes their *home*: they share the area `store/.gimzip-staging-x`, and
-//! one journal, whose paths are relative to `store`. If `store/B` were a mount point, no file could be
-//! renamed into it from there, and it would be a home of its own.
+//! For example, a restore changes the libraries `store/A` and `store/B`. Those are its
+//! *destinations*. Both have `store` for their *top*, the highest directory that may hold their
+//! area. It is writable and on their mount, so it becomes their *home*: they share the area
+//! `store/.gimzip-staging-x`, and one journal, whose paths are relative to `store`. If `store/B`
+//! were a mount point, no file could be renamed into it from there, and it would be a home of its
+//! own.
 
 mod area;
 mod commit;
@@ -24,6 +25,7 @@ mod nesting;
 mod ownership;
 mod paths;
 mod placement;
+mod planner;
 mod recovery;
 mod rollback;
 mod step;
@@ -44,9 +46,9 @@ use std::path::Path;
 
 use crate::diagnostic::Error;
 
-/// Is told what the user should know, but what does not stop the work.
+/// Receives what the user should know, when it does not stop the work.
 pub trait Listener: Sync {
-    /// Another run has `directory`, and this one starts to wait for it.
+    /// Another run has locked `directory`, and this one starts to wait for it.
     fn waiting(&self, directory: &Path);
 
     fn note(&self, note: Error);

@@ -4,7 +4,8 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::paths::{have_same_bytes, listing, lookup, missing_ancestors, parent};
+use super::ownership::OWNER_ALL;
+use super::paths::{exists, have_same_bytes, listing, lookup, missing_ancestors, parent};
 use super::{Placement, Replaceable};
 use crate::diagnostic::{Error, Locate, Result, fault};
 use crate::sys::{self, Ownership};
@@ -17,15 +18,15 @@ pub struct Output {
 
 impl Output {
     /// Whether this output and `inner`, which lies inside it, would both make the same name.
-    pub fn meets(&self, inner: &Self) -> Result<bool> {
-        let (ours, theirs) = (&self.placement.destination, &inner.placement.destination);
-        let missing = missing_ancestors(theirs).in_file(theirs)?;
-        let first_new = missing.first().copied().unwrap_or(theirs);
-        Ok(match first_new.strip_prefix(ours) {
-            Ok(relative) => self.staged.join(relative).symlink_metadata().is_ok(),
-            // The first new directory lies above this destination, so both would make that.
-            Err(_) => true,
-        })
+    pub fn collides_with(&self, inner: &Self) -> Result<bool> {
+        let inner_destination = &inner.placement.destination;
+        let missing = missing_ancestors(inner_destination).in_file(inner_destination)?;
+        let first_new = missing.first().copied().unwrap_or(inner_destination);
+        let Ok(relative) = first_new.strip_prefix(&self.placement.destination) else {
+            // The first new directory lies above this destination, so both outputs would make it.
+            return Ok(true);
+        };
+        Ok(self.staged.join(relative).symlink_metadata().is_ok())
     }
 
     /// Moves what is staged for `inner` into what is staged here, so that one merge places both.
@@ -35,22 +36,22 @@ impl Output {
             return Err(written_twice(destination));
         }
         let relative = destination.strip_prefix(&self.placement.destination).unwrap_or(destination);
-        let mut shown = self.placement.destination.clone();
+        let mut final_path = self.placement.destination.clone();
         let mut folder = self.staged.clone();
         for name in parent(relative) {
-            check_directory(&folder, &shown, destination)?;
+            check_directory(&folder, &final_path, destination)?;
             folder.push(name);
-            shown.push(name);
-            if lookup(&folder).in_file(&shown)?.is_none() {
-                while_open(parent(&folder), || fs::create_dir(&folder)).in_file(&shown)?;
+            final_path.push(name);
+            if !exists(&folder).in_file(&final_path)? {
+                while_writable(parent(&folder), || fs::create_dir(&folder)).in_file(&final_path)?;
             }
         }
-        check_directory(&folder, &shown, destination)?;
-        fold(&inner.staged, &self.staged.join(relative), destination)?;
-        if let (Replaceable::Only(ours), Replaceable::Only(theirs)) =
-            (&mut self.placement.replaceable, inner.placement.replaceable)
+        check_directory(&folder, &final_path, destination)?;
+        merge_staged(&inner.staged, &self.staged.join(relative), destination)?;
+        if let Replaceable::Only(snapshot) = &mut self.placement.replaceable
+            && let Replaceable::Only(inner_snapshot) = inner.placement.replaceable
         {
-            ours.include(relative, theirs);
+            snapshot.include(relative, inner_snapshot);
         }
         Ok(())
     }
@@ -61,47 +62,48 @@ fn written_twice(path: &Path) -> Error {
         .hint("give one of them another place")
 }
 
-/// Refuses `inner` unless what is `staged` to become `shown` is a directory that can hold it.
-fn check_directory(staged: &Path, shown: &Path, inner: &Path) -> Result<()> {
-    let found = fs::symlink_metadata(staged).in_file(shown)?;
+/// Refuses `inner` unless what is `staged` to become `final_path` is a directory that can hold it.
+fn check_directory(staged: &Path, final_path: &Path, inner: &Path) -> Result<()> {
+    let found = fs::symlink_metadata(staged).in_file(final_path)?;
     if found.is_symlink() {
         return Err(fault!(
             UnsafeName,
             "{} would be written through the symbolic link {}",
             inner.display(),
-            shown.display()
+            final_path.display()
         ));
     }
-    if found.is_dir() { Ok(()) } else { Err(written_twice(shown)) }
+    if found.is_dir() { Ok(()) } else { Err(written_twice(final_path)) }
 }
 
-/// Moves `from` to `to`, which is to become `shown`. What both have must be the same.
-fn fold(from: &Path, to: &Path, shown: &Path) -> Result<()> {
-    let ours = fs::symlink_metadata(from).in_file(shown)?;
-    let Some(theirs) = lookup(to).in_file(shown)? else {
-        return move_staged(from, to).in_file(shown);
+/// Moves `from` to `to`, which is to become `final_path`. What both have must be the same.
+fn merge_staged(from: &Path, to: &Path, final_path: &Path) -> Result<()> {
+    let incoming = fs::symlink_metadata(from).in_file(final_path)?;
+    let Some(present) = lookup(to).in_file(final_path)? else {
+        return move_staged(from, to).in_file(final_path);
     };
-    let is_same = if ours.is_dir() && theirs.is_dir() {
-        sys::set_mode(from, 0o700).in_file(shown)?;
-        for name in listing(from).in_file(shown)?.keys() {
-            fold(&from.join(name), &to.join(name), &shown.join(name))?;
+    if incoming.is_dir() && present.is_dir() {
+        sys::set_mode(from, OWNER_ALL).in_file(final_path)?;
+        for name in listing(from).in_file(final_path)?.keys() {
+            merge_staged(&from.join(name), &to.join(name), &final_path.join(name))?;
         }
-        true
-    } else if ours.is_file() && theirs.is_file() {
-        have_same_bytes(from, to).in_file(shown)?
+        return Ok(());
+    }
+    let is_same = if incoming.is_file() && present.is_file() {
+        have_same_bytes(from, to).in_file(final_path)?
     } else {
-        ours.is_symlink() && theirs.is_symlink() && fs::read_link(from)? == fs::read_link(to)?
+        incoming.is_symlink() && present.is_symlink() && fs::read_link(from)? == fs::read_link(to)?
     };
-    if is_same { Ok(()) } else { Err(written_twice(shown)) }
+    if is_same { Ok(()) } else { Err(written_twice(final_path)) }
 }
 
 fn move_staged(from: &Path, to: &Path) -> io::Result<()> {
     let metadata = fs::symlink_metadata(from)?;
     // A directory can change parents only while it is writable.
     if metadata.is_dir() {
-        sys::set_mode(from, 0o700)?;
+        sys::set_mode(from, OWNER_ALL)?;
     }
-    while_open(parent(to), || fs::rename(from, to))?;
+    while_writable(parent(to), || fs::rename(from, to))?;
     if metadata.is_dir() {
         sys::set_mode(to, Ownership::of(&metadata).mode)?;
     }
@@ -109,11 +111,11 @@ fn move_staged(from: &Path, to: &Path) -> io::Result<()> {
 }
 
 /// Lets `change` add to a staged directory, which keeps the mode and time that its archive gave it.
-fn while_open(directory: &Path, change: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
+fn while_writable(directory: &Path, change: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
     let metadata = fs::metadata(directory)?;
-    let properties = Ownership::of(&metadata);
-    sys::set_mode(directory, properties.mode | 0o700)?;
+    let ownership = Ownership::of(&metadata);
+    sys::set_mode(directory, ownership.mode | OWNER_ALL)?;
     change()?;
-    sys::set_mode(directory, properties.mode)?;
+    sys::set_mode(directory, ownership.mode)?;
     sys::set_modified(directory, sys::modified(&metadata))
 }

@@ -6,6 +6,8 @@ use std::path::Path;
 
 use crate::sys::{self, Ownership};
 
+/// The bits that let the owner of a directory list, change and enter it.
+pub(super) const OWNER_ALL: u32 = 0o700;
 const SET_GROUP_ID: u32 = 0o2000;
 
 /// Gives the staged file `new` the mode, owner and group of the file `old`, which it succeeds.
@@ -20,7 +22,7 @@ pub fn inherit_mode(new: &Path, old: &Path) -> io::Result<()> {
 
 pub(super) fn inherit(new: &Path, old: Ownership) -> io::Result<()> {
     let mut mode = old.mode;
-    // Only root may give a file away, but any member of its group may keep that.
+    // Only root may give a file away, but a member of the file's group may set that group.
     if sys::set_owner(new, old.uid, old.gid).is_err() {
         let _ = sys::set_group(new, old.gid);
         // Under another owner, a set-id bit would grant other rights.
@@ -29,14 +31,14 @@ pub(super) fn inherit(new: &Path, old: Ownership) -> io::Result<()> {
     sys::set_mode(new, mode)
 }
 
-/// If `directory` hands its group on to new files, gives that to all that is `staged` for it.
+/// If `directory` hands its group on to new files, gives that group to everything in `staged`.
 pub(super) fn adopt_group(staged: &Path, directory: &Path) -> io::Result<()> {
     let Ownership { mode, gid, .. } = Ownership::of(&fs::metadata(directory)?);
     if mode & SET_GROUP_ID == 0 || Ownership::of(&fs::metadata(staged)?).gid == gid {
         return Ok(());
     }
     for entry in walkdir::WalkDir::new(staged) {
-        // A user outside the group can't, and the files then stay in their own.
+        // This fails for a user outside the group, and the files then keep the user's group.
         let _ = sys::set_group(entry?.path(), gid);
     }
     Ok(())

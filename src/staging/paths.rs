@@ -1,4 +1,4 @@
-//! Finding out what a path is, with no failure taken for absence.
+//! Finding out what is at a path. A failure to look is an error, and never means "nothing".
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -45,8 +45,13 @@ pub fn common_ancestor(a: &Path, b: &Path) -> PathBuf {
 pub fn lookup(path: &Path) -> io::Result<Option<Metadata>> {
     match fs::symlink_metadata(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-        other => other.map(Some),
+        found => found.map(Some),
     }
+}
+
+/// Whether anything is at `path` itself, even a link that leads nowhere.
+pub(super) fn exists(path: &Path) -> io::Result<bool> {
+    Ok(lookup(path)?.is_some())
 }
 
 /// Whether `path` itself is a directory, and not a link to one.
@@ -71,12 +76,13 @@ pub fn have_same_bytes(a: &Path, b: &Path) -> io::Result<bool> {
     let mut a = BufReader::new(File::open(a)?);
     let mut b = BufReader::new(File::open(b)?);
     loop {
-        let (ours, theirs) = (a.fill_buf()?, b.fill_buf()?);
-        let count = ours.len().min(theirs.len());
+        let from_a = a.fill_buf()?;
+        let from_b = b.fill_buf()?;
+        let count = from_a.len().min(from_b.len());
         if count == 0 {
-            return Ok(ours.len() == theirs.len());
+            return Ok(from_a.len() == from_b.len());
         }
-        if ours[..count] != theirs[..count] {
+        if from_a[..count] != from_b[..count] {
             return Ok(false);
         }
         a.consume(count);
@@ -98,7 +104,7 @@ pub(super) fn parent(path: &Path) -> &Path {
 pub(super) fn missing_ancestors(path: &Path) -> io::Result<Vec<&Path>> {
     let mut missing = Vec::new();
     for ancestor in path.ancestors() {
-        if ancestor.as_os_str().is_empty() || lookup(ancestor)?.is_some() {
+        if ancestor.as_os_str().is_empty() || exists(ancestor)? {
             break;
         }
         missing.push(ancestor);

@@ -3,14 +3,15 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
-use super::paths::{join, lookup};
+use super::paths::{join, lookup, parent};
 use crate::diagnostic::{Locate, Result};
 use crate::sys::Version;
 
 /// A staged file takes the place of its destination, and a staged directory is merged into it.
 #[derive(Clone, Debug)]
 pub struct Placement {
-    /// A resolved path. The other paths here are relative to it, so it is itself the empty one.
+    /// A resolved path. In `replaceable` and `obsolete`, paths are relative to the destination,
+    /// and the empty path is the destination itself.
     pub destination: PathBuf,
     /// The highest directory in which to stage it. Destinations that share this share an area.
     pub top: PathBuf,
@@ -24,10 +25,10 @@ pub struct Placement {
 }
 
 impl Placement {
-    /// Replaces and removes nothing, and is staged beside `destination`.
+    /// A placement that replaces and removes nothing, and is staged beside `destination`.
     pub fn new(destination: PathBuf) -> Self {
         Self {
-            top: super::paths::parent(&destination).to_owned(),
+            top: parent(&destination).to_owned(),
             destination,
             replaceable: Replaceable::Only(Snapshot::default()),
             modes: Modes::Inherited,
@@ -40,7 +41,7 @@ impl Placement {
 /// The files that may be replaced or removed. Any other that is in the way stops the commit.
 #[derive(Clone, Debug)]
 pub enum Replaceable {
-    /// Those that the run has looked at, for as long as they stay as they were.
+    /// The files that the run has looked at, for as long as they stay as they were.
     Only(Snapshot),
     Any,
 }
@@ -56,10 +57,12 @@ pub enum Modes {
 
 /// Files under one destination, as they were when the run looked at them.
 #[derive(Clone, Debug, Default)]
-pub struct Snapshot(HashMap<PathBuf, Version>);
+pub struct Snapshot {
+    versions: HashMap<PathBuf, Version>,
+}
 
 impl Snapshot {
-    /// Of those of `files` that exist under `destination` and are no directories.
+    /// Records each of `files` that exists under `destination` and is not a directory.
     pub fn take(
         destination: &Path,
         files: impl IntoIterator<Item = impl Into<PathBuf>>,
@@ -74,22 +77,22 @@ impl Snapshot {
                 versions.insert(relative, Version::of(&found));
             }
         }
-        Ok(Self(versions))
+        Ok(Self { versions })
     }
 
-    /// Of a destination that is one file.
+    /// Records a destination that is one file.
     pub fn of_file(destination: &Path) -> Result<Self> {
         Self::take(destination, [""])
     }
 
     pub(super) fn get(&self, relative: &Path) -> Option<Version> {
-        self.0.get(relative).copied()
+        self.versions.get(relative).copied()
     }
 
     /// Adds the snapshot of a destination that lies at `relative` in this one.
     pub(super) fn include(&mut self, relative: &Path, inner: Self) {
-        for (path, version) in inner.0 {
-            self.0.insert(join(relative, &path), version);
+        for (path, version) in inner.versions {
+            self.versions.insert(join(relative, &path), version);
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Clearing up after runs that were killed. Their work stays if it was complete, and is undone if not.
+//! Clearing up after runs that were killed. Their work stays if it was complete, and is undone if
+//! not.
 
 use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
@@ -9,23 +10,26 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use super::area::{Area, JOURNAL, LOCK, is_area};
 use super::commit::conclude;
 use super::lock::{is_still_at, wait_while};
-use super::paths::{is_directory, listing, lookup, parent, resolve};
+use super::paths::{exists, is_directory, listing, lookup, parent, resolve};
 use super::rollback::roll_back;
-use super::step::Step;
 use super::{Listener, journal};
 use crate::diagnostic::{Locate, Result, bail, fault};
 use crate::sys::{self, Ownership};
 
-/// Remembers where it has looked, so that many paths under one directory cost one look at it.
+/// Finds the areas of killed runs. It remembers where it has looked, so that many paths under one
+/// directory cost one look at that directory.
 #[derive(Default)]
-pub struct Recovery(Mutex<HashSet<PathBuf>>);
+pub struct Recovery {
+    visited: Mutex<HashSet<PathBuf>>,
+}
 
 impl Recovery {
     fn visited(&self) -> MutexGuard<'_, HashSet<PathBuf>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.visited.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// For after a lock is taken, since the run that held it may have been killed.
+    /// Forgets where it has looked. Call this after taking a lock, since the run that held the lock
+    /// may have been killed.
     pub fn forget(&self) {
         self.visited().clear();
     }
@@ -105,23 +109,26 @@ fn recover_area(path: &Path, listener: &dyn Listener) -> Result<()> {
     }
     let lock = match open_lock(&path.join(LOCK)) {
         Ok(lock) => lock,
-        // It has gone meanwhile, or lies where we can't write. Without a journal it does no harm.
+        // The area has gone, or lies where we can't write. Without a journal it does no harm.
         Err(_) if !journal.exists() => return Ok(()),
         Err(error) => return Err(error).in_file(path),
     };
     let is_taken = || matches!(lock.try_lock(), Err(TryLockError::WouldBlock));
     wait_while(|| journal.exists() && is_taken(), parent(path), listener)?;
 
-    let (is_abandoned, found) = match lock.try_lock() {
+    let is_abandoned = match lock.try_lock() {
+        Ok(()) => true,
         Err(TryLockError::WouldBlock) => return Ok(()),
-        locked => (locked.is_ok(), lookup(&journal).in_file(&journal)?),
+        // Without locks, an area that has no journal can't be told from a live run's.
+        Err(TryLockError::Error(_)) => false,
     };
+    let journal_metadata = lookup(&journal).in_file(&journal)?;
     if !is_still_at(&lock, &path.join(LOCK)).in_file(path)? {
         return Ok(());
     }
-    match found {
+    match journal_metadata {
         Some(found) if journal::is_trusted(&found) => {
-            settle(&Area::adopt(path.to_owned(), lock), listener)?;
+            finish_or_undo(&Area::adopt(path.to_owned(), lock), listener)?;
         }
         Some(_) => listener.warn(
             fault!(Interrupted, "{} is unfinished work from elsewhere", path.display())
@@ -129,15 +136,15 @@ fn recover_area(path: &Path, listener: &dyn Listener) -> Result<()> {
         ),
         None if is_abandoned => {
             put_back_asides(path).in_file(path)?;
+            // Dropping an area removes it.
             drop(Area::adopt(path.to_owned(), lock));
         }
-        // Without locks, an area that has no journal can't be told from a live run's.
         None => {}
     }
     Ok(())
 }
 
-/// A run may have been killed before it made its lock file.
+/// Opens the lock file, or makes it if the run was killed before it could.
 fn open_lock(path: &Path) -> io::Result<File> {
     match lookup(path)? {
         Some(found) if found.is_file() => File::options().write(true).open(path),
@@ -161,36 +168,48 @@ fn warn_of_other_user(area: &Path, listener: &dyn Listener) -> Result<()> {
     Ok(())
 }
 
-fn settle(area: &Area, listener: &dyn Listener) -> Result<()> {
-    let (home, path) = (area.home(), area.path().join(JOURNAL));
+/// Lets the work of a killed run stay if it took every step, and undoes the work otherwise.
+fn finish_or_undo(area: &Area, listener: &dyn Listener) -> Result<()> {
+    let home = area.home();
+    let path = area.path().join(JOURNAL);
     let Some(steps) = journal::decode(&fs::read(&path).in_file(&path)?) else {
         bail!(System, "{} is damaged, or was written by a later release", path.display());
     };
     let mut is_complete = true;
     for (number, step) in steps.iter().enumerate() {
-        check_no_link(home, step)?;
-        is_complete &= !step.is_due(home, &area.backup(number)).in_file(home)?;
+        if let Some(source) = step.source() {
+            check_no_link(home, source)?;
+        }
+        check_no_link(home, step.target())?;
+        if step.is_pending(home, &area.backup(number)).in_file(home)? {
+            is_complete = false;
+        }
     }
-    let outcome = if is_complete {
+    let note = if is_complete {
         conclude(area, &steps)?;
-        "its work was complete, and stays"
+        fault!(
+            Interrupted,
+            "a run was killed while writing in {}: its work was complete, and stays",
+            home.display()
+        )
     } else {
         roll_back(area, &steps, listener)?;
-        "its work has been undone"
+        fault!(
+            Interrupted,
+            "a run was killed while writing in {}: its work has been undone",
+            home.display()
+        )
     };
-    listener.note(fault!(
-        Interrupted,
-        "a run was killed while writing in {}: {outcome}",
-        home.display()
-    ));
+    listener.note(note);
     Ok(())
 }
 
 /// A directory may have become a link since the kill, and a step must not follow it out of `home`.
-fn check_no_link(home: &Path, step: &Step) -> Result<()> {
-    for path in step.source().into_iter().chain([step.target()]) {
-        if let Some(link) = path.ancestors().skip(1).find(|folder| home.join(folder).is_symlink()) {
-            bail!(UnsafeName, "{} has become a symbolic link", home.join(link).display());
+fn check_no_link(home: &Path, relative: &Path) -> Result<()> {
+    for folder in relative.ancestors().skip(1) {
+        let path = home.join(folder);
+        if path.is_symlink() {
+            bail!(UnsafeName, "{} has become a symbolic link", path.display());
         }
     }
     Ok(())
@@ -204,7 +223,7 @@ fn put_back_asides(area: &Path) -> io::Result<()> {
     }
     for name in listing(&aside)?.keys() {
         let original = area.with_file_name(name);
-        if lookup(&original)?.is_none() {
+        if !exists(&original)? {
             fs::rename(aside.join(name), original)?;
         }
     }

@@ -8,14 +8,16 @@ use std::fs::{self, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use walkdir::WalkDir;
+
 use super::area::{Area, JOURNAL};
-use super::paths::{self, have_same_bytes, is_directory, join, lookup, parent};
+use super::paths::{self, exists, have_same_bytes, is_directory, join, lookup, parent};
 use super::step::{Step, change_mode, move_tree, remove_if_empty};
 use super::{Listener, journal, sync};
 use crate::diagnostic::{Locate, Result, fault, listing};
 use crate::sys::{self, FileId, Version};
 
-/// Undoes those of `steps` that were taken, and removes their journal.
+/// Undoes the steps that were taken, and removes their journal.
 pub fn roll_back(area: &Area, steps: &[Step], listener: &dyn Listener) -> Result<()> {
     let home = area.home();
     // Without a journal, no step was begun.
@@ -23,9 +25,9 @@ pub fn roll_back(area: &Area, steps: &[Step], listener: &dyn Listener) -> Result
     let mut rollback = Rollback {
         area,
         journal: Version::of(&journal),
-        cleared: HashSet::new(),
-        left: Vec::new(),
-        kept: Vec::new(),
+        cleared_directories: HashSet::new(),
+        edited_new_files: Vec::new(),
+        kept_old_files: Vec::new(),
     };
     for (number, step) in steps.iter().enumerate().rev() {
         rollback.undo(step, &area.backup(number))?;
@@ -39,49 +41,68 @@ pub fn roll_back(area: &Area, steps: &[Step], listener: &dyn Listener) -> Result
 
 struct Rollback<'a> {
     area: &'a Area,
-    /// It was written after everything that was staged.
+    /// The journal was written after everything that was staged, so a newer file is not ours.
     journal: Version,
     /// Directories from which somebody has removed a file that the steps know of.
-    cleared: HashSet<PathBuf>,
+    cleared_directories: HashSet<PathBuf>,
     /// New files that stay, because they have been changed.
-    left: Vec<PathBuf>,
+    edited_new_files: Vec<PathBuf>,
     /// Old files that could not go back.
-    kept: Vec<PathBuf>,
+    kept_old_files: Vec<PathBuf>,
 }
 
 impl Rollback<'_> {
     fn undo(&mut self, step: &Step, backup: &Path) -> Result<()> {
         let home = self.area.home();
         let target = &join(home, step.target());
-        let exists = |path: &Path| lookup(path).map(|found| found.is_some()).in_file(path);
         match step {
-            Step::Add { from, new, .. } if !exists(&home.join(from))? => {
-                self.take_back(target, &home.join(from), *new)?;
-            }
-            Step::Add { from, .. } if exists(backup)? && is_directory(target)? => {
-                self.take_back_entries(target, &home.join(from))?;
-            }
+            Step::Add { from, new, .. } => self.undo_add(target, &home.join(from), backup, *new)?,
             Step::Replace { from, new, .. } => {
                 let staged = &home.join(from);
-                if exists(backup)? && swap_back(target, staged, backup, *new).in_file(target)? {
+                if exists(backup).in_file(backup)?
+                    && swap_back(target, staged, backup, *new).in_file(target)?
+                {
                     return Ok(());
                 }
-                if !exists(staged)? {
+                if !exists(staged).in_file(staged)? {
                     self.take_back(target, staged, *new)?;
                 }
                 self.put_back(backup, step.target())?;
             }
             Step::Remove { .. } => self.put_back(backup, step.target())?,
-            Step::Move { from, .. } if exists(target)? => move_tree(target, &home.join(from))?,
+            Step::Move { from, .. } => {
+                if exists(target).in_file(target)? {
+                    move_tree(target, &home.join(from))?;
+                }
+            }
             Step::SetMode { before, after, .. } => change_mode(target, *after, *before)?,
             Step::MakeDirectory(_) => remove_if_empty(target),
-            _ => {}
+            Step::Prune(_) => {}
         }
         Ok(())
     }
 
+    /// The file `begun_flag` exists if the step began to move a directory entry by entry.
+    fn undo_add(
+        &mut self,
+        target: &Path,
+        staged: &Path,
+        begun_flag: &Path,
+        new: Version,
+    ) -> Result<()> {
+        let was_taken = !exists(staged).in_file(staged)?;
+        if was_taken {
+            return self.take_back(target, staged, new);
+        }
+        if exists(begun_flag).in_file(begun_flag)? && is_directory(target)? {
+            return self.take_back_entries(target, staged);
+        }
+        Ok(())
+    }
+
+    /// Notes that somebody has removed `path` since the steps were taken.
     fn note_removed(&mut self, path: &Path) {
-        self.cleared.extend(path.ancestors().skip(1).map(Path::to_owned));
+        self.cleared_directories.extend(path.ancestors().skip(1).map(Path::to_owned));
     }
 
     /// Moves what a step has put at `target` back to `staged`, if nobody has changed it.
@@ -93,16 +114,16 @@ impl Rollback<'_> {
         if self.is_untouched(target, &found, new).in_file(target)? {
             return move_tree(target, staged);
         }
-        self.left.push(target.to_owned());
+        self.edited_new_files.push(target.to_owned());
         Ok(())
     }
 
-    /// For a new directory that was being moved to `target` entry by entry.
+    /// Takes back a new directory that was being moved to `target` entry by entry.
     fn take_back_entries(&mut self, target: &Path, staged: &Path) -> Result<()> {
         for name in paths::listing(target).in_file(target)?.keys() {
             let path = target.join(name);
-            if self.was_written_since(&path, 0).in_file(&path)? {
-                self.left.push(path);
+            if self.has_newer_files(WalkDir::new(&path)).in_file(&path)? {
+                self.edited_new_files.push(path);
             } else {
                 move_tree(&path, &staged.join(name))?;
             }
@@ -115,12 +136,13 @@ impl Rollback<'_> {
         if !found.is_dir() {
             return Ok(Version::of(found) == new);
         }
-        Ok(Version::of(found).modified == new.modified && !self.was_written_since(path, 1)?)
+        let contents = WalkDir::new(path).min_depth(1);
+        Ok(Version::of(found).modified == new.modified && !self.has_newer_files(contents)?)
     }
 
-    /// Whether anything at least `depth` folders down in `top` is newer than the journal.
-    fn was_written_since(&self, top: &Path, depth: usize) -> io::Result<bool> {
-        for entry in walkdir::WalkDir::new(top).follow_root_links(false).min_depth(depth) {
+    /// Whether anything in `tree` is newer than the journal.
+    fn has_newer_files(&self, tree: WalkDir) -> io::Result<bool> {
+        for entry in tree.follow_root_links(false) {
             if self.journal.precedes(&fs::symlink_metadata(entry?.path())?) {
                 return Ok(true);
             }
@@ -128,61 +150,66 @@ impl Rollback<'_> {
         Ok(false)
     }
 
+    /// Returns the old file at `backup` to its place, or keeps it aside if that place has changed.
     fn put_back(&mut self, backup: &Path, relative: &Path) -> Result<()> {
         let target = &self.area.home().join(relative);
-        let is_vacant = lookup(target).in_file(target)?.is_none();
-        if lookup(backup).in_file(target)?.is_none() {
+        let is_vacant = !exists(target).in_file(target)?;
+        if !exists(backup).in_file(target)? {
             if is_vacant {
                 self.note_removed(target);
             }
             return Ok(());
         }
-        if !is_vacant {
-            if is_same_file(backup, target).in_file(target)? {
-                // The user has put it back already, as with `git checkout`.
-                self.left.pop_if(|left| left == target);
-                return Ok(());
-            }
-        } else if is_directory(parent(target)).in_file(target)?
-            && !self.cleared.contains(parent(target))
-        {
+        if is_vacant {
+            let folder = parent(target);
             // Where files were removed, a marker that came back would make the rest look whole.
-            return fs::rename(backup, target).in_file(target);
+            if is_directory(folder).in_file(target)? && !self.cleared_directories.contains(folder) {
+                return fs::rename(backup, target).in_file(target);
+            }
+        } else if have_same_contents(backup, target).in_file(target)? {
+            // The user has put it back already, as with `git checkout`.
+            self.edited_new_files.pop_if(|edited| edited == target);
+            return Ok(());
         }
-        let kept = self.area.kept_folder().join(relative);
-        if self.kept.is_empty() && lookup(&self.area.kept_folder())?.is_none() {
-            sys::create_private_directory(&self.area.kept_folder()).in_file(&kept)?;
+        self.keep_aside(backup, relative)
+    }
+
+    /// Moves an old file that can't go back into the folder of kept files.
+    fn keep_aside(&mut self, backup: &Path, relative: &Path) -> Result<()> {
+        let folder = self.area.kept_folder();
+        let kept = folder.join(relative);
+        if self.kept_old_files.is_empty() && !exists(&folder)? {
+            sys::create_private_directory(&folder).in_file(&kept)?;
         }
-        fs::create_dir_all(parent(&kept))
-            .and_then(|()| fs::rename(backup, &kept))
-            .in_file(&kept)?;
-        self.kept.push(relative.to_owned());
+        fs::create_dir_all(parent(&kept)).in_file(&kept)?;
+        fs::rename(backup, &kept).in_file(&kept)?;
+        self.kept_old_files.push(relative.to_owned());
         Ok(())
     }
 
     fn report(&self, listener: &dyn Listener) {
         let names = |paths: &[PathBuf]| listing(paths.iter().rev().map(|path| path.display()));
-        if !self.left.is_empty() {
+        if !self.edited_new_files.is_empty() {
             listener.warn(fault!(
                 SourceChanged,
                 "these were changed after an unfinished run wrote them, and stay as they are: {}",
-                names(&self.left)
+                names(&self.edited_new_files)
             ));
         }
-        if !self.kept.is_empty() {
+        if !self.kept_old_files.is_empty() {
             let warning = fault!(
                 SourceChanged,
                 "the places of these old files were changed after an unfinished run, so they are in {}: {}",
                 self.area.kept_folder().display(),
-                names(&self.kept)
+                names(&self.kept_old_files)
             );
             listener.warn(warning.hint("take what you need from there, and remove the folder"));
         }
     }
 }
 
-/// Puts `backup` in the place of the `new` file at `target` in one rename, so that the name is never
-/// vacant. Says `false` if that file is not there, or the file system has no hard links.
+/// Puts `backup` in the place of the `new` file at `target` in one rename, so that the name is
+/// never vacant. Returns `false` if that file is not there, or the file system has no hard links.
 fn swap_back(target: &Path, staged: &Path, backup: &Path, new: Version) -> io::Result<bool> {
     let Some(found) = lookup(target)? else { return Ok(false) };
     let is_the_old_file = FileId::of(&found) == FileId::of(&fs::symlink_metadata(backup)?);
@@ -190,14 +217,14 @@ fn swap_back(target: &Path, staged: &Path, backup: &Path, new: Version) -> io::R
         return Ok(false);
     }
     // With its staged file back, the step counts as not taken.
-    if lookup(staged)?.is_none() && fs::hard_link(target, staged).is_err() {
+    if !exists(staged)? && fs::hard_link(target, staged).is_err() {
         return Ok(false);
     }
     fs::rename(backup, target)?;
     Ok(true)
 }
 
-fn is_same_file(a: &Path, b: &Path) -> io::Result<bool> {
+fn have_same_contents(a: &Path, b: &Path) -> io::Result<bool> {
     if a.is_symlink() && b.is_symlink() {
         return Ok(fs::read_link(a)? == fs::read_link(b)?);
     }

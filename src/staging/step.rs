@@ -8,7 +8,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::ownership::inherit;
-use super::paths::{is_directory, join, listing, lookup};
+use super::paths::{exists, is_directory, join, listing, lookup};
 use crate::diagnostic::{Error, Locate, Result, fault};
 use crate::sys::{self, Ownership, Version};
 
@@ -66,7 +66,7 @@ impl Step {
         }
     }
 
-    /// The name that it moves something from.
+    /// The name that the step moves something from.
     pub fn source(&self) -> Option<&Path> {
         match self {
             Self::Add { from, .. } | Self::Replace { from, .. } | Self::Move { from, .. } => {
@@ -76,17 +76,18 @@ impl Step {
         }
     }
 
-    /// Whether it still has a file to move.
-    pub fn is_due(&self, home: &Path, backup: &Path) -> io::Result<bool> {
-        match (self, self.source()) {
-            (_, Some(from)) => Ok(lookup(&home.join(from))?.is_some()),
-            (Self::Remove { path, .. }, _) => {
-                Ok(lookup(backup)?.is_none() && lookup(&home.join(path))?.is_some())
+    /// Whether the step still has a file to move.
+    pub fn is_pending(&self, home: &Path, backup: &Path) -> io::Result<bool> {
+        match self {
+            Self::Add { from, .. } | Self::Replace { from, .. } | Self::Move { from, .. } => {
+                exists(&home.join(from))
             }
-            _ => Ok(false),
+            Self::Remove { path, .. } => Ok(!exists(backup)? && exists(&home.join(path))?),
+            Self::MakeDirectory(_) | Self::SetMode { .. } | Self::Prune(_) => Ok(false),
         }
     }
 
+    /// Takes the step. A file that it replaces or removes goes to `backup`.
     pub fn take(&self, home: &Path, backup: &Path) -> Result<()> {
         let target = &join(home, self.target());
         match self {
@@ -115,12 +116,13 @@ impl Step {
     }
 }
 
-/// One that holds other files is meant to stay, and an empty one that stays loses nothing.
+/// Failure is ignored: a directory that holds other files is meant to stay, and an empty one that
+/// stays does no harm.
 pub fn remove_if_empty(directory: &Path) {
     let _ = fs::remove_dir(directory);
 }
 
-/// Leaves alone what is not a directory with the mode `from`.
+/// Gives `directory` the mode `to`, but only if it is still a directory with the mode `from`.
 pub fn change_mode(directory: &Path, from: u32, to: u32) -> Result<()> {
     match lookup(directory).in_file(directory)? {
         Some(found) if found.is_dir() && Ownership::of(&found).mode == from => {
@@ -130,7 +132,7 @@ pub fn change_mode(directory: &Path, from: u32, to: u32) -> Result<()> {
     }
 }
 
-/// A file that is there, but not as the plan saw it, is a conflict.
+/// Whether there is a file at `path`. A file that is not as the plan saw it is a conflict.
 fn is_there_as_planned(path: &Path, planned: Version) -> Result<bool> {
     match lookup(path).in_file(path)? {
         None => Ok(false),
@@ -139,33 +141,40 @@ fn is_there_as_planned(path: &Path, planned: Version) -> Result<bool> {
     }
 }
 
-/// Renames `from`, and says `false` if it is a directory that has to move entry by entry. An overlay
-/// mount can't rename the directories of its lower layer, and without privileges not even new ones.
-fn try_rename(from: &Path, to: &Path) -> Result<bool> {
+#[derive(PartialEq, Eq)]
+enum Rename {
+    Done,
+    /// The directory has to move entry by entry. An overlay mount can't rename the directories of
+    /// its lower layer, and without privileges not even new ones.
+    Unsupported,
+}
+
+/// Renames `from` to `to`, which must be free.
+fn try_rename(from: &Path, to: &Path) -> Result<Rename> {
     match sys::rename_to_free_name(from, to) {
-        Ok(()) => Ok(true),
+        Ok(()) => Ok(Rename::Done),
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Err(conflict(to)),
         Err(error) if error.kind() == io::ErrorKind::CrossesDevices && is_directory(from)? => {
-            Ok(false)
+            Ok(Rename::Unsupported)
         }
         Err(error) => Err(error).in_file(to),
     }
 }
 
-/// If it has to go entry by entry, it first makes the file `sign`, which tells a rollback that a
-/// directory called `to` is ours although `from` is still there.
-fn add(from: &Path, to: &Path, sign: &Path) -> Result<()> {
-    if try_rename(from, to)? {
+/// Moves `from` to the free name `to`. Before a directory moves entry by entry, the file
+/// `begun_flag` is made. It tells a rollback that `to` is ours although `from` is still there.
+fn add(from: &Path, to: &Path, begun_flag: &Path) -> Result<()> {
+    if try_rename(from, to)? == Rename::Done {
         return Ok(());
     }
-    File::create_new(sign).in_file(to)?;
+    File::create_new(begun_flag).in_file(to)?;
     move_entries(from, to)
 }
 
 /// Moves a file or a directory, and goes on where an earlier try has stopped.
 pub fn move_tree(from: &Path, to: &Path) -> Result<()> {
     let was_begun = is_directory(from).in_file(from)? && is_directory(to).in_file(to)?;
-    if !was_begun && try_rename(from, to)? {
+    if !was_begun && try_rename(from, to)? == Rename::Done {
         return Ok(());
     }
     move_entries(from, to)
@@ -178,7 +187,8 @@ fn move_entries(from: &Path, to: &Path) -> Result<()> {
     for name in listing(from).in_file(from)?.keys() {
         move_tree(&from.join(name), &to.join(name))?;
     }
-    File::open(to).and_then(|moved| moved.set_modified(metadata.modified()?)).in_file(to)?;
+    let moved = File::open(to).in_file(to)?;
+    moved.set_modified(metadata.modified().in_file(to)?).in_file(to)?;
     remove_if_empty(from);
     Ok(())
 }

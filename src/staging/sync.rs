@@ -11,16 +11,16 @@ use crate::diagnostic::{Locate, Result};
 use crate::sys;
 
 /// Past this many files, one flush of the file system is quicker than a flush of each.
-const FEW: usize = 64;
+const MOST_SINGLE_FLUSHES: usize = 64;
 
 /// Flushes `top` and all that is in it.
 pub fn tree(top: &Path) -> io::Result<()> {
-    if !is_small_and_readable(top) && sys::sync_file_system(&File::open(top)?)? {
+    if !is_small_and_readable(top) && try_flush_file_system(top)? {
         return Ok(());
     }
     for entry in walkdir::WalkDir::new(top) {
         // A restored mode may deny even its owner, and then there is no way to flush the file.
-        match entry.map_err(io::Error::from).and_then(|entry| flush_entry(&entry)) {
+        match flush_entry(entry) {
             Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {}
             flushed => flushed?,
         }
@@ -29,13 +29,25 @@ pub fn tree(top: &Path) -> io::Result<()> {
 }
 
 fn is_small_and_readable(top: &Path) -> bool {
-    let is_readable =
-        |entry: walkdir::DirEntry| entry.path_is_symlink() || sys::is_readable(entry.path());
-    let mut entries = walkdir::WalkDir::new(top).into_iter().enumerate();
-    entries.all(|(index, entry)| index < FEW && entry.is_ok_and(is_readable))
+    for (index, entry) in walkdir::WalkDir::new(top).into_iter().enumerate() {
+        let Ok(entry) = entry else { return false };
+        if index >= MOST_SINGLE_FLUSHES {
+            return false;
+        }
+        if !entry.path_is_symlink() && !sys::is_readable(entry.path()) {
+            return false;
+        }
+    }
+    true
 }
 
-fn flush_entry(entry: &walkdir::DirEntry) -> io::Result<()> {
+/// Flushes the whole file system that holds `directory`. `Ok(false)` means that this system can't.
+fn try_flush_file_system(directory: &Path) -> io::Result<bool> {
+    sys::sync_file_system(&File::open(directory)?)
+}
+
+fn flush_entry(entry: Result<walkdir::DirEntry, walkdir::Error>) -> io::Result<()> {
+    let entry = entry?;
     match entry.file_type() {
         kind if kind.is_dir() => directory(entry.path()),
         kind if kind.is_file() => File::open(entry.path())?.sync_all(),
@@ -46,9 +58,7 @@ fn flush_entry(entry: &walkdir::DirEntry) -> io::Result<()> {
 /// Flushes the directories under `home` whose entries `steps` have changed.
 pub fn changed_directories(home: &Path, steps: &[Step]) -> Result<()> {
     let changed: BTreeSet<&Path> = steps.iter().map(|step| parent(step.target())).collect();
-    if changed.len() > FEW
-        && File::open(home).and_then(|home| sys::sync_file_system(&home)).in_file(home)?
-    {
+    if changed.len() > MOST_SINGLE_FLUSHES && try_flush_file_system(home).in_file(home)? {
         return Ok(());
     }
     for relative in changed {
@@ -66,15 +76,16 @@ pub fn new_directories(made: &[PathBuf]) -> Result<()> {
     Ok(())
 }
 
+/// Flushes the entries of a directory, where that is possible.
 pub fn directory(path: &Path) -> io::Result<()> {
-    use io::ErrorKind::{InvalidInput, NotFound, PermissionDenied, Unsupported};
     match File::open(path).and_then(|directory| directory.sync_all()) {
-        // Not every directory can be opened, nor every file system sync one.
-        Err(error)
-            if matches!(error.kind(), InvalidInput | Unsupported | PermissionDenied | NotFound) =>
-        {
-            Ok(())
-        }
-        other => other,
+        Err(error) if cannot_be_flushed(&error) => Ok(()),
+        flushed => flushed,
     }
+}
+
+/// Not every directory can be opened, and not every file system can flush a directory.
+fn cannot_be_flushed(error: &io::Error) -> bool {
+    use io::ErrorKind::{InvalidInput, NotFound, PermissionDenied, Unsupported};
+    matches!(error.kind(), InvalidInput | Unsupported | PermissionDenied | NotFound)
 }

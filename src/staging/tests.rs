@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::commit::{Batch, Commit};
+use super::commit::{AreaSteps, Commit};
 use super::step::Step;
 use super::*;
 use crate::sys::{self, Version};
@@ -14,9 +14,9 @@ use crate::testing::property;
 
 /// Keeps the warnings.
 #[derive(Default)]
-struct Heard(Mutex<Vec<String>>);
+struct Warnings(Mutex<Vec<String>>);
 
-impl Listener for Heard {
+impl Listener for Warnings {
     fn waiting(&self, _: &Path) {}
 
     fn note(&self, _: Error) {}
@@ -72,12 +72,12 @@ fn prepared() -> (tempfile::TempDir, PathBuf, Commit) {
     };
     let staged = transaction.stage(placement).unwrap();
     write(&staged.path, &files(&[("a", "new"), ("fresh/c", "new")]));
-    (home, directory, transaction.prepare(&Heard::default()).unwrap())
+    (home, directory, transaction.prepare(&Warnings::default()).unwrap())
 }
 
 /// Takes the first `count` steps, and leaves the area as a kill would. Gives the number of steps.
 fn die_after(count: usize, commit: Commit) -> usize {
-    let Batch { area, steps } = &commit.batches[0];
+    let AreaSteps { area, steps } = &commit.areas[0];
     journal::draft(area, steps).unwrap();
     journal::activate(area).unwrap();
     for (number, step) in steps.iter().enumerate().take(count) {
@@ -87,9 +87,9 @@ fn die_after(count: usize, commit: Commit) -> usize {
 }
 
 fn recover(directory: &Path) -> Vec<String> {
-    let heard = Heard::default();
-    Recovery::default().around(directory, &heard).unwrap();
-    heard.0.into_inner().unwrap()
+    let warnings = Warnings::default();
+    Recovery::default().around(directory, &warnings).unwrap();
+    warnings.0.into_inner().unwrap()
 }
 
 #[test]
@@ -109,7 +109,8 @@ fn a_commit_is_undone_from_any_step_but_the_last_and_never_looks_whole_before() 
     }
 }
 
-/// The steps before the marker's return: it leaves, `gone/b` goes, `a` is replaced, `fresh` arrives.
+/// The steps before the marker's return: it leaves, `gone/b` goes, `a` is replaced, `fresh`
+/// arrives.
 const ALL_BUT_THE_MARKER: usize = 4;
 
 fn kept(home: &Path) -> Files {
@@ -166,7 +167,7 @@ fn what_is_written_just_before_the_steps_stops_and_undoes_them() {
         write(&directory, &theirs);
         assert!(
             commit
-                .carry_out(&Heard::default())
+                .carry_out(&Warnings::default())
                 .unwrap_err()
                 .to_string()
                 .contains("by another program")
@@ -179,7 +180,7 @@ fn what_is_written_just_before_the_steps_stops_and_undoes_them() {
 #[test]
 fn a_journal_that_git_could_have_brought_is_not_obeyed() {
     let (_home, directory, commit) = prepared();
-    let journal = commit.batches[0].area.path().join(area::JOURNAL);
+    let journal = commit.areas[0].area.path().join(area::JOURNAL);
     die_after(0, commit);
     sys::set_mode(&journal, 0o644).unwrap();
     assert!(recover(&directory)[0].contains("unfinished work from elsewhere"));
@@ -193,7 +194,7 @@ fn no_step_is_undone_through_a_link() {
     let elsewhere = tempfile::tempdir().unwrap();
     fs::rename(&directory, elsewhere.path().join("d")).unwrap();
     sys::symlink(&elsewhere.path().join("d"), &directory).unwrap();
-    assert!(Recovery::default().around(home.path(), &Heard::default()).is_err());
+    assert!(Recovery::default().around(home.path(), &Warnings::default()).is_err());
     assert_eq!(read(&elsewhere.path().join("d")), old());
 }
 
@@ -204,7 +205,7 @@ fn live_areas_are_spared_and_what_release_0_1_0_moved_aside_is_put_back() {
     write(&dead, &files(&[("aside/missing", "old"), ("aside/d/a", "older")]));
     assert!(recover(home.path()).is_empty() && !dead.exists());
     assert_eq!(fs::read_to_string(home.path().join("missing")).unwrap(), "old");
-    commit.carry_out(&Heard::default()).unwrap();
+    commit.carry_out(&Warnings::default()).unwrap();
     assert_eq!(read(&directory), new());
 }
 

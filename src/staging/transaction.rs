@@ -2,15 +2,17 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::io;
+use std::iter::zip;
 use std::path::{Path, PathBuf};
 
 use super::area::Area;
-use super::commit::{Batch, Commit};
-use super::merge::{Planner, Relocation};
+use super::commit::{AreaSteps, Commit};
 use super::nesting::Output;
 use super::paths::{common_ancestor, is_directory, missing_ancestors, parent};
+use super::planner::{Planner, Relocation};
 use super::recovery::recover_in;
-use super::{Listener, Lock, Placement};
+use super::step::Step;
+use super::{Listener, Lock, Placement, merge};
 use crate::diagnostic::{Locate, Problems, Result};
 use crate::sys;
 
@@ -18,45 +20,69 @@ use crate::sys;
 #[derive(Clone, Debug)]
 pub struct Staged {
     pub path: PathBuf,
-    index: usize,
+    /// An index into [`Transaction::tasks`].
+    task: usize,
 }
 
 enum Work {
     Place(Output),
     Move(Relocation),
-    /// It has become part of the output that it lies in.
+    /// An output that has become part of the output around it.
     Absorbed,
 }
 
-/// Dropped, it leaves everything as it was.
+struct Task {
+    /// An index into [`Transaction::homes`].
+    home: usize,
+    work: Work,
+}
+
+impl Task {
+    fn output(&self) -> Option<&Output> {
+        match &self.work {
+            Work::Place(output) => Some(output),
+            Work::Move(_) | Work::Absorbed => None,
+        }
+    }
+}
+
+/// A directory whose destinations share one area and one journal.
+struct Home {
+    directory: PathBuf,
+    /// It lies in `directory`, except in a dry run.
+    area: Area,
+}
+
+/// The output of one run. Dropping a transaction leaves every destination as it was.
 pub struct Transaction {
     dry_run: bool,
-    /// In the order of staging, each with the index of its home.
-    work: Vec<(usize, Work)>,
-    /// Each with its area, which lies elsewhere in a dry run.
-    homes: Vec<(PathBuf, Area)>,
+    /// In the order of staging.
+    tasks: Vec<Task>,
+    homes: Vec<Home>,
+    /// For the directory of each home, its index in `homes`.
     home_indexes: HashMap<PathBuf, usize>,
 }
 
 impl Transaction {
     /// In a dry run, output is staged among the temporary files.
     pub fn new(dry_run: bool) -> Self {
-        Self { dry_run, work: Vec::new(), homes: Vec::new(), home_indexes: HashMap::new() }
+        Self { dry_run, tasks: Vec::new(), homes: Vec::new(), home_indexes: HashMap::new() }
     }
 
     /// Destinations are put in place in the order in which they were staged.
     pub fn stage(&mut self, placement: Placement) -> Result<Staged> {
         let Placement { destination, top, .. } = &placement;
-        let home = home_of(destination, top).and_then(|home| self.home_index(home));
-        let home = home.in_file(destination)?;
-        let staged = Staged { path: self.homes[home].1.slot(), index: self.work.len() };
-        self.work.push((home, Work::Place(Output { staged: staged.path.clone(), placement })));
+        let home = self.home_for(destination, top).in_file(destination)?;
+        let path = self.homes[home].area.new_path();
+        let staged = Staged { path: path.clone(), task: self.tasks.len() };
+        let work = Work::Place(Output { staged: path, placement });
+        self.tasks.push(Task { home, work });
         Ok(staged)
     }
 
     /// Adds to the obsolete files of a placement, for a writer that knows them only at its end.
     pub fn remove(&mut self, staged: &Staged, obsolete: impl IntoIterator<Item = PathBuf>) {
-        if let Work::Place(output) = &mut self.work[staged.index].1 {
+        if let Work::Place(output) = &mut self.tasks[staged.task].work {
             output.placement.obsolete.extend(obsolete);
         }
     }
@@ -68,112 +94,150 @@ impl Transaction {
         to: PathBuf,
         commit_marker: &'static str,
     ) -> Result<()> {
-        let home = self.home_index(common_ancestor(&from, &to)).in_file(&to)?;
-        let marker_slot = self.homes[home].1.slot();
-        self.work.push((home, Work::Move(Relocation { from, to, commit_marker, marker_slot })));
+        let home = self.find_or_add_home(common_ancestor(&from, &to)).in_file(&to)?;
+        let parked_marker = self.homes[home].area.new_path();
+        let work = Work::Move(Relocation { from, to, commit_marker, parked_marker });
+        self.tasks.push(Task { home, work });
         Ok(())
     }
 
-    /// Gives a path on the file system of `neighbour`, for something that is only needed meanwhile.
+    /// Gives a path on the file system of `neighbour`, for files that last only for this run.
     pub fn scratch(&mut self, neighbour: &Path) -> Result<PathBuf> {
-        let home = home_of(neighbour, parent(neighbour)).and_then(|home| self.home_index(home));
-        Ok(self.homes[home.in_file(neighbour)?].1.slot())
+        let home = self.home_for(neighbour, parent(neighbour)).in_file(neighbour)?;
+        Ok(self.homes[home].area.new_path())
     }
 
-    fn home_index(&mut self, home: PathBuf) -> io::Result<usize> {
-        if let Some(&index) = self.home_indexes.get(&home) {
+    /// The index of the home in which `destination` is staged.
+    fn home_for(&mut self, destination: &Path, top: &Path) -> io::Result<usize> {
+        self.find_or_add_home(choose_home(destination, top)?)
+    }
+
+    fn find_or_add_home(&mut self, directory: PathBuf) -> io::Result<usize> {
+        if let Some(&index) = self.home_indexes.get(&directory) {
             return Ok(index);
         }
-        let place = if self.dry_run { std::env::temp_dir() } else { home.clone() };
-        let area = Area::create(&place, self.homes.last().map(|(_, area)| area))?;
-        self.home_indexes.insert(home.clone(), self.homes.len());
-        self.homes.push((home, area));
-        Ok(self.homes.len() - 1)
+        let area_parent = if self.dry_run { std::env::temp_dir() } else { directory.clone() };
+        let sibling = self.homes.last().map(|home| &home.area);
+        let area = Area::create(&area_parent, sibling)?;
+        let index = self.homes.len();
+        self.home_indexes.insert(directory.clone(), index);
+        self.homes.push(Home { directory, area });
+        Ok(index)
     }
 
     /// Finds the steps that put everything in place, or all that stands in their way.
     pub fn prepare(mut self, listener: &dyn Listener) -> Result<Commit> {
         let locks = self.lock_merged_homes(listener)?;
         self.absorb_nested()?;
+        let steps = self.plan(listener)?;
+        Ok(Commit { areas: self.into_commit_order(steps), _locks: locks })
+    }
 
+    /// The steps of each home, in the order of `homes`.
+    fn plan(&self, listener: &dyn Listener) -> Result<Vec<Vec<Step>>> {
         let mut planners: Vec<_> = self
             .homes
             .iter()
-            .map(|(home, area)| Planner::new(home, area.home(), listener))
+            .map(|home| Planner::new(&home.directory, home.area.home(), listener))
             .collect();
-        let mut last_work = vec![0; self.homes.len()];
         let mut problems = Problems::default();
-        for (index, (home, work)) in self.work.iter().enumerate() {
-            last_work[*home] = index;
-            problems.check(match work {
-                Work::Place(output) => planners[*home].place(&output.staged, &output.placement),
-                Work::Move(relocation) => planners[*home].relocate(relocation),
+        for task in &self.tasks {
+            let planner = &mut planners[task.home];
+            let planned = match &task.work {
+                Work::Place(output) => merge::plan(planner, &output.staged, &output.placement),
+                Work::Move(relocation) => planner.relocate(relocation),
                 Work::Absorbed => Ok(()),
-            });
+            };
+            problems.check(planned);
             sys::check_interrupt()?;
         }
         problems.finish()?;
+        Ok(planners.into_iter().map(Planner::into_steps).collect())
+    }
 
-        let steps: Vec<_> = planners.into_iter().map(Planner::into_steps).collect();
-        let mut batches = Vec::new();
-        for (((_, area), steps), last) in self.homes.into_iter().zip(steps).zip(last_work) {
-            batches.push((last, Batch { area, steps }));
+    /// Pairs each area with its steps, and orders the areas by their last tasks. What was staged
+    /// last, such as a deletion, must be put in place last.
+    fn into_commit_order(self, steps: Vec<Vec<Step>>) -> Vec<AreaSteps> {
+        let mut last_tasks = vec![0; self.homes.len()];
+        for (index, task) in self.tasks.iter().enumerate() {
+            last_tasks[task.home] = index;
         }
-        // What was staged last, such as a deletion, must be put in place last.
-        batches.sort_by_key(|(last, _)| *last);
-        Ok(Commit { batches: batches.into_iter().map(|(_, batch)| batch).collect(), _locks: locks })
+        let areas =
+            zip(self.homes, steps).map(|(home, steps)| AreaSteps { area: home.area, steps });
+        let mut ordered: Vec<_> = zip(last_tasks, areas).collect();
+        ordered.sort_by_key(|(last_task, _)| *last_task);
+        ordered.into_iter().map(|(_, area)| area).collect()
     }
 
     /// Keeps two runs from merging into one directory at once.
     fn lock_merged_homes(&self, listener: &dyn Listener) -> Result<Vec<Lock>> {
         /// Each lock is an open file. In the other homes, a run that collides fails at its steps.
-        const MOST: usize = 64;
-        // They are locked in one order, so that two runs can't wait for each other.
-        let mut homes = BTreeSet::new();
-        for (home, work) in &self.work {
-            if let Work::Place(output) = work
+        const MOST_LOCKS: usize = 64;
+        // Every run locks in order of path, so that two runs can't wait for each other.
+        let mut directories = BTreeSet::new();
+        for task in &self.tasks {
+            if let Some(output) = task.output()
                 && output.placement.destination.is_dir()
                 && !self.dry_run
             {
-                homes.insert(&self.homes[*home].0);
+                directories.insert(&self.homes[task.home].directory);
             }
         }
         let mut locks = Vec::new();
-        for home in homes.into_iter().take(MOST) {
-            locks.push(Lock::exclusive(home, listener)?);
-            recover_in(home, listener)?;
+        for directory in directories.into_iter().take(MOST_LOCKS) {
+            locks.push(Lock::exclusive(directory, listener)?);
+            recover_in(directory, listener)?;
         }
         Ok(locks)
     }
 
+    /// Makes each output part of an output around it, if both would create the same name.
     fn absorb_nested(&mut self) -> Result<()> {
         let mut outermost_first = Vec::new();
-        for (index, (_, work)) in self.work.iter().enumerate() {
-            if let Work::Place(output) = work {
+        for (index, task) in self.tasks.iter().enumerate() {
+            if let Some(output) = task.output() {
                 outermost_first.push((output.placement.destination.clone(), index));
             }
         }
         outermost_first.sort();
-        let mut separate: HashMap<&Path, usize> = HashMap::new();
+
+        let mut separate = HashMap::new();
         for (destination, inner) in &outermost_first {
-            let mut host = None;
-            for &outer in destination.ancestors().filter_map(|ancestor| separate.get(ancestor)) {
-                if let (Work::Place(ours), Work::Place(theirs)) =
-                    (&self.work[outer].1, &self.work[*inner].1)
-                    && ours.meets(theirs)?
-                {
-                    host = Some(outer);
-                    break;
-                }
+            if let Some(outer) = self.colliding_task(*inner, &separate)? {
+                self.absorb(outer, *inner)?;
+            } else {
+                separate.insert(destination.as_path(), *inner);
             }
-            let Some(host) = host else {
-                separate.insert(destination, *inner);
-                continue;
-            };
-            let inner = std::mem::replace(&mut self.work[*inner].1, Work::Absorbed);
-            if let (Work::Place(host), Work::Place(inner)) = (&mut self.work[host].1, inner) {
-                host.absorb(inner)?;
+        }
+        Ok(())
+    }
+
+    /// The nearest task around task `inner` whose output collides with it. `separate` has the
+    /// tasks that have not been absorbed, by their destinations.
+    fn colliding_task(
+        &self,
+        inner: usize,
+        separate: &HashMap<&Path, usize>,
+    ) -> Result<Option<usize>> {
+        let Some(inner_output) = self.tasks[inner].output() else { return Ok(None) };
+        for ancestor in inner_output.placement.destination.ancestors() {
+            if let Some(&outer) = separate.get(ancestor)
+                && let Some(outer_output) = self.tasks[outer].output()
+                && outer_output.collides_with(inner_output)?
+            {
+                return Ok(Some(outer));
             }
+        }
+        Ok(None)
+    }
+
+    /// Makes the output of task `inner` part of the output of task `outer`.
+    fn absorb(&mut self, outer: usize, inner: usize) -> Result<()> {
+        let absorbed = std::mem::replace(&mut self.tasks[inner].work, Work::Absorbed);
+        if let Work::Place(outer_output) = &mut self.tasks[outer].work
+            && let Work::Place(inner_output) = absorbed
+        {
+            outer_output.absorb(inner_output)?;
         }
         Ok(())
     }
@@ -181,20 +245,21 @@ impl Transaction {
 
 /// The directory in which to stage `destination`: the highest one up to `top` that can be written,
 /// and from which a file can be renamed there.
-fn home_of(destination: &Path, top: &Path) -> io::Result<PathBuf> {
+fn choose_home(destination: &Path, top: &Path) -> io::Result<PathBuf> {
     let is_directory = is_directory(destination)?;
-    let nearest = match missing_ancestors(destination)?.first() {
+    let nearest_existing = match missing_ancestors(destination)?.first() {
         Some(first_missing) => parent(first_missing),
         None if is_directory => destination,
         None => parent(destination),
     };
-    let will_do = |home: &&Path| sys::is_writable(home) && sys::can_rename_between(home, nearest);
+    let is_usable =
+        |home: &&Path| sys::is_writable(home) && sys::can_rename_between(home, nearest_existing);
     let (within_top, above_top): (Vec<_>, Vec<_>) =
-        nearest.ancestors().partition(|ancestor| ancestor.starts_with(top));
-    let mut home = within_top.into_iter().rev().find(will_do);
+        nearest_existing.ancestors().partition(|ancestor| ancestor.starts_with(top));
+    let mut home = within_top.into_iter().rev().find(is_usable);
     // A read-only directory can still be merged into, from the nearest writable one above it.
     if home.is_none() && is_directory {
-        home = above_top.into_iter().find(will_do);
+        home = above_top.into_iter().find(is_usable);
     }
-    Ok(home.unwrap_or(nearest).to_owned())
+    Ok(home.unwrap_or(nearest_existing).to_owned())
 }
