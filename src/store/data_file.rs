@@ -13,19 +13,22 @@ use crate::format::framing::{FrameReader, Framing};
 use crate::format::stream::BUFFER;
 use crate::format::text::{Encoding, Lines, TextRecords};
 
+/// The extension of a file of raw records.
 pub const RAW: &str = "bin";
+/// The extension that a new text file gets.
 pub const TEXT: &str = "txt";
+
+const DESKTOP_FILES: [&str; 2] = ["thumbs.db", "desktop.ini"];
+const BACKUP_SUFFIXES: [&str; 6] = ["~", ".bak", ".orig", ".rej", ".swp", ".swo"];
 
 /// Whether a file in a data set's directory is none of its data: a dot file or an editor's backup.
 pub fn is_ignored(name: &OsStr) -> bool {
     let name = name.to_string_lossy().to_ascii_lowercase();
     // `#ABC#` is a member name, so an autosave is only known by its dot.
     let is_autosave = name.starts_with('#') && name.ends_with('#') && name.contains('.');
-    let is_clutter = ["thumbs.db", "desktop.ini"].contains(&name.as_str());
-    name.starts_with('.')
-        || is_autosave
-        || is_clutter
-        || ["~", ".bak", ".orig", ".rej", ".swp", ".swo"].iter().any(|end| name.ends_with(end))
+    let is_clutter = DESKTOP_FILES.contains(&name.as_str());
+    let is_backup = BACKUP_SUFFIXES.iter().any(|suffix| name.ends_with(suffix));
+    name.starts_with('.') || is_autosave || is_clutter || is_backup
 }
 
 /// Whether the name of a file says that it holds raw records.
@@ -49,6 +52,7 @@ impl DataFile {
         self.records(File::open(&self.0).in_file(&self.0)?, format)
     }
 
+    /// Reads `input` as if it were the contents of this file.
     pub(super) fn records<'a>(
         &self,
         input: impl Read + 'a,
@@ -81,7 +85,9 @@ impl DataFile {
         if !format.organization.has_undefined_records() {
             return Ok(None);
         }
-        Ok(self.open(format)?.next_record().in_file(&self.0)?.and_then(ModuleKind::of))
+        let mut records = self.open(format)?;
+        let first = records.next_record().in_file(&self.0)?;
+        Ok(first.and_then(ModuleKind::of))
     }
 
     /// Checks and counts records that are all `lrecl` bytes long, without making them.
@@ -100,8 +106,8 @@ impl DataFile {
 
     /// Checks the records and passes them on.
     pub fn send(&self, format: DataFormat, sink: &mut dyn RecordSink) -> Result<()> {
-        let sent =
-            self.open(format)?.drain_into(&mut RecordCheck::new(format.organization).before(sink));
+        let mut records = self.open(format)?;
+        let sent = records.drain_into(&mut RecordCheck::new(format.organization).before(sink));
         sent.map_err(|error| error.within_unless_placed(self.0.display()))
     }
 }

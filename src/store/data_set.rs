@@ -7,7 +7,7 @@ use super::layout::{is_data, possible_data, visible_files};
 use super::sidecar::{self, Sidecar};
 use super::{Address, DataFile, DataFormat, Library, SiteAttributes, Watch, library};
 use crate::dataset::{Attributes, CodePage, MemberName, Organization, RecordSink};
-use crate::diagnostic::{Locate, Result, bail, fault, listing};
+use crate::diagnostic::{Error, Locate, Result, bail, fault, listing};
 use crate::format::text::Encoding;
 use crate::parallel::Threads;
 use crate::staging::lookup;
@@ -21,6 +21,7 @@ pub struct DataSet {
 }
 
 impl DataSet {
+    /// `None` if there is no such directory, or if it holds nothing that may be a data set.
     pub(super) fn load(
         address: &Address,
         directory: PathBuf,
@@ -37,17 +38,14 @@ impl DataSet {
             )
             .hint("`gimzip ds import` makes a data set of a file"));
         }
-        let sidecar = Sidecar::read(&directory.join(sidecar::FILE))?;
-        if sidecar.is_none() && !possible_data(&directory)?.is_empty() {
+        let Some(sidecar) = Sidecar::read(&directory.join(sidecar::FILE))? else {
+            if possible_data(&directory)?.is_empty() {
+                return Ok(None);
+            }
             return Err(fault!(Sidecar, "{} has no {}", directory.display(), sidecar::FILE)
                 .hint("write one that gives at least dsorg, recfm and lrecl"));
-        }
-        Ok(sidecar.map(|sidecar| Self {
-            address: address.clone(),
-            directory,
-            sidecar,
-            default_codepage,
-        }))
+        };
+        Ok(Some(Self { address: address.clone(), directory, sidecar, default_codepage }))
     }
 
     pub fn directory(&self) -> &Path {
@@ -84,35 +82,41 @@ impl DataSet {
 
     /// The file with the records of a sequential data set or a cluster. An empty one may have none.
     pub fn data_file(&self) -> Result<Option<DataFile>> {
-        let mut data = visible_files(&self.directory)?;
-        data.retain(|name| is_data(name));
-        let others = if data.is_empty() { self.strays()? } else { Vec::new() };
-        match &data[..] {
-            [name] if self.directory.join(name).is_file() => {
-                Ok(Some(DataFile(self.directory.join(name))))
-            }
-            [name] if self.directory.join(name).is_symlink() => {
-                bail!(
-                    NotFound,
-                    "{} is a link that leads to no file",
-                    self.directory.join(name).display()
-                )
-            }
-            [] if others.is_empty() => Ok(None),
-            // Taking the data set for empty would lose what the user plainly meant to be in it.
-            [] | [_] => bail!(
-                Sidecar,
-                "{} has no file data.txt or data.bin, but has {}",
-                self.directory.display(),
-                listing(data.iter().chain(&others))
-            ),
-            _ => bail!(
+        let mut names = visible_files(&self.directory)?;
+        names.retain(|name| is_data(name));
+        if names.len() > 1 {
+            bail!(
                 Duplicate,
                 "{} has more than one data file: {}",
                 self.directory.display(),
-                listing(&data)
-            ),
+                listing(&names)
+            );
         }
+        let Some(name) = names.first() else {
+            let strays = self.strays()?;
+            if strays.is_empty() {
+                return Ok(None);
+            }
+            return Err(self.no_data_file(&strays));
+        };
+        let path = self.directory.join(name);
+        if path.is_file() {
+            return Ok(Some(DataFile(path)));
+        }
+        if path.is_symlink() {
+            bail!(NotFound, "{} is a link that leads to no file", path.display());
+        }
+        Err(self.no_data_file(&names))
+    }
+
+    /// Taking the data set for empty would lose what the user plainly meant to be in it.
+    fn no_data_file(&self, found: &[String]) -> Error {
+        fault!(
+            Sidecar,
+            "{} has no file data.txt or data.bin, but has {}",
+            self.directory.display(),
+            listing(found)
+        )
     }
 
     pub fn library(&self) -> Result<Library> {
@@ -145,7 +149,9 @@ impl DataSet {
     pub fn file(&self, member: Option<MemberName>) -> Result<Option<DataFile>> {
         match member {
             Some(name) => {
-                Ok(Some(self.library()?.find(name).within(|| &self.address)?.file.clone()))
+                let library = self.library()?;
+                let stored = library.find(name).within(|| &self.address)?;
+                Ok(Some(stored.file.clone()))
             }
             None if self.organization().is_library() => {
                 Err(fault!(WrongKind, "{} is a library", self.address)
@@ -157,17 +163,19 @@ impl DataSet {
 
     /// Checks and passes on the records of the data set, or of one of its members.
     pub fn send(&self, member: Option<MemberName>, sink: &mut dyn RecordSink) -> Result<()> {
-        self.file(member)?.map_or(Ok(()), |file| file.send(self.format(), sink))
+        if let Some(file) = self.file(member)? {
+            file.send(self.format(), sink)?;
+        }
+        Ok(())
     }
 
     /// Notes the state of every file and folder that says what the data set holds.
     pub fn watch(&self, threads: Threads) -> Result<Watch> {
         let mut watch = Watch::new(threads);
-        for folder in [self.directory.clone(), self.directory.join(library::MEMBERS)]
-            .iter()
-            .filter(|folder| folder.is_dir())
-        {
-            watch.add_listing(folder)?;
+        for folder in self.folders() {
+            if folder.is_dir() {
+                watch.add_listing(&folder)?;
+            }
         }
         Ok(watch)
     }
@@ -176,7 +184,7 @@ impl DataSet {
         if self.organization().is_library() {
             return Ok(self.library()?.members.is_empty());
         }
-        self.data_file()?
-            .map_or(Ok(true), |file| Ok(fs::metadata(&file.0).in_file(&file.0)?.len() == 0))
+        let Some(DataFile(path)) = self.data_file()? else { return Ok(true) };
+        Ok(fs::metadata(&path).in_file(&path)?.len() == 0)
     }
 }

@@ -13,20 +13,28 @@ use crate::format::stream::BUFFER;
 use crate::format::text::{Encoding, append_line};
 use crate::parallel::Threads;
 
-/// The part of a file that is still in memory. The file is made only when there is reason to.
-pub struct Unwritten {
+const INITIAL_CAPACITY: usize = 8 * 1024;
+const BYTE_ORDER_MARK: &str = "\u{FEFF}";
+
+/// A file whose last bytes are still in memory. It is created on disk only once the bytes fill a
+/// buffer, or when it is completed.
+pub struct PendingFile {
     path: PathBuf,
     file: Option<File>,
     bytes: Vec<u8>,
 }
 
-impl Unwritten {
+impl PendingFile {
     fn new(path: PathBuf) -> Self {
-        Self { path, file: None, bytes: Vec::with_capacity(8 << 10) }
+        Self { path, file: None, bytes: Vec::with_capacity(INITIAL_CAPACITY) }
     }
 
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    fn is_on_disk(&self) -> bool {
+        self.file.is_some()
     }
 
     /// Writes what is in memory, and then `more`.
@@ -35,7 +43,8 @@ impl Unwritten {
             Some(file) => file,
             None => self.file.insert(File::create_new(&self.path)?),
         };
-        file.write_all(&self.bytes).and_then(|()| file.write_all(more))?;
+        file.write_all(&self.bytes)?;
+        file.write_all(more)?;
         self.bytes.clear();
         Ok(())
     }
@@ -47,12 +56,12 @@ impl Unwritten {
     }
 }
 
-impl Write for Unwritten {
+impl Write for PendingFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.bytes.len() + bytes.len() > BUFFER {
-            self.spill(bytes)?
+            self.spill(bytes)?;
         } else {
-            self.bytes.extend_from_slice(bytes)
+            self.bytes.extend_from_slice(bytes);
         }
         Ok(bytes.len())
     }
@@ -67,7 +76,7 @@ pub struct DataWriter {
     format: DataFormat,
     shape: Shape,
     is_text: bool,
-    output: Unwritten,
+    output: PendingFile,
 }
 
 impl DataWriter {
@@ -75,34 +84,39 @@ impl DataWriter {
     pub fn new(stem: PathBuf, format: DataFormat, raw_only: bool) -> Self {
         let shape = format.organization.shape();
         let is_text = !raw_only && shape != Shape::Bytes;
-        let mut output = Unwritten::new(stem.with_extension(if is_text { TEXT } else { RAW }));
-        // Where another encoding is declared, only a mark makes the file read as UTF-8.
+        let mut output = PendingFile::new(stem.with_extension(if is_text { TEXT } else { RAW }));
+        // Where another encoding is declared, only a byte-order mark makes the file read as UTF-8.
         if is_text && format.encoding.is_some_and(|encoding| encoding != Encoding::UTF_8) {
-            output.bytes.extend("\u{FEFF}".bytes());
+            output.bytes.extend(BYTE_ORDER_MARK.bytes());
         }
         Self { format, shape, is_text, output }
     }
 
-    pub fn finish(self) -> Unwritten {
+    pub fn finish(self) -> PendingFile {
         self.output
     }
 
-    fn raw(&mut self) -> FrameWriter<&mut Unwritten> {
+    fn raw(&mut self) -> FrameWriter<&mut PendingFile> {
         FrameWriter::new(&mut self.output, Framing::raw(self.shape))
     }
 
     /// Turns the text written so far back into records.
     #[cold]
     fn switch_to_raw(&mut self) -> Result<()> {
-        let raw = Unwritten::new(self.output.path.with_extension(RAW));
-        let Unwritten { path, file, bytes } = std::mem::replace(&mut self.output, raw);
+        let raw = PendingFile::new(self.output.path.with_extension(RAW));
+        let text = std::mem::replace(&mut self.output, raw);
         self.is_text = false;
-        let spilled: Box<dyn Read> =
-            if file.is_some() { Box::new(File::open(&path)?) } else { Box::new(io::empty()) };
-        DataFile(path.clone())
-            .records(spilled.chain(&bytes[..]), self.format)?
-            .drain_into(&mut self.raw())?;
-        Ok(file.map_or(Ok(()), |_| fs::remove_file(path))?)
+        let spilled: Box<dyn Read> = if text.is_on_disk() {
+            Box::new(File::open(&text.path)?)
+        } else {
+            Box::new(io::empty())
+        };
+        let input = spilled.chain(&text.bytes[..]);
+        DataFile(text.path.clone()).records(input, self.format)?.drain_into(&mut self.raw())?;
+        if text.is_on_disk() {
+            fs::remove_file(&text.path)?;
+        }
+        Ok(())
     }
 }
 
@@ -114,11 +128,13 @@ impl RecordSink for DataWriter {
         {
             self.switch_to_raw()?;
         }
-        match self.is_text {
-            true if self.output.bytes.len() >= BUFFER => Ok(self.output.flush()?),
-            true => Ok(()),
-            false => self.raw().put(record),
+        if !self.is_text {
+            return self.raw().put(record);
         }
+        if self.output.bytes.len() >= BUFFER {
+            self.output.flush()?;
+        }
+        Ok(())
     }
 
     fn put_fixed(&mut self, mut records: &[u8], length: usize) -> Result<()> {
@@ -132,36 +148,46 @@ impl RecordSink for DataWriter {
 }
 
 /// Completes each file that `next` gives. Making a small file takes about as long as decoding it,
-/// so given a second thread, that one makes them.
+/// so a second thread makes the files if `threads` allows one.
 pub fn write_behind(
     threads: Threads,
-    mut next: impl FnMut() -> Result<Option<Unwritten>>,
+    mut next: impl FnMut() -> Result<Option<PendingFile>>,
 ) -> Result<()> {
-    /// Files are handed over in batches, since waking a thread costs as much as making one.
-    const BATCH: usize = 24;
+    /// Files are handed over in batches, since waking a thread costs as much as making a file.
+    const FILES_PER_BATCH: usize = 24;
     const QUEUED_BATCHES: usize = 6;
     thread::scope(|scope| {
-        let (batches, queue) = crossbeam_channel::bounded::<Vec<Unwritten>>(QUEUED_BATCHES);
-        let write_queued =
-            move || queue.into_iter().flatten().try_for_each(|file| file.write().map(drop));
-        let writer = (threads != Threads::ONE)
-            .then(|| thread::Builder::new().spawn_scoped(scope, write_queued))
-            .transpose()?;
+        let (batches, queue) = crossbeam_channel::bounded::<Vec<PendingFile>>(QUEUED_BATCHES);
+        let writer = if threads == Threads::ONE {
+            None
+        } else {
+            let write_queued = move || write_files(queue.into_iter().flatten());
+            Some(thread::Builder::new().spawn_scoped(scope, write_queued)?)
+        };
         let mut batch = Vec::new();
         while let Some(file) = next()? {
-            match writer {
-                Some(_) if file.file.is_none() => batch.push(file),
-                _ => drop(file.write()?),
+            if writer.is_some() && !file.is_on_disk() {
+                batch.push(file);
+            } else {
+                file.write()?;
             }
-            // Sending fails only after the writer has, and joining it tells why.
-            if batch.len() == BATCH && batches.send(std::mem::take(&mut batch)).is_err() {
+            // Sending fails only after the writer has failed, and joining the writer tells why.
+            if batch.len() == FILES_PER_BATCH && batches.send(std::mem::take(&mut batch)).is_err() {
                 break;
             }
         }
         drop(batches);
-        batch.into_iter().try_for_each(|file| file.write().map(drop))?;
-        writer.map_or(Ok(()), |writer| {
-            writer.join().unwrap_or_else(|cause| std::panic::resume_unwind(cause))
-        })
+        write_files(batch)?;
+        match writer {
+            Some(writer) => writer.join().unwrap_or_else(|cause| std::panic::resume_unwind(cause)),
+            None => Ok(()),
+        }
     })
+}
+
+fn write_files(files: impl IntoIterator<Item = PendingFile>) -> Result<()> {
+    for file in files {
+        file.write()?;
+    }
+    Ok(())
 }

@@ -16,7 +16,7 @@ pub const UNIX_FOLDER: &str = super::UNIX;
 pub const UNIX_FILES: &str = "/_unix/**";
 
 /// The `.gitattributes` of `directory` with a rule added for each of `patterns` that lacks one.
-/// `None` if it has them all.
+/// `None` if no rule is missing.
 pub fn with_rules(directory: &Path, patterns: &[&str]) -> Result<Option<Vec<u8>>> {
     let path = directory.join(ATTRIBUTES);
     let mut bytes = match fs::read(&path) {
@@ -24,15 +24,15 @@ pub fn with_rules(directory: &Path, patterns: &[&str]) -> Result<Option<Vec<u8>>
         read => read.in_file(&path)?,
     };
     let text = String::from_utf8_lossy(&bytes).into_owned();
-    let lacking: Vec<_> = patterns.iter().filter(|pattern| !is_binary(&text, pattern)).collect();
-    if lacking.is_empty() {
+    let missing: Vec<_> = patterns.iter().filter(|pattern| !is_binary(&text, pattern)).collect();
+    if missing.is_empty() {
         return Ok(None);
     }
     if !text.is_empty() && !text.ends_with('\n') {
         bytes.push(b'\n');
     }
     bytes.extend(b"# Every byte of these files counts, so git must not convert their line ends.\n");
-    for pattern in lacking {
+    for pattern in missing {
         bytes.extend(format!("{pattern} -text\n").bytes());
     }
     Ok(Some(bytes))
@@ -43,7 +43,8 @@ fn is_binary(rules: &str, pattern: &str) -> bool {
     let mut is_binary = false;
     for line in rules.lines() {
         let mut words = line.split_whitespace();
-        if !words.next().is_some_and(|first| first == pattern || first == "*") {
+        let applies = words.next().is_some_and(|first| first == pattern || first == "*");
+        if !applies {
             continue;
         }
         for word in words {

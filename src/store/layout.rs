@@ -1,7 +1,8 @@
 //! Which of the files in a data set's directory are the data set's own.
 
 use std::collections::{BTreeSet, HashMap};
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::data_file::is_ignored;
@@ -23,7 +24,7 @@ fn is_documentation(name: &OsStr) -> bool {
     (name.ends_with(".md") && !is_data(&name)) || name.split('.').next() == Some("readme")
 }
 
-/// The names in `directory`, in order, but for dot files and backups.
+/// The names in `directory`, in order, except dot files and backups.
 pub fn visible_files(directory: &Path) -> Result<Vec<String>> {
     let names = listing(directory).in_file(directory)?.into_keys();
     Ok(names.filter(|name| !is_ignored(name)).map(|name| name.display().to_string()).collect())
@@ -40,6 +41,25 @@ pub fn possible_data(directory: &Path) -> Result<Vec<String>> {
     Ok(names)
 }
 
+/// The names of the files in `folder` that are the only file of their member.
+fn unambiguous_member_files(folder: &Path) -> Result<Vec<OsString>> {
+    let mut files = HashMap::new();
+    let mut ambiguous = Vec::new();
+    for (file, kind) in listing(folder).in_file(folder)? {
+        let Ok(member) = member_name(&file) else { continue };
+        if kind.is_dir() || is_ignored(&file) {
+            continue;
+        }
+        if files.insert(member, file).is_some() {
+            ambiguous.push(member);
+        }
+    }
+    for member in ambiguous {
+        files.remove(&member);
+    }
+    Ok(files.into_values().collect())
+}
+
 /// Files in a data set's directory that are no part of it, relative to that directory.
 #[derive(Default)]
 pub struct ForeignFiles {
@@ -50,6 +70,12 @@ pub struct ForeignFiles {
 }
 
 impl DataSet {
+    /// The folders that the data set's files may be in. The second need not exist.
+    pub(super) fn folders(&self) -> [PathBuf; 2] {
+        [self.directory.clone(), self.directory.join(MEMBERS)]
+    }
+
+    /// Whether a data set of this organization keeps a file or folder called `name`.
     fn owns(&self, name: &str) -> bool {
         if self.organization().is_library() {
             [sidecar::FILE, directory::FILE, ORIGINAL, MEMBERS].contains(&name)
@@ -65,31 +91,27 @@ impl DataSet {
         Ok(names)
     }
 
-    /// Those strays that a user who passes the data set on should hear of, if there are any. One
-    /// that has nothing else can't be read at all, which is an error of its own.
+    /// The strays, if a user who passes the data set on should hear of them.
     pub fn overlooked_files(&self) -> Result<Option<Vec<String>>> {
         let strays = self.strays()?;
         if strays.is_empty() {
             return Ok(None);
         }
-        let is_suspect = match self.is_empty() {
-            Ok(is_empty) => {
-                is_empty
-                    || self.organization().is_library()
-                    || strays.iter().any(|name| name == MEMBERS)
-            }
-            Err(_) => false,
-        };
+        // A data set that has only strays can't be read at all, which is an error of its own.
+        let Ok(is_empty) = self.is_empty() else { return Ok(None) };
+        let has_members_folder = strays.iter().any(|name| name == MEMBERS);
+        let is_suspect = is_empty || self.organization().is_library() || has_members_folder;
         Ok(is_suspect.then_some(strays))
     }
 
-    /// The files and folders that make up the data set, relative to its directory. Nothing behind a
-    /// symbolic link is among them, and no file of which it is unclear whether it holds the records.
+    /// The files and folders that make up the data set, relative to its directory. This leaves out
+    /// what lies behind a symbolic link, and several files that claim to hold the same records.
     pub fn own_files(&self) -> Result<BTreeSet<PathBuf>> {
         let mut names = visible_files(&self.directory)?;
         names.retain(|name| self.owns(name));
         let data: Vec<_> = names.iter().filter(|name| is_data(name)).collect();
-        if !matches!(data[..], [only] if !self.directory.join(only).is_dir()) {
+        let has_one_data_file = matches!(data[..], [only] if !self.directory.join(only).is_dir());
+        if !has_one_data_file {
             names.retain(|name| !is_data(name));
         }
         let mut own: BTreeSet<_> = names.into_iter().map(PathBuf::from).collect();
@@ -98,17 +120,9 @@ impl DataSet {
         if !own.contains(Path::new(MEMBERS)) || members.is_symlink() || !members.is_dir() {
             return Ok(own);
         }
-        // `None` for a member that has several files.
-        let mut files = HashMap::new();
-        for (file, kind) in listing(&members).in_file(&members)? {
-            if let Ok(name) = member_name(&file)
-                && !kind.is_dir()
-                && !is_ignored(&file)
-            {
-                files.entry(name).and_modify(|only| *only = None).or_insert(Some(file));
-            }
+        for file in unambiguous_member_files(&members)? {
+            own.insert(Path::new(MEMBERS).join(file));
         }
-        own.extend(files.into_values().flatten().map(|file| Path::new(MEMBERS).join(file)));
         Ok(own)
     }
 
@@ -118,9 +132,8 @@ impl DataSet {
         let visible: BTreeSet<_> =
             possible_data(&self.directory)?.into_iter().map(PathBuf::from).collect();
         let mut foreign = ForeignFiles::default();
-        for name in
-            listing(&self.directory).in_file(&self.directory)?.into_keys().map(PathBuf::from)
-        {
+        for name in listing(&self.directory).in_file(&self.directory)?.into_keys() {
+            let name = PathBuf::from(name);
             if own.contains(&name) {
                 continue;
             }
@@ -147,11 +160,11 @@ impl DataSet {
     /// The symbolic links through which the data set's files are read.
     pub fn links(&self) -> Result<Vec<PathBuf>> {
         let mut links = Vec::new();
-        for folder in [self.directory.clone(), self.directory.join(MEMBERS)] {
+        for folder in self.folders() {
             if !folder.is_dir() {
                 continue;
             }
-            for entry in std::fs::read_dir(&folder).in_file(&folder)? {
+            for entry in fs::read_dir(&folder).in_file(&folder)? {
                 let entry = entry.in_file(&folder)?;
                 let name = entry.file_name();
                 let is_read = folder != self.directory || self.owns(&name.to_string_lossy());

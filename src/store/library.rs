@@ -1,14 +1,14 @@
 //! The members of a library in a store.
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry as Slot;
 use std::ffi::{OsStr, OsString};
+use std::fmt;
 use std::fs::{self, File};
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
 use super::data_file::is_ignored;
-use super::directory::{self, DirectoryFile, Listed};
+use super::directory::{self, DirectoryFile, EntryTable};
 use super::{DataFile, DataFormat};
 use crate::dataset::{Member, MemberName, MemberSource, RecordSink, RecordSource};
 use crate::diagnostic::{Error, Locate, Problems, Result, bail, fault};
@@ -21,6 +21,8 @@ use crate::staging::lookup;
 pub const MEMBERS: &str = "members";
 /// The unload that a library came in, kept when its members are not enough to make it again.
 pub const ORIGINAL: &str = "unload.bin";
+/// Why a library that has an [`ORIGINAL`] can't be rebuilt, if nothing more is known.
+const KEPT_AS_ORIGINAL: &str = "it is kept as its original unload";
 
 #[derive(Clone, Debug)]
 pub struct StoredMember {
@@ -33,6 +35,7 @@ pub struct Library {
     /// In order of name.
     pub members: Vec<StoredMember>,
     pub format: DataFormat,
+    /// The path of the [`ORIGINAL`] unload, if the library has one.
     pub original: Option<PathBuf>,
     /// Every name, with the index of its member.
     indexes: BTreeMap<MemberName, usize>,
@@ -61,14 +64,20 @@ pub fn folder_entries(folder: &Path) -> Result<Vec<(OsString, bool)>> {
 /// The files in `folder` by member name.
 fn member_files(folder: &Path) -> Result<BTreeMap<MemberName, PathBuf>> {
     let mut files = BTreeMap::new();
-    let add = |(file_name, is_file): (OsString, bool)| {
-        add_member_file(&mut files, member_name(&file_name), folder.join(file_name), is_file)
-    };
-    Problems::gather_until_full(folder_entries(folder)?.into_iter().map(add))?;
+    let mut problems = Problems::default();
+    for (file_name, is_file) in folder_entries(folder)? {
+        let name = member_name(&file_name);
+        problems.check(add_member_file(&mut files, name, folder.join(file_name), is_file));
+        if problems.is_full() {
+            break;
+        }
+    }
+    problems.finish()?;
     Ok(files)
 }
 
-/// `is_file` is false for a link, which may still lead to one.
+/// Adds `path` as the file of member `name`. `is_file` is false for a link, which may still lead
+/// to a file.
 pub fn add_member_file(
     files: &mut BTreeMap<MemberName, PathBuf>,
     name: Result<MemberName>,
@@ -78,41 +87,47 @@ pub fn add_member_file(
     if !is_file && !path.is_file() {
         bail!(WrongKind, "{} is not a file, so it can't be a member", path.display());
     }
-    match files.entry(name.map_err(|error| error.hint("rename the file")).in_file(&path)?) {
-        Slot::Vacant(slot) => {
-            slot.insert(path);
-            Ok(())
-        }
-        Slot::Occupied(slot) => bail!(
-            Duplicate,
-            "{} and {} are both member {}",
-            slot.get().display(),
-            path.display(),
-            slot.key()
-        ),
+    let name = name.map_err(|error| error.hint("rename the file")).in_file(&path)?;
+    if let Some(other) = files.get(&name) {
+        bail!(Duplicate, "{} and {} are both member {name}", other.display(), path.display());
     }
+    files.insert(name, path);
+    Ok(())
 }
 
-/// Gives the member that a table of `directory.toml` speaks of its entry, or an alias.
-fn add_entry(
-    members: &mut BTreeMap<MemberName, StoredMember>,
-    Listed { entry, alias_of }: &Listed,
-) -> Result<()> {
-    let name = entry.name;
-    match (alias_of, members.contains_key(&name), members.get_mut(&alias_of.unwrap_or(name))) {
-        (Some(_), true, _) => {
-            bail!(Duplicate, "{name} is an alias, but has a file of its own in {MEMBERS}/")
+/// Gives `members` the entries that the `directory.toml` at `path` describes.
+fn add_entries(members: &mut BTreeMap<MemberName, StoredMember>, path: &Path) -> Result<()> {
+    let file = DirectoryFile::read(path)?;
+    let mut problems = Problems::default();
+    for table in file.tables() {
+        if let Err(error) = add_entry(members, table) {
+            problems.add(file.point_at(table.entry.name, error));
         }
-        (Some(main), _, None) => {
-            bail!(NotFound, "{name} is an alias of {main}, which has no file in {MEMBERS}/")
+        if problems.is_full() {
+            break;
         }
-        (None, _, None) => {
+    }
+    problems.finish()
+}
+
+/// Gives a member the main entry or the alias that a table of `directory.toml` describes.
+fn add_entry(members: &mut BTreeMap<MemberName, StoredMember>, table: &EntryTable) -> Result<()> {
+    let name = table.entry.name;
+    let Some(main) = table.alias_of else {
+        let Some(stored) = members.get_mut(&name) else {
             return Err(fault!(NotFound, "member {name} has no file in {MEMBERS}/")
                 .hint("restore the file, or remove this table"));
-        }
-        (Some(_), _, Some(stored)) => stored.member.aliases.push(entry.clone()),
-        (None, _, Some(stored)) => stored.member.main = entry.clone(),
+        };
+        stored.member.main = table.entry.clone();
+        return Ok(());
+    };
+    if members.contains_key(&name) {
+        bail!(Duplicate, "{name} is an alias, but has a file of its own in {MEMBERS}/");
     }
+    let Some(stored) = members.get_mut(&main) else {
+        bail!(NotFound, "{name} is an alias of {main}, which has no file in {MEMBERS}/");
+    };
+    stored.member.aliases.push(table.entry.clone());
     Ok(())
 }
 
@@ -128,15 +143,10 @@ impl Library {
             |(name, path)| (name, StoredMember { member: Member::new(name), file: DataFile(path) });
         let mut members: BTreeMap<_, _> = files.into_iter().map(stored).collect();
 
-        let listing = DirectoryFile::read(&directory.join(directory::FILE))?;
-        let added = listing.listed().map(|listed| {
-            add_entry(&mut members, listed).map_err(|error| listing.blame(listed.entry.name, error))
-        });
-        Problems::gather_until_full(added)?;
-        drop(listing);
+        add_entries(&mut members, &directory.join(directory::FILE))?;
 
         let path = directory.join(ORIGINAL);
-        let original = lookup(&path).in_file(&path)?.map(|_| path);
+        let original = lookup(&path).in_file(&path)?.is_some().then_some(path);
         let library = Self::new(members.into_values().collect(), format, original);
         limits::check(library.indexes.len(), limits::ENTRIES, "names in a library")
             .in_file(directory)?;
@@ -173,7 +183,8 @@ impl Library {
 
     /// The file that is named for `name`, which an alias does not have.
     pub fn file_of(&self, name: MemberName) -> Option<&DataFile> {
-        self.get(name).filter(|stored| stored.member.name() == name).map(|stored| &stored.file)
+        let stored = self.get(name)?;
+        (stored.member.name() == name).then_some(&stored.file)
     }
 
     /// The library with just the member called `name`, if one is named.
@@ -195,58 +206,91 @@ impl Library {
     /// The records of the original unload.
     pub fn original_records(path: &Path) -> Result<Box<dyn RecordSource>> {
         let input = BufReader::with_capacity(BUFFER, File::open(path).in_file(path)?);
-        Ok(unload_records(input).in_file(path)?.1)
+        let (_, records) = unload_records(input).in_file(path)?;
+        Ok(records)
     }
 
-    /// Refuses members that differ from the original unload at `path`, which is packed in their place.
-    pub fn check_original(&self, path: &Path) -> Result<UnloadReader<Box<dyn RecordSource>>> {
+    /// Refuses members that differ from the original unload at `path`, which is packed in their
+    /// place.
+    pub fn check_original(&self, path: &Path) -> Result<OriginalUnload> {
         let mut original = UnloadReader::open(Self::original_records(path)?).in_file(path)?;
-        let mut unmatched: BTreeMap<_, _> =
-            self.members.iter().map(|stored| (stored.member.name(), stored)).collect();
-        let mut change = None;
-        while let Some(index) = original.next_member().in_file(path)? {
-            let (mut theirs, mut ours) = (RecordHasher::default(), RecordHasher::default());
-            original.drain_member(&mut theirs).in_file(path)?;
-            let member = &original.directory()[index];
-            let Some(stored) = unmatched.remove(&member.name()) else {
-                change.get_or_insert((member.name(), "removed"));
-                continue;
-            };
-            stored.file.send(self.format, &mut ours)?;
-            if stored.member != *member || ours.finish() != theirs.finish() {
-                change.get_or_insert((member.name(), "edited"));
-            }
-        }
-        let Some((name, how)) =
-            change.or_else(|| unmatched.keys().next().map(|&name| (name, "added")))
-        else {
+        let Some((name, change)) = self.first_change(&mut original, path)? else {
             return Ok(original);
         };
-        let reason = original.obstacle().unwrap_or("it is kept as its original unload");
-        Err(fault!(CannotRebuild, "member {name} was {how}, but this library can't be rebuilt from its members: {reason}")
+        let reason = original.obstacle().unwrap_or(KEPT_AS_ORIGINAL);
+        Err(fault!(CannotRebuild, "member {name} was {change}, but this library can't be rebuilt from its members: {reason}")
             .hint(format!("undo the change, or make it on z/OS and import the library again; {} is what gets packed", path.display())))
+    }
+
+    /// Reads `original` to its end, and names the first member that differs from it.
+    fn first_change(
+        &self,
+        original: &mut OriginalUnload,
+        path: &Path,
+    ) -> Result<Option<(MemberName, MemberChange)>> {
+        let mut unmatched: BTreeMap<_, _> =
+            self.members.iter().map(|stored| (stored.member.name(), stored)).collect();
+        let mut first = None;
+        while let Some(index) = original.next_member().in_file(path)? {
+            let mut original_hash = RecordHasher::default();
+            original.drain_member(&mut original_hash).in_file(path)?;
+            let member = &original.directory()[index];
+            let Some(stored) = unmatched.remove(&member.name()) else {
+                first.get_or_insert((member.name(), MemberChange::Removed));
+                continue;
+            };
+            let mut stored_hash = RecordHasher::default();
+            stored.file.send(self.format, &mut stored_hash)?;
+            if stored.member != *member || stored_hash.finish() != original_hash.finish() {
+                first.get_or_insert((member.name(), MemberChange::Edited));
+            }
+        }
+        let added = unmatched.into_keys().next().map(|name| (name, MemberChange::Added));
+        Ok(first.or(added))
     }
 
     pub fn into_source(self) -> impl MemberSource {
         let directory = self.members.iter().map(|stored| stored.member.clone()).collect();
-        Members { library: self, directory, next: 0 }
+        StoredMembers { library: self, directory, next: 0 }
     }
 }
 
-struct Members {
+type OriginalUnload = UnloadReader<Box<dyn RecordSource>>;
+
+/// How a member differs from the original unload.
+#[derive(Clone, Copy, Debug)]
+enum MemberChange {
+    Added,
+    Edited,
+    Removed,
+}
+
+impl fmt::Display for MemberChange {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Added => "added",
+            Self::Edited => "edited",
+            Self::Removed => "removed",
+        })
+    }
+}
+
+/// A library, read one member after another.
+struct StoredMembers {
     library: Library,
     directory: Vec<Member>,
     next: usize,
 }
 
-impl MemberSource for Members {
+impl MemberSource for StoredMembers {
     fn directory(&self) -> &[Member] {
         &self.directory
     }
 
     fn next_member(&mut self) -> Result<Option<usize>> {
+        let index = self.next;
         self.next += 1;
-        Ok(Some(self.next - 1).filter(|&index| index < self.directory.len()))
+        Ok((index < self.directory.len()).then_some(index))
     }
 
     fn drain_member(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
@@ -254,6 +298,6 @@ impl MemberSource for Members {
     }
 
     fn obstacle(&self) -> Option<&'static str> {
-        self.library.original.as_ref().map(|_| "it is kept as its original unload")
+        self.library.original.is_some().then_some(KEPT_AS_ORIGINAL)
     }
 }

@@ -1,7 +1,16 @@
 //! Data sets as directories, and UNIX files. `docs/store.md` describes the layout.
 //!
-//! A [`Store`] finds a [`DataSet`], which reads as records or as a [`Library`] of members.
-//! Every change goes through a [`Draft`], which writes the files that differ aside.
+//! To read, a [`Store`] turns an [`Address`] into a [`DataSet`]: a directory and its
+//! `attributes.toml`. A sequential data set or a cluster has one [`DataFile`], and a [`Library`]
+//! has one for each member. A [`DataFormat`] says how such a file turns into records, and a
+//! [`Watch`] notices files that change while they are read.
+//!
+//! To write, an operation describes the data set that it wants as a [`Revision`], and the store
+//! starts a [`Draft`] of it in a staging area. The draft writes records through a [`DataWriter`],
+//! keeps only the files that differ, and reports the outcome as [`Written`]. `staging` then puts
+//! the files in place.
+//!
+//! [`unix`] reads and writes UNIX trees, and [`git`] keeps git from converting raw files.
 
 mod data_file;
 mod data_set;
@@ -11,6 +20,7 @@ mod draft;
 pub mod git;
 mod layout;
 mod library;
+mod qualifiers;
 mod sidecar;
 mod site;
 mod survey;
@@ -19,6 +29,7 @@ mod toml_text;
 pub mod unix;
 mod watch;
 
+use std::ffi::OsStr;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -27,8 +38,9 @@ pub use data_set::DataSet;
 pub use data_writer::DataWriter;
 pub use draft::{Draft, Keep, Revision, Written};
 pub use library::{Library, StoredMember, add_member_file, folder_entries, member_name};
+pub use qualifiers::Qualifiers;
 pub use sidecar::FILE as ATTRIBUTES_FILE;
-pub use site::{AttributeOwner, Qualifiers, SiteAttributes};
+pub use site::{AttributeOwner, SiteAttributes};
 pub use survey::Survey;
 pub use watch::Watch;
 
@@ -62,6 +74,7 @@ impl fmt::Display for Address {
     }
 }
 
+/// A directory of data sets.
 #[derive(Clone, Debug)]
 pub struct Store {
     pub root: PathBuf,
@@ -84,18 +97,16 @@ impl Store {
         }
     }
 
-    /// Whether `relative`, a path under the root, is a folder of volumes or a volume.
+    /// Whether `relative`, a path under the root, is the folder of volumes or one volume in it.
     pub fn holds_data_sets(relative: &Path) -> bool {
         relative.starts_with(VOLUMES) && relative.iter().count() <= 2
     }
 
     /// The directory of the data set that `path` is or lies in, whichever store that belongs to.
     pub fn data_set_holding(path: &Path) -> Option<&Path> {
-        let is_named_so =
-            |text: &str| text.parse().is_ok_and(|name: DataSetName| name.as_str() == text);
         path.ancestors().find(|directory| {
-            directory.file_name().and_then(|name| name.to_str()).is_some_and(is_named_so)
-                && directory.join(ATTRIBUTES_FILE).exists()
+            let name = directory.file_name().and_then(OsStr::to_str);
+            name.and_then(data_set_name).is_some() && directory.join(ATTRIBUTES_FILE).exists()
         })
     }
 
@@ -113,12 +124,10 @@ impl Store {
         if self.has(&asked)? {
             return Ok(asked);
         }
-        let is_on_volume = self.inspect(&cataloged)?.is_some_and(|data_set| {
-            let Attributes { organization, placement, .. } = data_set.attributes();
-            organization.layout().is_none()
-                || placement.get("volume").is_some_and(|recorded| recorded == volume.as_str())
-        });
-        Ok(if is_on_volume { cataloged } else { asked })
+        match self.inspect(&cataloged)? {
+            Some(data_set) if is_on_volume(data_set.attributes(), volume) => Ok(cataloged),
+            _ => Ok(asked),
+        }
     }
 
     /// Whether anything lies at `address`.
@@ -126,4 +135,17 @@ impl Store {
         let path = self.path(address);
         Ok(lookup(&path).in_file(&path)?.is_some())
     }
+}
+
+/// The data set that a directory stands for. Its name must be spelled exactly, in upper case.
+fn data_set_name(directory_name: &str) -> Option<DataSetName> {
+    let name: DataSetName = directory_name.parse().ok()?;
+    (name.as_str() == directory_name).then_some(name)
+}
+
+/// Whether `volume` finds a cataloged data set with these attributes.
+fn is_on_volume(attributes: &Attributes, volume: &Volume) -> bool {
+    let is_cluster = attributes.organization.layout().is_none();
+    let recorded = attributes.placement.get("volume");
+    is_cluster || recorded.is_some_and(|recorded| recorded == volume.as_str())
 }

@@ -1,10 +1,10 @@
-//! `attributes.toml`.
+//! The sidecar `attributes.toml`, which holds the attributes of a data set beside its records.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::SiteAttributes;
-use super::toml_file::{self, Edited, TomlFile, scalar};
+use super::toml_file::{self, EditableToml, TomlFile, scalar};
 use crate::dataset::{AttributeSpec, Attributes, number};
 use crate::diagnostic::{Locate, Result, bail, did_you_mean, fault};
 use crate::format::text::Encoding;
@@ -19,7 +19,7 @@ const SITE: &str = "site";
 
 #[derive(Clone, Debug)]
 pub struct Sidecar {
-    file: Edited,
+    file: EditableToml,
     /// The attributes as the document gives them, before defaults.
     given: AttributeSpec,
     attributes: Attributes,
@@ -30,31 +30,28 @@ pub struct Sidecar {
 impl Sidecar {
     pub fn new(attributes: Attributes) -> Self {
         let mut sidecar = Self {
-            file: Edited::default(),
+            file: EditableToml::default(),
             given: AttributeSpec::default(),
             attributes,
             encoding: None,
             site: SiteAttributes::default(),
         };
-        toml_file::set(
-            sidecar.file.document.as_table_mut(),
-            FORMAT,
-            Some(&FORMAT_VERSION.to_string()),
-        );
+        sidecar.set(FORMAT, Some(&FORMAT_VERSION.to_string()));
         sidecar.write_attributes();
         sidecar
     }
 
     pub fn read(path: &Path) -> Result<Option<Self>> {
         let Some(file) = TomlFile::read(path)? else { return Ok(None) };
-        // First, since a newer version may have keys that would only be called unknown.
+        // The version is checked first, since the keys of a newer one would be called unknown.
         if let Some(item) = file.root().get(FORMAT) {
-            check_version(item).map_err(|error| file.blame(file.root(), FORMAT, error))?;
+            check_version(item).map_err(|error| file.point_at(file.root(), FORMAT, error))?;
         }
-        let (mut given, mut encoding, mut site) =
-            (AttributeSpec::default(), None, SiteAttributes::default());
+        let mut given = AttributeSpec::default();
+        let mut encoding = None;
+        let mut site = SiteAttributes::default();
         let mut seen = Vec::new();
-        file.each(file.root(), |key, item| {
+        file.read_entries(file.root(), |key, item| {
             let name = key.to_ascii_lowercase();
             if seen.contains(&name) {
                 bail!(Duplicate, "`{name}` is given twice");
@@ -100,7 +97,8 @@ impl Sidecar {
     pub fn set_encoding(&mut self, encoding: Option<Encoding>) {
         if encoding != self.encoding {
             self.encoding = encoding;
-            self.set(ENCODING, encoding.map(|encoding| encoding.to_string()).as_deref());
+            let name = encoding.map(|encoding| encoding.to_string());
+            self.set(ENCODING, name.as_deref());
         }
     }
 
@@ -113,10 +111,12 @@ impl Sidecar {
     /// Changes only the lines whose values differ.
     fn write_attributes(&mut self) {
         let wanted = AttributeSpec::from(&self.attributes);
-        let (old, new) =
-            (BTreeMap::from_iter(self.given.pairs()), BTreeMap::from_iter(wanted.pairs()));
-        for key in AttributeSpec::keys().filter(|key| old.get(key) != new.get(key)) {
-            self.set(key, new.get(key).map(String::as_str));
+        let old = BTreeMap::from_iter(self.given.pairs());
+        let new = BTreeMap::from_iter(wanted.pairs());
+        for key in AttributeSpec::keys() {
+            if old.get(key) != new.get(key) {
+                self.set(key, new.get(key).map(String::as_str));
+            }
         }
         self.given = wanted;
     }
@@ -126,7 +126,7 @@ impl Sidecar {
         toml_file::set(self.file.document.as_table_mut(), &key, value);
     }
 
-    /// `key` in the case that the document has it in.
+    /// `key` as the document spells it, which may be in another case.
     fn spelling(&self, key: &str) -> String {
         let mut keys = self.file.document.iter().map(|(key, _)| key);
         keys.find(|written| written.eq_ignore_ascii_case(key)).unwrap_or(key).to_owned()

@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 
 use toml_edit::TableLike;
 
-use super::Store;
-use super::toml_file::{self, Edited, TomlFile, scalar};
-use crate::dataset::{DataSetName, number};
+use super::toml_file::{self, TomlFile, scalar};
+use crate::dataset::number;
 use crate::diagnostic::{Result, bail, fault};
 
 const FILE_SIZE_MAX: &str = "file size max";
@@ -18,6 +17,10 @@ const BACKUP_COLLECTION: &str = "backup collection";
 const SHADOW_COLLECTIONS: &str = "shadow collections";
 
 const INT_MAX: u64 = i32::MAX as u64;
+const LEAST_DIR_SIZE_MAX: u64 = 3;
+/// The value of a restriction is a key of this many characters.
+const KEY_LENGTH: usize = 8;
+const RESERVED_KEYS: [&str; 2] = ["TPF_RSTR", "TPF_BPAS"];
 const INHERITED: [&str; 3] = [FILE_SIZE_MAX, WRITE_RESTRICT, SEARCH_RESTRICT];
 const SYSTEM_NAMES: [&str; 12] = [
     BACKUP_COLLECTION,
@@ -34,7 +37,7 @@ const SYSTEM_NAMES: [&str; 12] = [
     WRITE_RESTRICT,
 ];
 
-/// What has the attributes, as far as the rules care.
+/// What the rules need to know of the data set or qualifier that has the attributes.
 #[derive(Clone, Copy, Debug)]
 pub struct AttributeOwner {
     /// A library or a qualifier.
@@ -44,46 +47,62 @@ pub struct AttributeOwner {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize)]
-pub struct SiteAttributes(BTreeMap<String, String>);
+#[serde(transparent)]
+pub struct SiteAttributes {
+    values: BTreeMap<String, String>,
+}
 
 impl SiteAttributes {
     pub(super) fn read(file: &TomlFile, table: &dyn TableLike) -> Result<Self> {
         let mut attributes = Self::default();
-        file.each(table, |name, item| attributes.insert(name, &scalar(name, item)?))?;
+        file.read_entries(table, |name, item| attributes.insert(name, &scalar(name, item)?))?;
         Ok(attributes)
     }
 
-    /// Edits the table `key` of `parent`, which holds `old`, to hold these.
+    /// Edits the table `key` of `parent`, which holds `old`, so that it holds these attributes.
     pub(super) fn write(&self, old: &Self, parent: &mut toml_edit::Table, key: &str) {
-        for name in
-            old.0.keys().chain(self.0.keys()).filter(|name| old.0.get(*name) != self.0.get(*name))
-        {
-            if let Some(table) =
-                parent.entry(key).or_insert_with(toml_edit::table).as_table_like_mut()
-            {
-                toml_file::set(table, name, self.0.get(name).map(String::as_str));
+        for name in old.values.keys().chain(self.values.keys()) {
+            let value = self.values.get(name);
+            if value == old.values.get(name) {
+                continue;
+            }
+            let item = parent.entry(key).or_insert_with(toml_edit::table);
+            if let Some(table) = item.as_table_like_mut() {
+                toml_file::set(table, name, value.map(String::as_str));
+            }
+        }
+    }
+
+    /// Takes over the attributes that a qualifier hands on to new data sets.
+    pub(super) fn inherit_from(&mut self, qualifier: &Self) {
+        for name in INHERITED {
+            if let Some(value) = qualifier.values.get(name) {
+                self.values.insert(name.to_owned(), value.clone());
             }
         }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+        self.values.iter().map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
     /// The value of `name`, or its default if it is a system attribute.
     pub fn get(&self, name: &str) -> Option<String> {
-        self.0.get(name).cloned().or_else(|| match name {
+        if let Some(value) = self.values.get(name) {
+            return Some(value.clone());
+        }
+        match name {
             FILE_SIZE_MAX | DIR_SIZE_MAX => Some(INT_MAX.to_string()),
             BACKUP_COLLECTION | SHADOW_COLLECTIONS => Some("0".to_owned()),
-            _ => SYSTEM_NAMES.contains(&name).then(String::new),
-        })
+            _ if SYSTEM_NAMES.contains(&name) => Some(String::new()),
+            _ => None,
+        }
     }
 
-    /// The system attribute that `name` nearly is, which is likelier a slip than a free name.
+    /// The system attribute of which `name` is probably a misspelling.
     pub fn near_miss(name: &str) -> Option<&'static str> {
-        let is_near = |system: &&str| {
-            strsim::osa_distance(system, &name.to_lowercase().replace(['_', '-'], " ")) <= 1
-        };
+        let normalized = name.to_lowercase().replace(['_', '-'], " ");
+        let is_near = |system: &&str| strsim::osa_distance(system, &normalized) <= 1;
         SYSTEM_NAMES.into_iter().find(is_near).filter(|system| *system != name)
     }
 
@@ -109,39 +128,29 @@ impl SiteAttributes {
             )
             .maybe_hint(is_restriction.then(|| format!("'{name}=' takes the restriction off"))));
         }
-        self.0
-            .remove(name)
-            .map(drop)
-            .ok_or_else(|| fault!(NotFound, "there is no attribute `{name}`"))
+        if self.values.remove(name).is_none() {
+            bail!(NotFound, "there is no attribute `{name}`");
+        }
+        Ok(())
     }
 
     fn insert(&mut self, name: &str, value: &str) -> Result<()> {
         let value = match name {
             FILE_SIZE_MAX => number(name, value, 1..=INT_MAX)?.to_string(),
-            DIR_SIZE_MAX => number(name, value, 3..=INT_MAX)?.to_string(),
+            DIR_SIZE_MAX => number(name, value, LEAST_DIR_SIZE_MAX..=INT_MAX)?.to_string(),
             BACKUP_COLLECTION | SHADOW_COLLECTIONS => number(name, value, 0..=1)?.to_string(),
-            WRITE_RESTRICT | SEARCH_RESTRICT => match value {
-                "" => {
-                    self.0.remove(name);
-                    return Ok(());
-                }
-                "TPF_RSTR" | "TPF_BPAS" => {
-                    bail!(BadValue, "`{value}` is reserved, and can't be the value of `{name}`")
-                }
-                _ if value.len() == 8
-                    && value.bytes().all(|byte| (b' '..=b'~').contains(&byte)) =>
-                {
-                    value.to_owned()
-                }
-                _ => bail!(
-                    BadValue,
-                    "{name} is `{value}`, but must be exactly eight printable characters"
-                ),
-            },
+            WRITE_RESTRICT | SEARCH_RESTRICT if value.is_empty() => {
+                self.values.remove(name);
+                return Ok(());
+            }
+            WRITE_RESTRICT | SEARCH_RESTRICT => {
+                check_restriction_key(name, value)?;
+                value.to_owned()
+            }
             "" => bail!(BadValue, "an attribute needs a name"),
             _ => value.to_owned(),
         };
-        self.0.insert(name.to_owned(), value);
+        self.values.insert(name.to_owned(), value);
         Ok(())
     }
 
@@ -154,7 +163,7 @@ impl SiteAttributes {
     }
 
     fn permit(&self, restriction: &str, keys: &[String]) -> Result<()> {
-        match self.0.get(restriction) {
+        match self.values.get(restriction) {
             Some(key) if !keys.contains(key) => {
                 Err(fault!(Restricted, "it is guarded by `{restriction}`")
                     .hint("give the attribute's value with --key; `gimzip ds attr` shows it"))
@@ -175,68 +184,18 @@ impl SiteAttributes {
 
     /// The default stands for what the file system allows, which here is no limit.
     fn limit(&self, name: &str) -> Option<u64> {
-        self.0.get(name)?.parse().ok().filter(|&limit| limit < INT_MAX)
+        self.values.get(name)?.parse().ok().filter(|&limit| limit < INT_MAX)
     }
 }
 
-/// The attributes that are set on qualifiers, for data sets made later to inherit.
-#[derive(Default)]
-pub struct Qualifiers {
-    file: Edited,
-    attributes: BTreeMap<String, SiteAttributes>,
-}
-
-impl Qualifiers {
-    pub const FILE: &str = "_qualifiers.toml";
-    const SUFFIX: &str = ".**";
-
-    /// The `PROD` of `PROD.**`, if `text` has that form.
-    pub fn parse_name(text: &str) -> Option<Result<DataSetName>> {
-        text.strip_suffix(Self::SUFFIX).map(str::parse)
+/// Refuses a `value` that can't be the key of the restriction `name`.
+fn check_restriction_key(name: &str, value: &str) -> Result<()> {
+    if RESERVED_KEYS.contains(&value) {
+        bail!(BadValue, "`{value}` is reserved, and can't be the value of `{name}`");
     }
-
-    pub fn read(store: &Store) -> Result<Self> {
-        let Some(file) = TomlFile::read(&store.root.join(Self::FILE))? else {
-            return Ok(Self::default());
-        };
-        let mut attributes = BTreeMap::new();
-        file.each(file.root(), |key, item| {
-            let name = Self::parse_name(key).filter(|_| key == key.to_uppercase());
-            let name = name.unwrap_or_else(|| {
-                bail!(Sidecar, "`{key}` is not a qualifier such as \"PROD.**\"")
-            })?;
-            attributes.insert(
-                name.to_string(),
-                SiteAttributes::read(&file, toml_file::table(key, item)?)?,
-            );
-            Ok(())
-        })?;
-        Ok(Self { file: file.into_editable(), attributes })
+    let is_printable = value.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+    if value.len() != KEY_LENGTH || !is_printable {
+        bail!(BadValue, "{name} is `{value}`, but must be exactly eight printable characters");
     }
-
-    pub fn get(&self, qualifier: &DataSetName) -> SiteAttributes {
-        self.attributes.get(qualifier.as_str()).cloned().unwrap_or_default()
-    }
-
-    /// What a new data set called `name` starts with. The nearest qualifier wins.
-    pub fn inherited_by(&self, name: &DataSetName) -> SiteAttributes {
-        let text = name.as_str();
-        let mut inherited = SiteAttributes::default();
-        for (end, _) in text.match_indices('.') {
-            let Some(site) = self.attributes.get(&text[..end]) else { continue };
-            for key in INHERITED {
-                if let Some(value) = site.0.get(key) {
-                    inherited.0.insert(key.to_owned(), value.clone());
-                }
-            }
-        }
-        inherited
-    }
-
-    /// The text of the file, with `site` as the attributes of `qualifier`.
-    pub fn text_with(mut self, qualifier: &DataSetName, site: &SiteAttributes) -> String {
-        let key = format!("{qualifier}{}", Self::SUFFIX);
-        site.write(&self.get(qualifier), self.file.document.as_table_mut(), &key);
-        self.file.text()
-    }
+    Ok(())
 }

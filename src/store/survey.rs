@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Address, Store, VOLUMES, sidecar};
-use crate::dataset::{DataSetName, Volume};
+use super::{Address, Store, VOLUMES, data_set_name, sidecar};
+use crate::dataset::Volume;
 use crate::diagnostic::{Error, Locate, Result, did_you_mean, fault};
 use crate::staging::{listing, lookup};
 
@@ -14,7 +14,7 @@ pub struct Survey {
     pub addresses: Vec<Address>,
     /// Directories that are data sets by their files, but lie where none is looked for.
     pub misplaced: Vec<PathBuf>,
-    /// Directories that are nothing to the store.
+    /// Directories that have no meaning in a store.
     pub other_folders: Vec<PathBuf>,
 }
 
@@ -30,17 +30,17 @@ impl Store {
     pub fn survey(&self) -> Result<Survey> {
         self.check_exists()?;
         let mut survey = Survey::default();
-        survey.note_if_data_set(&self.root);
-        survey.add_home(&self.root, None)?;
+        survey.note_if_misplaced(&self.root);
+        survey.add_data_sets_in(&self.root, None)?;
         let volumes = self.root.join(VOLUMES);
         if lookup(&volumes).in_file(&volumes)?.is_some() {
             for (name, path) in subdirectories(&volumes)? {
-                survey.note_if_data_set(&path);
+                survey.note_if_misplaced(&path);
                 match name.parse::<Volume>() {
                     Ok(volume) if volume.as_str() == name => {
-                        survey.add_home(&path, Some(volume))?
+                        survey.add_data_sets_in(&path, Some(volume))?;
                     }
-                    _ => survey.note_data_sets_in(&path)?,
+                    _ => survey.note_misplaced_in(&path)?,
                 }
             }
         }
@@ -57,8 +57,10 @@ impl Store {
         let Survey { addresses, misplaced, .. } = self.survey().unwrap_or_default();
         let name = address.name.as_str();
         if let Some(other) = addresses.iter().find(|other| other.name == address.name) {
+            if other == address {
+                return None;
+            }
             return match &other.volume {
-                _ if other == address => None,
                 Some(volume) => Some(format!("it is uncataloged, on volume {volume}")),
                 None => Some("it is cataloged, so leave the volume out".to_owned()),
             };
@@ -76,37 +78,36 @@ impl Store {
 }
 
 impl Survey {
-    /// `home` is the catalog or a volume.
-    fn add_home(&mut self, home: &Path, volume: Option<Volume>) -> Result<()> {
-        for (text, path) in subdirectories(home)? {
-            match text.parse::<DataSetName>() {
-                Ok(name) if name.as_str() == text => {
-                    self.addresses.push(Address { name, volume: volume.clone() });
-                }
-                _ if !text.starts_with('_') && !path.join(sidecar::FILE).exists() => {
-                    self.other_folders.push(path);
-                }
-                _ => self.note_if_data_set(&path),
+    /// `directory` is the store's root, which is its catalog, or the folder of `volume`.
+    fn add_data_sets_in(&mut self, directory: &Path, volume: Option<Volume>) -> Result<()> {
+        for (directory_name, path) in subdirectories(directory)? {
+            if let Some(name) = data_set_name(&directory_name) {
+                self.addresses.push(Address { name, volume: volume.clone() });
+            } else if !directory_name.starts_with('_') && !path.join(sidecar::FILE).exists() {
+                self.other_folders.push(path);
+            } else {
+                self.note_if_misplaced(&path);
             }
         }
         Ok(())
     }
 
-    fn note_if_data_set(&mut self, directory: &Path) {
+    fn note_if_misplaced(&mut self, directory: &Path) {
         if directory.join(sidecar::FILE).exists() {
             self.misplaced.push(directory.to_owned());
         }
     }
 
-    fn note_data_sets_in(&mut self, directory: &Path) -> Result<()> {
+    fn note_misplaced_in(&mut self, directory: &Path) -> Result<()> {
         for (_, path) in subdirectories(directory)? {
-            self.note_if_data_set(&path);
+            self.note_if_misplaced(&path);
         }
         Ok(())
     }
 }
 
-/// A link that leads nowhere is among them, since it may stand for a data set that is out of reach.
+/// The names and paths of the visible directories in `directory`. A link that leads nowhere counts
+/// as one, since it may stand for a data set that is out of reach.
 fn subdirectories(directory: &Path) -> Result<Vec<(String, PathBuf)>> {
     let mut found = Vec::new();
     for (name, kind) in listing(directory).in_file(directory)? {

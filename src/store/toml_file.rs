@@ -10,41 +10,46 @@ use super::toml_text::{TomlText, count_tokens, keep_comments};
 use crate::diagnostic::{Error, Place, Problems, Result, fault};
 use crate::limits;
 
-/// A parsed file, or some parts of one.
+/// Text that was pasted from a document often has these in place of plain quotes.
+const TYPOGRAPHIC_QUOTES: [char; 4] = ['“', '”', '‘', '’'];
+
+/// A parsed file, or some sections of one.
 pub struct TomlFile {
     source: Arc<TomlText>,
     /// The ranges of the source that were joined and parsed.
-    parts: Vec<Range<usize>>,
+    ranges: Vec<Range<usize>>,
     parsed: toml_edit::Document<String>,
 }
 
 /// A file that is being edited.
 #[derive(Clone, Debug, Default)]
-pub struct Edited {
+pub struct EditableToml {
     pub document: DocumentMut,
     source: Arc<TomlText>,
 }
 
-impl Edited {
+impl EditableToml {
     /// The text to save. It has every comment that the file had.
     pub fn text(&self) -> String {
-        self.source.saved_alike(keep_comments(&self.source.text, &self.document.to_string()))
+        self.source.in_saved_style(keep_comments(&self.source.text, &self.document.to_string()))
     }
 }
 
-/// Where a span of the joined `parts` lies in `source`.
-fn place(source: &TomlText, parts: &[Range<usize>], span: Range<usize>) -> Option<Place> {
+/// Where a span of the joined `ranges` lies in `source`.
+fn place(source: &TomlText, ranges: &[Range<usize>], span: Range<usize>) -> Option<Place> {
     let mut offset = span.start;
-    for part in parts {
-        if offset < part.len() {
-            return source.place(part.start + offset..part.start + offset + span.len());
+    for range in ranges {
+        if offset < range.len() {
+            let start = range.start + offset;
+            return source.place(start..start + span.len());
         }
-        offset -= part.len();
+        offset -= range.len();
     }
-    let end = parts.last()?.end.checked_sub(1)?;
+    let end = ranges.last()?.end.checked_sub(1)?;
     source.place(end..end)
 }
 
+/// Points an error at `place`, or else at the file as a whole.
 fn located(error: Error, place: Option<Place>, source: &TomlText) -> Error {
     if place.is_some() { error.at(place) } else { error.within(&source.name) }
 }
@@ -57,22 +62,25 @@ impl TomlFile {
         Self::parse(Arc::new(source), vec![whole]).map(Some)
     }
 
-    pub fn parse(source: Arc<TomlText>, parts: Vec<Range<usize>>) -> Result<Self> {
-        let text: String = parts.iter().map(|part| &source.text[part.clone()]).collect();
+    /// Parses the given ranges of `source` as one document.
+    pub fn parse(source: Arc<TomlText>, ranges: Vec<Range<usize>>) -> Result<Self> {
+        let text: String = ranges.iter().map(|range| &source.text[range.clone()]).collect();
         // No text has more tokens than bytes, so most need not be counted.
         if text.len() as u64 > limits::TOML_TOKENS {
             limits::check(count_tokens(&text), limits::TOML_TOKENS, "keys, values and marks")
-                .map_err(|error| located(error, place(&source, &parts, 0..1), &source))?;
+                .map_err(|error| located(error, place(&source, &ranges, 0..1), &source))?;
         }
         let error = match toml_edit::Document::parse(text) {
-            Ok(parsed) => return Ok(Self { source, parts, parsed }),
+            Ok(parsed) => return Ok(Self { source, ranges, parsed }),
             Err(error) => error,
         };
-        let place = error.span().and_then(|span| place(&source, &parts, span));
-        let is_pasted =
-            place.as_ref().is_some_and(|place| place.excerpt.contains(['“', '”', '‘', '’']));
-        let error = fault!(Sidecar, "this is not valid TOML: {}", error.message().trim_end())
-            .maybe_hint(is_pasted.then_some("the line has typographic quotes; type plain ones"));
+        let place = error.span().and_then(|span| place(&source, &ranges, span));
+        let has_typographic_quotes =
+            place.as_ref().is_some_and(|place| place.excerpt.contains(TYPOGRAPHIC_QUOTES));
+        let mut error = fault!(Sidecar, "this is not valid TOML: {}", error.message().trim_end());
+        if has_typographic_quotes {
+            error = error.hint("the line has typographic quotes; type plain ones");
+        }
         Err(located(error, place, &source))
     }
 
@@ -81,29 +89,36 @@ impl TomlFile {
     }
 
     /// Points an error at the line of `key` in `table`.
-    pub fn blame(&self, table: &dyn TableLike, key: &str, error: Error) -> Error {
-        let span = |(key, item): (&toml_edit::Key, &Item)| -> Option<Range<usize>> {
-            let (key, value) = (key.span()?, item.as_value().and_then(Value::span));
-            Some(key.start..value.map_or(key.end, |value| value.end))
-        };
-        let span = table.get_key_value(key).and_then(span);
-        located(error, span.and_then(|span| place(&self.source, &self.parts, span)), &self.source)
+    pub fn point_at(&self, table: &dyn TableLike, key: &str, error: Error) -> Error {
+        let place = entry_span(table, key).and_then(|span| place(&self.source, &self.ranges, span));
+        located(error, place, &self.source)
     }
 
     /// Calls `read` for each entry of `table`, and points its errors at their lines.
-    pub fn each(
+    pub fn read_entries(
         &self,
         table: &dyn TableLike,
         mut read: impl FnMut(&str, &Item) -> Result<()>,
     ) -> Result<()> {
         let results = table
             .iter()
-            .map(|(key, item)| read(key, item).map_err(|error| self.blame(table, key, error)));
-        Problems::gather_until_full(results).map(drop)
+            .map(|(key, item)| read(key, item).map_err(|error| self.point_at(table, key, error)));
+        Problems::gather_until_full(results)?;
+        Ok(())
     }
 
-    pub fn into_editable(self) -> Edited {
-        Edited { document: self.parsed.into_mut(), source: self.source }
+    pub fn into_editable(self) -> EditableToml {
+        EditableToml { document: self.parsed.into_mut(), source: self.source }
+    }
+}
+
+/// The span from `key` to the end of its value. For a table with a header, it is the key alone.
+fn entry_span(table: &dyn TableLike, key: &str) -> Option<Range<usize>> {
+    let (key, item) = table.get_key_value(key)?;
+    let key_span = key.span()?;
+    match item.as_value().and_then(Value::span) {
+        Some(value_span) => Some(key_span.start..value_span.end),
+        None => Some(key_span),
     }
 }
 
@@ -128,13 +143,22 @@ pub fn set(table: &mut dyn TableLike, key: &str, text: Option<&str>) {
         table.remove(key);
         return;
     };
-    let as_number = text.parse::<i64>().ok().filter(|number| number.to_string() == text);
-    let mut value = as_number.map_or_else(|| Value::from(text), Value::from);
+    let mut value = number_or_string(text);
     match table.get_mut(key).and_then(Item::as_value_mut) {
         Some(old) => {
             *value.decor_mut() = old.decor().clone();
             *old = value;
         }
-        None => drop(table.insert(key, Item::Value(value))),
+        None => {
+            table.insert(key, Item::Value(value));
+        }
+    }
+}
+
+/// A number if that is written exactly as `text`, and a string otherwise.
+fn number_or_string(text: &str) -> Value {
+    match text.parse::<i64>() {
+        Ok(number) if number.to_string() == text => Value::from(number),
+        _ => Value::from(text),
     }
 }

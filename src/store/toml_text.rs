@@ -16,6 +16,7 @@ use crate::format::text::decode_whole;
 use crate::limits;
 
 const BYTE_ORDER_MARK: &str = "\u{FEFF}";
+const QUOTES: [char; 2] = ['"', '\''];
 
 #[derive(Debug, Default)]
 pub struct TomlText {
@@ -24,7 +25,7 @@ pub struct TomlText {
     pub text: String,
     has_byte_order_mark: bool,
     has_carriage_returns: bool,
-    /// Worked out for the first error.
+    /// Computed only when an error needs a place.
     line_starts: OnceLock<Vec<usize>>,
 }
 
@@ -65,19 +66,20 @@ impl TomlText {
 
     /// The place of a range of bytes of the text.
     pub fn place(&self, span: Range<usize>) -> Option<Place> {
-        let starts = self.line_starts.get_or_init(|| {
-            let ends = memchr::memchr_iter(b'\n', self.text.as_bytes());
-            std::iter::once(0).chain(ends.map(|end| end + 1)).collect()
-        });
-        let number = starts.partition_point(|&start| start <= span.start);
-        let (start, end) = (starts[number - 1], starts.get(number)? - 1);
-        let count = |range| self.text.get(range).map_or(0, |text: &str| text.chars().count());
-        let (column, width) = (count(start..span.start) + 1, count(span.start..span.end.min(end)));
-        Some(Place::new(&self.name, number as u64, column, width, &self.text[start..end]))
+        let starts = self.line_starts.get_or_init(|| line_starts(&self.text));
+        let line_number = starts.partition_point(|&start| start <= span.start);
+        let line = starts[line_number - 1]..starts.get(line_number)? - 1;
+        let column = self.count_characters(line.start..span.start) + 1;
+        let width = self.count_characters(span.start..span.end.min(line.end));
+        Some(Place::new(&self.name, line_number as u64, column, width, &self.text[line]))
+    }
+
+    fn count_characters(&self, bytes: Range<usize>) -> usize {
+        self.text.get(bytes).map_or(0, |text| text.chars().count())
     }
 
     /// `edited`, with the line ends and the byte-order mark that this file was saved with.
-    pub fn saved_alike(&self, mut edited: String) -> String {
+    pub fn in_saved_style(&self, mut edited: String) -> String {
         if self.has_carriage_returns {
             edited = edited.replace('\n', "\r\n");
         }
@@ -87,20 +89,26 @@ impl TomlText {
         edited
     }
 
-    /// Cuts the text into parts that can be parsed on their own.
+    /// Cuts the text into sections that can be parsed on their own.
     pub fn sections(&self) -> Vec<Section> {
         let mut sections: Vec<Section> = Vec::new();
-        let (mut line_start, mut line_is_blank, mut wants_key) = (0, true, false);
+        let mut line_start = 0;
+        let mut line_is_blank = true;
+        // The last section has begun, and its first key is still to come.
+        let mut wants_key = false;
+        // How many brackets and braces are open.
         let mut depth = 0usize;
         for token in Source::new(&self.text).lex() {
-            let (kind, span) = (token.kind(), token.span().start()..token.span().end());
+            let kind = token.kind();
+            let span = token.span().start()..token.span().end();
             match kind {
                 TokenKind::Whitespace | TokenKind::Comment | TokenKind::Eof => continue,
                 TokenKind::Newline => {
                     if !line_is_blank && let Some(section) = sections.last_mut() {
                         section.lines.end = span.end;
                     }
-                    (line_start, line_is_blank) = (span.end, true);
+                    line_start = span.end;
+                    line_is_blank = true;
                     continue;
                 }
                 _ => {}
@@ -111,7 +119,8 @@ impl TomlText {
             if line_is_blank && (has_header || (!is_in_table && depth == 0)) {
                 let key = span.start..span.start;
                 sections.push(Section { lines: line_start..span.end, key, has_header });
-                (wants_key, depth) = (true, 0);
+                wants_key = true;
+                depth = 0;
             }
             line_is_blank = false;
             let Some(section) = sections.last_mut() else { continue };
@@ -122,10 +131,7 @@ impl TomlText {
                     depth = depth.saturating_sub(1);
                 }
                 _ if wants_key => {
-                    let quoted = &self.text[span.clone()];
-                    let key = quoted.trim_start_matches(['"', '\'']);
-                    let start = span.end - key.len();
-                    section.key = start..start + key.trim_end_matches(['"', '\'']).len();
+                    section.key = self.unquoted(span);
                     wants_key = false;
                 }
                 _ => {}
@@ -133,6 +139,19 @@ impl TomlText {
         }
         sections
     }
+
+    /// The range of a key without the quotes around it.
+    fn unquoted(&self, key: Range<usize>) -> Range<usize> {
+        let after_quotes = self.text[key.clone()].trim_start_matches(QUOTES);
+        let start = key.end - after_quotes.len();
+        start..start + after_quotes.trim_end_matches(QUOTES).len()
+    }
+}
+
+/// The offset at which each line starts, and the offset after the last line feed.
+fn line_starts(text: &str) -> Vec<usize> {
+    let line_feeds = memchr::memchr_iter(b'\n', text.as_bytes());
+    std::iter::once(0).chain(line_feeds.map(|offset| offset + 1)).collect()
 }
 
 /// How many keys, values and punctuation marks `text` has. Parsing takes memory for each.
@@ -146,7 +165,7 @@ pub fn comments(text: &str) -> impl Iterator<Item = &str> {
     tokens.map(|token| &text[token.span().start()..token.span().end()])
 }
 
-/// `new`, under those comments of `old` that it has lost together with their lines.
+/// `new`, preceded by each comment of `old` that was removed together with its line.
 pub fn keep_comments(old: &str, new: &str) -> String {
     let mut remaining: HashMap<&str, usize> = HashMap::new();
     for comment in comments(new) {

@@ -1,7 +1,8 @@
 //! The next version of a data set, written aside.
 //!
-//! A [`Draft`] stages only the files that change. [`Draft::finish`] compares them with the old ones,
-//! so that names, comments and user data stay, and gives the rest of the outcome as [`Written`].
+//! A [`Draft`] stages only the files that change. [`Draft::finish`] compares them with the old
+//! ones, so that names, comments and user data stay, and gives the rest of the outcome as
+//! [`Written`].
 
 mod library;
 mod successor;
@@ -12,11 +13,13 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use self::successor::Succession;
-use super::data_writer::{DataWriter, Unwritten, write_behind};
+use super::data_writer::{DataWriter, PendingFile, write_behind};
 use super::layout::DATA;
 use super::library::{MEMBERS, ORIGINAL};
 use super::sidecar::{self, Sidecar};
-use super::{Address, DataFile, DataSet, Library, SiteAttributes, Store, is_named_raw};
+use super::{
+    Address, DataFile, DataSet, Library, SiteAttributes, Store, StoredMember, is_named_raw,
+};
 use crate::dataset::{
     Attributes, Member, MemberName, MemberSource, Producer, RecordCheck, RecordSink, RecordSource,
     Tally, Tee,
@@ -46,8 +49,9 @@ pub enum Keep {
     TheRest,
 }
 
+/// A data set that is being written in a staging area.
 pub struct Draft {
-    /// Its directory is the staged one.
+    /// The data set as it will be, but with the staged directory for its own.
     new: DataSet,
     old: Option<DataSet>,
     /// The members of `old`, if it is a library.
@@ -56,7 +60,8 @@ pub struct Draft {
     raw_only: bool,
     /// The staged file of a sequential data set or a cluster.
     data: Option<DataFile>,
-    members: BTreeMap<MemberName, (Member, DataFile)>,
+    /// The members that have been staged.
+    members: BTreeMap<MemberName, StoredMember>,
     removed: BTreeSet<MemberName>,
     written: Written,
     /// Old files whose successors have another name, because one is raw and the other text.
@@ -127,17 +132,17 @@ impl Draft {
     /// Writes the records of a sequential data set or a cluster.
     pub fn write_records(&mut self, produce: Producer) -> Result<()> {
         let old_file = self.old_data_file()?;
-        let was_raw = old_file.as_ref().is_some_and(|file| is_named_raw(&file.0));
-        let rest = self.write_file(self.new.directory.join(DATA), was_raw, produce)?;
-        let path = rest.path().to_owned();
+        let writer = self.data_writer(self.new.directory.join(DATA), old_file.as_ref());
+        let pending = self.write_file(writer, produce)?;
+        let path = pending.path().to_owned();
         let has_strays = match &self.old {
             Some(old) => !old.strays()?.is_empty(),
             None => false,
         };
         if self.written.tally.records > 0 {
-            rest.write()?;
+            pending.write()?;
         } else if old_file.is_some() || has_strays {
-            // Beside other files, having no data file would be taken for a slip.
+            // Beside other files, having no data file would be taken for a mistake.
             File::create_new(&path)?;
         } else {
             return Ok(());
@@ -148,12 +153,12 @@ impl Draft {
 
     pub fn write_member(&mut self, member: Member, produce: Producer) -> Result<()> {
         let path = self.write_member_file(member.name(), produce)?.write()?;
-        self.members.insert(member.name(), (member, DataFile(path)));
+        self.members.insert(member.name(), StoredMember { member, file: DataFile(path) });
         Ok(())
     }
 
-    /// Writes every member of `source`. If they are not enough to make the library again, it also
-    /// keeps the records of the unload, which `original` sends.
+    /// Writes every member of `source`. If the members are not enough to make the library again, it
+    /// also keeps the records of the unload, which `original` sends.
     pub fn write_library(
         &mut self,
         source: &mut dyn MemberSource,
@@ -163,10 +168,11 @@ impl Draft {
         write_behind(threads, || {
             let Some(index) = source.next_member()? else { return Ok(None) };
             let name = source.directory()[index].name();
-            let rest = self.write_member_file(name, &mut |sink| source.drain_member(sink))?;
-            let file = DataFile(rest.path().to_owned());
-            self.members.insert(name, (source.directory()[index].clone(), file));
-            Ok(Some(rest))
+            let pending = self.write_member_file(name, &mut |sink| source.drain_member(sink))?;
+            let file = DataFile(pending.path().to_owned());
+            let member = source.directory()[index].clone();
+            self.members.insert(name, StoredMember { member, file });
+            Ok(Some(pending))
         })?;
         if source.obstacle().is_some() {
             let file = File::create_new(self.new.directory.join(ORIGINAL))?;
@@ -212,27 +218,32 @@ impl Draft {
         self.new.directory.join(MEMBERS).join(name.file_stem())
     }
 
-    fn write_member_file(&mut self, name: MemberName, produce: Producer) -> Result<Unwritten> {
+    fn write_member_file(&mut self, name: MemberName, produce: Producer) -> Result<PendingFile> {
         let old_file = self.old_library.as_ref().and_then(|library| library.file_of(name));
-        let was_raw = old_file.is_some_and(|file| is_named_raw(&file.0));
-        self.write_file(self.member_stem(name), was_raw, produce)
+        let writer = self.data_writer(self.member_stem(name), old_file);
+        self.write_file(writer, produce)
     }
 
     /// A file that was raw stays raw, so that it can keep its name.
-    fn write_file(&mut self, stem: PathBuf, was_raw: bool, produce: Producer) -> Result<Unwritten> {
-        let mut writer = DataWriter::new(stem, self.new.format(), self.raw_only || was_raw);
+    fn data_writer(&self, stem: PathBuf, old_file: Option<&DataFile>) -> DataWriter {
+        let was_raw = old_file.is_some_and(|file| is_named_raw(&file.0));
+        DataWriter::new(stem, self.new.format(), self.raw_only || was_raw)
+    }
+
+    /// Checks and counts the records of `produce`, and passes them to `writer`.
+    fn write_file(&mut self, mut writer: DataWriter, produce: Producer) -> Result<PendingFile> {
         let mut meter = Meter { tally: Tally::default(), most_bytes: self.new.site().most_bytes() };
-        produce(
-            &mut RecordCheck::new(self.new.organization())
-                .before(&mut Tee(&mut meter, &mut writer)),
-        )?;
+        let mut sink = Tee(&mut meter, &mut writer);
+        produce(&mut RecordCheck::new(self.new.organization()).before(&mut sink))?;
         self.written.tally += meter.tally;
         Ok(writer.finish())
     }
 
     pub fn finish(mut self) -> Result<Written> {
         let is_library = self.new.organization().is_library();
-        if let Some(old) = self.old.as_ref().filter(|_| self.keep == Keep::Nothing)
+        // If a library replaces another kind of data set, or the reverse, no old data file stays.
+        if self.keep == Keep::Nothing
+            && let Some(old) = &self.old
             && old.organization().is_library() != is_library
         {
             let mut files = old.own_files()?;
@@ -264,19 +275,20 @@ impl Draft {
 
     fn finish_records(&mut self) -> Result<()> {
         if self.data.is_none() && self.keep == Keep::Nothing {
+            // No records were written and none are kept, so the data set becomes empty.
             self.write_records(&mut |_| Ok(()))?;
         }
         let Some(new) = self.data.take() else { return Ok(()) };
         self.written.has_raw_files |= is_named_raw(&new.0);
         if let Some(old) = self.old_data_file()? {
-            self.succeed(&new, &old, Path::new(""))?;
+            self.supersede(&new, &old, Path::new(""))?;
         }
         Ok(())
     }
 
-    /// Has the staged file `new` take the place of `old`, which is in `folder` of the data set.
-    fn succeed(&mut self, new: &DataFile, old: &DataFile, folder: &Path) -> Result<Succession> {
-        let succession = Succession::settle(new, old, self.new.format())?;
+    /// Lets the staged file `new` take the place of `old`, which is in `folder` of the data set.
+    fn supersede(&mut self, new: &DataFile, old: &DataFile, folder: &Path) -> Result<Succession> {
+        let succession = Succession::resolve(new, old, self.new.format())?;
         if let Succession::Renamed { .. } = succession {
             let relative = folder.join(old.0.file_name().unwrap_or_default());
             self.renamed.push(relative.clone());
@@ -294,21 +306,23 @@ struct Meter {
 
 impl Meter {
     fn check(&self) -> Result<()> {
-        match self.most_bytes {
-            Some(most) if self.tally.bytes > most => {
-                bail!(Restricted, "the data is larger than the `file size max` of {most} bytes")
-            }
-            _ => sys::check_interrupt(),
+        if let Some(most) = self.most_bytes
+            && self.tally.bytes > most
+        {
+            bail!(Restricted, "the data is larger than the `file size max` of {most} bytes");
         }
+        sys::check_interrupt()
     }
 }
 
 impl RecordSink for Meter {
     fn put(&mut self, record: &[u8]) -> Result<()> {
-        self.tally.put(record).and_then(|()| self.check())
+        self.tally.put(record)?;
+        self.check()
     }
 
     fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
-        self.tally.put_fixed(records, length).and_then(|()| self.check())
+        self.tally.put_fixed(records, length)?;
+        self.check()
     }
 }

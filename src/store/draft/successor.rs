@@ -1,7 +1,6 @@
 //! A new data file that takes the place of an old one, and keeps what it can of it.
 
 use std::fs;
-use std::path::PathBuf;
 
 use crate::diagnostic::{Locate, Result};
 use crate::staging::{have_same_bytes, inherit_mode};
@@ -23,8 +22,9 @@ impl Succession {
         matches!(self, Self::Unchanged | Self::Renamed { has_same_records: true })
     }
 
-    /// Settles between the staged file `new` and `old`, which from now on is read under `format`.
-    pub fn settle(new: &DataFile, old: &DataFile, format: DataFormat) -> Result<Self> {
+    /// Compares the staged file `new` with `old`, reading both under `format`. It then removes or
+    /// renames `new`, as the outcome says.
+    pub fn resolve(new: &DataFile, old: &DataFile, format: DataFormat) -> Result<Self> {
         // An old file that can't be read under this format differs, whatever the reason.
         let has_same_records = || have_same_records(new, old, format).unwrap_or(false);
         if is_named_raw(&new.0) != is_named_raw(&old.0) {
@@ -38,21 +38,24 @@ impl Succession {
             fs::remove_file(&new.0)?;
             return Ok(Self::Unchanged);
         }
-        let named: PathBuf = new.0.with_file_name(old.0.file_name().unwrap_or_default());
-        if named != new.0 {
-            fs::rename(&new.0, named)?;
+        let under_old_name = new.0.with_file_name(old.0.file_name().unwrap_or_default());
+        if under_old_name != new.0 {
+            fs::rename(&new.0, under_old_name)?;
         }
         Ok(Self::Replaced)
     }
 }
 
 fn have_same_records(a: &DataFile, b: &DataFile, format: DataFormat) -> Result<bool> {
-    let (mut a, mut b) = (a.open(format)?, b.open(format)?);
+    let mut a = a.open(format)?;
+    let mut b = b.open(format)?;
     loop {
-        match (a.next_record()?, b.next_record()?) {
-            (None, None) => return Ok(true),
-            (ours, theirs) if ours != theirs => return Ok(false),
-            _ => {}
+        let record = a.next_record()?;
+        if record != b.next_record()? {
+            return Ok(false);
+        }
+        if record.is_none() {
+            return Ok(true);
         }
     }
 }

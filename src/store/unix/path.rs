@@ -12,7 +12,8 @@ use crate::staging::{is_area, resolve};
 pub struct UnixPath(String);
 
 impl UnixPath {
-    const LENGTH: usize = 1023;
+    const MOST_CHARACTERS: usize = 1023;
+    /// The most characters between two slashes.
     pub const COMPONENT: usize = 255;
 
     pub fn as_str(&self) -> &str {
@@ -20,27 +21,30 @@ impl UnixPath {
     }
 
     fn components(&self) -> impl Iterator<Item = &str> {
-        self.0.split('/').filter(|part| !matches!(*part, "" | "."))
+        self.0.split('/').filter(|component| !matches!(*component, "" | "."))
     }
 
     pub fn base_name(&self) -> &str {
         self.components().last().unwrap_or_default()
     }
 
+    /// Whether the path has a `..`.
     pub fn climbs(&self) -> bool {
-        self.components().any(|part| part == "..")
+        self.components().any(|component| component == "..")
     }
 
     /// The path below `/`, with each `..` worked out.
     pub fn relative(&self) -> String {
-        let mut parts = Vec::new();
-        for part in self.components() {
-            match part {
-                ".." => parts.truncate(parts.len().saturating_sub(1)),
-                _ => parts.push(part),
+        let mut components = Vec::new();
+        for component in self.components() {
+            match component {
+                ".." => {
+                    components.pop();
+                }
+                _ => components.push(component),
             }
         }
-        parts.join("/")
+        components.join("/")
     }
 
     /// The path as a package records it: as typed, unless it has a `..`, which a reader refuses.
@@ -56,9 +60,15 @@ impl FromStr for UnixPath {
         let length = text.chars().count();
         if !text.starts_with('/') || text.contains('\0') {
             bail!(BadValue, "`{text}` is not an absolute UNIX path");
-        } else if length > Self::LENGTH {
-            bail!(BadValue, "the path has {length} bytes, and {} is the most", Self::LENGTH);
-        } else if text.split('/').any(|part| part.chars().count() > Self::COMPONENT) {
+        }
+        if length > Self::MOST_CHARACTERS {
+            bail!(
+                BadValue,
+                "the path has {length} bytes, and {} is the most",
+                Self::MOST_CHARACTERS
+            );
+        }
+        if text.split('/').any(|component| component.chars().count() > Self::COMPONENT) {
             bail!(
                 BadValue,
                 "the path has more than {} characters between two slashes",
@@ -95,9 +105,10 @@ impl Root {
 
     /// Where to write a path that the user typed.
     pub fn typed_destination(&self, path: &UnixPath) -> Result<PathBuf> {
-        self.given
-            .as_ref()
-            .map_or_else(|| Ok(self.typed(path)), |root| confined(root, &path.relative()))
+        match &self.given {
+            Some(root) => confined(root, &path.relative()),
+            None => Ok(self.typed(path)),
+        }
     }
 
     /// Where to write a path that came from a package.
@@ -124,7 +135,8 @@ fn under(root: &Path, relative: &str) -> PathBuf {
     if relative.is_empty() { root.to_owned() } else { root.join(relative) }
 }
 
-/// An earlier package may have left a symbolic link that leads out of the root.
+/// The path of `relative` under `root`, unless writing there would leave the root. An earlier
+/// package may have left a symbolic link that leads out of it.
 fn confined(root: &Path, relative: &str) -> Result<PathBuf> {
     let path = under(root, relative);
     if Path::new(relative).iter().any(is_area) {

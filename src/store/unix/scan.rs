@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File, Metadata};
-use std::io::{BufReader, Write};
+use std::io::{self, BufReader, Write};
 use std::path::{Path, PathBuf};
+
+use walkdir::{DirEntry, WalkDir};
 
 use crate::diagnostic::{Error, Locate, Problems, Result, bail};
 use crate::format::pax::{Entry, Kind, Properties};
@@ -45,14 +47,12 @@ impl LocalFile {
     /// Writes the data, if it has any, and refuses it if it has changed since it was looked at.
     pub fn send(&self, output: &mut dyn Write) -> Result<()> {
         let path = &self.path;
-        match self.entry.kind {
-            Kind::File { .. } => {
-                let file = File::open(path).in_file(path)?;
-                stream::copy(&mut BufReader::with_capacity(BUFFER, &file), output).in_file(path)?;
-                check_unchanged(path, self.stamp, &file.metadata()?)
-            }
-            _ => Ok(()),
+        if !matches!(self.entry.kind, Kind::File { .. }) {
+            return Ok(());
         }
+        let file = File::open(path).in_file(path)?;
+        stream::copy(&mut BufReader::with_capacity(BUFFER, &file), output).in_file(path)?;
+        check_unchanged(path, self.stamp, &file.metadata()?)
     }
 
     /// Refuses a file that was written to, or a directory whose entries have changed.
@@ -67,93 +67,83 @@ impl LocalFile {
 
 /// Everything in the directory `top`, itself first, in an order that does not depend on the system.
 pub fn scan(top: &Path) -> Result<Vec<LocalFile>> {
-    let mut first_names: HashMap<FileId, Vec<u8>> = HashMap::new();
-    let walk = walkdir::WalkDir::new(top)
+    let walk = WalkDir::new(top)
         .sort_by_file_name()
         .into_iter()
         .filter_entry(|found| !staging::is_area(found.file_name()));
-    let mut scan_one = |count: usize, found: Result<walkdir::DirEntry, walkdir::Error>| {
-        let found = found.map_err(|error| {
-            let path = error.path().unwrap_or(top).to_owned();
-            let cause = error.into_io_error().unwrap_or_else(|| std::io::ErrorKind::Other.into());
-            Error::from(cause).within(path.display())
-        })?;
-        let path = found.path();
-        let metadata = if count == 0 { fs::metadata(path) } else { fs::symlink_metadata(path) }
-            .in_file(path)?;
-        let mut name = [b"./", sys::path_bytes(path.strip_prefix(top).unwrap_or(path))].concat();
-        let kind = if metadata.is_dir() {
-            name.extend((count > 0).then_some(b'/'));
-            Kind::Directory
-        } else if metadata.is_symlink() {
-            Kind::Symlink(sys::path_bytes(&fs::read_link(path).in_file(path)?).to_vec())
-        } else if !metadata.is_file() {
-            bail!(
-                WrongKind,
-                "{} is a device, FIFO or socket, which can't be packed",
-                path.display()
-            );
-        } else if let Some(first) = first_names.get(&FileId::of(&metadata)) {
-            Kind::HardLink(first.clone())
-        } else {
-            first_names.extend(
-                sys::has_other_names(&metadata).then(|| (FileId::of(&metadata), name.clone())),
-            );
-            Kind::File { size: metadata.len() }
-        };
-        Ok(LocalFile::new(path, name, kind, &metadata))
-    };
-    let (mut scanned, mut problems, mut path_bytes) = (Vec::new(), Problems::default(), 0);
-    for (count, found) in walk.enumerate() {
-        // What a reader would refuse is never packed.
-        if let Some(file) = problems.check(scan_one(count, found)) {
+    let mut scanner = TreeScanner { top, first_names: HashMap::new() };
+    let mut files = Vec::new();
+    let mut problems = Problems::default();
+    let mut path_bytes = 0;
+    for found in walk {
+        if let Some(file) = problems.check(scanner.describe(found)) {
             path_bytes += file.entry.path.len();
-            scanned.push(file);
+            files.push(file);
         }
-        limits::check(scanned.len(), limits::ENTRIES, "files in the directory").in_file(top)?;
+        // What a reader would refuse is never packed.
+        limits::check(files.len(), limits::ENTRIES, "files in the directory").in_file(top)?;
         limits::check(path_bytes, limits::ALL_PATH_BYTES, "bytes in its paths").in_file(top)?;
         if problems.is_full() {
             break;
         }
     }
     problems.finish()?;
-    Ok(scanned)
+    Ok(files)
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum ModeChange {
-    None,
-    Narrowed,
-    /// Some user may now do what they could not.
-    Widened,
+struct TreeScanner<'a> {
+    top: &'a Path,
+    /// For each file with several names, the one that was found first. The others link to it.
+    first_names: HashMap<FileId, Vec<u8>>,
 }
 
-/// Gives `files` the modes that umask 022 would have, if one umask explains them all and that of
-/// their directory `home`: then the modes tell of the checkout and not of the product. Any mode that
-/// somebody chose leaves all of them alone.
-pub fn normalize_modes(files: &mut [LocalFile], home: &Path) -> ModeChange {
-    let Ok(home) = fs::metadata(home) else { return ModeChange::None };
-    let allowed = Ownership::of(&home).mode & 0o777;
-    let normal = |entry: &Entry| match (&entry.kind, entry.properties.mode) {
-        (Kind::Symlink(_), mode) => Some(mode),
-        _ if allowed & 0o700 != 0o700 => None,
-        // A directory inherits its set-group-id bit from where the checkout was made.
-        (Kind::Directory, mode) => (mode & !0o2000 == allowed).then_some(0o755),
-        (_, mode) if mode == allowed => Some(0o755),
-        (_, mode) => (mode == allowed & 0o666).then_some(0o644),
-    };
-    let Some(modes) = files.iter().map(|file| normal(&file.entry)).collect::<Option<Vec<_>>>()
-    else {
-        return ModeChange::None;
-    };
-    let mut change = ModeChange::None;
-    for (file, mode) in files.iter_mut().zip(modes) {
-        let old = std::mem::replace(&mut file.entry.properties.mode, mode);
-        if mode & !old != 0 {
-            change = ModeChange::Widened;
-        } else if mode != old {
-            change = change.max(ModeChange::Narrowed);
+impl TreeScanner<'_> {
+    fn describe(&mut self, found: Result<DirEntry, walkdir::Error>) -> Result<LocalFile> {
+        let found = found.map_err(|error| self.walk_error(error))?;
+        let path = found.path();
+        let is_top = found.depth() == 0;
+        // The top is the only link that is followed.
+        let metadata = if is_top { fs::metadata(path) } else { fs::symlink_metadata(path) };
+        let metadata = metadata.in_file(path)?;
+
+        let relative = path.strip_prefix(self.top).unwrap_or(path);
+        let mut name = [b"./", sys::path_bytes(relative)].concat();
+        if metadata.is_dir() && !is_top {
+            name.push(b'/');
         }
+        let kind = self.kind(path, &name, &metadata)?;
+        Ok(LocalFile::new(path, name, kind, &metadata))
     }
-    change
+
+    /// What the file at `path` is in an archive that calls it `name`.
+    fn kind(&mut self, path: &Path, name: &[u8], metadata: &Metadata) -> Result<Kind> {
+        if metadata.is_dir() {
+            return Ok(Kind::Directory);
+        }
+        if metadata.is_symlink() {
+            let target = fs::read_link(path).in_file(path)?;
+            return Ok(Kind::Symlink(sys::path_bytes(&target).to_vec()));
+        }
+        if !metadata.is_file() {
+            bail!(
+                WrongKind,
+                "{} is a device, FIFO or socket, which can't be packed",
+                path.display()
+            );
+        }
+        let id = FileId::of(metadata);
+        if let Some(first_name) = self.first_names.get(&id) {
+            return Ok(Kind::HardLink(first_name.clone()));
+        }
+        if sys::has_other_names(metadata) {
+            self.first_names.insert(id, name.to_vec());
+        }
+        Ok(Kind::File { size: metadata.len() })
+    }
+
+    fn walk_error(&self, error: walkdir::Error) -> Error {
+        let path = error.path().unwrap_or(self.top).to_owned();
+        let cause = error.into_io_error().unwrap_or_else(|| io::ErrorKind::Other.into());
+        Error::from(cause).within(path.display())
+    }
 }

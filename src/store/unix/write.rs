@@ -5,22 +5,27 @@ use std::fs;
 use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Locate, Result, fault};
+use crate::diagnostic::{Error, Locate, Result, fault};
 use crate::format::pax::{Entry, Kind, Properties};
 use crate::format::stream;
-use crate::sys;
-use crate::sys::Ownership;
+use crate::sys::{self, Ownership};
+
+/// The mode of a file while it is written, before it gets the mode from its archive.
+const PRIVATE_MODE: u32 = 0o600;
 
 /// Creates entries whose paths the caller has checked: relative, with each directory before what
 /// is in it, and never through a link. The empty path is the top itself.
 pub struct TreeWriter {
     top: PathBuf,
     keeps_ids: bool,
-    /// Set last, since filling a directory changes its time and may need permissions that it lacks.
+    /// Their properties are set last, since filling a directory changes its time and may need
+    /// permissions that it will lack.
     directories: BTreeMap<PathBuf, Properties>,
-    /// Entries that were left out, that lost set-id bits, and whose owner could not be set.
+    /// How many special files were left out.
     pub devices: u64,
+    /// How many entries lost their set-id bits.
     pub set_ids: u64,
+    /// How many entries could not be given their owner.
     pub not_owned: u64,
 }
 
@@ -38,18 +43,7 @@ impl TreeWriter {
     }
 
     pub fn add(&mut self, entry: &Entry, data: &mut dyn BufRead) -> Result<()> {
-        let created = self.create(entry, data).map_err(|error| match error.kind() {
-            io::ErrorKind::AlreadyExists => {
-                fault!(
-                    Exists,
-                    "this file system takes the name for another one that differs only in case"
-                )
-            }
-            io::ErrorKind::InvalidFilename | io::ErrorKind::InvalidInput => {
-                fault!(BadValue, "this file system can't hold the name")
-            }
-            _ => error.into(),
-        });
+        let created = self.create(entry, data).map_err(creation_error);
         if entry.path.is_empty() { created } else { created.within(|| entry.name()) }
     }
 
@@ -64,12 +58,14 @@ impl TreeWriter {
                 Ok(())
             }
             Kind::File { .. } => {
-                stream::copy(data, &mut sys::create_with_mode(&path, 0o600)?)?;
-                self.apply(&path, entry.properties, false)
+                stream::copy(data, &mut sys::create_with_mode(&path, PRIVATE_MODE)?)?;
+                self.set_properties(&path, entry.properties)
             }
             Kind::Symlink(target) => {
                 sys::symlink(sys::bytes_path(target), &path)?;
-                self.apply(&path, entry.properties, true)
+                // A link has no mode of its own.
+                self.try_set_owner(&path, entry.properties);
+                sys::set_modified(&path, entry.properties.modified)
             }
             Kind::HardLink(first) => fs::hard_link(self.path(first), path),
             Kind::Special => {
@@ -79,25 +75,52 @@ impl TreeWriter {
         }
     }
 
-    fn apply(&mut self, path: &Path, properties: Properties, is_link: bool) -> io::Result<()> {
-        let is_owned =
-            self.keeps_ids && sys::set_owner(path, properties.uid, properties.gid).is_ok();
-        self.not_owned += u64::from(self.keeps_ids && !is_owned);
-        if !is_link {
+    /// Gives a file or a directory its owner, mode and time.
+    fn set_properties(&mut self, path: &Path, properties: Properties) -> io::Result<()> {
+        let mut mode = properties.mode;
+        if !self.try_set_owner(path, properties) {
             // Under another owner, a set-id bit would grant that owner's rights.
-            let mode =
-                if is_owned { properties.mode } else { properties.mode & !Ownership::SET_ID };
-            self.set_ids += u64::from(mode != properties.mode);
-            sys::set_mode(path, mode)?;
+            mode &= !Ownership::SET_ID;
         }
+        if mode != properties.mode {
+            self.set_ids += 1;
+        }
+        sys::set_mode(path, mode)?;
         sys::set_modified(path, properties.modified)
+    }
+
+    /// Sets the owner if ids are kept, and returns whether it was set.
+    fn try_set_owner(&mut self, path: &Path, properties: Properties) -> bool {
+        if !self.keeps_ids {
+            return false;
+        }
+        let is_set = sys::set_owner(path, properties.uid, properties.gid).is_ok();
+        if !is_set {
+            self.not_owned += 1;
+        }
+        is_set
     }
 
     pub fn finish(&mut self) -> Result<()> {
         // In reverse order of path, a directory comes after all that is in it.
         for (path, properties) in std::mem::take(&mut self.directories).into_iter().rev() {
-            self.apply(&path, properties, false)?;
+            self.set_properties(&path, properties)?;
         }
         Ok(())
+    }
+}
+
+fn creation_error(error: io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::AlreadyExists => {
+            fault!(
+                Exists,
+                "this file system takes the name for another one that differs only in case"
+            )
+        }
+        io::ErrorKind::InvalidFilename | io::ErrorKind::InvalidInput => {
+            fault!(BadValue, "this file system can't hold the name")
+        }
+        _ => error.into(),
     }
 }
