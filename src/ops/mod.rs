@@ -1,6 +1,17 @@
-//! What the commands do. Each operation makes a plan, in which it finds every problem that it
-//! can, and then carries the plan out. It tells an [`Observer`] of warnings and progress, and
-//! returns a report; it prints nothing. Whatever it writes goes through the `gate`.
+//! What the commands do.
+//!
+//! Each operation is a function that takes the [`Context`] and what the user asked for, and returns
+//! a report. It first makes a plan, in which it finds every problem that it can, and then carries
+//! the plan out. It prints nothing, but tells an [`Observer`] of warnings and progress. An operation
+//! that goes on after a part has failed returns a [`Partial`] report.
+//!
+//! The operations share these modules:
+//!
+//! - `gate` judges and stages everything that is written.
+//! - `packing` plans what a control file would pack, for `zip` and `check`.
+//! - `image` turns a data set of the store into the records of an archive or a transmission.
+//! - `readable` turns records and files into text for people, with the help of `line_layout`.
+//! - `relfile_names` warns of names under which SMP/E would not find a restored RELFILE.
 
 mod access;
 pub mod cat;
@@ -10,9 +21,11 @@ pub mod diff;
 pub mod ds;
 mod gate;
 mod image;
+mod line_layout;
 pub mod list;
 mod listener;
 pub mod manual;
+mod packing;
 mod readable;
 mod relfile_names;
 mod remedies;

@@ -2,15 +2,21 @@
 
 use std::io::{BufRead, Write};
 
+use super::line_layout::LineLayout;
 use crate::dataset::codepage::trim_blanks;
 use crate::dataset::{CodePage, RecordSink, Shape};
 use crate::diagnostic::{Message, Result, message};
 use crate::format::cards::CARD;
 use crate::format::stream::{self, Slicer};
-use crate::format::text::{EBCDIC_LINE_ENDS, append_line, looks_like_ebcdic};
+use crate::format::text::{append_line, looks_like_ebcdic};
 use crate::wording::counted;
 
-/// Writes one line of UTF-8 a record. Unlike text in a store, it need not convert back.
+/// The bytes at the start of a file that tell what kind of text it is.
+const SAMPLE: usize = 4096;
+/// What EBCDIC's newline decodes to.
+const NEXT_LINE: char = '\u{85}';
+
+/// Writes each record as a line of UTF-8. Unlike text in a store, the lines need not convert back.
 pub struct LineWriter<'a> {
     output: &'a mut dyn Write,
     codepage: CodePage,
@@ -25,16 +31,22 @@ impl<'a> LineWriter<'a> {
         Self { output, codepage, shape, line: Vec::new(), unprintable: 0 }
     }
 
-    /// The warning that the text is not all of the data, if it is not.
+    /// Gives a warning if the lines do not show all of the data.
     pub fn finish(self) -> Option<Message> {
-        (self.unprintable > 0).then(|| {
-            message!(
-                Character,
-                "bytes that are not text are shown as dots in {}",
-                counted(self.unprintable, "record")
-            )
-            .hint("--binary gives the records as they are")
-        })
+        if self.unprintable == 0 {
+            return None;
+        }
+        let records = counted(self.unprintable, "record");
+        let warning = message!(Character, "bytes that are not text are shown as dots in {records}");
+        Some(warning.hint("--binary gives the records as they are"))
+    }
+
+    fn append_with_dots(&mut self, record: &[u8]) {
+        let record =
+            if matches!(self.shape, Shape::Fixed(_)) { trim_blanks(record) } else { record };
+        let text = self.codepage.decode(record).replace(char::is_control, ".");
+        self.line.extend_from_slice(text.as_bytes());
+        self.line.push(b'\n');
     }
 }
 
@@ -43,11 +55,7 @@ impl RecordSink for LineWriter<'_> {
         self.line.clear();
         if !append_line(record, self.codepage, self.shape, &mut self.line) {
             self.unprintable += 1;
-            let record =
-                if matches!(self.shape, Shape::Fixed(_)) { trim_blanks(record) } else { record };
-            self.line.extend(
-                self.codepage.decode(record).replace(char::is_control, ".").bytes().chain([b'\n']),
-            );
+            self.append_with_dots(record);
         }
         Ok(self.output.write_all(&self.line)?)
     }
@@ -59,35 +67,43 @@ pub fn copy_as_text(
     codepage: CodePage,
     output: &mut dyn Write,
 ) -> Result<()> {
-    let mut input = stream::peek(input, 4096)?;
+    let mut input = stream::peek(input, SAMPLE)?;
     let head = stream::head(&input);
-    let is_utf8 = std::str::from_utf8(head)
-        .err()
-        .is_none_or(|error| error.error_len().is_none() && head.len() == 4096);
-    if is_utf8 || head.contains(&0) || !looks_like_ebcdic(head) {
-        return Ok(stream::copy(&mut input, output).map(drop)?);
-    }
-    if is_cards(head, codepage) {
-        let mut cards = Slicer::new(input);
-        while let card @ [_, ..] = cards.take(CARD)? {
-            writeln!(output, "{}", codepage.decode(trim_blanks(card)))?;
-        }
+    if is_utf8(head) || head.contains(&0) || !looks_like_ebcdic(head) {
+        stream::copy(&mut input, output)?;
         return Ok(());
     }
-    while let bytes @ [_, ..] = input.fill_buf()? {
-        output.write_all(codepage.decode(bytes).replace('\u{85}', "\n").as_bytes())?;
-        let count = bytes.len();
-        input.consume(count);
+    match LineLayout::of_ebcdic_text(head, codepage) {
+        LineLayout::Cards => convert_cards(input, codepage, output),
+        LineLayout::Lines => convert_lines(input, codepage, output),
+    }
+}
+
+fn is_utf8(head: &[u8]) -> bool {
+    match std::str::from_utf8(head) {
+        Ok(_) => true,
+        // A full sample may end in the middle of a character.
+        Err(error) => error.error_len().is_none() && head.len() == SAMPLE,
+    }
+}
+
+fn convert_cards(input: impl BufRead, codepage: CodePage, output: &mut dyn Write) -> Result<()> {
+    let mut cards = Slicer::new(input);
+    while let card @ [_, ..] = cards.take(CARD)? {
+        writeln!(output, "{}", codepage.decode(trim_blanks(card)))?;
     }
     Ok(())
 }
 
-/// Whether EBCDIC text has no line ends, and a blank or a sequence number in each column 80.
-fn is_cards(head: &[u8], codepage: CodePage) -> bool {
-    let (cards, _) = head.as_chunks::<CARD>();
-    let has_margin =
-        |card: &[u8; CARD]| matches!(codepage.decode_byte(card[CARD - 1]), ' ' | '0'..='9');
-    !cards.is_empty()
-        && cards.iter().all(has_margin)
-        && !head.iter().any(|byte| EBCDIC_LINE_ENDS.contains(byte))
+fn convert_lines(
+    mut input: impl BufRead,
+    codepage: CodePage,
+    output: &mut dyn Write,
+) -> Result<()> {
+    while let bytes @ [_, ..] = input.fill_buf()? {
+        output.write_all(codepage.decode(bytes).replace(NEXT_LINE, "\n").as_bytes())?;
+        let count = bytes.len();
+        input.consume(count);
+    }
+    Ok(())
 }

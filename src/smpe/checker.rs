@@ -3,35 +3,35 @@
 //! A rule that IBM's text does not confirm gives only a warning. One slip is meant to give one
 //! finding, so what follows from an earlier finding is not reported again.
 
-use super::findings::Findings;
-use super::members::Members;
+use super::findings::Collector;
+use super::first_lines::FirstLines;
 use super::relfile::Relfile;
-use super::seen::Seen;
-use super::structure::Sysmod;
-use super::{Report, combinations, operands};
+use super::relfile_rules::RelfileRules;
+use super::structure::SysmodRules;
+use super::{Findings, combinations, operands};
 use crate::diagnostic::{Code, Severity, message};
 use crate::format::mcs::{Class, Event, Statement};
 use crate::package::FileType;
 
-/// Takes the events of one file after another. The default one has no RELFILEs at hand, and skips
-/// the rules that need them.
+/// Takes the events of one file after another. `Checker::default()` has no RELFILEs at hand, and
+/// skips the rules that need them.
 #[derive(Default)]
 pub struct Checker {
-    findings: Findings,
-    members: Members,
+    findings: Collector,
+    relfile_rules: RelfileRules,
     /// The ids of the SYSMODs so far.
-    ids: Seen,
+    ids: FirstLines,
     /// The type of the file being read, if that is known.
     file_type: Option<FileType>,
     /// The SYSMOD whose statements are being read.
-    sysmod: Option<Sysmod>,
+    sysmod: Option<SysmodRules>,
     /// A statement of this file has been reported as part of no SYSMOD.
     lacks_header: bool,
 }
 
 impl Checker {
     pub fn new(relfiles: Vec<Relfile>) -> Self {
-        Self { members: Members::new(relfiles), ..Self::default() }
+        Self { relfile_rules: RelfileRules::new(relfiles), ..Self::default() }
     }
 
     /// Gives the type of the file being read. Without one, any statement may stand in it.
@@ -42,13 +42,13 @@ impl Checker {
     pub fn take(&mut self, file: &str, event: Event) {
         file.clone_into(&mut self.findings.file);
         match event {
-            Event::Statement(statement) => self.statement(&statement),
+            Event::Statement(statement) => self.check_statement(&statement),
             Event::Warning(finding) => {
-                self.findings.add(finding.into_messages().remove(0), Severity::Warning)
+                self.findings.add(finding.into_messages().remove(0), Severity::Warning);
             }
             Event::Error(finding) => {
                 if finding.code() == Code::McsEncoding {
-                    self.members.expect_leftovers();
+                    self.relfile_rules.expect_leftovers();
                 }
                 self.findings.add(finding.into_messages().remove(0), Severity::Error);
             }
@@ -61,12 +61,12 @@ impl Checker {
         self.lacks_header = false;
     }
 
-    pub fn finish(mut self) -> Report {
-        self.members.finish(&mut self.findings);
-        self.findings.report
+    pub fn finish(mut self) -> Findings {
+        self.relfile_rules.finish(&mut self.findings);
+        self.findings.so_far
     }
 
-    fn statement(&mut self, statement: &Statement) {
+    fn check_statement(&mut self, statement: &Statement) {
         let class = statement.class;
         if class == Class::Unknown {
             let head = &statement.head;
@@ -83,17 +83,21 @@ impl Checker {
             self.check_stray_text(statement);
         }
         self.check_file_type(statement);
-        if class.is_header() {
-            return;
+        if !class.is_header() {
+            self.add_to_sysmod(statement);
         }
+    }
+
+    fn add_to_sysmod(&mut self, statement: &Statement) {
+        let class = statement.class;
         if let Some(sysmod) = &mut self.sysmod {
             sysmod.add(statement, &mut self.findings);
             if class.takes_data() || class == Class::Unknown {
-                self.members.claim(statement, &mut self.findings);
+                self.relfile_rules.claim(statement, &mut self.findings);
             }
         } else if class.needs_sysmod() && !self.lacks_header {
             self.lacks_header = true;
-            self.members.expect_leftovers();
+            self.relfile_rules.expect_leftovers();
             let finding = message!(McsSysmod, "{} belongs to no SYSMOD", statement.title())
                 .hint("a SYSMOD starts with ++FUNCTION, ++PTF, ++APAR or ++USERMOD");
             self.findings.error(&statement.head, finding);
@@ -102,20 +106,20 @@ impl Checker {
 
     fn begin_sysmod(&mut self, header: &Statement) {
         self.end_sysmod();
-        self.findings.report.sysmods += 1;
+        self.findings.so_far.sysmods += 1;
         let id = header.head.name();
         if self.ids.note(id, &header.head).is_some() {
             let finding = message!(McsDuplicate, "an earlier SYSMOD has the id {id} too");
             self.findings.warning(&header.head, finding);
         }
-        self.members.begin_sysmod(header, &mut self.findings);
-        self.sysmod = Some(Sysmod::new(header, &self.findings));
+        self.relfile_rules.begin_sysmod(header, &mut self.findings);
+        self.sysmod = Some(SysmodRules::new(header, &self.findings));
     }
 
     fn end_sysmod(&mut self) {
         if let Some(sysmod) = self.sysmod.take() {
             sysmod.finish(&mut self.findings);
-            self.members.end_sysmod();
+            self.relfile_rules.end_sysmod();
         }
     }
 
@@ -155,9 +159,11 @@ impl Checker {
         }
         let reason = match &self.sysmod {
             None => "is inside no SYSMOD",
-            Some(_) if !hold.has("SYSTEM") && hold.hold_types().count() == 1 => "is no SYSTEM hold",
+            Some(_) if !hold.has("SYSTEM") && hold.hold_types().count() == 1 => {
+                "is not a SYSTEM hold"
+            }
             Some(sysmod) if !sysmod.is_or_supersedes(hold.head.name()) => {
-                "names neither its SYSMOD nor one that it supersedes"
+                "names neither the SYSMOD around it nor one which that SYSMOD supersedes"
             }
             Some(_) => return,
         };

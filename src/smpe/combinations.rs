@@ -1,6 +1,6 @@
 //! The rules for the operands of one statement together: which it needs, and which exclude each other.
 
-use super::findings::Findings;
+use super::findings::Collector;
 use crate::diagnostic::{Severity, message};
 use crate::format::mcs::{Class, Operand, SOURCES, Statement, is_known_operand};
 
@@ -10,7 +10,7 @@ pub const ALIASES: [&str; 4] = ["ALIAS", "DALIAS", "TALIAS", "MALIAS"];
 const PAIRS: [(&str, &str); 3] =
     [("SYMLINK", "SYMPATH"), ("DISTLIB", "TODISTLIB"), ("SYSLIB", "TOSYSLIB")];
 
-pub fn check(statement: &Statement, findings: &mut Findings) {
+pub fn check(statement: &Statement, findings: &mut Collector) {
     let class = statement.class;
     if class.is_element() && statement.has("DELETE") {
         check_deletion(statement, findings);
@@ -35,7 +35,8 @@ pub fn check(statement: &Statement, findings: &mut Findings) {
     }
 }
 
-/// An operand that we don't know may be one that seems to be missing, misspelt or in a new form.
+/// An unknown operand may be a misspelling or a new form of one that seems to be missing. So a
+/// statement that has one is not told what it lacks.
 fn has_unknown_operand(statement: &Statement) -> bool {
     let syntax = statement.class.syntax();
     statement.operands.iter().any(|operand| {
@@ -53,7 +54,7 @@ fn own_operand<'a>(statement: &'a Statement, keyword: &str) -> Option<&'a Operan
     own_operands(statement).find(|operand| operand.full_keyword() == keyword)
 }
 
-fn check_required(statement: &Statement, findings: &mut Findings) {
+fn check_required(statement: &Statement, findings: &mut Collector) {
     // Each entry lists operands of which the statement needs one.
     let (required, severity): (&[&[&str]], _) = match statement.class {
         Class::Assign => (&[&["SOURCEID"], &["TO"]], Severity::Error),
@@ -78,7 +79,7 @@ fn check_required(statement: &Statement, findings: &mut Findings) {
     }
 }
 
-fn check_pairs(statement: &Statement, findings: &mut Findings) {
+fn check_pairs(statement: &Statement, findings: &mut Collector) {
     let syntax = statement.class.syntax();
     for (first, second) in PAIRS {
         for (given, needed) in [(first, second), (second, first)] {
@@ -94,7 +95,7 @@ fn check_pairs(statement: &Statement, findings: &mut Findings) {
     }
 }
 
-fn check_deletion(statement: &Statement, findings: &mut Findings) {
+fn check_deletion(statement: &Statement, findings: &mut Collector) {
     let title = statement.title();
     let allowed = ["DELETE", "DISTLIB", "VERSION", "CSECT"];
     if let Some(source) = statement.find(&SOURCES) {
@@ -113,7 +114,7 @@ fn check_deletion(statement: &Statement, findings: &mut Findings) {
 }
 
 /// The data of a statement comes from exactly one place.
-fn check_source(statement: &Statement, findings: &mut Findings) {
+fn check_source(statement: &Statement, findings: &mut Collector) {
     let mut sources = SOURCES.into_iter().filter_map(|keyword| statement.find(&[keyword]));
     match (sources.next(), sources.next(), &statement.data) {
         (Some(first), Some(second), _) => {
@@ -142,7 +143,7 @@ fn check_source(statement: &Statement, findings: &mut Findings) {
     }
 }
 
-fn check_element(statement: &Statement, findings: &mut Findings) {
+fn check_element(statement: &Statement, findings: &mut Collector) {
     if let Some(binary) = own_operand(statement, "BINARY")
         && statement.has("TEXT")
     {
@@ -153,7 +154,7 @@ fn check_element(statement: &Statement, findings: &mut Findings) {
         && statement.has("DALIAS")
     {
         let finding = message!(McsConflict, "{} has both DALIAS and TALIAS", statement.title());
-        // IBM's text was confirmed for ++MOD, but not for ++ZAP.
+        // IBM's text confirms the rule for ++MOD, but not for ++ZAP.
         if statement.class == Class::Module {
             findings.error(alias, finding);
         } else {
@@ -169,8 +170,9 @@ fn check_element(statement: &Statement, findings: &mut Findings) {
 }
 
 /// A `++RELEASE` names a hold by the same operands as the `++HOLD` did.
-fn check_hold(statement: &Statement, findings: &mut Findings) {
-    let (head, title) = (&statement.head, statement.title());
+fn check_hold(statement: &Statement, findings: &mut Collector) {
+    let head = &statement.head;
+    let title = statement.title();
     let is_hold = statement.class == Class::Hold;
     let severity = if is_hold { Severity::Error } else { Severity::Warning };
     for needed in ["FMID", "REASON"] {
@@ -184,7 +186,7 @@ fn check_hold(statement: &Statement, findings: &mut Findings) {
             findings.warning(head, message!(McsHold, "{title} is a FIXCAT hold with no CATEGORY"));
         }
         ([other], Some(category)) if *other != "FIXCAT" => {
-            let finding = message!(McsHold, "{title} has a CATEGORY, but is no FIXCAT hold");
+            let finding = message!(McsHold, "{title} has a CATEGORY, but is not a FIXCAT hold");
             findings.warning(category, finding);
         }
         ([_], _) => {}

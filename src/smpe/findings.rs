@@ -1,60 +1,51 @@
 //! What the rules have found.
 
-use serde::Serialize;
-
-use crate::diagnostic::{Diagnostic, Message, Result, Severity, bail};
+use crate::diagnostic::{Message, Severity};
 use crate::format::mcs::Operand;
 use crate::place::Place;
-use crate::wording::counted;
 
 /// Findings beyond this many are counted but not kept, so that memory stays bounded.
-const KEPT: usize = 20_000;
+const MOST_KEPT: usize = 20_000;
 
-#[derive(Debug, Default, Serialize)]
-pub struct Report {
+/// One breach of a rule.
+#[derive(Debug)]
+pub struct Finding {
+    pub severity: Severity,
+    pub message: Message,
+}
+
+/// The result of a check.
+#[derive(Debug, Default)]
+pub struct Findings {
+    /// How many SYSMODs were checked.
     pub sysmods: u64,
     pub errors: u64,
     pub warnings: u64,
-    pub findings: Vec<Diagnostic>,
+    /// The first findings, in order. The counts also cover those that were not kept.
+    pub kept: Vec<Finding>,
 }
 
-impl Report {
-    pub fn verdict(&self, strict: bool) -> Result<()> {
-        match (self.errors, self.warnings) {
-            (1.., _) => bail!(
-                McsRejected,
-                "found {} that SMP/E RECEIVE would not pass",
-                counted(self.errors, "error")
-            ),
-            (_, 1..) if strict => {
-                bail!(Strict, "stopped by --strict after {}", counted(self.warnings, "warning"))
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
-/// A report in the making.
+/// Takes findings from the rules, and gives each its place in the file being read.
 #[derive(Default)]
-pub struct Findings {
-    pub report: Report,
+pub struct Collector {
+    pub so_far: Findings,
     /// The name of the file being read.
     pub file: String,
 }
 
-impl Findings {
-    pub fn add(&mut self, finding: Message, severity: Severity) {
-        let report = &mut self.report;
+impl Collector {
+    pub fn add(&mut self, message: Message, severity: Severity) {
+        let findings = &mut self.so_far;
         // Errors have room of their own, so that warnings can't crowd them out.
         let has_room = if severity == Severity::Error {
-            report.errors += 1;
-            report.errors <= KEPT as u64
+            findings.errors += 1;
+            findings.errors <= MOST_KEPT as u64
         } else {
-            report.warnings += 1;
-            report.findings.len() < KEPT
+            findings.warnings += 1;
+            findings.kept.len() < MOST_KEPT
         };
         if has_room {
-            report.findings.push(crate::ops::diagnostic(finding, severity));
+            findings.kept.push(Finding { severity, message });
         }
     }
 
@@ -62,15 +53,15 @@ impl Findings {
         operand.place(&self.file)
     }
 
-    pub fn add_at(&mut self, at: &Operand, finding: Message, severity: Severity) {
-        self.add(finding.at(self.place(at)), severity);
+    pub fn add_at(&mut self, at: &Operand, message: Message, severity: Severity) {
+        self.add(message.at(self.place(at)), severity);
     }
 
-    pub fn error(&mut self, at: &Operand, finding: Message) {
-        self.add_at(at, finding, Severity::Error);
+    pub fn error(&mut self, at: &Operand, message: Message) {
+        self.add_at(at, message, Severity::Error);
     }
 
-    pub fn warning(&mut self, at: &Operand, finding: Message) {
-        self.add_at(at, finding, Severity::Warning);
+    pub fn warning(&mut self, at: &Operand, message: Message) {
+        self.add_at(at, message, Severity::Warning);
     }
 }

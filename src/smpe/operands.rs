@@ -2,14 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::findings::Findings;
+use super::findings::Collector;
 use crate::diagnostic::{Code, Message, Severity, message};
 use crate::format::mcs::{
     Characters, Class, Form, HOLD_TYPES, Operand, Statement, Syntax, Word, is_known_operand,
 };
 use crate::wording::{counted, did_you_mean, listing};
 
-pub fn check(statement: &Statement, findings: &mut Findings) {
+pub fn check(statement: &Statement, findings: &mut Collector) {
     let syntax = statement.class.syntax();
     // One of IBM's examples gives the FMID of a ++IF in this place, without its keyword.
     if statement.class != Class::If {
@@ -35,12 +35,15 @@ pub fn check(statement: &Statement, findings: &mut Findings) {
                 let name = &statement.head.keyword;
                 let keywords = listing(syntax.operands.iter().map(|(keyword, _)| keyword));
                 let finding = message!(McsOperand, "{keyword} is not an operand of ++{name}");
-                findings.warning(operand, finding.hint(format!("its operands are: {keywords}")));
+                findings.warning(
+                    operand,
+                    finding.hint(format!("++{name} takes these operands: {keywords}")),
+                );
             }
             None => {
                 let previous = statement.operands[..index].last();
                 findings.warning(operand, unknown_operand(operand, previous, syntax));
-                // It may be the first word of stray text, and each of the others would be reported.
+                // This may be the first word of stray text, whose other words need no findings.
                 return;
             }
         }
@@ -63,46 +66,68 @@ fn unknown_operand(operand: &Operand, previous: Option<&Operand>, syntax: Syntax
 
 /// How a value departs from its form, in words that follow "DISTLIB of ++SAMP(A)".
 enum Flaw {
-    /// It is missing, too short or too long.
+    /// The value is missing, too short or too long.
     Length(String),
     Repeated(String),
     Other(String),
 }
 
-fn check_value(statement: &Statement, operand: &Operand, form: Form, findings: &mut Findings) {
-    let Some(flaw) = flaw(operand, form) else { return };
-    let is_head = std::ptr::eq(operand, &statement.head);
-    let subject = match statement.class {
-        _ if !is_head => operand.full_keyword(),
-        Class::Function | Class::Service | Class::Hold | Class::Release => "SYSMOD id",
-        Class::Ver => "SREL",
-        _ => "name",
-    };
-    let (code, severity, words) = match flaw {
-        Flaw::Length(words) => {
-            let (code, severity) = length_rule(statement, subject);
-            (code, severity, words)
-        }
-        Flaw::Repeated(words) => (Code::McsDuplicate, Severity::Warning, words),
-        Flaw::Other(words) => (Code::McsValue, Severity::Warning, words),
-    };
-    let finding = Message::new(code, format!("the {subject} of {} {words}", statement.title()));
-    findings.add_at(operand, finding, severity);
+/// What a value stands for. The value after a statement's own name has no keyword to say so.
+#[derive(Clone, Copy)]
+enum Role<'a> {
+    SysmodId,
+    Srel,
+    Name,
+    Keyword(&'a str),
 }
 
-/// The lengths that IBM's text confirms give errors.
-fn length_rule(statement: &Statement, subject: &str) -> (Code, Severity) {
+impl<'a> Role<'a> {
+    fn of(operand: &'a Operand, statement: &Statement) -> Self {
+        let is_head = std::ptr::eq(operand, &statement.head);
+        if !is_head {
+            return Self::Keyword(operand.full_keyword());
+        }
+        match statement.class {
+            Class::Function | Class::Service | Class::Hold | Class::Release => Self::SysmodId,
+            Class::Ver => Self::Srel,
+            _ => Self::Name,
+        }
+    }
+
+    fn as_str(self) -> &'a str {
+        match self {
+            Self::SysmodId => "SYSMOD id",
+            Self::Srel => "SREL",
+            Self::Name => "name",
+            Self::Keyword(keyword) => keyword,
+        }
+    }
+}
+
+fn check_value(statement: &Statement, operand: &Operand, form: Form, findings: &mut Collector) {
+    let Some(flaw) = flaw(operand, form) else { return };
+    let role = Role::of(operand, statement);
+    let (code, severity) = match flaw {
+        Flaw::Length(_) => length_rule(statement, role),
+        Flaw::Repeated(_) => (Code::McsDuplicate, Severity::Warning),
+        Flaw::Other(_) => (Code::McsValue, Severity::Warning),
+    };
+    let (Flaw::Length(words) | Flaw::Repeated(words) | Flaw::Other(words)) = flaw;
+    let text = format!("the {} of {} {words}", role.as_str(), statement.title());
+    findings.add_at(operand, Message::new(code, text), severity);
+}
+
+/// A wrong length is an error only where IBM's text confirms the rule.
+fn length_rule(statement: &Statement, role: Role) -> (Code, Severity) {
     let class = statement.class;
-    match subject {
-        "SYSMOD id" if class.is_header() => (Code::McsSysmod, Severity::Error),
-        "REASON" if class == Class::Hold => (Code::McsHold, Severity::Error),
-        "name" if class.takes_data() || class == Class::Feature => {
+    match role {
+        Role::SysmodId if class.is_header() => (Code::McsSysmod, Severity::Error),
+        Role::Name if class.takes_data() || class == Class::Feature => {
             (Code::McsValue, Severity::Error)
         }
-        "SREL" if class == Class::Ver && statement.head.name().is_empty() => {
-            (Code::McsVer, Severity::Error)
-        }
-        "DESCRIPTION" | "CATEGORY" | "SOURCEID" => (Code::McsValue, Severity::Error),
+        Role::Srel if statement.head.name().is_empty() => (Code::McsVer, Severity::Error),
+        Role::Keyword("REASON") if class == Class::Hold => (Code::McsHold, Severity::Error),
+        Role::Keyword("DESCRIPTION" | "CATEGORY" | "SOURCEID") => (Code::McsValue, Severity::Error),
         _ => (Code::McsValue, Severity::Warning),
     }
 }

@@ -8,34 +8,41 @@ use crate::dataset::{CodePage, Member, MemberName, Organization};
 pub struct Relfile {
     pub name: String,
     pub holds_load_modules: bool,
-    /// Every name, with the index of its member.
+    /// Every name and alias, with the index of its member.
     names: BTreeMap<String, usize>,
-    /// Each member's own name, and whether a statement has named it.
-    members: Vec<(String, bool)>,
+    members: Vec<RelfileMember>,
+}
+
+struct RelfileMember {
+    name: String,
+    /// A statement has claimed the member.
+    is_claimed: bool,
 }
 
 impl Relfile {
-    pub fn new(name: &str, organization: Organization, members: &[Member]) -> Self {
-        let names = members.iter().enumerate().flat_map(|(index, member)| {
-            member.entries().map(move |entry| (element_name(entry.name), index))
-        });
-        Self {
-            name: name.to_owned(),
-            holds_load_modules: organization.has_undefined_records(),
-            names: names.collect(),
-            members: members.iter().map(|member| (element_name(member.name()), false)).collect(),
+    pub fn new(name: &str, organization: Organization, directory: &[Member]) -> Self {
+        let mut names = BTreeMap::new();
+        let mut members = Vec::with_capacity(directory.len());
+        for (index, member) in directory.iter().enumerate() {
+            for entry in member.entries() {
+                names.insert(element_name(entry.name), index);
+            }
+            members.push(RelfileMember { name: element_name(member.name()), is_claimed: false });
         }
+        let holds_load_modules = organization.has_undefined_records();
+        Self { name: name.to_owned(), holds_load_modules, names, members }
     }
 
-    /// Marks the member that has `name` as named, and says whether there is one.
+    /// Marks the member that has `name` as claimed, and says whether there is one.
     pub fn claim(&mut self, name: &str) -> bool {
         let Some(&index) = self.names.get(name) else { return false };
-        self.members[index].1 = true;
+        self.members[index].is_claimed = true;
         true
     }
 
-    /// Marks each member that has one of `names` as named.
+    /// Marks each member that has one of `names` as claimed.
     pub fn claim_all(&mut self, names: &HashSet<String>) {
+        // The loop goes over the smaller of the two sets.
         if names.len() < self.names.len() {
             for name in names {
                 self.claim(name);
@@ -43,7 +50,9 @@ impl Relfile {
             return;
         }
         for (name, &index) in &self.names {
-            self.members[index].1 |= names.contains(name);
+            if names.contains(name) {
+                self.members[index].is_claimed = true;
+            }
         }
     }
 
@@ -51,7 +60,8 @@ impl Relfile {
         self.names.contains_key(name)
     }
 
-    /// Each ending of its name that SMP/E could know it by, less the `.Fn`, and that number.
+    /// The stems that SMP/E could know the RELFILE by, each with the RELFILE's number. For
+    /// `A.B.F1` they are `B` and `A.B`, with the number 1.
     pub fn stems(&self) -> Vec<(&str, u32)> {
         let Some((stem, digits)) = self.name.rsplit_once(".F") else { return Vec::new() };
         let Ok(number) = digits.parse() else { return Vec::new() };
@@ -64,7 +74,7 @@ impl Relfile {
     }
 
     pub fn unclaimed(&self) -> impl Iterator<Item = &str> {
-        self.members.iter().filter(|(_, is_claimed)| !is_claimed).map(|(name, _)| name.as_str())
+        self.members.iter().filter(|member| !member.is_claimed).map(|member| member.name.as_str())
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::findings::Findings;
-use super::seen::Seen;
+use super::findings::Collector;
+use super::first_lines::FirstLines;
 use crate::diagnostic::{Severity, message};
 use crate::format::mcs::{Class, Statement};
 use crate::place::Place;
@@ -12,49 +12,49 @@ const MOST_VERS: usize = 255;
 const ORDER: &str = "the order is the header, each ++VER with its ++IF statements, \
     then ++HOLD, ++MOVE, ++RENAME and ++DELETE, and then the elements";
 
-/// What the statements of a SYSMOD have said so far.
-pub struct Sysmod {
+/// Checks the statements of one SYSMOD, and remembers what they have said so far.
+pub struct SysmodRules {
     id: String,
     title: String,
     place: Place,
     is_function: bool,
-    vers: usize,
+    ver_count: usize,
     /// The class of the last statement.
     previous: Class,
     /// The title of the first statement that no `++VER` may follow, until that is reported.
-    past_vers: Option<String>,
+    first_after_vers: Option<String>,
     /// The title of the first element or update.
     first_element: Option<String>,
     /// The title of a statement that stands between SYSMODs, until a later one is reported.
     ended_by: Option<String>,
-    superseded: Seen,
-    /// What only one statement may name, such as `the SAMP element A` or `++JCLIN`.
-    named: Seen,
+    superseded: FirstLines,
+    /// What only one statement may supply, such as `the SAMP element A` or `++JCLIN`.
+    supplied: FirstLines,
 }
 
-impl Sysmod {
-    pub fn new(header: &Statement, findings: &Findings) -> Self {
+impl SysmodRules {
+    pub fn new(header: &Statement, findings: &Collector) -> Self {
         Self {
             id: header.head.name().to_owned(),
             title: header.title(),
             place: findings.place(&header.head),
             is_function: header.class == Class::Function,
-            vers: 0,
+            ver_count: 0,
             previous: header.class,
-            past_vers: None,
+            first_after_vers: None,
             first_element: None,
             ended_by: None,
-            superseded: Seen::default(),
-            named: Seen::default(),
+            superseded: FirstLines::default(),
+            supplied: FirstLines::default(),
         }
     }
 
-    /// Without a `++VER` there is no telling what it supersedes.
+    /// Any id passes until there is a `++VER`, since only that says what the SYSMOD supersedes.
     pub fn is_or_supersedes(&self, id: &str) -> bool {
-        id == self.id || self.vers == 0 || self.superseded.may_have(id)
+        id == self.id || self.ver_count == 0 || self.superseded.may_have(id)
     }
 
-    pub fn add(&mut self, statement: &Statement, findings: &mut Findings) {
+    pub fn add(&mut self, statement: &Statement, findings: &mut Collector) {
         match statement.class {
             Class::Unknown | Class::Release | Class::Null => return,
             Class::Assign | Class::Feature | Class::Product => {
@@ -67,8 +67,9 @@ impl Sysmod {
             _ => {}
         }
         self.check_order(statement, findings);
+        self.note_position(statement);
         if statement.class == Class::Ver {
-            self.vers += 1;
+            self.ver_count += 1;
             for id in statement.items_in("SUP") {
                 self.superseded.note(id, &statement.head);
             }
@@ -85,19 +86,19 @@ impl Sysmod {
         }
     }
 
-    pub fn finish(self, findings: &mut Findings) {
-        if self.vers == 0 {
+    pub fn finish(self, findings: &mut Collector) {
+        if self.ver_count == 0 {
             let finding = message!(McsVer, "{} has no ++VER statement", self.title);
             findings.add(finding.at(self.place), Severity::Error);
         }
     }
 
-    fn check_order(&mut self, statement: &Statement, findings: &mut Findings) {
+    fn check_order(&mut self, statement: &Statement, findings: &mut Collector) {
         let class = statement.class;
         let should_precede = match class {
-            Class::Ver => self.past_vers.take(),
-            Class::If if self.vers > 0 && !matches!(self.previous, Class::Ver | Class::If) => {
-                self.past_vers.clone()
+            Class::Ver => self.first_after_vers.take(),
+            Class::If if self.ver_count > 0 && !matches!(self.previous, Class::Ver | Class::If) => {
+                self.first_after_vers.clone()
             }
             Class::Hold | Class::Move | Class::Rename | Class::Delete => self.first_element.clone(),
             _ => None,
@@ -116,21 +117,25 @@ impl Sysmod {
             let finding = message!(McsOrder, "{} must come before {other}", statement.title());
             findings.add_at(&statement.head, finding.hint(ORDER), severity);
         }
+    }
 
+    /// Remembers what `check_order` needs to judge the statements that follow.
+    fn note_position(&mut self, statement: &Statement) {
+        let class = statement.class;
         self.previous = class;
-        let belongs_to_ver = class == Class::Ver || (class == Class::If && self.vers > 0);
-        if !belongs_to_ver && self.past_vers.is_none() {
-            self.past_vers = Some(statement.title());
+        let belongs_to_ver = class == Class::Ver || (class == Class::If && self.ver_count > 0);
+        if !belongs_to_ver && self.first_after_vers.is_none() {
+            self.first_after_vers = Some(statement.title());
         }
         if (class.is_element() || class.is_update()) && self.first_element.is_none() {
             self.first_element = Some(statement.title());
         }
     }
 
-    fn check_repetition(&mut self, statement: &Statement, findings: &mut Findings) {
-        for subject in subjects(statement) {
-            if let Some(line) = self.named.note(&subject, &statement.head) {
-                let finding = message!(McsDuplicate, "{} has {subject} twice", self.title)
+    fn check_repetition(&mut self, statement: &Statement, findings: &mut Collector) {
+        for supply in supplies(statement) {
+            if let Some(line) = self.supplied.note(&supply, &statement.head) {
+                let finding = message!(McsDuplicate, "{} has {supply} twice", self.title)
                     .hint(format!("the first is on line {line}"));
                 findings.warning(&statement.head, finding);
                 return;
@@ -138,9 +143,9 @@ impl Sysmod {
         }
     }
 
-    fn check_ver(&self, ver: &Statement, findings: &mut Findings) {
+    fn check_ver(&self, ver: &Statement, findings: &mut Collector) {
         let title = &self.title;
-        if self.vers == MOST_VERS + 1 {
+        if self.ver_count == MOST_VERS + 1 {
             let finding = message!(McsVer, "{title} has more than {MOST_VERS} ++VER statements");
             findings.error(&ver.head, finding);
         }
@@ -165,7 +170,7 @@ impl Sysmod {
     }
 
     /// A SYSMOD can stand in only one of these relations to another, and in none to itself.
-    fn check_requisites(&self, ver: &Statement, findings: &mut Findings) {
+    fn check_requisites(&self, ver: &Statement, findings: &mut Collector) {
         let mut relations = HashMap::new();
         for keyword in ["PRE", "REQ", "SUP", "NPRE"] {
             let Some(operand) = ver.find(&[keyword]) else { continue };
@@ -184,7 +189,7 @@ impl Sysmod {
         }
     }
 
-    fn check_if(&self, statement: &Statement, findings: &mut Findings) {
+    fn check_if(&self, statement: &Statement, findings: &mut Collector) {
         if let Some(fmid) = statement.find(&["FMID"])
             && fmid.name() == self.id
         {
@@ -195,7 +200,7 @@ impl Sysmod {
         }
     }
 
-    fn check_element(&self, element: &Statement, findings: &mut Findings) {
+    fn check_element(&self, element: &Statement, findings: &mut Collector) {
         // Service may replace an element whose library the zone already knows.
         if self.is_function && !element.has("DISTLIB") && !element.has("DELETE") {
             let finding = message!(McsDistlib, "{} is new, but has no DISTLIB", element.title());
@@ -205,7 +210,7 @@ impl Sysmod {
 }
 
 /// What the statement supplies that no other statement of its SYSMOD may.
-fn subjects(statement: &Statement) -> Vec<String> {
+fn supplies(statement: &Statement) -> Vec<String> {
     /// A `++VER` with more SRELs than this is compared by its first ones.
     const MOST_SRELS: usize = 8;
     let name = statement.head.name();
@@ -229,10 +234,10 @@ fn subjects(statement: &Statement) -> Vec<String> {
         class if class.is_element() => &statement.head.keyword,
         _ => return Vec::new(),
     };
-    let mut subjects = vec![format!("the {element_type} element {name}")];
+    let mut supplies = vec![format!("the {element_type} element {name}")];
     // Elements of different types may share a name, but one member can't hold both.
     if let Some(number) = statement.name_in("RELFILE") {
-        subjects.push(format!("member {name} of RELFILE({number})"));
+        supplies.push(format!("member {name} of RELFILE({number})"));
     }
-    subjects
+    supplies
 }

@@ -21,7 +21,7 @@ fn scan_text(text: &str, mut emit: impl FnMut(Event)) {
     scanner.finish();
 }
 
-fn report(file_type: Option<FileType>, text: &str) -> Report {
+fn check(file_type: Option<FileType>, text: &str) -> Findings {
     let mut checker = Checker::default();
     checker.set_file_type(file_type);
     scan_text(text, |event| checker.take("MCS", event));
@@ -32,12 +32,13 @@ fn report(file_type: Option<FileType>, text: &str) -> Report {
 /// Asserts the findings, given as in `error mcs-ver 2, warning mcs-order 3`.
 #[track_caller]
 fn assert_finds(file_type: Option<FileType>, text: &str, expected: &str) {
-    let findings = report(file_type, text).findings;
+    let findings = check(file_type, text).kept;
     let found: Vec<_> = findings
         .iter()
-        .map(|it| {
-            let severity = if it.severity == Severity::Error { "error" } else { "warning" };
-            format!("{severity} {} {}", it.code.name(), it.place.as_ref().unwrap().line)
+        .map(|finding| {
+            let severity = if finding.severity == Severity::Error { "error" } else { "warning" };
+            let message = &finding.message;
+            format!("{severity} {} {}", message.code.name(), message.place.as_ref().unwrap().line)
         })
         .collect();
     assert_eq!(found.join(", "), expected, "{text}\n{findings:#?}");
@@ -236,12 +237,12 @@ fn any_mix_of_words_gives_findings_with_a_place_and_lists_the_same_sysmods() {
     let word = prop::sample::select(words.split('|').collect::<Vec<_>>());
     property(prop::collection::vec(word, 0..80), |words| {
         let text = PTF.to_owned() + &words.concat();
-        let report = report(Some(FileType::Mcs), &text);
-        for finding in &report.findings {
-            assert!(finding.place.as_ref().unwrap().line <= text.lines().count() as u64);
+        let findings = check(Some(FileType::Mcs), &text);
+        for finding in &findings.kept {
+            assert!(finding.message.place.as_ref().unwrap().line <= text.lines().count() as u64);
         }
         let mut listing = Listing::default();
         scan_text(&text, |event| drop(listing.take("MCS", event)));
-        assert_eq!(listing.finish().sysmods.len() as u64, report.sysmods);
+        assert_eq!(listing.finish().sysmods.len() as u64, findings.sysmods);
     });
 }

@@ -1,11 +1,13 @@
 //! `gimzip check`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::cli::Status;
+use crate::cli::page::Page;
 use crate::cli::session::Session;
 use crate::diagnostic::{Diagnostic, Result, Severity};
-use crate::ops::check::check;
+use crate::ops::check::{Report, check};
+use crate::place::Place;
 use crate::wording::counted;
 
 /// Find what SMP/E RECEIVE would reject
@@ -33,7 +35,8 @@ enum Format {
 
 impl Arguments {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
-        let (report, options) = (check(session.context, &self.input)?, session.options);
+        let options = session.options;
+        let report = check(session.context, &self.input)?;
         if self.format == Format::Text && !options.json {
             for finding in &report.findings {
                 session.console.show(finding);
@@ -45,50 +48,50 @@ impl Arguments {
                     page.workflow_command(&annotation(finding, options.strict));
                 }
             }
-            if report.errors + report.warnings > report.findings.len() as u64 {
-                page.line(format_args!(
-                    "Only {} of the findings are shown.",
-                    report.findings.len()
-                ));
+            if !report.is_complete() {
+                let shown = report.findings.len();
+                page.line(format_args!("Only {shown} of the findings are shown."));
             }
             if !options.quiet {
-                let counts = [
-                    counted(report.sysmods, "SYSMOD"),
-                    counted(report.errors, "error"),
-                    counted(report.warnings, "warning"),
-                ];
-                page.line(format_args!("Checked {}: {}, {}.", counts[0], counts[1], counts[2]));
+                render_counts(page, report);
             }
         })?;
-        report.verdict(options.strict).map(|()| status)
+        report.verdict(options.strict)?;
+        Ok(status)
     }
 }
 
-/// A workflow command of GitHub Actions.
+fn render_counts(page: &mut Page, report: &Report) {
+    let sysmods = counted(report.sysmods, "SYSMOD");
+    let errors = counted(report.errors, "error");
+    let warnings = counted(report.warnings, "warning");
+    page.line(format_args!("Checked {sysmods}: {errors}, {warnings}."));
+}
+
+/// The finding as a workflow command of GitHub Actions.
 fn annotation(finding: &Diagnostic, is_strict: bool) -> String {
-    let data = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
     let level = if finding.severity == Severity::Error || is_strict { "error" } else { "warning" };
-    let place = finding.place.as_ref().map(|place| {
-        // GitHub wants paths from the top of the checkout, which is where a workflow runs.
-        let here = std::env::current_dir().unwrap_or_default();
-        let file = std::path::Path::new(&place.file)
-            .strip_prefix(here)
-            .map_or_else(|_| place.file.clone(), |path| path.display().to_string());
-        format!(
-            "file={},line={},col={},",
-            data(&file).replace(':', "%3A").replace(',', "%2C"),
-            place.line,
-            place.column
-        )
-    });
-    let message = std::iter::once(finding.to_string())
-        .chain(finding.hints.clone())
-        .collect::<Vec<_>>()
-        .join("\n");
-    format!(
-        "::{level} {}title={}::{}",
-        place.unwrap_or_default(),
-        finding.code.name(),
-        data(&message)
-    )
+    let place = finding.place.as_ref().map(place_properties).unwrap_or_default();
+    let mut text = finding.to_string();
+    for hint in &finding.hints {
+        text.push('\n');
+        text.push_str(hint);
+    }
+    format!("::{level} {place}title={}::{}", finding.code.name(), escape_data(&text))
+}
+
+fn place_properties(place: &Place) -> String {
+    // GitHub wants paths from the top of the checkout, which is where a workflow runs.
+    let checkout = std::env::current_dir().unwrap_or_default();
+    let path = Path::new(&place.file);
+    let file = path.strip_prefix(checkout).unwrap_or(path).display().to_string();
+    format!("file={},line={},col={},", escape_property(&file), place.line, place.column)
+}
+
+fn escape_data(text: &str) -> String {
+    text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A")
+}
+
+fn escape_property(text: &str) -> String {
+    escape_data(text).replace(':', "%3A").replace(',', "%2C")
 }

@@ -11,27 +11,30 @@ pub(super) fn render(page: &mut Page, report: &Report) {
     for sysmod in &report.sysmods {
         render_sysmod(page, sysmod);
     }
-    if !report.other_holds.is_empty() {
-        page.gap();
-        page.heading("Holds on SYSMODs that are not in the package");
-        page.indented(|page| {
-            for hold in &report.other_holds {
-                render_hold(page, hold);
-            }
-        });
-    }
-    if !report.releases.is_empty() {
-        page.gap();
-        page.heading("Releases");
-        page.indented(|page| {
-            for release in &report.releases {
-                render_release(page, release);
-            }
-        });
-    }
+    render_section(
+        page,
+        "Holds on SYSMODs that are not in the package",
+        &report.other_holds,
+        render_hold,
+    );
+    render_section(page, "Releases", &report.releases, render_release);
     if report.sysmods.is_empty() && report.other_holds.is_empty() && report.releases.is_empty() {
         page.line("The package has no SYSMODs.");
     }
+}
+
+/// A section without items is left out.
+fn render_section<T>(page: &mut Page, heading: &str, items: &[T], render_item: fn(&mut Page, &T)) {
+    if items.is_empty() {
+        return;
+    }
+    page.gap();
+    page.heading(heading);
+    page.indented(|page| {
+        for item in items {
+            render_item(page, item);
+        }
+    });
 }
 
 fn render_sysmod(page: &mut Page, sysmod: &Sysmod) {

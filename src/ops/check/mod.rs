@@ -1,28 +1,32 @@
 //! Finding what SMP/E RECEIVE would reject, and listing the SYSMODs of a package.
 //!
-//! `sources` scans each SMPPTFIN, SMPHOLD or bare file, and its statements go to a [`Checker`],
-//! which gives a [`Report`]. The rules are grouped by how much they look at: one operand
-//! (`operands`), one statement (`combinations`), one SYSMOD (`structure`), and the RELFILEs
-//! (`members`). [`sysmods`] takes the same statements, and lists them instead.
+//! `sources` scans each SMPPTFIN, SMPHOLD or bare file, and passes its statements to a `Receiver`.
+//! For [`check`], that is a [`Checker`], whose findings become the [`Report`]. For [`sysmods`], it is
+//! a listing.
 
+mod report;
 mod sources;
 pub mod sysmods;
 
 use std::path::Path;
 
+pub use self::report::Report;
 pub use self::sources::relfile_prefixes;
-use self::sources::{ScanEvent, holds_statements, scan, scan_bare_file, scan_items, typed_items};
+use self::sources::{
+    Receiver, TypedArchive, holds_statements, scan_archives, scan_bare_file, scan_planned,
+    typed_archives,
+};
 use super::Context;
-use super::zip::{self, Body, Planned};
+use super::packing::{PlannedEntry, Planner, Source};
 use crate::control::ZipStatements;
-use crate::dataset::Content;
+use crate::dataset::{CodePage, Content};
 use crate::diagnostic::{Locate, Problems, Reporter, Result, bail, message};
 use crate::format::identify::FileKind;
-use crate::format::mcs::unix_records;
+use crate::format::mcs::Event;
 use crate::format::text::Document;
 use crate::input::Blob;
 use crate::package::{FileType, Hashing, Image, Opened, Package};
-use crate::smpe::{Checker, Relfile, Report};
+use crate::smpe::{Checker, Relfile};
 
 /// Checks a package, a bare file of statements, or a control file with its store.
 pub fn check(context: &Context, path: &Path) -> Result<Report> {
@@ -36,105 +40,107 @@ pub fn check(context: &Context, path: &Path) -> Result<Report> {
         }
         context.open_file(path, &blob)?
     };
-    let Opened::Mcs(blob) = opened else {
-        return check_package(context, &opened.into_readable().in_file(path)?);
-    };
-    let mut checker = Checker::default();
-    scan_bare_file(context, path, &blob, |name, scanned| pass_on(&mut checker, name, scanned))?;
-    Ok(checker.finish())
-}
-
-fn check_control(context: &Context, control: &Document) -> Result<Report> {
-    let (statements, mut problems) = context.statements::<ZipStatements>(control)?;
-    let _lock = context.lock_to_read()?;
-    let planned = zip::plan(context, &statements, context.now(), true, &mut problems);
-    problems.finish()?;
-    check_planned(context, &planned)
-}
-
-fn pass_on(checker: &mut Checker, file: &str, scanned: ScanEvent) {
-    match scanned {
-        ScanEvent::Start { file_type, .. } => checker.set_file_type(file_type),
-        ScanEvent::Event(event) => checker.take(file, event),
-        ScanEvent::End => checker.end_file(),
+    match opened {
+        Opened::Mcs(blob) => check_bare_file(context, path, &blob),
+        other => check_package(context, &other.into_readable().in_file(path)?),
     }
 }
 
-pub(super) fn before_packing(context: &Context, planned: &[Planned]) -> Result<()> {
-    let report = check_planned(context, planned)?;
+/// Checks what is about to be packed, and tells the observer of each finding.
+pub(super) fn before_packing(context: &Context, plan: &[PlannedEntry]) -> Result<()> {
+    let report = check_plan(context, plan)?;
     for finding in &report.findings {
         context.observer.message(finding);
     }
     report.verdict(context.strict)
 }
 
-fn conclude(context: &Context, checker: Checker, files: usize) -> Report {
-    if files == 0 {
-        context.warn(message!(
-            NoEffect,
-            "there is no SMPPTFIN or SMPHOLD file, so RECEIVE would find nothing"
-        ));
-    }
-    checker.finish()
+fn check_bare_file(context: &Context, path: &Path, blob: &Blob) -> Result<Report> {
+    let mut checker = Checker::default();
+    scan_bare_file(context, path, blob, &mut checker)?;
+    Ok(checker.finish().into())
 }
 
-fn check_planned(context: &Context, planned: &[Planned]) -> Result<Report> {
-    let relfiles =
-        planned.iter().filter_map(|planned| match (&planned.body, planned.entry.file_type) {
-            (Body::DataSet(image), Some(FileType::Relfile)) => {
-                Some(image.directory().map(|(organization, members)| {
-                    Relfile::new(&planned.original_name, organization, &members)
-                }))
-            }
-            _ => None,
-        });
-    let mut checker = Checker::new(Problems::gather(relfiles)?);
+fn check_control(context: &Context, control: &Document) -> Result<Report> {
+    let (statements, mut problems) = context.statements::<ZipStatements>(control)?;
+    let _lock = context.lock_to_read()?;
+    let planner = Planner { context, made: context.now(), keep_modes: true };
+    let plan = planner.plan(&statements, &mut problems);
+    problems.finish()?;
+    check_plan(context, &plan)
+}
+
+fn check_plan(context: &Context, plan: &[PlannedEntry]) -> Result<Report> {
+    let mut checker = Checker::new(planned_relfiles(plan)?);
     let files: Vec<_> =
-        planned.iter().filter(|planned| holds_statements(planned.entry.file_type)).collect();
+        plan.iter().filter(|planned| holds_statements(planned.entry.file_type)).collect();
     for planned in &files {
-        let path = match &planned.body {
-            Body::DataSet(image) => image.file().map(|file| &file.0),
-            Body::Unix(files) => files.first().map(|file| &file.path),
-        };
-        let Some(path) = path else { continue };
-        let name = path.strip_prefix(".").unwrap_or(path).display().to_string();
-        checker.set_file_type(planned.entry.file_type);
-        scan(
-            &name,
-            |event| checker.take(&name, event),
-            |sink| match &planned.body {
-                Body::DataSet(image) => image.send(0, sink),
-                Body::Unix(_) => unix_records(&mut Blob::of_path(path)?.buffered(), sink),
-            },
-        )?;
-        checker.end_file();
+        scan_planned(planned, &mut checker)?;
     }
-    Ok(conclude(context, checker, files.len()))
+    if files.is_empty() {
+        warn_of_no_statements(context);
+    }
+    Ok(checker.finish().into())
+}
+
+fn planned_relfiles(plan: &[PlannedEntry]) -> Result<Vec<Relfile>> {
+    let mut relfiles = Vec::new();
+    let mut problems = Problems::default();
+    for planned in plan {
+        if planned.entry.file_type == Some(FileType::Relfile)
+            && let Source::DataSet { image, .. } = &planned.source
+            && let Some((organization, members)) = problems.check(image.directory())
+        {
+            relfiles.push(Relfile::new(planned.original_name(), organization, &members));
+        }
+    }
+    problems.finish()?;
+    Ok(relfiles)
 }
 
 fn check_package(context: &Context, package: &Package) -> Result<Report> {
-    let items = typed_items(context, package)?;
-    let relfiles = items
-        .iter()
-        .filter(|(_, info)| info.attributes.file_type == Some(FileType::Relfile))
-        .map(|(item, info)| {
-            item.read(info, Hashing::Whole, &context.read_options(), context.on_read(), |archive| {
-                match archive.image_with_members()? {
-                    Image { content: Content::Members(members), organization, .. } => {
-                        Ok(Relfile::new(
-                            info.attributes.original.name(),
-                            organization,
-                            members.directory(),
-                        ))
-                    }
-                    _ => bail!(WrongKind, "it has type SMPRELF, but is no library"),
-                }
-            })
-        });
-    let mut checker = match package.bare_format {
-        Some(_) => Checker::default(),
-        None => Checker::new(Problems::gather(relfiles)?),
+    let archives = typed_archives(context, package)?;
+    let mut checker = if package.bare_format.is_some() {
+        Checker::default()
+    } else {
+        let relfiles =
+            archives.iter().filter(|archive| archive.file_type() == Some(FileType::Relfile));
+        Checker::new(Problems::gather(relfiles.map(|archive| read_relfile(context, archive)))?)
     };
-    let files = scan_items(context, &items, |name, scanned| pass_on(&mut checker, name, scanned))?;
-    Ok(conclude(context, checker, files))
+    let files_scanned = scan_archives(context, &archives, &mut checker)?;
+    if files_scanned == 0 {
+        warn_of_no_statements(context);
+    }
+    Ok(checker.finish().into())
+}
+
+fn read_relfile(context: &Context, TypedArchive { item, info }: &TypedArchive) -> Result<Relfile> {
+    item.read(info, Hashing::Whole, &context.read_options(), context.on_read(), |archive| {
+        let Image { content, organization, .. } = archive.image_with_members()?;
+        let Content::Members(members) = content else {
+            bail!(WrongKind, "the archive has type SMPRELF, but holds no library");
+        };
+        Ok(Relfile::new(info.attributes.original.name(), organization, members.directory()))
+    })
+}
+
+fn warn_of_no_statements(context: &Context) {
+    context.warn(message!(
+        NoEffect,
+        "there is no SMPPTFIN or SMPHOLD file, so RECEIVE would find nothing"
+    ));
+}
+
+impl Receiver for Checker {
+    fn begin_file(&mut self, file_type: Option<FileType>, _: CodePage) {
+        self.set_file_type(file_type);
+    }
+
+    fn take(&mut self, file: &str, event: Event) {
+        Checker::take(self, file, event);
+    }
+
+    fn end_file(&mut self) {
+        Checker::end_file(self);
+    }
 }

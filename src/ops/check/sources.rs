@@ -1,4 +1,5 @@
-//! Scanning statements wherever they lie: in a package's archives, or in a bare file.
+//! Scanning statements wherever they lie: in a package's archives, in a bare file, or in the
+//! sources of a package that is yet to be built.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -9,100 +10,134 @@ use crate::format::cards::CARD;
 use crate::format::framing::{self, FrameReader};
 use crate::format::identify::Appearance;
 use crate::format::mcs::{Event, Scanner, unix_records};
-use crate::format::text::{EBCDIC_LINE_ENDS, Encoding, Lines};
+use crate::format::text::{Encoding, Lines};
 use crate::input::Blob;
 use crate::ops::Context;
 use crate::ops::context::input_name;
-use crate::package::{ArchiveInfo, Envelope, FileType, Hashing, Item, Original, Package};
+use crate::ops::line_layout::LineLayout;
+use crate::ops::packing::{PlannedEntry, Source};
+use crate::package::{Archive, ArchiveInfo, Envelope, FileType, Hashing, Item, Original, Package};
 use crate::sys;
 
-/// A step in the scan of one file.
-pub enum ScanEvent {
-    Start {
-        file_type: Option<FileType>,
-        /// That of its prose. The scanner reads records as IBM-1047, which is right for names.
-        codepage: CodePage,
-    },
-    Event(Event),
-    End,
+/// Takes what the scanner finds, in one file after another.
+pub trait Receiver {
+    /// `codepage` is for the file's descriptions and comments. The scanner reads every record as
+    /// IBM-1047, which is right for names.
+    fn begin_file(&mut self, _file_type: Option<FileType>, _codepage: CodePage) {}
+
+    fn take(&mut self, file: &str, event: Event);
+
+    fn end_file(&mut self) {}
+}
+
+/// An archive with its GIMFAF.XML, in which the index's file type overrules the archive's own.
+pub struct TypedArchive<'a> {
+    pub item: Item<'a>,
+    pub info: ArchiveInfo,
+}
+
+impl<'a> TypedArchive<'a> {
+    fn read(context: &Context, item: Item<'a>) -> Result<Self> {
+        let mut info = item.info(&context.read_options())?;
+        info.attributes.file_type = item.entry.file_type.or(info.attributes.file_type);
+        Ok(Self { item, info })
+    }
+
+    fn read_all(context: &Context, items: Vec<Item<'a>>) -> Result<Vec<Self>> {
+        Problems::gather(items.into_iter().map(|item| Self::read(context, item)))
+    }
+
+    pub fn file_type(&self) -> Option<FileType> {
+        self.info.attributes.file_type
+    }
+
+    /// An XMIT file has no type, so it is taken to hold statements.
+    fn holds_statements(&self) -> bool {
+        holds_statements(self.file_type()) || matches!(self.info.envelope, Envelope::Bare { .. })
+    }
 }
 
 pub fn holds_statements(file_type: Option<FileType>) -> bool {
     matches!(file_type, Some(FileType::Mcs | FileType::Hold))
 }
 
-/// Scans what `produce` gives the scanner, of the file called `name`.
-pub fn scan(
+/// The archives that the index gives a type, or all of them if there is no index.
+pub fn typed_archives<'a>(
+    context: &Context,
+    package: &'a Package,
+) -> Result<Vec<TypedArchive<'a>>> {
+    package.check_hash()?;
+    let mut items = package.items()?;
+    items.retain(|item| {
+        item.is_archive() && (item.entry.file_type.is_some() || package.index.is_none())
+    });
+    TypedArchive::read_all(context, items)
+}
+
+/// Scans the records that `produce` gives the scanner, which are those of the file called `name`.
+fn scan(
     name: &str,
-    mut emit: impl FnMut(Event),
+    receiver: &mut impl Receiver,
     produce: impl FnOnce(&mut Scanner) -> Result<()>,
 ) -> Result<()> {
+    let mut emit = |event| receiver.take(name, event);
     let mut scanner = Scanner::new(name, &mut emit);
     produce(&mut scanner)?;
     scanner.finish();
     Ok(())
 }
 
-/// The archives of a package that have a type, with their labels.
-pub fn typed_items<'a>(
+/// Scans each SMPPTFIN, SMPHOLD and XMIT file among `archives`, and says how many there are.
+pub fn scan_archives(
     context: &Context,
-    package: &'a Package,
-) -> Result<Vec<(Item<'a>, ArchiveInfo)>> {
-    package.check_hash()?;
-    let mut items = package.items()?;
-    items.retain(|item| {
-        item.is_archive() && (item.entry.file_type.is_some() || package.index.is_none())
-    });
-    with_labels(context, items)
-}
-
-fn with_labels<'a>(
-    context: &Context,
-    items: Vec<Item<'a>>,
-) -> Result<Vec<(Item<'a>, ArchiveInfo)>> {
-    Problems::gather(items.into_iter().map(|item| {
-        let mut info = item.info(&context.read_options())?;
-        info.attributes.file_type = item.entry.file_type.or(info.attributes.file_type);
-        Ok((item, info))
-    }))
-}
-
-/// Scans each SMPPTFIN, SMPHOLD and XMIT file among `items`, and says how many there are.
-pub fn scan_items(
-    context: &Context,
-    items: &[(Item, ArchiveInfo)],
-    mut take: impl FnMut(&str, ScanEvent),
+    archives: &[TypedArchive],
+    receiver: &mut impl Receiver,
 ) -> Result<usize> {
-    let is_wanted = |info: &ArchiveInfo| {
-        holds_statements(info.attributes.file_type)
-            || matches!(info.envelope, Envelope::Bare { .. })
-    };
-    let files: Vec<_> = items.iter().filter(|(_, info)| is_wanted(info)).collect();
-    context.observer.begin("reading", files.iter().map(|(item, _)| item.size()).sum());
+    let wanted: Vec<_> = archives.iter().filter(|archive| archive.holds_statements()).collect();
+    context.observer.begin("reading", wanted.iter().map(|archive| archive.item.size()).sum());
     let read_options = context.read_options();
-    for (item, info) in &files {
+    for TypedArchive { item, info } in &wanted {
         let name = info.original_name().unwrap_or(item.name());
         let codepage = context.codepage.or(info.codepage()).unwrap_or_default();
-        take(name, ScanEvent::Start { file_type: info.attributes.file_type, codepage });
+        receiver.begin_file(info.attributes.file_type, codepage);
         item.read_whole(info, Hashing::Whole, &read_options, context.on_read(), |archive| {
-            let emit = |event| take(name, ScanEvent::Event(event));
-            scan(name, emit, |scanner| {
-                if let Original::File(_) = info.attributes.original {
-                    archive.find_image()?;
-                    return unix_records(archive.data(), scanner);
-                }
-                match archive.image()?.content {
-                    Content::Records(mut records) => records.drain_into(scanner),
-                    Content::Members(_) => bail!(
-                        WrongKind,
-                        "it is a library, but statements must be in a sequential data set"
-                    ),
-                }
-            })
+            scan(name, receiver, |scanner| send_archive(archive, scanner))
         })?;
-        take(name, ScanEvent::End);
+        receiver.end_file();
     }
-    Ok(files.len())
+    Ok(wanted.len())
+}
+
+fn send_archive(archive: &mut Archive, scanner: &mut Scanner) -> Result<()> {
+    if let Original::File(_) = archive.info.attributes.original {
+        archive.find_image()?;
+        return unix_records(archive.data(), scanner);
+    }
+    let Content::Records(mut records) = archive.image()?.content else {
+        bail!(WrongKind, "it is a library, but statements must be in a sequential data set");
+    };
+    records.drain_into(scanner)
+}
+
+/// Scans the data set or UNIX file that an entry would be packed from.
+pub fn scan_planned(planned: &PlannedEntry, receiver: &mut impl Receiver) -> Result<()> {
+    let file_type = planned.entry.file_type;
+    let name_of = |path: &Path| path.strip_prefix(".").unwrap_or(path).display().to_string();
+    match &planned.source {
+        Source::DataSet { image, .. } => {
+            let Some(file) = image.file() else { return Ok(()) };
+            receiver.begin_file(file_type, image.format.codepage);
+            scan(&name_of(&file.0), receiver, |scanner| file.send(image.format, scanner))?;
+        }
+        Source::Unix(files) => {
+            let Some(file) = files.first() else { return Ok(()) };
+            receiver.begin_file(file_type, CodePage::IBM_1047);
+            let mut input = Blob::of_path(&file.path)?.buffered();
+            scan(&name_of(&file.path), receiver, |scanner| unix_records(&mut input, scanner))?;
+        }
+    }
+    receiver.end_file();
+    Ok(())
 }
 
 /// Scans a file that lies in no package, in whatever encoding it has.
@@ -110,35 +145,21 @@ pub fn scan_bare_file(
     context: &Context,
     path: &Path,
     blob: &Blob,
-    mut take: impl FnMut(&str, ScanEvent),
+    receiver: &mut impl Receiver,
 ) -> Result<()> {
-    let (name, encoding) = (input_name(path), detect_encoding(blob).in_file(path)?);
-    let is_ebcdic = matches!(encoding, Encoding::Ebcdic(_));
-    let codepage = if is_ebcdic { context.store.codepage } else { CodePage::IBM_1047 };
-    // Inline data may hold any byte, so only the first card tells whether there are line ends.
-    let has_line_end = blob.head(CARD + 1)?.iter().any(|byte| EBCDIC_LINE_ENDS.contains(byte));
-    let cards = Shape::Variable { max: CARD };
+    let name = input_name(path);
+    let encoding = detect_encoding(blob).in_file(path)?;
     if encoding == Encoding::WINDOWS_1252 {
         context
             .note(message!(Encoding, "{name} is not valid UTF-8, so it is read as Windows-1252"));
     }
-    take(&name, ScanEvent::Start { file_type: None, codepage });
-    let emit = |event| take(&name, ScanEvent::Event(event));
-    scan(&name, emit, |scanner| {
-        if is_ebcdic && let Some(framing) = framing::detect(&blob.head(framing::SAMPLE)?, cards) {
-            return FrameReader::new(blob.buffered(), framing, cards).drain_into(scanner);
-        }
-        if is_ebcdic && !has_line_end && blob.len().is_multiple_of(CARD as u64) {
-            return unix_records(&mut blob.buffered(), scanner);
-        }
-        let mut lines = Lines::new(blob.reader(), &name, Some(encoding))?;
-        while lines.advance()? {
-            sys::check_interrupt()?;
-            put_cards(lines.current(), scanner);
-        }
-        Ok(())
-    })?;
-    take(&name, ScanEvent::End);
+    let codepage = match encoding {
+        Encoding::Ebcdic(_) => context.store.codepage,
+        _ => CodePage::IBM_1047,
+    };
+    receiver.begin_file(None, codepage);
+    scan(&name, receiver, |scanner| send_bare_file(blob, &name, encoding, scanner))?;
+    receiver.end_file();
     Ok(())
 }
 
@@ -154,29 +175,62 @@ fn detect_encoding(blob: &Blob) -> Result<Encoding> {
     })
 }
 
-/// Records that were converted without line ends make one long line.
-fn put_cards(line: &str, scanner: &mut Scanner) {
-    if line.len() < 2 * CARD || !line.chars().count().is_multiple_of(CARD) {
-        return scanner.put_text(line);
+fn send_bare_file(
+    blob: &Blob,
+    name: &str,
+    encoding: Encoding,
+    scanner: &mut Scanner,
+) -> Result<()> {
+    if let Encoding::Ebcdic(_) = encoding {
+        let shape = Shape::Variable { max: CARD };
+        if let Some(framing) = framing::detect(&blob.head(framing::SAMPLE)?, shape) {
+            return FrameReader::new(blob.buffered(), framing, shape).drain_into(scanner);
+        }
+        if LineLayout::of_ebcdic_mcs(blob)? == LineLayout::Cards {
+            return unix_records(&mut blob.buffered(), scanner);
+        }
     }
-    let characters: Vec<char> = line.chars().collect();
-    for card in characters.chunks(CARD) {
-        scanner.put_text(&String::from_iter(card));
+    let mut lines = Lines::new(blob.reader(), name, Some(encoding))?;
+    while lines.advance()? {
+        sys::check_interrupt()?;
+        send_line(lines.current(), scanner);
+    }
+    Ok(())
+}
+
+fn send_line(line: &str, scanner: &mut Scanner) {
+    match LineLayout::of_mcs_line(line) {
+        LineLayout::Lines => scanner.put_text(line),
+        LineLayout::Cards => {
+            let characters: Vec<char> = line.chars().collect();
+            for card in characters.chunks(CARD) {
+                scanner.put_text(&String::from_iter(card));
+            }
+        }
     }
 }
 
-/// The RFDSNPFX of each SYSMOD in the package that has one.
+/// The RFDSNPFX of each SYSMOD in the package that has one, by the SYSMOD's id.
 pub fn relfile_prefixes(context: &Context, package: &Package) -> Result<HashMap<String, String>> {
     let mut items = package.items()?;
     items.retain(|item| item.entry.file_type == Some(FileType::Mcs));
-    let mut prefixes = HashMap::new();
-    scan_items(context, &with_labels(context, items)?, |_, scanned| {
-        if let ScanEvent::Event(Event::Statement(statement)) = scanned
+    let mut prefixes = RelfilePrefixes::default();
+    scan_archives(context, &TypedArchive::read_all(context, items)?, &mut prefixes)?;
+    Ok(prefixes.by_sysmod)
+}
+
+#[derive(Default)]
+struct RelfilePrefixes {
+    by_sysmod: HashMap<String, String>,
+}
+
+impl Receiver for RelfilePrefixes {
+    fn take(&mut self, _file: &str, event: Event) {
+        if let Event::Statement(statement) = event
             && statement.class.is_header()
             && let Some(prefix) = statement.name_in("RFDSNPFX")
         {
-            prefixes.insert(statement.head.name().to_owned(), prefix.to_owned());
+            self.by_sysmod.insert(statement.head.name().to_owned(), prefix.to_owned());
         }
-    })?;
-    Ok(prefixes)
+    }
 }

@@ -2,29 +2,44 @@
 
 use std::path::Path;
 
-use super::sources::{ScanEvent, scan_bare_file, scan_items, typed_items};
+use super::sources::{Receiver, scan_archives, scan_bare_file, typed_archives};
+use crate::dataset::CodePage;
 use crate::diagnostic::{Locate, Reporter, Result};
+use crate::format::mcs::Event;
 use crate::ops::Context;
-use crate::package::Opened;
+use crate::package::{FileType, Opened};
 use crate::smpe::sysmods::{Listing, Report};
 
 pub fn list(context: &Context, path: &Path) -> Result<Report> {
     let (opened, _lock) = context.open_archive(path)?;
-    let mut listing = Listing::default();
-    let take = |file: &str, scanned| match scanned {
-        ScanEvent::Start { codepage, .. } => listing.codepage = codepage,
-        ScanEvent::Event(event) => {
-            if let Some(warning) = listing.take(file, event) {
-                context.warn(warning);
-            }
-        }
-        ScanEvent::End => listing.end_file(),
-    };
+    let mut lister = Lister { listing: Listing::default(), reporter: context };
     if let Opened::Mcs(blob) = opened {
-        scan_bare_file(context, path, &blob, take)?;
+        scan_bare_file(context, path, &blob, &mut lister)?;
     } else {
         let package = opened.into_readable().in_file(path)?;
-        scan_items(context, &typed_items(context, &package)?, take)?;
+        scan_archives(context, &typed_archives(context, &package)?, &mut lister)?;
     }
-    Ok(listing.finish())
+    Ok(lister.listing.finish())
+}
+
+/// Passes statements to the listing, and its warnings to the user.
+struct Lister<'a> {
+    listing: Listing,
+    reporter: &'a dyn Reporter,
+}
+
+impl Receiver for Lister<'_> {
+    fn begin_file(&mut self, _: Option<FileType>, codepage: CodePage) {
+        self.listing.codepage = codepage;
+    }
+
+    fn take(&mut self, file: &str, event: Event) {
+        if let Some(warning) = self.listing.take(file, event) {
+            self.reporter.warn(warning);
+        }
+    }
+
+    fn end_file(&mut self) {
+        self.listing.end_file();
+    }
 }

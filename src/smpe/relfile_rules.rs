@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::combinations::ALIASES;
-use super::findings::Findings;
+use super::findings::Collector;
 use super::relfile::Relfile;
 use crate::diagnostic::{Code, Message, Severity, message};
 use crate::format::mcs::{Class, ID_LENGTH, Operand, Statement};
@@ -14,10 +14,11 @@ const MOST_FILES: u32 = 9_999;
 /// How many of the RELFILEs that a SYSMOD lacks get a finding each.
 const MOST_ABSENT: usize = 20;
 
-/// The RELFILEs of a package. By default they are not at hand, and only their numbers are checked.
+/// Matches statements to the RELFILEs of a package. By default no RELFILEs are at hand, and only
+/// the numbers in FILES and RELFILE are checked.
 #[derive(Default)]
-pub struct Members {
-    are_at_hand: bool,
+pub struct RelfileRules {
+    has_relfiles_at_hand: bool,
     relfiles: Vec<Relfile>,
     /// The indexes of the RELFILEs by `[prefix.]sysmod`, and then by number.
     by_stem: HashMap<String, BTreeMap<u32, Vec<usize>>>,
@@ -43,7 +44,7 @@ struct SysmodFiles {
     misplaced: HashSet<String>,
 }
 
-impl Members {
+impl RelfileRules {
     pub fn new(relfiles: Vec<Relfile>) -> Self {
         let owners = vec![None; relfiles.len()];
         let mut by_stem: HashMap<String, BTreeMap<u32, Vec<usize>>> = HashMap::new();
@@ -52,7 +53,7 @@ impl Members {
                 by_stem.entry(stem.to_owned()).or_default().entry(number).or_default().push(index);
             }
         }
-        Self { are_at_hand: true, relfiles, by_stem, owners, ..Self::default() }
+        Self { has_relfiles_at_hand: true, relfiles, by_stem, owners, ..Self::default() }
     }
 
     /// Says that a finding already explains why some RELFILE may belong to no SYSMOD.
@@ -60,7 +61,7 @@ impl Members {
         self.expects_leftovers = true;
     }
 
-    pub fn begin_sysmod(&mut self, header: &Statement, findings: &mut Findings) {
+    pub fn begin_sysmod(&mut self, header: &Statement, findings: &mut Collector) {
         let id = header.head.name();
         // Under a faulty header any number passes, since that fault is reported already.
         self.sysmod = SysmodFiles { count: MOST_FILES, ..SysmodFiles::default() };
@@ -85,7 +86,7 @@ impl Members {
             return;
         };
         self.sysmod.count = count;
-        if self.are_at_hand {
+        if self.has_relfiles_at_hand {
             for finding in self.find_relfiles(header, &findings.place(&header.head)) {
                 self.expect_leftovers();
                 findings.warning(files, finding);
@@ -101,7 +102,7 @@ impl Members {
         }
     }
 
-    pub fn finish(&self, findings: &mut Findings) {
+    pub fn finish(&self, findings: &mut Collector) {
         for (relfile, owner) in self.relfiles.iter().zip(&self.owners) {
             let name = &relfile.name;
             if let Some(place) = owner {
@@ -119,7 +120,8 @@ impl Members {
         }
     }
 
-    /// Matches each RELFILE of the SYSMOD to its archive, and gives the faults in that.
+    /// Matches each RELFILE of the SYSMOD to its archive. Gives a finding wherever there is no such
+    /// archive, or more than one.
     fn find_relfiles(&mut self, header: &Statement, place: &Place) -> Vec<Message> {
         let SysmodFiles { id, count, .. } = &self.sysmod;
         let count = *count;
@@ -127,8 +129,8 @@ impl Members {
             Some(prefix) => format!("{prefix}.{id}"),
             None => id.clone(),
         };
-        let none = BTreeMap::new();
-        let candidates = self.by_stem.get(&stem).unwrap_or(&none);
+        let no_candidates = BTreeMap::new();
+        let candidates = self.by_stem.get(&stem).unwrap_or(&no_candidates);
 
         let mut faults = Vec::new();
         let absent = (1..=count).filter(|number| !candidates.contains_key(number));
@@ -166,7 +168,7 @@ impl Members {
     }
 
     /// Looks for the member that the statement takes from a RELFILE, if it takes one.
-    pub fn claim(&mut self, statement: &Statement, findings: &mut Findings) {
+    pub fn claim(&mut self, statement: &Statement, findings: &mut Collector) {
         let relfile = statement.find(&["RELFILE"]);
         if relfile.is_none() && !statement.is_broken {
             return;
@@ -193,7 +195,7 @@ impl Members {
         statement: &Statement,
         operand: &Operand,
         name: &str,
-        findings: &mut Findings,
+        findings: &mut Collector,
     ) -> bool {
         let Some(number) = number_up_to(self.sysmod.count, operand) else {
             let rule = match self.sysmod.count {
@@ -210,7 +212,7 @@ impl Members {
         let Some(&index) = self.sysmod.indexes.get(&number) else { return false };
 
         if !self.relfiles[index].claim(name) {
-            let missing = self.missing(index, name);
+            let missing = self.missing_member(index, name);
             if statement.class == Class::Jclin {
                 let hint = "++JCLIN takes the member that is named for its SYSMOD";
                 findings.warning(operand, Message { code: Code::McsJclin, ..missing }.hint(hint));
@@ -220,12 +222,23 @@ impl Members {
             return false;
         }
         self.claim_aliases(statement, index, findings);
+        self.check_record_format(statement, operand, number, findings);
+        true
+    }
 
-        let relfile = &self.relfiles[index];
-        let needed = match (statement.class, relfile.holds_load_modules) {
-            (Class::Module | Class::Program, false) => "RECFM=U",
-            (Class::DataElement, true) => "RECFM F or V",
-            _ => return true,
+    /// `number` is that of a RELFILE which is there. Each RELFILE is objected to only once.
+    fn check_record_format(
+        &mut self,
+        statement: &Statement,
+        operand: &Operand,
+        number: u32,
+        findings: &mut Collector,
+    ) {
+        let relfile = &self.relfiles[self.sysmod.indexes[&number]];
+        let needed = match statement.class {
+            Class::Module | Class::Program if !relfile.holds_load_modules => "RECFM=U",
+            Class::DataElement if relfile.holds_load_modules => "RECFM F or V",
+            _ => return,
         };
         if self.sysmod.wrong_format.insert(number) {
             let (title, name) = (statement.title(), &relfile.name);
@@ -233,17 +246,17 @@ impl Members {
                 message!(McsRecfm, "{title} needs a RELFILE with {needed}, which {name} is not");
             findings.warning(operand, finding);
         }
-        true
     }
 
-    fn claim_aliases(&mut self, statement: &Statement, index: usize, findings: &mut Findings) {
+    fn claim_aliases(&mut self, statement: &Statement, index: usize, findings: &mut Collector) {
         for operand in &statement.operands {
             if !ALIASES.contains(&operand.full_keyword()) {
                 continue;
             }
             for alias in operand.items() {
                 if !self.relfiles[index].claim(alias) {
-                    let missing = Message { code: Code::McsAlias, ..self.missing(index, alias) };
+                    let missing =
+                        Message { code: Code::McsAlias, ..self.missing_member(index, alias) };
                     let hint =
                         format!("each name in {} must be in the RELFILE too", operand.keyword);
                     findings.error(operand, missing.hint(hint));
@@ -252,20 +265,21 @@ impl Members {
         }
     }
 
-    fn missing(&mut self, index: usize, name: &str) -> Message {
+    fn missing_member(&mut self, index: usize, name: &str) -> Message {
         let finding =
             message!(McsMember, "{name} is not a member of {}", self.relfiles[index].name);
         if !self.suggestions.take_one() {
             return finding;
         }
-        if let Some((number, _)) =
-            self.sysmod.indexes.iter().find(|(_, other)| self.relfiles[**other].has(name))
-        {
-            return finding.hint(format!("RELFILE({number}) has a member of that name"));
+        for (number, &other) in &self.sysmod.indexes {
+            if self.relfiles[other].has(name) {
+                return finding.hint(format!("RELFILE({number}) has a member of that name"));
+            }
         }
         let relfile = &mut self.relfiles[index];
         let near = nearest(name, relfile.unclaimed()).or_else(|| nearest(name, relfile.names()));
         let Some(near) = near.map(str::to_owned) else { return finding };
+        // One typing mistake should not also report the member as left behind.
         relfile.claim(&near);
         finding.hint(format!("did you mean `{near}`?"))
     }
@@ -273,5 +287,6 @@ impl Members {
 
 /// The operand's value, if that is a number from 1 to `highest`.
 fn number_up_to(highest: u32, operand: &Operand) -> Option<u32> {
-    operand.name().parse().ok().filter(|number| (1..=highest).contains(number))
+    let number = operand.name().parse().ok()?;
+    (1..=highest).contains(&number).then_some(number)
 }

@@ -1,121 +1,36 @@
-//! The SYSMODs of a package, with their requisites, holds and releases.
+//! Building the report from one statement after another.
 
 use std::collections::{HashMap, HashSet};
 
-use serde::Serialize;
-
+use super::{Effect, Hold, HoldKey, If, Release, Report, Sysmod, Ver};
 use crate::dataset::CodePage;
 use crate::diagnostic::{Message, message};
 use crate::format::mcs::{Class, Event, Statement, is_known_operand};
 
-#[derive(Debug, Default, Serialize)]
-pub struct Report {
-    pub sysmods: Vec<Sysmod>,
-    /// Holds on SYSMODs that are not in the package.
-    pub other_holds: Vec<Hold>,
-    pub releases: Vec<Release>,
-}
-
-/// Its FMID is that of the last `++VER`, and its lists pool those of every `++VER`.
-#[derive(Debug, Default, Serialize)]
-pub struct Sysmod {
-    pub id: String,
-    #[serde(rename = "type")]
-    pub kind: String,
-    pub fmid: Option<String>,
-    pub description: Option<String>,
-    pub prerequisites: Vec<String>,
-    pub requisites: Vec<String>,
-    pub supersedes: Vec<String>,
-    pub vers: Vec<Ver>,
-    pub holds: Vec<Hold>,
-}
-
-/// A `++VER`: one system that the SYSMOD applies to, and what it needs there.
-#[derive(Debug, Default, Serialize)]
-pub struct Ver {
-    pub srels: Vec<String>,
-    pub fmid: Option<String>,
-    pub prerequisites: Vec<String>,
-    pub requisites: Vec<String>,
-    pub supersedes: Vec<String>,
-    pub negative_prerequisites: Vec<String>,
-    pub deletes: Vec<String>,
-    pub versions: Vec<String>,
-    pub ifs: Vec<If>,
-}
-
-/// A `++IF`: requisites that apply only where another function is installed.
-#[derive(Debug, Serialize)]
-pub struct If {
-    pub fmid: Option<String>,
-    pub requisites: Vec<String>,
-}
-
-/// What a `++RELEASE` names a hold by.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
-pub struct HoldKey {
-    pub sysmod: String,
-    #[serde(rename = "type")]
-    pub kind: Option<&'static str>,
-    pub reason: Option<String>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Hold {
-    #[serde(flatten)]
-    pub key: HoldKey,
-    pub fmid: Option<String>,
-    pub comment: Option<String>,
-    /// A later `++RELEASE` takes it off.
-    pub released: bool,
-    /// It is a SYSTEM hold inside a SYSMOD, which no `++RELEASE` takes off.
-    pub internal: bool,
-    pub date: Option<String>,
-    pub classes: Vec<String>,
-    pub resolver: Option<String>,
-    pub categories: Vec<String>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Release {
-    #[serde(flatten)]
-    pub key: HoldKey,
-    pub fmid: Option<String>,
-    pub date: Option<String>,
-    pub effect: Effect,
-}
-
-/// What a `++RELEASE` does to the holds of the package.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Effect {
-    Released,
-    /// It names an internal hold, which stands.
-    InternalHold,
-    /// No such hold comes before it. The global zone may have one.
-    NoHold,
-}
-
 /// What the statements so far have said.
 #[derive(Default)]
 pub struct Listing {
-    /// That of the prose in the file at hand.
+    /// The code page of the descriptions and comments in the file being read.
     pub codepage: CodePage,
     sysmods: Vec<Sysmod>,
-    /// The statements still belong to the last of those.
+    /// The statements still belong to the last of `sysmods`.
     is_in_sysmod: bool,
     /// The ids that the last SYSMOD has named, each after its operand's keyword.
-    named: HashSet<(&'static str, String)>,
-    /// Each with the index of the SYSMOD that it is inside of, if any.
-    holds: Vec<(Option<usize>, Hold)>,
+    pooled_ids: HashSet<(&'static str, String)>,
+    holds: Vec<FoundHold>,
     /// The indexes of the holds that a `++RELEASE` could still take off.
     releasable: HashMap<HoldKey, Vec<usize>>,
     releases: Vec<Release>,
 }
 
+struct FoundHold {
+    hold: Hold,
+    /// The index of the SYSMOD that the hold is inside of, if any.
+    carrier: Option<usize>,
+}
+
 impl Listing {
-    /// Takes what the scanner found, and gives a warning if the listing may lack something for it.
+    /// Takes an event of the scanner. Gives a warning if the event may leave a gap in the listing.
     pub fn take(&mut self, file: &str, event: Event) -> Option<Message> {
         let statement = match event {
             Event::Statement(statement) => statement,
@@ -145,7 +60,7 @@ impl Listing {
         let Self { mut sysmods, holds, mut releases, .. } = self;
         // The SYSMOD of an internal hold may come in a later file than the release.
         let internal: HashSet<_> =
-            holds.iter().filter(|(_, hold)| hold.internal).map(|(_, hold)| &hold.key).collect();
+            holds.iter().filter(|found| found.hold.internal).map(|found| &found.hold.key).collect();
         for release in &mut releases {
             if release.effect == Effect::NoHold && internal.contains(&release.key) {
                 release.effect = Effect::InternalHold;
@@ -155,7 +70,7 @@ impl Listing {
         let indexes: HashMap<String, usize> =
             sysmods.iter().enumerate().map(|(index, sysmod)| (sysmod.id.clone(), index)).collect();
         let mut other_holds = Vec::new();
-        for (carrier, hold) in holds {
+        for FoundHold { hold, carrier } in holds {
             match carrier.or_else(|| indexes.get(&hold.key.sysmod).copied()) {
                 Some(index) => sysmods[index].holds.push(hold),
                 None => other_holds.push(hold),
@@ -175,7 +90,7 @@ impl Listing {
     fn add_sysmod(&mut self, header: &Statement) {
         let id = header.head.name();
         self.is_in_sysmod = true;
-        self.named = HashSet::new();
+        self.pooled_ids = HashSet::new();
         self.sysmods.push(Sysmod {
             id: id.to_owned(),
             kind: header.head.keyword.clone(),
@@ -188,7 +103,10 @@ impl Listing {
     }
 
     fn add_ver(&mut self, statement: &Statement) {
-        let (true, Some(sysmod)) = (self.is_in_sysmod, self.sysmods.last_mut()) else { return };
+        if !self.is_in_sysmod {
+            return;
+        }
+        let Some(sysmod) = self.sysmods.last_mut() else { return };
         let ver = Ver {
             srels: statement.head.items().map(str::to_owned).collect(),
             fmid: name(statement, "FMID"),
@@ -209,7 +127,7 @@ impl Listing {
             ("SUP", &ver.supersedes, &mut sysmod.supersedes),
         ] {
             for id in ids {
-                if self.named.insert((keyword, id.clone())) {
+                if self.pooled_ids.insert((keyword, id.clone())) {
                     pooled.push(id.clone());
                 }
             }
@@ -218,13 +136,16 @@ impl Listing {
     }
 
     fn add_if(&mut self, statement: &Statement) {
-        let (true, Some(sysmod)) = (self.is_in_sysmod, self.sysmods.last_mut()) else { return };
+        if !self.is_in_sysmod {
+            return;
+        }
+        let Some(sysmod) = self.sysmods.last_mut() else { return };
         // One of IBM's examples gives the FMID without its keyword.
         let fmid = statement.name_in("FMID").or(statement.head.items().next());
         let condition = If { fmid: fmid.map(str::to_owned), requisites: names(statement, "REQ") };
         match sysmod.vers.last_mut() {
             Some(ver) => ver.ifs.push(condition),
-            // It is out of order, but its requisites still matter to the reader.
+            // The ++IF is out of order, but its requisites still matter to the reader.
             None => sysmod.vers.push(Ver { ifs: vec![condition], ..Ver::default() }),
         }
     }
@@ -234,7 +155,7 @@ impl Listing {
         // A SYSMOD carries the holds of those that it supersedes, under their ids.
         let is_carried = self.is_in_sysmod
             && (self.sysmods.last().is_some_and(|sysmod| sysmod.id == key.sysmod)
-                || self.named.contains(&("SUP", key.sysmod.clone())));
+                || self.pooled_ids.contains(&("SUP", key.sysmod.clone())));
         let internal = is_carried && key.kind == Some("SYSTEM");
         if !internal {
             self.releasable.entry(key.clone()).or_default().push(self.holds.len());
@@ -250,14 +171,15 @@ impl Listing {
             resolver: name(statement, "RESOLVER"),
             categories: names(statement, "CATEGORY"),
         };
-        self.holds.push((is_carried.then(|| self.sysmods.len() - 1), hold));
+        let carrier = is_carried.then(|| self.sysmods.len() - 1);
+        self.holds.push(FoundHold { hold, carrier });
     }
 
     fn add_release(&mut self, statement: &Statement) {
         let key = hold_key(statement);
         let mut effect = Effect::NoHold;
         for index in self.releasable.remove(&key).unwrap_or_default() {
-            self.holds[index].1.released = true;
+            self.holds[index].hold.released = true;
             effect = Effect::Released;
         }
         let (fmid, date) = (name(statement, "FMID"), name(statement, "DATE"));
@@ -288,7 +210,7 @@ fn unlisted_text(file: &str, hold: &Statement) -> Option<Message> {
         message!(McsSyntax, "the COMMENT of {} ends before this text", hold.title())
             .hint("a `)` that no `(` opens ends the COMMENT early")
     } else {
-        message!(McsUnknown, "this is no operand of {}, so it is not listed", hold.title())
+        message!(McsUnknown, "this text is not an operand of {}, so it is not listed", hold.title())
     };
     Some(finding.at(hold.operands[stray].place(file)))
 }

@@ -11,20 +11,22 @@ const LONGEST_KEY: usize = 48;
 
 /// Names, each with the line on which it first stood.
 #[derive(Default)]
-pub struct Seen(HashMap<String, u64>);
+pub struct FirstLines {
+    by_name: HashMap<String, u64>,
+}
 
-impl Seen {
+impl FirstLines {
     /// Notes that `at` names `key`, and gives the line of an earlier operand that did.
     pub fn note(&mut self, key: &str, at: &Operand) -> Option<u64> {
-        let earlier = self.0.get(key).copied();
-        if earlier.is_none() && key.len() <= LONGEST_KEY && self.0.len() < MOST_NAMES {
-            self.0.insert(key.to_owned(), at.line_number());
+        let earlier = self.by_name.get(key).copied();
+        if earlier.is_none() && key.len() <= LONGEST_KEY && self.by_name.len() < MOST_NAMES {
+            self.by_name.insert(key.to_owned(), at.line_number());
         }
         earlier
     }
 
     /// Whether `key` was noted, or may have been when there was no room left for it.
     pub fn may_have(&self, key: &str) -> bool {
-        self.0.contains_key(key) || self.0.len() == MOST_NAMES
+        self.by_name.contains_key(key) || self.by_name.len() == MOST_NAMES
     }
 }

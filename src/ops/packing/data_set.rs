@@ -1,0 +1,174 @@
+//! Planning the entry of a data set: its image, and the attributes that z/OS will restore it with.
+
+use super::{Measured, Source};
+use crate::dataset::{
+    Attributes, Cluster, Layout, LibraryKind, MAX_BLOCK, Organization, RecordFormat, Shape, Space,
+    SpaceUnit, Tally,
+};
+use crate::diagnostic::{Locate, Reporter, Result, bail, message};
+use crate::format::cards::CARD;
+use crate::format::framing::{DESCRIPTOR, Framing};
+use crate::format::iebcopy::unload_layout;
+use crate::ops::Context;
+use crate::ops::image::ImageSource;
+use crate::package::{FileType, ImageAttributes, MOST_DIRECTORY_BLOCKS, Original};
+use crate::parallel::Threads;
+use crate::store::DataSet;
+
+const DIRECTORY_BLOCKS_PER_TRACK: u64 = 45;
+/// Unless the sidecar gives a secondary quantity, it is the primary one divided by this.
+const PRIMARY_PER_SECONDARY: u64 = 4;
+
+/// Assumed: how a data set's records lie in its image.
+pub fn image_framing(organization: Organization) -> Framing {
+    match organization {
+        Organization::Sequential(layout) => Framing::raw(layout.shape()),
+        Organization::Partitioned(..) | Organization::Vsam(_) => Framing::Rdw,
+    }
+}
+
+/// The LRECL and BLKSIZE of the sequential data set that z/OS would unload or copy into.
+fn intermediate_sizes(organization: Organization) -> Option<(u16, u16)> {
+    match organization {
+        Organization::Sequential(_) => None,
+        Organization::Partitioned(_, layout) => Some(unload_layout(layout)),
+        Organization::Vsam(_) => Some((Cluster::REPRO.lrecl(), Cluster::REPRO.blksize())),
+    }
+}
+
+pub fn unload_blksize(organization: Organization) -> u16 {
+    intermediate_sizes(organization).map_or(MAX_BLOCK, |(_, blksize)| blksize)
+}
+
+pub(super) fn measure(
+    data_set: Box<DataSet>,
+    file_type: Option<FileType>,
+    threads: Threads,
+) -> Result<Measured> {
+    let name = data_set.address.name.clone();
+    if let Some(file_type) = file_type {
+        check_type(&data_set, file_type)?;
+    }
+    let image = ImageSource::measure(&data_set, None, threads)?;
+    if file_type == Some(FileType::Relfile) && image.members().is_none() {
+        let rule = "type SMPRELF needs a partitioned data set or an IEBCOPY unload of one";
+        image.directory().within(|| format!("{rule}, and {name} is neither"))?;
+    }
+
+    let organization = data_set.organization();
+    let tally =
+        if image.is_empty() { Tally::default() } else { image.tally(unload_blksize(organization)) };
+    let image_attributes = ImageAttributes {
+        sizes: intermediate_sizes(organization),
+        fixed_copy: None,
+        average_record: image.average_record(),
+        is_surely_rdw: image.starts_like_block(),
+    };
+    let attributes = Attributes {
+        codepage: Some(image.format.codepage),
+        space: Some(space(data_set.attributes(), &image, tally)),
+        directory_blocks: image.directory_blocks_to_allocate(data_set.attributes()),
+        ..organization.into()
+    };
+    Ok(Measured {
+        original: Original::DataSet { name, attributes, image_attributes },
+        source: Source::DataSet { data_set, image: Box::new(image) },
+        size: tally.bytes + tally.records * record_overhead(organization, file_type),
+    })
+}
+
+/// The bytes that the image adds to each record: a README's line end, or else any descriptor.
+fn record_overhead(organization: Organization, file_type: Option<FileType>) -> u64 {
+    if file_type == Some(FileType::Readme) {
+        return 1;
+    }
+    match image_framing(organization) {
+        Framing::Stream => 0,
+        _ => DESCRIPTOR as u64,
+    }
+}
+
+/// Refuses a data set whose organization the file type does not allow.
+fn check_type(data_set: &DataSet, file_type: FileType) -> Result<()> {
+    let organization = data_set.organization();
+    let holds_cards =
+        |layout: Layout| layout.recfm() == RecordFormat::FB && layout.shape() == Shape::Fixed(CARD);
+    let needed = match (file_type, organization) {
+        (_, Organization::Vsam(_)) => "anything but a VSAM cluster, which must have no type",
+        (FileType::Relfile, _) => return Ok(()),
+        (FileType::Readme, Organization::Sequential(layout)) if !layout.recfm().is_spanned() => {
+            return Ok(());
+        }
+        (FileType::Readme, _) => "a UNIX file, or a sequential data set that is not spanned (VS)",
+        (FileType::Hold | FileType::Mcs, Organization::Sequential(layout))
+            if holds_cards(layout) =>
+        {
+            return Ok(());
+        }
+        (FileType::Hold | FileType::Mcs, _) => {
+            "a UNIX file, or a sequential data set with recfm FB and lrecl 80"
+        }
+    };
+    bail!(WrongKind, "type {file_type} needs {needed}; {} is {organization}", data_set.address)
+}
+
+/// The space that the sidecar asks for, or more if reloading needs more.
+fn space(attributes: &Attributes, image: &ImageSource, tally: Tally) -> Space {
+    let layout = attributes.organization.layout().unwrap_or(Cluster::REPRO);
+    let needed = match image.tracks() {
+        Some(tracks) => library_blocks(tracks, attributes, image, layout),
+        None => record_blocks(tally, image, layout),
+    };
+    let (primary, secondary) =
+        attributes.space.map_or((0, 0), |space| space.in_blocks(layout.blksize()));
+    let primary = primary.max(needed).max(1);
+    let secondary = if secondary > 0 { secondary } else { primary.div_ceil(PRIMARY_PER_SECONDARY) };
+    Space { unit: SpaceUnit::Record, length: Some(layout.blksize()), primary, secondary }
+}
+
+/// The blocks for a library that fills `tracks`, with room for its spare directory blocks.
+fn library_blocks(
+    tracks: u64,
+    attributes: &Attributes,
+    image: &ImageSource,
+    layout: Layout,
+) -> u64 {
+    let allocated = image.directory_blocks_to_allocate(attributes).unwrap_or(0);
+    let spare = allocated - image.directory_blocks().unwrap_or(0);
+    let tracks = tracks + u64::from(spare).div_ceil(DIRECTORY_BLOCKS_PER_TRACK);
+    let space = Space { unit: SpaceUnit::Track, length: None, primary: tracks, secondary: 0 };
+    let (primary, _) = space.in_blocks(layout.blksize());
+    primary
+}
+
+/// The most blocks that the records could fill.
+fn record_blocks(tally: Tally, image: &ImageSource, layout: Layout) -> u64 {
+    let blksize = u64::from(layout.blksize());
+    let full_blocks = tally.bytes.div_ceil(blksize);
+    if matches!(layout.shape(), Shape::Fixed(_)) {
+        return full_blocks;
+    }
+    if !layout.recfm().blocked && image.members().is_none() {
+        return tally.records.max(full_blocks);
+    }
+    // A block ends when the next record does not fit, so at worst it is half full.
+    let with_descriptors = tally.bytes + DESCRIPTOR as u64 * tally.records;
+    (2 * with_descriptors).div_ceil(blksize)
+}
+
+/// Warns of whatever would keep z/OS from loading the library, or from running its members.
+pub(super) fn warn_if_unloadable(context: &Context, name: &str, image: &ImageSource) -> Result<()> {
+    for warning in image.objections()? {
+        context.tolerate(warning.within(name));
+    }
+    let is_pds =
+        matches!(image.format.organization, Organization::Partitioned(LibraryKind::Pds, _));
+    if is_pds && let Some(filled @ MOST_DIRECTORY_BLOCKS..) = image.directory_blocks() {
+        let warning = message!(
+            Limit,
+            "the directory fills {filled} blocks, but a package can ask for only {MOST_DIRECTORY_BLOCKS}"
+        );
+        context.warn(warning.within(name).hint("give the library dsntype LIBRARY, or split it"));
+    }
+    Ok(())
+}

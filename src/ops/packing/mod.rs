@@ -1,0 +1,230 @@
+//! What the FILEDEF statements of a control file would pack.
+//!
+//! A [`Planner`] finds and measures the source of each statement, and gives a [`PlannedEntry`] for
+//! it. `zip` writes those entries, and `check` reads the MCS and the RELFILEs among them.
+
+mod data_set;
+mod unix;
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use jiff::Timestamp;
+
+pub use self::data_set::{image_framing, unload_blksize};
+use super::Context;
+use super::gate::Gate;
+use super::image::ImageSource;
+use crate::control::{FileDef, Name, ZipStatements};
+use crate::diagnostic::{Problems, Result, failure};
+use crate::package::{EntryNamer, FileAttributes, FileType, IndexEntry, Original, Stored};
+use crate::parallel::Threads;
+use crate::store::DataSet;
+use crate::store::unix::{LocalFile, UnixPath};
+
+/// With at least this many entries for each thread, a thread takes whole entries. With fewer, the
+/// threads share the members of one entry at a time.
+const ENTRIES_TO_BUSY_A_THREAD: usize = 4;
+
+/// One entry of the package that is to be built.
+pub struct PlannedEntry {
+    /// Only the original size is known yet. The other sizes and the hash come with writing.
+    pub entry: IndexEntry,
+    pub namer: EntryNamer,
+    pub original: Original,
+    pub source: Source,
+}
+
+/// What is read to make an entry.
+pub enum Source {
+    DataSet {
+        data_set: Box<DataSet>,
+        image: Box<ImageSource>,
+    },
+    /// One file, or a directory and all that is in it.
+    Unix(Vec<LocalFile>),
+}
+
+impl PlannedEntry {
+    pub fn original_name(&self) -> &str {
+        self.original.name()
+    }
+
+    /// The length of the image.
+    pub fn size(&self) -> u64 {
+        self.entry.original_size.unwrap_or(0)
+    }
+
+    pub fn is_readme(&self) -> bool {
+        self.entry.file_type == Some(FileType::Readme)
+    }
+
+    /// What the archive's GIMFAF.XML is to say.
+    pub fn file_attributes(&self) -> FileAttributes {
+        FileAttributes {
+            original: self.original.clone(),
+            description: self.entry.description.clone(),
+            file_type: self.entry.file_type,
+            is_empty: matches!(&self.source, Source::DataSet { image, .. } if image.is_empty()),
+            is_ours: true,
+        }
+    }
+
+    /// Tells the gate what is read to make this entry.
+    pub fn declare_source(&self, gate: &mut Gate) -> Result<()> {
+        match &self.source {
+            Source::DataSet { data_set, .. } => gate.reads_data_set(data_set),
+            Source::Unix(files) => match files.first() {
+                Some(top) => gate.reads(&top.path, self.original_name().to_owned()),
+                None => Ok(()),
+            },
+        }
+    }
+
+    /// The files that only their owner can read, and whose modes the package does not record.
+    pub fn private_files(&self) -> Vec<PathBuf> {
+        match &self.source {
+            Source::DataSet { image, .. } => image.private_files(),
+            Source::Unix(files) if self.is_readme() => {
+                let private = files.iter().filter(|file| file.is_private());
+                private.map(|file| file.path.clone()).collect()
+            }
+            Source::Unix(_) => Vec::new(),
+        }
+    }
+
+    /// Refuses a source that has changed since it was measured.
+    pub fn check_unchanged(&self) -> Result<()> {
+        match &self.source {
+            Source::DataSet { image, .. } => image.check_unchanged()?,
+            Source::Unix(files) => {
+                for file in files {
+                    file.check_unchanged()?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+pub struct Planner<'a> {
+    pub context: &'a Context,
+    /// When the package is made.
+    pub made: Timestamp,
+    /// Packs UNIX modes as they are, even where they only reflect a umask.
+    pub keep_modes: bool,
+}
+
+/// A FILEDEF, once what it names has been looked for.
+struct Lookup<'a> {
+    file_def: &'a FileDef,
+    namer: EntryNamer,
+    found: Result<Found<'a>>,
+}
+
+#[derive(Clone)]
+enum Found<'a> {
+    DataSet(Box<DataSet>),
+    Unix(&'a UnixPath),
+}
+
+/// What measuring a source tells of its entry.
+struct Measured {
+    original: Original,
+    source: Source,
+    /// The length of the image.
+    size: u64,
+}
+
+impl Planner<'_> {
+    /// Plans what it can, and adds the rest to `problems`.
+    pub fn plan(&self, statements: &ZipStatements, problems: &mut Problems) -> Vec<PlannedEntry> {
+        // Sources are found in order, so that the same ones get suggestions on every run.
+        let mut lookups = Vec::new();
+        for (number, file_def) in (1..).zip(&statements.files) {
+            let namer = EntryNamer { number, made: self.made };
+            lookups.push(Lookup { file_def, namer, found: self.find(file_def) });
+        }
+
+        let threads = self.context.threads;
+        let are_few = lookups.len() < ENTRIES_TO_BUSY_A_THREAD * threads.get();
+        let results = threads.share(
+            &lookups,
+            |_| are_few,
+            |lookup, threads| self.plan_entry(lookup, threads),
+        );
+        let entries = keep_sound_entries(results, &statements.files, problems);
+
+        for planned in &entries {
+            if let Source::DataSet { image, .. } = &planned.source {
+                problems.check(data_set::warn_if_unloadable(
+                    self.context,
+                    planned.original_name(),
+                    image,
+                ));
+            }
+        }
+        entries
+    }
+
+    fn find<'f>(&self, file_def: &'f FileDef) -> Result<Found<'f>> {
+        let context = self.context;
+        match &file_def.name.value {
+            Name::DataSet(name) => {
+                let address = context.store.locate(name, file_def.volume.as_ref())?;
+                Ok(Found::DataSet(Box::new(context.open(&address)?)))
+            }
+            Name::Unix(path) => {
+                context.recover_throughout(&context.root.typed(path))?;
+                Ok(Found::Unix(path))
+            }
+        }
+    }
+
+    fn plan_entry(&self, lookup: &Lookup, threads: Threads) -> Result<PlannedEntry> {
+        let Lookup { file_def, namer, .. } = *lookup;
+        let FileDef { archid, file_type, description, subdirectory, .. } = file_def;
+        let (id, measured) = match lookup.found.clone()? {
+            Found::DataSet(data_set) => {
+                let id = data_set.address.name.to_string();
+                (id, data_set::measure(data_set, *file_type, threads)?)
+            }
+            Found::Unix(path) => {
+                let id = namer.unix_id(path, archid.as_ref(), *file_type);
+                (id, unix::measure(self.context, path, *file_type, self.keep_modes)?)
+            }
+        };
+        let name = namer.entry_name(&id, *file_type, subdirectory.as_ref())?;
+        let entry = IndexEntry {
+            archid: archid.as_ref().map(|archid| archid.as_str().to_owned()),
+            file_type: *file_type,
+            description: description.clone(),
+            original_size: Some(measured.size),
+            ..IndexEntry::new(Stored { name, size: None, hash: None })
+        };
+        Ok(PlannedEntry { entry, namer, original: measured.original, source: measured.source })
+    }
+}
+
+/// Keeps each entry that could be planned and has a name of its own. For any other, it adds a
+/// problem at the FILEDEF.
+fn keep_sound_entries(
+    results: Vec<Result<PlannedEntry>>,
+    file_defs: &[FileDef],
+    problems: &mut Problems,
+) -> Vec<PlannedEntry> {
+    let mut entries = Vec::new();
+    let mut names = HashSet::new();
+    for (result, file_def) in results.into_iter().zip(file_defs) {
+        let result = result.map_err(|error| file_def.name.blame(error));
+        let Some(planned) = problems.check(result) else { continue };
+        let name = &planned.entry.stored.name;
+        if names.insert(name.clone()) {
+            entries.push(planned);
+        } else {
+            let error = failure!(Duplicate, "an earlier <FILEDEF> already makes {name}");
+            problems.add(file_def.name.blame(error));
+        }
+    }
+    entries
+}

@@ -1,0 +1,80 @@
+//! Planning the entry of a UNIX file or directory.
+
+use std::fs::{self, Metadata};
+use std::io;
+use std::path::Path;
+
+use jiff::Timestamp;
+
+use super::{Measured, Source};
+use crate::diagnostic::{Locate, Reporter, Result, bail, message};
+use crate::ops::Context;
+use crate::package::{FileType, Original};
+use crate::store::unix::{self, LocalFile, ModeChange, UnixPath};
+
+pub(super) fn measure(
+    context: &Context,
+    path: &UnixPath,
+    file_type: Option<FileType>,
+    keep_modes: bool,
+) -> Result<Measured> {
+    let local = context.root.typed(path);
+    let is_directory = metadata(context, &local)?.is_dir();
+    let (original, mut files) = match file_type {
+        Some(file_type) if is_directory => {
+            bail!(WrongKind, "{path} is a directory, which must have no type, not {file_type}")
+        }
+        Some(FileType::Relfile) => bail!(
+            WrongKind,
+            "type SMPRELF needs a partitioned data set or an IEBCOPY unload of one, not a UNIX file"
+        ),
+        None if is_directory => (Original::Directory(path.recorded()), unix::scan(&local)?),
+        _ => {
+            let file = LocalFile::file(&local, FileType::image_name(file_type))?;
+            (Original::File(path.recorded()), vec![file])
+        }
+    };
+    if let Some(epoch) = context.epoch {
+        make_reproducible(&mut files, epoch);
+        if !keep_modes && file_type != Some(FileType::Readme) {
+            let directory =
+                if is_directory { &local } else { local.parent().unwrap_or(Path::new(".")) };
+            let change = unix::normalize_modes(&mut files, directory);
+            tell_of_modes(context, path, change);
+        }
+    }
+    let size = files.iter().map(|file| file.entry.size()).sum();
+    Ok(Measured { original, source: Source::Unix(files), size })
+}
+
+fn metadata(context: &Context, local: &Path) -> Result<Metadata> {
+    let found = fs::metadata(local);
+    let is_missing = found.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound);
+    let may_need_root = is_missing && context.root.given.is_none();
+    let hint = may_need_root.then_some("--root DIR makes DIR stand for the z/OS `/`");
+    found.in_file(local).map_err(|error| error.maybe_hint(hint))
+}
+
+/// Drops the owners, and any time after `epoch`, since they differ from one checkout to the next.
+fn make_reproducible(files: &mut [LocalFile], epoch: Timestamp) {
+    for file in files {
+        let properties = &mut file.entry.properties;
+        properties.uid = 0;
+        properties.gid = 0;
+        properties.modified = properties.modified.min(epoch.as_second());
+    }
+}
+
+fn tell_of_modes(context: &Context, path: &UnixPath, change: ModeChange) {
+    let fact =
+        format!("the modes of {path} only reflect a umask, so they are packed as 644 and 755");
+    let hint = "--keep-modes packs them as they are";
+    match change {
+        ModeChange::None => {}
+        ModeChange::Narrowed => context.note(message!(Permissions, "{fact}").hint(hint)),
+        ModeChange::Widened => {
+            context
+                .warn(message!(Permissions, "{fact}, which lets more users read them").hint(hint));
+        }
+    }
+}

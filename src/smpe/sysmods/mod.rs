@@ -1,0 +1,98 @@
+//! The SYSMODs of a package, with their requisites, holds and releases.
+//!
+//! A [`Listing`] takes the statements, and ends in a [`Report`].
+
+mod listing;
+
+use serde::Serialize;
+
+pub use self::listing::Listing;
+
+#[derive(Debug, Default, Serialize)]
+pub struct Report {
+    pub sysmods: Vec<Sysmod>,
+    /// Holds on SYSMODs that are not in the package.
+    pub other_holds: Vec<Hold>,
+    pub releases: Vec<Release>,
+}
+
+/// A SYSMOD. `fmid` comes from its last `++VER`, and the lists of ids pool those of every `++VER`.
+#[derive(Debug, Default, Serialize)]
+pub struct Sysmod {
+    pub id: String,
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub fmid: Option<String>,
+    pub description: Option<String>,
+    pub prerequisites: Vec<String>,
+    pub requisites: Vec<String>,
+    pub supersedes: Vec<String>,
+    pub vers: Vec<Ver>,
+    pub holds: Vec<Hold>,
+}
+
+/// A `++VER`: one system that the SYSMOD applies to, and what it needs there.
+#[derive(Debug, Default, Serialize)]
+pub struct Ver {
+    pub srels: Vec<String>,
+    pub fmid: Option<String>,
+    pub prerequisites: Vec<String>,
+    pub requisites: Vec<String>,
+    pub supersedes: Vec<String>,
+    pub negative_prerequisites: Vec<String>,
+    pub deletes: Vec<String>,
+    pub versions: Vec<String>,
+    pub ifs: Vec<If>,
+}
+
+/// A `++IF`: requisites that apply only where another function is installed.
+#[derive(Debug, Serialize)]
+pub struct If {
+    pub fmid: Option<String>,
+    pub requisites: Vec<String>,
+}
+
+/// What a `++RELEASE` names a hold by.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+pub struct HoldKey {
+    pub sysmod: String,
+    #[serde(rename = "type")]
+    pub kind: Option<&'static str>,
+    pub reason: Option<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Hold {
+    #[serde(flatten)]
+    pub key: HoldKey,
+    pub fmid: Option<String>,
+    pub comment: Option<String>,
+    /// A later `++RELEASE` takes the hold off.
+    pub released: bool,
+    /// The hold is a SYSTEM hold inside a SYSMOD, which no `++RELEASE` takes off.
+    pub internal: bool,
+    pub date: Option<String>,
+    pub classes: Vec<String>,
+    pub resolver: Option<String>,
+    pub categories: Vec<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Release {
+    #[serde(flatten)]
+    pub key: HoldKey,
+    pub fmid: Option<String>,
+    pub date: Option<String>,
+    pub effect: Effect,
+}
+
+/// What a `++RELEASE` does to the holds of the package.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Effect {
+    Released,
+    /// The release names an internal hold, which stands.
+    InternalHold,
+    /// No such hold comes before the release. The global zone may have one.
+    NoHold,
+}
