@@ -16,6 +16,12 @@ use crate::package::idcams::RecordLengths;
 use crate::parallel::Threads;
 use crate::store::{DataFile, DataFormat, DataSet, Library, StoredMember, Watch};
 
+/// A library that is allocated on z/OS gets one spare directory block for this many filled ones.
+const FILLED_BLOCKS_PER_SPARE: u32 = 10;
+/// The fewest entries that fit a directory block, which is when each has the longest user data.
+const ENTRIES_PER_BLOCK: usize = 3;
+
+/// A data set that has been measured, and can be sent.
 pub struct ImageSource {
     pub format: DataFormat,
     body: Body,
@@ -26,7 +32,7 @@ enum Body {
     Records {
         file: Option<DataFile>,
         tally: Tally,
-        /// Only of records that may differ in length.
+        /// Measured only where records may differ in length.
         lengths: RecordLengths,
         starts_like_block: bool,
     },
@@ -44,9 +50,10 @@ enum Body {
 }
 
 impl ImageSource {
-    /// Of a library, `only` one member may be taken.
+    /// With `only`, the image holds just that member of a library.
     pub fn measure(data_set: &DataSet, only: Option<MemberName>, threads: Threads) -> Result<Self> {
-        let (watch, format) = (data_set.watch(threads)?, data_set.format());
+        let watch = data_set.watch(threads)?;
+        let format = data_set.format();
         let body = match format.organization {
             Organization::Partitioned(_, layout) => {
                 measure_library(data_set.library()?.narrowed_to(only)?, layout, threads)
@@ -57,24 +64,29 @@ impl ImageSource {
             }
             _ => measure_records(data_set.file(only)?, format),
         };
-        Ok(Self {
-            format,
-            watch,
-            body: body.map_err(|error| error.within_unless_placed(&data_set.address))?,
-        })
+        let body = body.map_err(|error| error.within_unless_placed(&data_set.address))?;
+        Ok(Self { format, body, watch })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.members().map_or_else(|| self.tally(u16::MAX).records == 0, |members| members == 0)
-    }
-
-    pub fn members(&self) -> Option<usize> {
         match &self.body {
-            Body::Records { .. } => None,
+            Body::Records { tally, .. } => tally.records == 0,
             Body::Unload { library, .. } | Body::Original { library, .. } => {
-                Some(library.members.len())
+                library.members.is_empty()
             }
         }
+    }
+
+    fn library(&self) -> Option<&Library> {
+        match &self.body {
+            Body::Records { .. } => None,
+            Body::Unload { library, .. } | Body::Original { library, .. } => Some(library),
+        }
+    }
+
+    /// How many members a library has.
+    pub fn members(&self) -> Option<usize> {
+        self.library().map(|library| library.members.len())
     }
 
     /// The file that holds the records of a sequential data set.
@@ -87,18 +99,15 @@ impl ImageSource {
 
     /// The organization and members of a library, or of the one that a sequential unload holds.
     pub fn directory(&self) -> Result<(Organization, Vec<Member>)> {
-        match &self.body {
-            Body::Unload { library, .. } | Body::Original { library, .. } => Ok((
-                self.format.organization,
-                library.members.iter().map(|stored| stored.member.clone()).collect(),
-            )),
-            Body::Records { file, .. } => {
-                let file = file.as_ref().ok_or_else(|| failure!(Unload, "it is empty"))?;
-                let mut unload = UnloadReader::open(file.open(self.format)?)?;
-                while unload.next_member()?.is_some() {}
-                Ok((unload.organization(), unload.directory().to_vec()))
-            }
+        if let Some(library) = self.library() {
+            let members = library.members.iter().map(|stored| stored.member.clone()).collect();
+            return Ok((self.format.organization, members));
         }
+        let file = self.file().ok_or_else(|| failure!(Unload, "the data set is empty"))?;
+        let mut unload = UnloadReader::open(file.open(self.format)?)?;
+        // Reading to the end shows that the unload is whole.
+        while unload.next_member()?.is_some() {}
+        Ok((unload.organization(), unload.directory().to_vec()))
     }
 
     /// What [`Self::send`] gives with the same `unload_blksize`, which only a library heeds.
@@ -113,7 +122,7 @@ impl ImageSource {
     /// more. A PDS's directory never grows, so a full one could take no new member.
     pub fn directory_blocks_to_allocate(&self, attributes: &Attributes) -> Option<u32> {
         let filled = self.directory_blocks()?;
-        let with_room = filled + filled.div_ceil(10);
+        let with_room = filled + filled.div_ceil(FILLED_BLOCKS_PER_SPARE);
         Some(attributes.directory_blocks.filter(|&asked| asked > filled).unwrap_or(with_room))
     }
 
@@ -127,15 +136,13 @@ impl ImageSource {
 
     /// The directory blocks that a library fills.
     pub fn directory_blocks(&self) -> Option<u32> {
-        /// The fewest entries that fit a block, when each has the longest user data.
-        const PER_BLOCK: usize = 3;
         match &self.body {
             Body::Records { .. } => None,
             Body::Unload { plan, .. } => Some(plan.directory_blocks()),
             Body::Original { library, .. } => {
                 let names =
                     library.members.iter().flat_map(|stored| stored.member.entries()).count();
-                Some((names / PER_BLOCK + 1) as u32)
+                Some((names / ENTRIES_PER_BLOCK + 1) as u32)
             }
         }
     }
@@ -151,7 +158,7 @@ impl ImageSource {
     /// Why z/OS would refuse the library, or could not run its members.
     pub fn objections(&self) -> Result<Vec<Failure>> {
         let mut objections = Objections::new(self.format.organization);
-        if let Body::Unload { library, .. } | Body::Original { library, .. } = &self.body {
+        if let Some(library) = self.library() {
             for StoredMember { member, file } in &library.members {
                 let kind = if self.holds_programs() {
                     Some(ModuleKind::ProgramObject)
@@ -173,11 +180,11 @@ impl ImageSource {
         matches!(self.body, Body::Records { starts_like_block: true, .. })
     }
 
+    /// Sends the records of the image. Those of a library are cut to fit `unload_blksize`.
     pub fn send(&self, unload_blksize: u16, sink: &mut dyn RecordSink) -> Result<()> {
         match &self.body {
-            Body::Records { file, .. } => {
-                file.as_ref().map_or(Ok(()), |file| file.send(self.format, sink))
-            }
+            Body::Records { file: None, .. } => Ok(()),
+            Body::Records { file: Some(file), .. } => file.send(self.format, sink),
             Body::Unload { library, plan } => plan.write(unload_blksize, sink, |index, sink| {
                 library.members[index].file.send(self.format, sink)
             }),
@@ -187,7 +194,7 @@ impl ImageSource {
         }
     }
 
-    /// The files of its records that only their owner can read.
+    /// The data files that only their owner can read.
     pub fn private_files(&self) -> Vec<PathBuf> {
         let mut private = self.watch.private_files();
         let files: Vec<_> = match &self.body {
@@ -206,8 +213,9 @@ impl ImageSource {
 }
 
 fn measure_records(file: Option<DataFile>, format: DataFormat) -> Result<Body> {
-    let (mut tally, mut starts_like_block) = (Tally::default(), None);
+    let mut tally = Tally::default();
     let mut lengths = RecordLengths::default();
+    let mut starts_like_block = false;
     match (&file, format.organization.shape()) {
         (None, _) => {}
         (Some(file), Shape::Fixed(lrecl)) => {
@@ -215,19 +223,18 @@ fn measure_records(file: Option<DataFile>, format: DataFormat) -> Result<Body> {
             tally = Tally { records, bytes: records * lrecl as u64 };
         }
         (Some(file), _) => {
+            let mut is_first = true;
             let mut examine = |record: &[u8]| {
-                starts_like_block.get_or_insert_with(|| looks_like_block(record));
+                if is_first {
+                    starts_like_block = looks_like_block(record);
+                    is_first = false;
+                }
                 lengths.put(record)
             };
             file.send(format, &mut Tee(&mut tally, &mut examine))?;
         }
     }
-    Ok(Body::Records {
-        file,
-        tally,
-        lengths,
-        starts_like_block: starts_like_block.unwrap_or(false),
-    })
+    Ok(Body::Records { file, tally, lengths, starts_like_block })
 }
 
 fn measure_library(library: Library, layout: Layout, threads: Threads) -> Result<Body> {
@@ -252,16 +259,20 @@ fn measure_library(library: Library, layout: Layout, threads: Threads) -> Result
     Ok(Body::Unload { library, plan })
 }
 
-/// Such a member was copied out of a library that had its original unload, or that unload was deleted.
+/// Refuses a member that no unload of ours could hold. Such a member was copied out of a library
+/// that had its original unload, or that unload was deleted.
 fn check_rebuildable(
     StoredMember { member, file }: &StoredMember,
     format: DataFormat,
 ) -> Result<()> {
     let is_program = file.module_kind(format)? == Some(ModuleKind::ProgramObject);
-    let what = match member.entries().any(|entry| entry.user_data.has_note_list()) {
-        true => "has a note list",
-        false if is_program => "is a program object",
-        false => return Ok(()),
+    let has_note_list = member.entries().any(|entry| entry.user_data.has_note_list());
+    let what = if has_note_list {
+        "has a note list"
+    } else if is_program {
+        "is a program object"
+    } else {
+        return Ok(());
     };
     Err(failure!(
         CannotRebuild,

@@ -18,5 +18,6 @@ pub fn install(context: &Context, directory: &Path, pages: &[(PathBuf, Vec<u8>)]
     for (name, page) in pages {
         fs::write(staged.join(name), page).in_file(&directory.join(name))?;
     }
-    gate.commit().map(drop)
+    gate.commit()?;
+    Ok(())
 }

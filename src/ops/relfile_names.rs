@@ -13,7 +13,7 @@ use crate::package::{ArchiveInfo, FileType, Item, Package};
 use crate::wording::listing;
 
 /// A RELFILE that is restored.
-pub struct Relfile<'a> {
+pub struct RestoredRelfile<'a> {
     original_name: &'a str,
     name: String,
     sysmod: &'a str,
@@ -21,37 +21,37 @@ pub struct Relfile<'a> {
     file: &'a str,
 }
 
-impl<'a> Relfile<'a> {
+impl<'a> RestoredRelfile<'a> {
     /// `None` if the archive, which is restored as `name`, holds no RELFILE.
     pub fn of(item: &Item, info: &'a ArchiveInfo, name: &DataSetName) -> Option<Self> {
         let file_type = item.entry.file_type.or(info.attributes.file_type);
         let original_name = info.attributes.original.name();
         let mut qualifiers = original_name.rsplit('.');
-        let (file, sysmod) = (qualifiers.next()?, qualifiers.next()?);
+        let file = qualifiers.next()?;
+        let sysmod = qualifiers.next()?;
         let is_numbered =
             file.strip_prefix('F').is_some_and(|digits| digits.parse::<u16>().is_ok());
-        let name = name.to_string();
-        (file_type == Some(FileType::Relfile) && is_numbered).then_some(Self {
-            original_name,
-            name,
-            sysmod,
-            file,
-        })
+        if file_type != Some(FileType::Relfile) || !is_numbered {
+            return None;
+        }
+        Some(Self { original_name, name: name.to_string(), sysmod, file })
     }
 }
 
-pub fn check(context: &Context, package: &Package, relfiles: &[Relfile]) -> Result<()> {
+/// Says which RFPREFIX finds the RELFILEs, or warns that none does.
+pub fn check(context: &Context, package: &Package, relfiles: &[RestoredRelfile]) -> Result<()> {
     if relfiles.iter().all(|relfile| relfile.name == relfile.original_name) {
         return Ok(());
     }
     let vendor_prefixes = match relfile_prefixes(context, package) {
-        Err(error) if !error.is_bad_input() => return Err(error),
+        Ok(prefixes) => prefixes,
         // A RELFILE can be restored from a package whose MCS is absent or damaged.
-        found => found.unwrap_or_else(|_| HashMap::new()),
+        Err(error) if error.is_bad_input() => HashMap::new(),
+        Err(error) => return Err(error),
     };
 
     let mut site_prefixes = BTreeSet::new();
-    for Relfile { name, sysmod, file, .. } in relfiles {
+    for RestoredRelfile { name, sysmod, file, .. } in relfiles {
         let ending = match vendor_prefixes.get(*sysmod) {
             Some(prefix) => format!("{prefix}.{sysmod}.{file}"),
             None => format!("{sysmod}.{file}"),
@@ -65,24 +65,30 @@ pub fn check(context: &Context, package: &Package, relfiles: &[Relfile]) -> Resu
                 McsRelfileArchive,
                 "RECEIVE would not find RELFILE {name}: its name must end in {ending}"
             );
-            let hint = "if it is to be received, keep those qualifiers in newname or the prefix";
+            let hint = "to receive the RELFILE, keep those qualifiers in newname or the prefix";
             context.warn(warning.hint(hint));
         }
     }
-    match Vec::from_iter(site_prefixes)[..] {
+    tell_of_prefixes(context, &Vec::from_iter(site_prefixes));
+    Ok(())
+}
+
+/// `prefixes` are the values of RFPREFIX that the RELFILEs need, where `None` is no RFPREFIX.
+fn tell_of_prefixes(context: &Context, prefixes: &[Option<&str>]) {
+    match prefixes {
         [] | [None] => {}
-        [Some(prefix)] => context.note(message!(
-            McsRelfileArchive,
-            "RECEIVE finds the RELFILEs with RFPREFIX({prefix})"
-        )),
-        ref several => {
+        [Some(prefix)] => {
+            let note =
+                message!(McsRelfileArchive, "RECEIVE finds the RELFILEs with RFPREFIX({prefix})");
+            context.note(note);
+        }
+        several => {
             let prefixes = listing(several.iter().map(|prefix| prefix.unwrap_or("none")));
             let warning = message!(
                 McsRelfileArchive,
-                "one RECEIVE would not find all the RELFILEs, since each RFPREFIX of these is needed: {prefixes}"
+                "one RECEIVE would not find all the RELFILEs, since they need different values of RFPREFIX: {prefixes}"
             );
-            context.warn(warning.hint("give them all the same leading qualifiers"));
+            context.warn(warning.hint("give all the RELFILEs the same leading qualifiers"));
         }
     }
-    Ok(())
 }

@@ -20,8 +20,9 @@ pub struct Request {
     pub settings: Settings,
     /// In place of the job's own SMPDIR.
     pub smpdir: Option<PathBuf>,
-    /// What to pass on to each step of the two kinds.
+    /// What to pass on to each GIMZIP step.
     pub zip: zip::Request,
+    /// What to pass on to each GIMUNZIP step.
     pub unzip: unzip::Request,
 }
 
@@ -66,21 +67,10 @@ pub fn run(context: &Context, document: &Document, request: &Request) -> Result<
     problems.sort_by_line();
     problems.finish()?;
 
-    let (mut report, mut problems) = (Report::default(), Problems::default());
-    let mut unmade = Vec::new();
+    let mut runner = Runner { context, request, unmade: Vec::new(), problems: Problems::default() };
+    let mut report = Report::default();
     for step in steps {
-        let outcome = match &step.action {
-            _ if problems.count() > 0 => Outcome::Skipped { reason: "an earlier step failed" },
-            Action::Skip(reason) => Outcome::Skipped { reason },
-            Action::Scan(_) => Outcome::Skipped { reason: "the job has TYPRUN=SCAN" },
-            Action::Run(ours) => match run_step(context, ours, request, &mut unmade) {
-                Ok(outcome) => outcome,
-                Err(error) => {
-                    problems.add(error.within_unless_placed(format!("step {}", step.name)));
-                    Outcome::Failed
-                }
-            },
-        };
+        let outcome = runner.take_step(&step.name, &step.action);
         report.steps.push(StepReport {
             job: step.job,
             name: step.name,
@@ -88,7 +78,7 @@ pub fn run(context: &Context, document: &Document, request: &Request) -> Result<
             outcome,
         });
     }
-    Ok(Partial { report, problems })
+    Ok(Partial { report, problems: runner.problems })
 }
 
 /// Only in-stream statements can be checked ahead: an earlier step may restore the others.
@@ -103,50 +93,80 @@ fn check_statements(context: &Context, step: &OurStep) -> Result<()> {
     problems.finish().map_err(|error| error.at(place.clone()))
 }
 
-/// `unmade` holds the packages that earlier steps would have made but for a dry run.
-fn run_step(
-    context: &Context,
-    step: &OurStep,
-    request: &Request,
-    unmade: &mut Vec<PathBuf>,
-) -> Result<Outcome> {
-    let smpdir = match (&request.smpdir, &step.smpdir) {
-        (Some(given), _) => given.clone(),
-        (None, Some(path)) => {
-            local_path(context, &path.value).map_err(|error| path.blame(error))?
+struct Runner<'a> {
+    context: &'a Context,
+    request: &'a Request,
+    /// The packages that earlier steps would have made, were this not a dry run.
+    unmade: Vec<PathBuf>,
+    /// Why a step failed, if one has.
+    problems: Problems,
+}
+
+impl Runner<'_> {
+    fn take_step(&mut self, name: &str, action: &Action) -> Outcome {
+        if self.problems.count() > 0 {
+            return Outcome::Skipped { reason: "an earlier step failed" };
         }
-        (None, None) => bail!(Missing, "the step needs SMPDIR"),
-    };
-    let Some(input) = &step.input else { bail!(Missing, "the step needs SYSIN") };
-    let document = read_input(context, input)?;
-    match step.program {
-        Program::Zip => {
-            if context.dry_run {
-                unmade.push(smpdir.clone());
-            }
-            let request = zip::Request {
-                directory: Some(smpdir),
-                segment: step.parm.segment,
-                ..request.zip.clone()
-            };
-            zip::zip(context, &document, &request, &mut io::sink()).map(Outcome::Packed)
+        match action {
+            Action::Skip(reason) => Outcome::Skipped { reason },
+            Action::Scan(_) => Outcome::Skipped { reason: "the job has TYPRUN=SCAN" },
+            Action::Run(step) => match self.run(step) {
+                Ok(outcome) => outcome,
+                Err(error) => {
+                    self.problems.add(error.within_unless_placed(format!("step {name}")));
+                    Outcome::Failed
+                }
+            },
         }
-        Program::Unzip if unmade.iter().any(|directory| smpdir.starts_with(directory)) => {
-            Ok(Outcome::Skipped { reason: "a dry run does not make the package that it reads" })
+    }
+
+    fn run(&mut self, step: &OurStep) -> Result<Outcome> {
+        let smpdir = self.smpdir(step)?;
+        let Some(input) = &step.input else { bail!(Missing, "the step needs SYSIN") };
+        let control = read_input(self.context, input)?;
+        match step.program {
+            Program::Zip => self.zip(step, smpdir, &control),
+            Program::Unzip => self.unzip(step, smpdir, &control),
         }
-        Program::Unzip if !smpdir.exists() && smpdir != Path::new("-") => {
-            let error = failure!(NotFound, "SMPDIR {} does not exist", smpdir.display())
-                .hint("--smpdir overrides it, and --root says where `/` is");
-            Err(error.at(step.smpdir.as_ref().and_then(|path| path.place.clone())))
+    }
+
+    fn smpdir(&self, step: &OurStep) -> Result<PathBuf> {
+        if let Some(given) = &self.request.smpdir {
+            return Ok(given.clone());
         }
-        Program::Unzip => {
-            let request = unzip::Request {
-                package: smpdir,
-                hash: request.unzip.hash.or(step.parm.hash),
-                ..request.unzip.clone()
-            };
-            unzip::unzip(context, Some(&document), &request).map(Outcome::Restored)
+        let Some(path) = &step.smpdir else { bail!(Missing, "the step needs SMPDIR") };
+        local_path(self.context, &path.value).map_err(|error| path.blame(error))
+    }
+
+    fn zip(&mut self, step: &OurStep, smpdir: PathBuf, control: &Document) -> Result<Outcome> {
+        if self.context.dry_run {
+            self.unmade.push(smpdir.clone());
         }
+        let request = zip::Request {
+            directory: Some(smpdir),
+            segment: step.parm.segment,
+            ..self.request.zip.clone()
+        };
+        zip::zip(self.context, control, &request, &mut io::sink()).map(Outcome::Packed)
+    }
+
+    fn unzip(&self, step: &OurStep, smpdir: PathBuf, control: &Document) -> Result<Outcome> {
+        if self.unmade.iter().any(|directory| smpdir.starts_with(directory)) {
+            let reason = "a dry run does not make the package that it reads";
+            return Ok(Outcome::Skipped { reason });
+        }
+        if !smpdir.exists() && smpdir != Path::new("-") {
+            let place = step.smpdir.as_ref().and_then(|path| path.place.clone());
+            return Err(failure!(NotFound, "SMPDIR {} does not exist", smpdir.display())
+                .hint("--smpdir overrides SMPDIR, and --root says which directory stands for `/`")
+                .at(place));
+        }
+        let request = unzip::Request {
+            package: smpdir,
+            hash: self.request.unzip.hash.or(step.parm.hash),
+            ..self.request.unzip.clone()
+        };
+        unzip::unzip(self.context, Some(control), &request).map(Outcome::Restored)
     }
 }
 
@@ -170,7 +190,9 @@ fn read_input(context: &Context, input: &Located<Input>) -> Result<Document> {
 
 /// Each line keeps the number that it has in its own part.
 fn read_concatenation(context: &Context, parts: &[Located<Input>]) -> Result<Document> {
-    let (mut names, mut lines, mut size) = (Vec::new(), Vec::new(), 0);
+    let mut names = Vec::new();
+    let mut lines = Vec::new();
+    let mut size = 0;
     for part in parts {
         let document = read_input(context, part)?;
         size += document.lines.iter().map(|line| line.text.len() + 1).sum::<usize>();
@@ -187,7 +209,8 @@ fn read_data_set(context: &Context, reference: &Reference) -> Result<Document> {
     let _lock = context.lock_to_read()?;
     let data_set = context.open(&reference.name.clone().into())?;
     let format = data_set.format();
-    let (mut text, mut size) = (Vec::new(), 0);
+    let mut text = Vec::new();
+    let mut size = 0;
     let mut lines = LineWriter::new(&mut text, format.codepage, format.organization.shape());
     data_set.send(reference.member, &mut |record: &[u8]| {
         size += record.len() + 1;

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{Context, Partial};
 use crate::dataset::{Content, Discard, RecordCheck};
-use crate::diagnostic::{Problems, Reporter, Result, failure, message};
+use crate::diagnostic::{Problems, Reporter, Result, bail, failure, message};
 use crate::format::framing::Framing;
 use crate::format::hash::Hash;
 use crate::format::stream;
@@ -41,7 +41,9 @@ pub struct ArchiveFormat {
     pub summary: String,
     pub compression: Option<String>,
     pub segments: usize,
+    /// How GIMFAF.XML is encoded.
     pub label_encoding: String,
+    /// GIMFAF.XML comes before the data.
     pub label_is_first: bool,
     pub framing: Option<String>,
 }
@@ -55,77 +57,90 @@ pub fn verify(context: &Context, path: &Path, expected: Option<Hash>) -> Result<
     if let Some(expected) = expected {
         status = problems.check(confirm_expected(&package, expected));
     }
-    package.unlisted().into_iter().for_each(|unlisted| problems.add(unlisted));
+    if let Some(unlisted) = package.unlisted() {
+        problems.add(unlisted);
+    }
+    let archives = verify_items(context, &items, &mut problems);
 
-    context.observer.begin("verifying", items.iter().map(Item::size).sum());
-    let read_options = context.read_options();
-    let results = context.threads.share(&items, Item::is_large, |item, threads| {
-        verify_item(context, item, &ReadOptions { threads, ..read_options.clone() })
-    });
-    let archives = (1..)
-        .zip(results)
-        .filter_map(|(number, result)| Some(ArchiveFormat { number, ..problems.check(result)?? }))
-        .collect();
-
-    let index = package.index.as_ref();
     let package_hash_range = match status {
         Some(HashStatus::Confirmed(range)) => Some(range),
         _ => None,
     };
     let report = Report {
         entries: items.iter().filter(|item| !item.is_stylesheet()).count(),
-        package_hash: expected.or(index.and_then(|index| index.hash)),
+        package_hash: expected.or(package.index.as_ref().and_then(|index| index.hash)),
         package_hash_confirmed: package_hash_range.is_some(),
-        formats: Formats {
-            wrappers: package.wrappers.iter().map(ToString::to_string).collect(),
-            producer: index
-                .map_or("unknown", |index| if index.is_ours { "gimzip" } else { "other" }),
-            level: index.and_then(|index| index.level.clone()),
-            index_encoding: index.map(|index| index.form.clone()),
-            package_hash_range,
-            archives,
-        },
+        formats: Formats::of(&package, package_hash_range, archives),
     };
     Ok(Partial { report, problems })
 }
 
-fn confirm_expected(package: &Package, expected: Hash) -> Result<HashStatus> {
-    let index = package
-        .index
-        .as_ref()
-        .ok_or_else(|| package.no_index().hint("the package hash is a hash of that file"))?;
-    match (index.confirm(Some(expected)), index.hash) {
-        (status @ HashStatus::Confirmed(_), _) => Ok(status),
-        (_, Some(stated)) if stated == expected => Err(failure!(
-            PackageHash,
-            "{INDEX} states the package hash {expected}, but it could not be confirmed by computing it"
-        )),
-        (_, stated) => Err(failure!(PackageHash, "the package hash is not {expected}")
-            .maybe_hint(stated.map(|stated| format!("{INDEX} states {stated}")))),
+impl Formats {
+    fn of(
+        package: &Package,
+        package_hash_range: Option<String>,
+        archives: Vec<ArchiveFormat>,
+    ) -> Self {
+        let index = package.index.as_ref();
+        let producer = match index {
+            None => "unknown",
+            Some(index) if index.is_ours => "gimzip",
+            Some(_) => "other",
+        };
+        Self {
+            wrappers: package.wrappers.iter().map(ToString::to_string).collect(),
+            producer,
+            level: index.and_then(|index| index.level.clone()),
+            index_encoding: index.map(|index| index.form.clone()),
+            package_hash_range,
+            archives,
+        }
     }
 }
 
+fn confirm_expected(package: &Package, expected: Hash) -> Result<HashStatus> {
+    let Some(index) = &package.index else {
+        return Err(package.no_index().hint(format!("the package hash is a hash of {INDEX}")));
+    };
+    let status = index.confirm(Some(expected));
+    if let HashStatus::Confirmed(_) = status {
+        return Ok(status);
+    }
+    if index.hash == Some(expected) {
+        bail!(
+            PackageHash,
+            "{INDEX} states the package hash {expected}, but it could not be confirmed by computing it"
+        );
+    }
+    let hint = index.hash.map(|stated| format!("{INDEX} states {stated}"));
+    Err(failure!(PackageHash, "the package hash is not {expected}").maybe_hint(hint))
+}
+
+/// Gives the format of each sound archive, and adds the faults of the other items to `problems`.
+fn verify_items(context: &Context, items: &[Item], problems: &mut Problems) -> Vec<ArchiveFormat> {
+    context.observer.begin("verifying", items.iter().map(Item::size).sum());
+    let read_options = context.read_options();
+    let results = context.threads.share(items, Item::is_large, |item, threads| {
+        verify_item(context, item, &ReadOptions { threads, ..read_options.clone() })
+    });
+    let mut archives = Vec::new();
+    for (number, result) in (1..).zip(results) {
+        match result {
+            Ok(Some(format)) => archives.push(ArchiveFormat { number, ..format }),
+            Ok(None) => {}
+            Err(error) => problems.add(error),
+        }
+    }
+    archives
+}
+
+/// Gives the item's format, if it is an archive.
 fn verify_item(
     context: &Context,
     item: &Item,
     read_options: &ReadOptions,
 ) -> Result<Option<ArchiveFormat>> {
-    item.check_size()?;
-    let size = item.blob()?.len();
-    if let Some(recorded) = item.entry.stored.size.filter(|&recorded| recorded != size) {
-        context.warn(message!(
-            Size,
-            "{} has the right hash, but {size} bytes where {INDEX} says {recorded}",
-            item.name()
-        ));
-    }
-    match (item.has_hash(), item.entry.stored.size) {
-        (true, _) => {}
-        (false, None) => context.note(message!(NoHash, "no hash was recorded for {}", item.name())),
-        (false, Some(_)) => {
-            context.warn(message!(NoHash, "no hash was recorded for {}", item.name()))
-        }
-    }
+    check_index_entry(context, item)?;
     if !item.is_archive() {
         return item.read_bytes(Hashing::Thorough, context.on_read(), |_| Ok(None));
     }
@@ -149,31 +164,56 @@ fn verify_item(
     Ok(Some(format))
 }
 
-/// Does all that restoring does, but for writing.
+/// Checks the size that the index records for the item, and tells if it records no hash.
+fn check_index_entry(context: &Context, item: &Item) -> Result<()> {
+    item.check_size()?;
+    let name = item.name();
+    let size = item.blob()?.len();
+    let recorded_size = item.entry.stored.size;
+    if let Some(recorded) = recorded_size
+        && recorded != size
+    {
+        context.warn(message!(
+            Size,
+            "{name} has the right hash, but {size} bytes where {INDEX} says {recorded}"
+        ));
+    }
+    if !item.has_hash() {
+        let message = message!(NoHash, "no hash was recorded for {name}");
+        // An index that records a size should record a hash too.
+        if recorded_size.is_some() {
+            context.warn(message);
+        } else {
+            context.note(message);
+        }
+    }
+    Ok(())
+}
+
+/// Does all that restoring does, except writing. Gives the framing of a data set's image.
 fn decode(archive: &mut Archive) -> Result<Option<Framing>> {
     match archive.info.attributes.original {
-        Original::Directory(_) => archive.walk(|_, _| Ok(())).map(|()| None),
+        Original::DataSet { .. } => return check_records(archive.image_with_members()?),
+        Original::Directory(_) => archive.walk(|_, _| Ok(()))?,
         Original::File(_) => {
             archive.find_image()?;
             stream::copy(archive.data(), &mut io::sink())?;
-            Ok(None)
-        }
-        Original::DataSet { .. } => {
-            let Image { content, framing, organization } = archive.image_with_members()?;
-            let mut discard = Discard;
-            match content {
-                Content::Records(mut records) => {
-                    records.drain_into(&mut RecordCheck::new(organization).before(&mut discard))?
-                }
-                Content::Members(mut members) => {
-                    while members.next_member()?.is_some() {
-                        members.drain_member(
-                            &mut RecordCheck::new(organization).before(&mut discard),
-                        )?;
-                    }
-                }
-            }
-            Ok(framing)
         }
     }
+    Ok(None)
+}
+
+fn check_records(image: Image) -> Result<Option<Framing>> {
+    let Image { content, framing, organization } = image;
+    match content {
+        Content::Records(mut records) => {
+            records.drain_into(&mut RecordCheck::new(organization).before(&mut Discard))?;
+        }
+        Content::Members(mut members) => {
+            while members.next_member()?.is_some() {
+                members.drain_member(&mut RecordCheck::new(organization).before(&mut Discard))?;
+            }
+        }
+    }
+    Ok(framing)
 }

@@ -12,12 +12,18 @@ pub struct Claims {
     store_root: PathBuf,
     inputs: BTreeMap<PathBuf, Claim>,
     outputs: BTreeMap<PathBuf, Claim>,
-    /// Each symbolic link in a data set that is written, and where it leads outside that.
-    links: Vec<(PathBuf, PathBuf)>,
+    /// The links that lead out of the data sets that are written.
+    links: Vec<Link>,
+}
+
+/// A symbolic link in a data set's directory.
+pub struct Link {
+    pub path: PathBuf,
+    pub leads_to: PathBuf,
 }
 
 struct Claim {
-    /// What messages call it.
+    /// What messages call the place.
     name: String,
     kind: Kind,
 }
@@ -25,7 +31,7 @@ struct Claim {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     File,
-    /// As an output it is merged into, so other outputs may lie inside it.
+    /// An output directory is merged into, so other outputs may lie inside it.
     Directory,
     DataSet,
 }
@@ -103,7 +109,7 @@ impl Claims {
         }
     }
 
-    /// Refuses an output that is no data set, if it would touch an input, an output or a data set.
+    /// Refuses an output that is not a data set, if it would touch an input, an output or a data set.
     pub fn check_file(&self, path: &Path, name: &str, kind: Kind) -> Result<()> {
         self.check_outside_inputs(path, name)?;
         self.check_outside_data_sets(path, name)?;
@@ -136,16 +142,17 @@ impl Claims {
         }
     }
 
-    pub fn add_link(&mut self, link: PathBuf, target: PathBuf) {
-        self.links.push((link, target));
+    pub fn add_link(&mut self, link: Link) {
+        self.links.push(link);
     }
 
-    /// A data set that is written may keep a link, so what that leads to must stay as it is.
+    /// A data set that is written may keep a link, so what the link leads to must not change.
     pub fn check_links(&self) -> Result<()> {
-        for (link, target) in &self.links {
-            let mut outputs = at_or_above(&self.outputs, target);
+        for Link { path, leads_to } in &self.links {
+            let mut outputs = at_or_above(&self.outputs, leads_to);
             if let Some((_, other)) = outputs.find(|(_, claim)| claim.kind == Kind::DataSet) {
-                let (link, name) = (link.display(), &other.name);
+                let link = path.display();
+                let name = &other.name;
                 return Err(failure!(
                     Conflict,
                     "{link} is a symbolic link, and {name} changes what it leads to"
@@ -159,8 +166,8 @@ impl Claims {
     fn check_apart_from_outputs(&self, path: &Path, name: &str, kind: Kind) -> Result<()> {
         let mut other = at_or_above(&self.outputs, path)
             .find(|(outer, claim)| *outer == path || claim.kind != Kind::Directory);
-        if kind != Kind::Directory {
-            other = other.or_else(|| below(&self.outputs, path).next());
+        if other.is_none() && kind != Kind::Directory {
+            other = below(&self.outputs, path).next();
         }
         let Some((_, other)) = other else { return Ok(()) };
         Err(failure!(Conflict, "{name} and {} would both change {}", other.name, path.display())

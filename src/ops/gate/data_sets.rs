@@ -1,29 +1,43 @@
 //! Permits for data sets: restrictions, expiry, fit and code page.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::claims::Kind;
-use super::{Disposal, Gate};
+use super::Gate;
+use super::claims::{Kind, Link};
 use crate::dataset::{AttributeSpec, Attributes, CodePage, Organization, Reference, Shape, day_of};
-use crate::diagnostic::{Locate, Reporter, Result, bail, failure, message};
+use crate::diagnostic::{Locate, Reporter, Result, failure, message};
 use crate::format::text::Encoding;
-use crate::staging::{Placement, Replaceable, Snapshot, resolve, resolve_parent};
+use crate::staging::{Placement, Replaceable, Snapshot, resolve};
 use crate::store::{
     ATTRIBUTES_FILE, Address, DataSet, Draft, Keep, Qualifiers, Revision, SiteAttributes, Written,
     git,
 };
-use crate::wording::listing;
 
 /// A place in the store that is about to be changed, as it is now.
 #[derive(Clone, Debug)]
 pub struct Target {
     pub address: Address,
     pub existing: Option<DataSet>,
-    /// Those of the existing data set, or those that a new one inherits.
+    /// The site attributes that the existing data set has, or that a new one inherits.
     pub site: SiteAttributes,
-    /// Resolved.
-    directory: PathBuf,
-    snapshot: Snapshot,
+    /// With symbolic links resolved.
+    pub(super) directory: PathBuf,
+    pub(super) snapshot: Snapshot,
+}
+
+impl Target {
+    /// The symbolic links that lead out of the data set's directory.
+    pub(super) fn links_out(&self) -> Result<Vec<Link>> {
+        let Some(existing) = &self.existing else { return Ok(Vec::new()) };
+        let mut links = Vec::new();
+        for path in existing.links()? {
+            let leads_to = resolve(&path).in_file(&path)?;
+            if !leads_to.starts_with(&self.directory) {
+                links.push(Link { path, leads_to });
+            }
+        }
+        Ok(links)
+    }
 }
 
 /// What a change does to the records that are there.
@@ -31,13 +45,13 @@ pub struct Target {
 pub enum Effect {
     /// The data set starts afresh, and gets no data.
     Allocate,
-    /// There are none.
+    /// The data set has no records yet.
     Fill,
-    /// They all stay as they are, whether or not others join them.
+    /// Every record stays as it is, whether or not others are added.
     Keep,
-    /// Some are overwritten or deleted, and the rest stay.
+    /// Some records are overwritten or deleted, and the rest stay.
     Overwrite,
-    /// They all go.
+    /// No record stays.
     Replace,
 }
 
@@ -64,9 +78,9 @@ pub struct Proposal {
 /// What is known of the records that are to be written.
 #[derive(Clone, Debug, Default)]
 pub struct Arriving {
-    /// Where they come from, if they are written just as they are.
+    /// The organization of their source, if the records are written just as they are.
     pub organization: Option<Organization>,
-    /// That of their text, if they are EBCDIC already and it is known.
+    /// The code page of their text, if they are EBCDIC already and it is known.
     pub codepage: Option<CodePage>,
     /// The attributes that the user gave.
     pub asked: AttributeSpec,
@@ -80,7 +94,7 @@ impl Proposal {
     }
 }
 
-/// Leave to change one data set.
+/// Permission to change one data set.
 #[derive(Debug)]
 pub struct DataSetPermit {
     revision: Revision,
@@ -106,7 +120,8 @@ impl DataSetPermit {
 impl Gate<'_> {
     /// Looks at what is at `address`, and refuses if a restriction guards it.
     pub fn target(&mut self, address: &Address) -> Result<Target> {
-        let (context, path) = (self.context, self.context.store.path(address));
+        let context = self.context;
+        let path = context.store.path(address);
         let directory = resolve(&path).in_file(&path)?;
         let existing = context.inspect(address)?;
         let (site, snapshot) = match &existing {
@@ -114,15 +129,17 @@ impl Gate<'_> {
                 self.check_restrictions(existing.site()).within(|| address)?;
                 (existing.site().clone(), Snapshot::take(&directory, existing.own_files()?)?)
             }
-            None => {
-                let qualifiers = match &mut self.qualifiers {
-                    Some(qualifiers) => qualifiers,
-                    unread => unread.insert(Qualifiers::read(&context.store)?),
-                };
-                (qualifiers.inherited_by(&address.name), Snapshot::default())
-            }
+            None => (self.qualifiers()?.inherited_by(&address.name), Snapshot::default()),
         };
         Ok(Target { address: address.clone(), existing, site, directory, snapshot })
+    }
+
+    fn qualifiers(&mut self) -> Result<&Qualifiers> {
+        let qualifiers = match self.qualifiers.take() {
+            Some(qualifiers) => qualifiers,
+            None => Qualifiers::read(&self.context.store)?,
+        };
+        Ok(self.qualifiers.insert(qualifiers))
     }
 
     /// Refuses to change a data set or a qualifier that has these attributes, unless keys lift them.
@@ -131,6 +148,7 @@ impl Gate<'_> {
         site.permit_write(&self.context.keys)
     }
 
+    /// Gives a permit if the change breaks none of the rules.
     pub fn admit(&mut self, proposal: Proposal) -> Result<DataSetPermit> {
         let Proposal { target, effect, mut attributes, encoding, site, arriving } = proposal;
         let address = &target.address;
@@ -151,11 +169,11 @@ impl Gate<'_> {
         }
         self.claims.add_output(&target.directory, &format!("data set {address}"), Kind::DataSet)?;
 
-        for (link, leads_to) in links_out_of(&target)? {
-            self.claims.add_link(link, leads_to);
+        for link in target.links_out()? {
+            self.claims.add_link(link);
         }
 
-        let placement = self.placement(target.directory, target.snapshot);
+        let placement = self.data_set_placement(target.directory, target.snapshot);
         let Target { address, existing, .. } = target;
         let revision =
             Revision { address, existing, keep: effect.keep(), attributes, encoding, site };
@@ -166,7 +184,7 @@ impl Gate<'_> {
         Ok(permit)
     }
 
-    fn placement(&self, directory: PathBuf, snapshot: Snapshot) -> Placement {
+    pub(super) fn data_set_placement(&self, directory: PathBuf, snapshot: Snapshot) -> Placement {
         let mut placement = Placement::new(directory);
         if placement.destination.starts_with(self.claims.store_root()) {
             placement.top = self.claims.store_root().to_owned();
@@ -176,7 +194,7 @@ impl Gate<'_> {
         placement
     }
 
-    fn check_expiry(&self, data_set: &DataSet) -> Result<()> {
+    pub(super) fn check_expiry(&self, data_set: &DataSet) -> Result<()> {
         let today = day_of(jiff::Timestamp::now());
         match data_set.attributes().expires() {
             Some(expires) if expires > today && !self.context.purge => {
@@ -188,16 +206,19 @@ impl Gate<'_> {
     }
 
     /// Text must never be read under another code page than it was written in, so a data set
-    /// records the run's. But it does not if that would change the bytes of text that it keeps.
+    /// records the run's code page. The exception is a data set that keeps text which is there,
+    /// since naming a code page would change the bytes of that text.
     fn settle_code_page(
         &self,
         target: &Target,
         effect: Effect,
         attributes: &mut Attributes,
     ) -> Result<()> {
+        if attributes.codepage.is_some() {
+            return Ok(());
+        }
         let default = self.context.store.codepage;
         match &target.existing {
-            _ if attributes.codepage.is_some() => {}
             Some(_) if default == CodePage::IBM_1047 => {}
             Some(existing) if effect.keep() == Keep::TheRest && !existing.is_empty()? => {
                 let address = &target.address;
@@ -229,8 +250,8 @@ impl Gate<'_> {
         }
     }
 
-    /// Stages the data set as `write` writes it. `organization` is for a new data set whose
-    /// records have shown more of it than was known when it was admitted.
+    /// Stages the data set as `write` writes it. `organization` is that of the arriving records, if
+    /// reading them has shown more than was known when the permit was given.
     pub fn write_data_set(
         &self,
         permit: &DataSetPermit,
@@ -238,10 +259,11 @@ impl Gate<'_> {
         write: impl FnOnce(&mut Draft) -> Result<()>,
     ) -> Result<Written> {
         let mut revision = permit.revision.clone();
-        match (organization, &revision.existing) {
-            (Some(organization), Some(existing)) => check_accepts(existing, organization)?,
-            (Some(organization), None) => revision.attributes.organization = organization,
-            (None, _) => {}
+        if let Some(organization) = organization {
+            match &revision.existing {
+                Some(existing) => check_accepts(existing, organization)?,
+                None => revision.attributes.organization = organization,
+            }
         }
         let address = &revision.address;
         let staged = self.pending().transaction.stage(permit.placement.clone())?;
@@ -264,90 +286,6 @@ impl Gate<'_> {
         }
         Ok(written)
     }
-
-    /// Has the data set deleted once all else is in place. Other files in its directory stay.
-    pub fn delete(&mut self, address: &Address) -> Result<()> {
-        let target = self.target(address)?;
-        let existing = target.existing.ok_or_else(|| self.context.not_found(address))?;
-        self.check_expiry(&existing)?;
-        let path = existing.directory();
-        let mut placement;
-        if path.is_symlink() {
-            placement = Placement::new(resolve_parent(path).in_file(path)?);
-            placement.replaceable = Replaceable::Only(Snapshot::of_file(&placement.destination)?);
-            self.context.note(message!(
-                NoEffect,
-                "{address} is a symbolic link, so only the link is removed"
-            ));
-        } else {
-            self.check_foreign_files(&existing)?;
-            placement = self.placement(target.directory, target.snapshot);
-            placement.obsolete = existing.own_files()?;
-        }
-        placement.obsolete.insert(PathBuf::new());
-        let name = format!("deleting {address}");
-        self.claims.add_output(&placement.destination, &name, Kind::DataSet)?;
-        self.disposals.push(Disposal::Delete(placement));
-        self.pending().deleted.push(address.to_string());
-        Ok(())
-    }
-
-    fn check_foreign_files(&self, data_set: &DataSet) -> Result<()> {
-        let (address, foreign) = (&data_set.address, data_set.foreign_files()?);
-        let names = |paths: &[PathBuf]| listing(paths.iter().map(|path| path.display()));
-        if !foreign.possible_data.is_empty() {
-            let names = names(&foreign.possible_data);
-            return Err(failure!(Exists, "{address} has files that are no part of it: {names}")
-                .hint("move or remove them first; left alone, they would be a broken data set"));
-        }
-        if !foreign.others.is_empty() {
-            self.context.warn(message!(
-                Exists,
-                "{} stays, since it has files that are no part of the data set: {}",
-                data_set.directory().display(),
-                names(&foreign.others)
-            ));
-        }
-        Ok(())
-    }
-
-    /// Has the data set cataloged or uncataloged once all else is in place.
-    pub fn relocate(&mut self, from: &Address, to: &Address) -> Result<()> {
-        let target = self.target(from)?;
-        let (old, new) = (self.context.store.path(from), self.context.store.path(to));
-        if self.context.store.has(to)? {
-            bail!(Exists, "{to} exists already");
-        }
-        if old.is_symlink() {
-            bail!(Unsupported, "{from} is a symbolic link, so move it by hand");
-        }
-        let mut links = links_out_of(&target)?.into_iter().map(|(link, _)| link);
-        if let Some(link) = links.find(|link| link.read_link().is_ok_and(|to| to.is_relative())) {
-            let link = link.display();
-            bail!(
-                Unsupported,
-                "{link} is a symbolic link, which would lead elsewhere if {from} moved"
-            );
-        }
-        let resolved = |path: &Path| resolve_parent(path).in_file(path);
-        let (old, new) = (resolved(&old)?, resolved(&new)?);
-        self.claims.add_output(&new, &format!("moving {from}"), Kind::DataSet)?;
-        self.disposals.push(Disposal::Move { from: old, to: new });
-        Ok(())
-    }
-}
-
-/// The symbolic links of a data set that lead out of it, and where each leads.
-fn links_out_of(target: &Target) -> Result<Vec<(PathBuf, PathBuf)>> {
-    let Some(existing) = &target.existing else { return Ok(Vec::new()) };
-    let mut links = Vec::new();
-    for link in existing.links()? {
-        let leads_to = resolve(&link).in_file(&link)?;
-        if !leads_to.starts_with(&target.directory) {
-            links.push((link, leads_to));
-        }
-    }
-    Ok(links)
 }
 
 fn check_fit(existing: &DataSet, effect: Effect, arriving: &Arriving) -> Result<()> {
@@ -358,7 +296,8 @@ fn check_fit(existing: &DataSet, effect: Effect, arriving: &Arriving) -> Result<
         return Ok(());
     }
     // A data set that keeps some of its data keeps its attributes, so those given must agree.
-    let (address, own) = (&existing.address, existing.organization());
+    let address = &existing.address;
+    let own = existing.organization();
     let asked = arriving.asked.clone().or(&existing.attributes().into());
     let asked = asked.resolve().within(|| address)?.organization;
     if !own.accepts(asked) || own.shape().max() < asked.shape().max() {
@@ -374,7 +313,8 @@ fn check_fit(existing: &DataSet, effect: Effect, arriving: &Arriving) -> Result<
 }
 
 fn check_accepts(existing: &DataSet, packed: Organization) -> Result<()> {
-    let (address, own) = (&existing.address, existing.organization());
+    let address = &existing.address;
+    let own = existing.organization();
     if own.accepts(packed) {
         return Ok(());
     }

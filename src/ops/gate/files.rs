@@ -1,10 +1,10 @@
-//! Permits for files and directories that are no data sets.
+//! Permits for files and directories that are not data sets.
 
 use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
 use super::claims::Kind;
-use super::{Action, Consent, Gate};
+use super::{Action, Consent, Gate, StagedOutput, file_placement};
 use crate::diagnostic::{Locate, Problems, Result, bail, failure};
 use crate::staging::{
     Modes, Placement, Replaceable, Snapshot, Staged, common_ancestor, is_area, listing, lookup,
@@ -12,18 +12,18 @@ use crate::staging::{
 };
 use crate::store::{Qualifiers, git};
 
-/// Leave to write one file or directory.
+/// Permission to write one file or directory.
 #[derive(Debug)]
 pub struct Permit {
     placement: Placement,
     pub action: Action,
-    /// It is a UNIX file or tree from a package, of which a run may have thousands.
+    /// The output is a UNIX file or tree from a package, of which a run may have thousands.
     is_restored: bool,
 }
 
 /// A directory of the user's that has been claimed and locked, and may now be looked into.
 pub struct Folder {
-    /// Resolved.
+    /// With symbolic links resolved.
     pub path: PathBuf,
     name: &'static str,
 }
@@ -55,7 +55,7 @@ impl Gate<'_> {
         consent: Consent,
     ) -> Result<Permit> {
         let permit = self.permit_file(resolve_parent(path).in_file(path)?, path, name, consent)?;
-        Ok(self.restored(Placement { modes, ..permit.placement }, permit.action))
+        Ok(self.restored_permit(Placement { modes, ..permit.placement }, permit.action))
     }
 
     fn permit_file(
@@ -80,9 +80,7 @@ impl Gate<'_> {
                 Action::Replaced
             }
         };
-        let replaceable = Replaceable::Only(Snapshot::of_file(&resolved)?);
-        let placement = Placement { replaceable, ..Placement::new(resolved) };
-        Ok(Permit { placement, action, is_restored: false })
+        Ok(Permit { placement: file_placement(resolved)?, action, is_restored: false })
     }
 
     /// For a UNIX directory from a package, whose files are known only once they are staged.
@@ -90,21 +88,22 @@ impl Gate<'_> {
         let resolved = resolve(path).in_file(path)?;
         self.context.recover(&resolved)?;
         self.claim(path, &resolved, name, Kind::Directory)?;
-        let mut placement = Placement { modes: Modes::Staged, ..Placement::new(resolved.clone()) };
-        placement.top = resolved;
+        let mut placement =
+            Placement { top: resolved.clone(), modes: Modes::Staged, ..Placement::new(resolved) };
         if lookup(&placement.destination).in_file(path)?.is_none() {
-            return Ok(self.restored(placement, Action::Created));
+            return Ok(self.restored_permit(placement, Action::Created));
         }
         if listing(&placement.destination).in_file(path)?.keys().all(|name| is_area(name)) {
-            return Ok(self.restored(placement, Action::Filled));
+            return Ok(self.restored_permit(placement, Action::Filled));
         }
         let refusal = failure!(Exists, "{} exists and is not empty", path.display());
         consent.require(refusal, "merges into it")?;
         placement.replaceable = Replaceable::Any;
-        Ok(self.restored(placement, Action::Merged))
+        Ok(self.restored_permit(placement, Action::Merged))
     }
 
-    fn restored(&mut self, placement: Placement, action: Action) -> Permit {
+    /// Also widens `unix_top` to hold the destination, if that lies outside the store.
+    fn restored_permit(&mut self, placement: Placement, action: Action) -> Permit {
         if !placement.destination.starts_with(self.claims.store_root()) {
             let top = self.unix_top.as_deref().unwrap_or(&placement.top);
             self.unix_top = Some(common_ancestor(top, &placement.top));
@@ -112,7 +111,7 @@ impl Gate<'_> {
         Permit { placement, action, is_restored: true }
     }
 
-    /// The first step to writing files whose names are known into a directory.
+    /// Claims and locks a directory. [`Self::files_in`] then gives the permit to write in it.
     pub fn folder(&mut self, path: &Path, name: &'static str) -> Result<Folder> {
         let resolved = resolve(path).in_file(path)?;
         if lookup(&resolved).in_file(path)?.is_some_and(|found| !found.is_dir()) {
@@ -145,15 +144,18 @@ impl Gate<'_> {
     /// For the store's file of qualifiers.
     pub fn qualifiers_file(&mut self) -> Result<Permit> {
         let path = self.claims.store_root().join(Qualifiers::FILE);
-        let replaceable = Replaceable::Only(Snapshot::of_file(&path)?);
-        let placement = Placement { replaceable, ..Placement::new(path) };
-        Ok(Permit { placement, action: Action::Replaced, is_restored: false })
+        Ok(Permit {
+            placement: file_placement(path)?,
+            action: Action::Replaced,
+            is_restored: false,
+        })
     }
 
     fn claim(&mut self, given: &Path, resolved: &Path, name: &str, kind: Kind) -> Result<()> {
-        self.note_files_read()?;
+        self.claim_files_read()?;
         self.claims.add_output(resolved, name, kind)?;
         // A data set that is a link may lead to a directory that is not named like one.
+        // So the path is also checked as it was given, unless `..` makes that misleading.
         if given.components().any(|part| part == Component::ParentDir) {
             return Ok(());
         }
@@ -162,22 +164,31 @@ impl Gate<'_> {
 
     /// Gives the path at which to create the file or directory that `permit` is for.
     pub fn stage(&self, permit: &Permit) -> Result<Staged> {
-        let (mut placement, store_root) = (permit.placement.clone(), self.claims.store_root());
-        if permit.is_restored && placement.destination.starts_with(store_root) {
+        let mut placement = permit.placement.clone();
+        if permit.is_restored {
+            self.share_staging_area(&mut placement);
+        }
+        let mut pending = self.pending();
+        let staged = pending.transaction.stage(placement)?;
+        let destination = permit.placement.destination.clone();
+        pending.files.push(StagedOutput { destination, staged: staged.path.clone() });
+        Ok(staged)
+    }
+
+    /// Has a restored file or tree staged together with the others, inside the store or outside it.
+    fn share_staging_area(&self, placement: &mut Placement) {
+        let store_root = self.claims.store_root();
+        if placement.destination.starts_with(store_root) {
             placement.top = store_root.to_owned();
             if placement.destination.starts_with(store_root.join(git::UNIX_FOLDER)) {
                 self.keep_from_git(store_root, git::UNIX_FILES);
             }
-        } else if let Some(top) = self.unix_top.as_ref().filter(|_| permit.is_restored) {
+        } else if let Some(top) = &self.unix_top {
             placement.top = top.clone();
         }
-        let mut pending = self.pending();
-        let staged = pending.transaction.stage(placement)?;
-        pending.files.push((permit.placement.destination.clone(), staged.path.clone()));
-        Ok(staged)
     }
 
-    /// The folder that `permit` is for has been given raw records, which git must leave alone.
+    /// Notes that the folder of `permit` has been given raw records, which git must leave alone.
     pub fn has_raw_files(&self, permit: &Permit) {
         self.keep_from_git(&permit.placement.destination, git::RAW_FILES);
     }

@@ -3,10 +3,18 @@
 //! An operation tells the gate what it reads, and asks for a permit for each thing that it would
 //! write. The gate judges fit, code page, expiry and restrictions (`data_sets`), what is in the way
 //! (`files`), and overlap with the run's inputs and other outputs (`claims`), all on resolved
-//! paths. A permit gives a place to stage the output, and [`Gate::commit`] puts all of it in place.
+//! paths.
+//!
+//! - For a data set, [`Gate::target`] looks at what is there, [`Gate::admit`] turns a [`Proposal`]
+//!   into a [`DataSetPermit`], and [`Gate::write_data_set`] stages it.
+//! - For a file or a directory, the gate gives a [`Permit`], and [`Gate::stage`] a path to write to.
+//! - A data set that is to be deleted or moved needs no permit (`disposal`).
+//!
+//! [`Gate::commit`] then puts all of it in place.
 
 mod claims;
 mod data_sets;
+mod disposal;
 mod files;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -20,10 +28,11 @@ pub use self::data_sets::{Arriving, DataSetPermit, Effect, Proposal};
 pub use self::files::Permit;
 
 use self::claims::Claims;
+use self::disposal::Disposal;
 use super::Context;
 use crate::diagnostic::{Failure, Locate, Reporter, Result, message};
 use crate::staging::{Lock, Placement, Replaceable, Snapshot, Staged, Transaction, resolve};
-use crate::store::{ATTRIBUTES_FILE, DataSet, Qualifiers, git};
+use crate::store::{DataSet, Qualifiers, git};
 use crate::wording::listing;
 
 crate::dataset::keywords! {
@@ -32,7 +41,7 @@ crate::dataset::keywords! {
     #[serde(rename_all = "lowercase")]
     pub enum Action {
         Created = "created",
-        /// It existed, but was empty.
+        /// The destination existed, but was empty.
         Filled = "filled",
         Replaced = "replaced",
         Merged = "merged",
@@ -43,12 +52,12 @@ crate::dataset::keywords! {
 #[derive(Clone, Copy, Debug)]
 pub struct Consent {
     pub is_given: bool,
-    /// How it is given, such as `--replace`.
+    /// How the user gives consent, such as `--replace`.
     pub means: &'static str,
 }
 
 impl Consent {
-    /// Fails with `refusal` unless it is given. `effect` says what giving it would do.
+    /// Fails with `refusal` unless consent is given. `effect` says what consent would allow.
     pub fn require(self, refusal: Failure, effect: &str) -> Result<()> {
         if self.is_given { Ok(()) } else { Err(refusal.hint(format!("{} {effect}", self.means))) }
     }
@@ -57,8 +66,8 @@ impl Consent {
 pub struct Gate<'a> {
     context: &'a Context,
     claims: Claims,
-    /// How many of the context's files that were read are among the claims.
-    files_noted: usize,
+    /// How many of [`Context::files_read`] have been claimed as inputs.
+    files_claimed: usize,
     /// Read when the first new data set needs them.
     qualifiers: Option<Qualifiers>,
     /// The directory that holds all the UNIX files and trees that are restored outside the store.
@@ -71,19 +80,20 @@ pub struct Gate<'a> {
     locks: Vec<Lock>,
 }
 
-enum Disposal {
-    Delete(Placement),
-    Move { from: PathBuf, to: PathBuf },
-}
-
 /// What has been staged. Several threads may add to it.
 struct Pending {
     transaction: Transaction,
-    /// The destination and the staged path of each output that is not a data set.
-    files: Vec<(PathBuf, PathBuf)>,
+    files: Vec<StagedOutput>,
     /// By directory, the patterns of files that git must leave alone.
     git_patterns: BTreeMap<PathBuf, BTreeSet<&'static str>>,
+    /// The names of the data sets and members that the commit deletes.
     deleted: Vec<String>,
+}
+
+/// A file or a directory that is no data set.
+struct StagedOutput {
+    destination: PathBuf,
+    staged: PathBuf,
 }
 
 impl<'a> Gate<'a> {
@@ -97,7 +107,7 @@ impl<'a> Gate<'a> {
         Ok(Self {
             context,
             claims: Claims::new(&context.store)?,
-            files_noted: 0,
+            files_claimed: 0,
             qualifiers: None,
             unix_top: None,
             disposals: Vec::new(),
@@ -130,7 +140,7 @@ impl<'a> Gate<'a> {
         if directory.is_dir() { self.lock(directory) } else { Ok(()) }
     }
 
-    /// Keeps other runs out of `directory` for as long as the gate lives, and makes it meanwhile.
+    /// Keeps other runs out of `directory` for as long as the gate lives. A missing one is made.
     fn lock(&mut self, directory: &Path) -> Result<()> {
         if !self.context.dry_run {
             self.locks.push(Lock::exclusive(directory, self.context)?);
@@ -139,30 +149,33 @@ impl<'a> Gate<'a> {
         self.context.recover(directory)
     }
 
-    /// The run reads the file or tree at `path`, so no output may touch it. Messages call it `name`.
+    /// Declares a file or a tree as an input, which no output may touch. Messages call it `name`.
     pub fn reads(&mut self, path: &Path, name: String) -> Result<()> {
         self.claims.add_input(resolve(path).in_file(path)?, name)
     }
 
-    /// The run passes the data set on, so it is also told of files that will be left behind.
+    /// Declares a data set as an input, and warns of files in its directory that are not read.
     pub fn reads_data_set(&mut self, data_set: &DataSet) -> Result<()> {
         let name = format!("data set {}", data_set.address);
-        for path in data_set.links()?.iter().map(PathBuf::as_path).chain([data_set.directory()]) {
+        let mut paths: Vec<PathBuf> = data_set.links()?.into_iter().collect();
+        paths.push(data_set.directory().to_owned());
+        for path in &paths {
             self.claims.add_data_set_input(resolve(path).in_file(path)?, &name);
         }
         if let Some(strays) = data_set.overlooked_files()? {
-            let (address, strays) = (&data_set.address, listing(strays));
-            let warning = message!(Sidecar, "{address} has files that are left out: {strays}");
+            let address = &data_set.address;
+            let warning =
+                message!(Sidecar, "{address} has files that are left out: {}", listing(strays));
             self.context.warn(warning.hint("only data.* is read, or in a library, members/"));
         }
         Ok(())
     }
 
     /// Control files, jobs and translate tables are inputs of whatever the run goes on to write.
-    fn note_files_read(&mut self) -> Result<()> {
-        for path in self.context.files_read().into_iter().skip(self.files_noted) {
+    fn claim_files_read(&mut self) -> Result<()> {
+        for path in self.context.files_read().into_iter().skip(self.files_claimed) {
             self.reads(&path, path.display().to_string())?;
-            self.files_noted += 1;
+            self.files_claimed += 1;
         }
         Ok(())
     }
@@ -171,12 +184,12 @@ impl<'a> Gate<'a> {
         self.pending.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Gives a path on the file system of `neighbour`, for something that is only needed meanwhile.
+    /// Gives a path on the file system of `neighbour`, for something that is never put in place.
     pub fn scratch(&self, neighbour: &Path) -> Result<PathBuf> {
         self.pending().transaction.scratch(&resolve(neighbour).in_file(neighbour)?)
     }
 
-    /// Has these files of a staged directory's destination removed.
+    /// Has the commit remove the `obsolete` files from the destination of a staged directory.
     pub fn remove(&self, staged: &Staged, obsolete: Vec<PathBuf>) {
         self.pending().transaction.remove(staged, obsolete);
     }
@@ -188,23 +201,18 @@ impl<'a> Gate<'a> {
     /// Puts everything in place or nothing, and gives the data sets and members that were deleted.
     pub fn commit(mut self) -> Result<Vec<String>> {
         let context = self.context;
-        self.note_files_read()?;
+        self.claim_files_read()?;
         let Pending { mut transaction, files, git_patterns, deleted } =
             self.pending.into_inner().unwrap_or_else(PoisonError::into_inner);
         self.claims.check_links()?;
-        for (destination, staged) in &files {
+        for StagedOutput { destination, staged } in &files {
             self.claims.check_staged(destination, staged)?;
         }
         for (directory, patterns) in git_patterns {
             stage_git_rules(&directory, &Vec::from_iter(patterns), &mut transaction)?;
         }
         for disposal in self.disposals {
-            match disposal {
-                Disposal::Delete(placement) => drop(transaction.stage(placement)?),
-                Disposal::Move { from, to } => {
-                    transaction.move_directory(from, to, ATTRIBUTES_FILE)?
-                }
-            }
+            disposal.stage(&mut transaction)?;
         }
         let commit = transaction.prepare(context)?;
         context.checkpoint()?;
@@ -215,16 +223,21 @@ impl<'a> Gate<'a> {
     }
 }
 
+/// Places one file, which may replace only what is at `destination` now.
+fn file_placement(destination: PathBuf) -> Result<Placement> {
+    let replaceable = Replaceable::Only(Snapshot::of_file(&destination)?);
+    Ok(Placement { replaceable, ..Placement::new(destination) })
+}
+
 fn stage_git_rules(
     directory: &Path,
     patterns: &[&str],
     transaction: &mut Transaction,
 ) -> Result<()> {
     let path = directory.join(git::ATTRIBUTES);
-    let replaceable = Replaceable::Only(Snapshot::of_file(&path)?);
+    let placement = file_placement(path.clone())?;
     if let Some(rules) = git::with_rules(directory, patterns)? {
-        let staged =
-            transaction.stage(Placement { replaceable, ..Placement::new(path.clone()) })?;
+        let staged = transaction.stage(placement)?;
         fs::write(staged.path, rules).in_file(&path)?;
     }
     Ok(())

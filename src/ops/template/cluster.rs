@@ -20,6 +20,7 @@ pub fn definition(
         return Ok(Vec::new());
     };
     let mut average = image_attributes.average_record.unwrap_or(cluster.max_record);
+    // An RRDS has fixed records if its average equals its maximum, so the average must be exact.
     if cluster.kind == ClusterKind::Relative {
         if info.attributes.is_ours && average < cluster.max_record {
             // The average may count empty slots, which would make a fixed RRDS variable.
@@ -38,7 +39,7 @@ pub fn definition(
     }
 
     let mut operands = idcams::operands(name, cluster, average, data_bytes(attributes));
-    // Not on the last line, which closes the command, so that a site can take it out.
+    // A site may take VOLUMES out, so it must not be on the last line, which closes the command.
     operands.insert(1, "VOLUMES(<volume>)".to_owned());
     if cluster.kind == ClusterKind::Keyed(None) {
         context.warn(

@@ -67,8 +67,8 @@ impl RestoreJob<'_> {
             lines.push("/*".to_owned());
         }
         let hash = if self.checks_hashes { "YES" } else { "NO" };
-        lines
-            .push(format!("//UNZIP    EXEC PGM=GIMUNZIP,PARM='HASH={hash}',REGION=0M,COND=(0,LT)"));
+        let exec = format!("//UNZIP    EXEC PGM=GIMUNZIP,PARM='HASH={hash}',REGION=0M,COND=(0,LT)");
+        lines.push(exec);
         lines.extend(cards(UNZIP));
         lines.extend(path_cards(self.smpdir)?);
         lines.extend(cards(WORK_DIRECTORY));
@@ -103,10 +103,14 @@ pub fn smpdir(context: &Context, given: Option<&str>, directory: Option<&Path>) 
         (None, Some(directory)) => absolute(directory)?,
         (None, None) => return Ok("<package directory>".to_owned()),
     };
+    warn_if_unusable(context, &path);
+    Ok(path.replace(is_unsafe, "?"))
+}
 
+fn warn_if_unusable(context: &Context, path: &str) {
     let warn = |fault: String| {
         let warning = message!(BadValue, "z/OS will not take the PATH of SMPDIR: {fault}");
-        context.warn(warning.hint("give another with --smpdir"));
+        context.warn(warning.hint("give another path with --smpdir"));
     };
     let length = path.chars().count();
     if length > LONGEST_PATH {
@@ -116,7 +120,6 @@ pub fn smpdir(context: &Context, given: Option<&str>, directory: Option<&Path>) 
     if let Some(character) = path.chars().find(is_barred) {
         warn(format!("JCL can't hold the character U+{:04X}", u32::from(character)));
     }
-    Ok(path.replace(is_unsafe, "?"))
 }
 
 /// The `PATH` operand, on as many cards as it needs.
@@ -129,11 +132,12 @@ fn path_cards(path: &str) -> Result<Vec<String>> {
             BadValue,
             "the path {path} has too many apostrophes, ampersands or blanks to be continued in JCL"
         )
-        .hint("give another with --smpdir")
+        .hint("give another path with --smpdir")
     })
 }
 
-/// A quoted operand that runs to column 71 and resumes in 16, unless a break would change it.
+/// The cards of a quoted operand that runs to column 71 and resumes in column 16. `None` if a
+/// break would change its meaning.
 fn continued(operand: &str, indent: usize) -> Option<Vec<String>> {
     let mut cards = Vec::new();
     let mut rest = format!("{:indent$}{operand}", "//");
@@ -145,9 +149,9 @@ fn continued(operand: &str, indent: usize) -> Option<Vec<String>> {
         }
         // An apostrophe in column 71 ends the string, doubled or not.
         let ends_string = card.ends_with('\'');
-        let parts_ampersands = (card.len() - card.trim_end_matches('&').len()) % 2 == 1;
+        let splits_ampersands = (card.len() - card.trim_end_matches('&').len()) % 2 == 1;
         let is_null_statement = card.trim_end() == "//";
-        if ends_string || parts_ampersands || is_null_statement {
+        if ends_string || splits_ampersands || is_null_statement {
             return None;
         }
         rest = format!("{:CONTINUATION_INDENT$}{overflow}", "//");

@@ -13,11 +13,11 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::Context;
-use super::relfile_names::{self, Relfile};
+use super::relfile_names::{self, RestoredRelfile};
 use crate::dataset::DataSetName;
 use crate::diagnostic::{Problems, Reporter, Result, message};
 use crate::format::cards::CardWriter;
-use crate::package::{Item, Original};
+use crate::package::{ArchiveInfo, Item, Original, Package};
 
 #[derive(Clone, Debug, Default)]
 pub struct Request {
@@ -36,47 +36,81 @@ pub fn template(context: &Context, path: &Path, request: &Request) -> Result<Rep
     let (package, _lock) = context.open_package(path)?;
     let mut items = package.items()?;
     items.retain(Item::is_archive);
-    let infos =
-        Problems::gather(context.threads.map(&items, |item| item.info(&context.read_options())))?;
+    let infos = context.threads.map(&items, |item| item.info(&context.read_options()));
+    let infos = Problems::gather(infos)?;
 
-    let mut cards = CardWriter::default();
-    let mut definitions = Vec::new();
-    let mut relfiles = Vec::new();
-    let mut new_names = HashSet::new();
-    cards.open("GIMUNZIP", &[]);
+    let mut template = Template::new(context, request);
     for (item, info) in items.iter().zip(&infos) {
+        template.add(item, info)?;
+    }
+    Ok(Report { lines: template.finish(&package)? })
+}
+
+/// What has been laid out for the archives so far.
+struct Template<'a> {
+    context: &'a Context,
+    request: &'a Request,
+    statements: CardWriter,
+    /// The lines of the IDCAMS commands.
+    definitions: Vec<String>,
+    relfiles: Vec<RestoredRelfile<'a>>,
+    new_names: HashSet<String>,
+}
+
+impl<'a> Template<'a> {
+    fn new(context: &'a Context, request: &'a Request) -> Self {
+        let mut statements = CardWriter::default();
+        statements.open("GIMUNZIP", &[]);
+        Self {
+            context,
+            request,
+            statements,
+            definitions: Vec::new(),
+            relfiles: Vec::new(),
+            new_names: HashSet::new(),
+        }
+    }
+
+    fn add(&mut self, item: &Item, info: &'a ArchiveInfo) -> Result<()> {
         let original = &info.attributes.original;
         let Original::DataSet { name, .. } = original else {
             // With a newname, a path from the package would count as one that the user typed.
-            statements::path_comment(&mut cards, original);
-            statements::arch_def(&mut cards, item, None)?;
-            continue;
+            statements::path_comment(&mut self.statements, original);
+            return statements::arch_def(&mut self.statements, item, None);
         };
-        let new_name = match &request.prefix {
+        let new_name = match &self.request.prefix {
             Some(prefix) => name.with_prefix(prefix)?,
             None => name.clone(),
         };
-        if !new_names.insert(new_name.to_string()) {
+        if !self.new_names.insert(new_name.to_string()) {
             let warning = message!(Duplicate, "more than one archive has the newname {new_name}");
-            context.warn(warning.hint("change all but one of them"));
+            self.context.warn(warning.hint("give each archive a newname of its own"));
         }
-        statements::arch_def(&mut cards, item, Some(new_name.as_str()))?;
-        relfiles.extend(Relfile::of(item, info, &new_name));
-        if request.as_job {
-            definitions.extend(cluster::definition(context, item, info, &new_name)?);
+        statements::arch_def(&mut self.statements, item, Some(new_name.as_str()))?;
+        if let Some(relfile) = RestoredRelfile::of(item, info, &new_name) {
+            self.relfiles.push(relfile);
         }
+        if self.request.as_job {
+            self.definitions.extend(cluster::definition(self.context, item, info, &new_name)?);
+        }
+        Ok(())
     }
-    cards.close("GIMUNZIP");
-    relfile_names::check(context, &package, &relfiles)?;
 
-    if !request.as_job {
-        return Ok(Report { lines: cards.cards().to_vec() });
+    /// The lines of the statements, or of the whole job.
+    fn finish(mut self, package: &Package) -> Result<Vec<String>> {
+        self.statements.close("GIMUNZIP");
+        relfile_names::check(self.context, package, &self.relfiles)?;
+        if !self.request.as_job {
+            return Ok(self.statements.cards().to_vec());
+        }
+        let smpdir =
+            job::smpdir(self.context, self.request.smpdir.as_deref(), package.directory())?;
+        let job = job::RestoreJob {
+            smpdir: &smpdir,
+            checks_hashes: package.index.is_some(),
+            definitions: &self.definitions,
+            statements: self.statements.cards(),
+        };
+        job.lines()
     }
-    let job = job::RestoreJob {
-        smpdir: &job::smpdir(context, request.smpdir.as_deref(), package.directory())?,
-        checks_hashes: package.index.is_some(),
-        definitions: &definitions,
-        statements: cards.cards(),
-    };
-    Ok(Report { lines: job.lines()? })
 }

@@ -22,6 +22,7 @@ pub fn path_comment(cards: &mut CardWriter, original: &Original) {
     }
 }
 
+/// Writes the ARCHDEF that selects `item`, by its archid or else by its name.
 pub fn arch_def(cards: &mut CardWriter, item: &Item, new_name: Option<&str>) -> Result<()> {
     let tag_end = if new_name.is_some() { "" } else { ">" };
     let mut selectors = Vec::new();
@@ -34,12 +35,13 @@ pub fn arch_def(cards: &mut CardWriter, item: &Item, new_name: Option<&str>) -> 
         Err(_) => {}
     }
 
-    let on_one_card = selectors.iter().find_map(|selector| on_one_card(selector));
-    let lines = on_one_card.or_else(|| selectors.iter().find_map(|selector| running_on(selector)));
+    // A selector that fits one card is better than any that has to run on.
+    let fitting = selectors.iter().find_map(|selector| on_one_card(selector));
+    let lines = fitting.or_else(|| selectors.iter().find_map(|selector| running_on(selector)));
     let Some(lines) = lines else {
         return Err(failure!(
             UnsafeName,
-            "its archid and name fit no card, and would start the next one with punctuation"
+            "its archid and name fit no card, and would start the next card with punctuation"
         )
         .within(item.name())
         .hint("gimunzip can restore the package without control statements"));

@@ -1,5 +1,12 @@
 //! Restoring a package.
+//!
+//! [`unzip`] takes a [`Request`] and any control statements. `plan` makes a `Task` of each item that
+//! is wanted: `destination` says where the item goes, and `permit` asks the gate whether it may.
+//! `restore` stages the tasks, and the commit puts them in place. The [`Report`] says what became
+//! of each.
 
+mod destination;
+mod permit;
 mod plan;
 mod restore;
 
@@ -7,7 +14,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use self::plan::Job;
+use self::plan::{Planner, Task};
 use super::gate::{Action, Gate};
 use super::{Context, relfile_names};
 use crate::control::UnzipStatements;
@@ -21,10 +28,31 @@ pub struct Request {
     pub package: PathBuf,
     /// By default, hashes are checked wherever there is an index.
     pub hash: Option<bool>,
-    /// This and `replace` hold wherever an ARCHDEF does not say.
+    /// `prefix` and `replace` apply wherever an ARCHDEF does not say otherwise.
     pub prefix: Option<DataSetName>,
     pub replace: bool,
+    /// Writes `*.bin` files even where text would do.
     pub raw_only: bool,
+}
+
+/// Whether the user wants hashes checked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HashCheck {
+    /// The user did not say, so hashes are checked if the package has an index.
+    IfIndexed,
+    Required,
+    Off,
+}
+
+/// From the answer to `--hash` or `HASH=`, if there is one.
+impl From<Option<bool>> for HashCheck {
+    fn from(answer: Option<bool>) -> Self {
+        match answer {
+            None => Self::IfIndexed,
+            Some(true) => Self::Required,
+            Some(false) => Self::Off,
+        }
+    }
 }
 
 #[derive(Debug, Serialize)]
@@ -57,83 +85,96 @@ pub struct Counts {
 
 /// Restores what `control` asks for, or else everything.
 pub fn unzip(context: &Context, control: Option<&Document>, request: &Request) -> Result<Report> {
-    let (statements, mut problems) = match control {
-        Some(control) => context
-            .statements::<UnzipStatements>(control)
-            .map(|(statements, problems)| (Some(statements), problems))?,
-        None => (None, Problems::default()),
-    };
+    let (statements, mut problems) = read_statements(context, control)?;
+    let statements = statements.as_ref();
     let (package, _lock) = match context.open_package(&request.package) {
         Ok(opened) => opened,
         Err(error) => return Err(problems.ending_with(error)),
     };
-    let hashing = problems
-        .check(check_package(context, &package, request, statements.is_none()))
-        .unwrap_or(Hashing::Skip);
+    let checked = check_package(context, &package, request.hash.into(), statements);
+    let hashing = problems.check(checked).unwrap_or(Hashing::Skip);
 
     let mut gate = Gate::new(context)?;
-    match package.directory() {
-        Some(directory) if package.index.is_some() => {
-            gate.reads(directory, "the package".into())?
-        }
-        None if request.package != Path::new("-") => {
-            gate.reads(&request.package, "the package".into())?;
-        }
-        // Of a directory that only holds archives, the plan names those that it reads.
-        _ => {}
-    }
+    declare_package(&mut gate, &package, &request.package)?;
     gate.lock_store()?;
-    let planner = plan::Planner { context, package: &package, request, hashing };
-    let jobs = planner.plan(&mut gate, statements.as_ref(), &mut problems);
+    let planner = Planner { context, package: &package, request, hashing };
+    let tasks = planner.plan(&mut gate, statements, &mut problems);
     problems.finish()?;
-    relfile_names::check(context, &package, &Vec::from_iter(jobs.iter().filter_map(Job::relfile)))?;
+    let relfiles: Vec<_> = tasks.iter().filter_map(Task::relfile).collect();
+    relfile_names::check(context, &package, &relfiles)?;
     context.checkpoint()?;
 
-    let mut entries: Vec<_> = jobs.iter().map(|job| job.report.clone()).collect();
-    if !context.dry_run {
-        let counts = restore::restore(context, &gate, &jobs, hashing)?;
-        // Restoring merges into a library, and so deletes no member.
-        gate.commit()?;
-        for (entry, counts) in entries.iter_mut().zip(counts) {
-            entry.counts = counts;
-        }
+    if context.dry_run {
+        let entries = tasks.into_iter().map(|task| task.report).collect();
+        return Ok(Report { hashes_checked: false, entries });
     }
-    let hashes_checked =
-        hashing != Hashing::Skip && !context.dry_run && jobs.iter().all(|job| job.item.has_hash());
+    let entries = restore::stage_all(context, &gate, &tasks, hashing)?;
+    // Restoring merges into a library, so the commit has no deleted member to tell of.
+    gate.commit()?;
+    let hashes_checked = hashing != Hashing::Skip && tasks.iter().all(|task| task.item.has_hash());
     Ok(Report { hashes_checked, entries })
+}
+
+fn read_statements(
+    context: &Context,
+    control: Option<&Document>,
+) -> Result<(Option<UnzipStatements>, Problems)> {
+    let Some(control) = control else { return Ok((None, Problems::default())) };
+    let (statements, problems) = context.statements(control)?;
+    Ok((Some(statements), problems))
+}
+
+/// Tells the gate that the package, which the user gave as `path`, is an input.
+fn declare_package(gate: &mut Gate, package: &Package, path: &Path) -> Result<()> {
+    let path = match package.directory() {
+        Some(directory) if package.index.is_some() => directory,
+        // In a directory that only holds archives, the plan declares each archive that it reads.
+        Some(_) => return Ok(()),
+        None if path == Path::new("-") => return Ok(()),
+        None => path,
+    };
+    gate.reads(path, "the package".into())
 }
 
 /// Checks the package as a whole, and decides whether its archives' hashes are to be checked.
 fn check_package(
     context: &Context,
     package: &Package,
-    request: &Request,
-    wants_everything: bool,
+    wanted: HashCheck,
+    statements: Option<&UnzipStatements>,
 ) -> Result<Hashing> {
-    let hashing = match (request.hash, &package.index) {
-        (Some(true), None) => {
-            return Err(package
-                .no_index()
-                .hint("the hashes that HASH=YES asks for are recorded there"));
-        }
-        (None, None) => {
-            context.note(message!(NoHash, "there is no {INDEX}, so no hash is checked"));
-            Hashing::Skip
-        }
-        (Some(false), _) => {
-            context.note_signature(package);
-            Hashing::Skip
-        }
-        (_, Some(_)) => context.check_package_hash(package).map(|_| Hashing::Whole)?,
-    };
-    match package.unlisted() {
-        Some(error) if !error.is_bad_input() => return Err(error),
-        // "Everything" would silently be only a part.
-        Some(unlisted) if wants_everything && hashing != Hashing::Skip => {
-            return Err(unlisted.hint("to restore the listed archives all the same, give control statements or `--hash no`"));
-        }
-        Some(unlisted) => context.tolerate(unlisted),
-        None => {}
+    let hashing = check_index(context, package, wanted)?;
+    let Some(unlisted) = package.unlisted() else { return Ok(hashing) };
+    if !unlisted.is_bad_input() {
+        return Err(unlisted);
     }
+    // No statements ask for everything, and the listed archives are only a part.
+    if statements.is_none() && hashing != Hashing::Skip {
+        return Err(unlisted.hint(
+            "to restore the listed archives all the same, give control statements or `--hash no`",
+        ));
+    }
+    context.tolerate(unlisted);
     Ok(hashing)
+}
+
+fn check_index(context: &Context, package: &Package, wanted: HashCheck) -> Result<Hashing> {
+    match wanted {
+        HashCheck::Off => {
+            context.note_signature(package);
+            Ok(Hashing::Skip)
+        }
+        _ if package.index.is_some() => {
+            context.check_package_hash(package)?;
+            Ok(Hashing::Whole)
+        }
+        HashCheck::Required => {
+            let hint = format!("the hashes that HASH=YES asks for are recorded in {INDEX}");
+            Err(package.no_index().hint(hint))
+        }
+        HashCheck::IfIndexed => {
+            context.note(message!(NoHash, "there is no {INDEX}, so no hash is checked"));
+            Ok(Hashing::Skip)
+        }
+    }
 }

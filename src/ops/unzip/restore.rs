@@ -3,80 +3,70 @@
 use std::io::{BufRead, BufReader};
 use std::sync::Arc;
 
-use super::Counts;
-use super::plan::{Job, RestoreTarget};
-use crate::dataset::Content;
+use super::permit::{RestorePermit, UnixPermit};
+use super::plan::Task;
+use super::{Counts, Restored};
+use crate::dataset::{Content, RecordSink};
 use crate::diagnostic::{Problems, Reporter, Result, message};
 use crate::format::pax::{Entry, Kind, Properties};
 use crate::ops::Context;
-use crate::ops::gate::{DataSetPermit, Gate, Permit};
-use crate::package::{Archive, Hashing, Image, Original, ReadOptions};
+use crate::ops::gate::{DataSetPermit, Gate};
+use crate::package::{Archive, ArchiveInfo, Hashing, Image, Item, Original, ReadOptions};
 use crate::store::unix::TreeWriter;
 use crate::sys;
 use crate::wording::counted;
 
-/// Stages every job.
-pub fn restore(
+/// Stages every task, and gives each one's entry for the report.
+pub fn stage_all(
     context: &Context,
     gate: &Gate,
-    jobs: &[Job],
+    tasks: &[Task],
     hashing: Hashing,
-) -> Result<Vec<Counts>> {
-    context.observer.begin("restoring", jobs.iter().map(|job| job.item.size()).sum());
-    let (restorer, read_options) = (Restorer { context, gate, hashing }, context.read_options());
-    let results = context.threads.share(
-        jobs,
-        |job| job.item.is_large(),
-        |job, threads| restorer.job(job, &ReadOptions { threads, ..read_options.clone() }),
-    );
+) -> Result<Vec<Restored>> {
+    context.observer.begin("restoring", tasks.iter().map(|task| task.item.size()).sum());
+    let read_options = context.read_options();
+    let is_large = |task: &Task| task.item.is_large();
+    let results = context.threads.share(tasks, is_large, |task, threads| {
+        let read_options = ReadOptions { threads, ..read_options.clone() };
+        let restorer = Restorer { context, gate, item: &task.item, hashing, read_options };
+        let counts = restorer.stage(task.info.as_ref(), &task.permit)?;
+        Ok(Restored { counts, ..task.report.clone() })
+    });
     sys::check_interrupt()?;
     Problems::gather(results)
 }
 
+/// Stages one item.
 struct Restorer<'a> {
     context: &'a Context,
     gate: &'a Gate<'a>,
+    item: &'a Item<'a>,
     hashing: Hashing,
+    read_options: ReadOptions,
 }
 
 impl Restorer<'_> {
-    fn job(&self, job: &Job, read_options: &ReadOptions) -> Result<Counts> {
-        let Job { item, info, destination, .. } = job;
+    fn stage(&self, info: Option<&ArchiveInfo>, permit: &RestorePermit) -> Result<Counts> {
+        let Some(info) = info else {
+            let RestorePermit::Unix(permit) = permit else {
+                unreachable!("only an archive can hold a data set")
+            };
+            return self.stage_readme(permit);
+        };
         let on_read = self.context.on_read();
-        let plain_file = Entry::file("", 0, Properties::plain(self.context.now().as_second()));
-        match (destination, info) {
-            (RestoreTarget::DataSet(permit), Some(info)) => {
-                item.read_whole(info, self.hashing, read_options, on_read, |archive| {
-                    self.data_set(job, archive, permit, read_options)
-                })
-            }
-            (RestoreTarget::Unix { permit, .. }, Some(info)) => {
-                item.read_whole(info, self.hashing, read_options, on_read, |archive| {
-                    self.unix(job, permit, |add| {
-                        if matches!(info.attributes.original, Original::Directory(_)) {
-                            return archive.walk(add);
-                        }
-                        let entry = archive.find_image()?.unwrap_or(plain_file);
-                        add(&Entry { path: Vec::new(), ..entry }, archive.data())
-                    })
-                })
-            }
-            (RestoreTarget::Unix { permit, .. }, None) => {
-                item.read_bytes(self.hashing, on_read, |input| {
-                    self.unix(job, permit, |add| add(&plain_file, &mut BufReader::new(input)))
-                })
-            }
-            (RestoreTarget::DataSet(_), None) => unreachable!("only a label tells of a data set"),
-        }
+        self.item.read_whole(
+            info,
+            self.hashing,
+            &self.read_options,
+            on_read,
+            |archive| match permit {
+                RestorePermit::DataSet(permit) => self.stage_data_set(archive, permit),
+                RestorePermit::Unix(permit) => self.stage_unix(archive, permit),
+            },
+        )
     }
 
-    fn data_set(
-        &self,
-        job: &Job,
-        archive: &mut Archive,
-        permit: &DataSetPermit,
-        read_options: &ReadOptions,
-    ) -> Result<Counts> {
+    fn stage_data_set(&self, archive: &mut Archive, permit: &DataSetPermit) -> Result<Counts> {
         let info = archive.info;
         let Image { content, organization, .. } = archive.image()?;
         let written =
@@ -85,61 +75,91 @@ impl Restorer<'_> {
                     draft.write_records(&mut |sink| records.drain_into(sink))
                 }
                 Content::Members(mut members) => {
-                    draft.write_library(&mut *members, read_options.threads, &mut |sink| {
-                        let again = ReadOptions {
-                            budget: read_options.budget.renewed(),
-                            ..read_options.clone()
-                        };
-                        job.item.read(info, self.hashing, &again, Arc::new(|_| ()), |archive| {
-                            archive.unload_records()?.drain_into(sink)
-                        })
+                    let threads = self.read_options.threads;
+                    draft.write_library(&mut *members, threads, &mut |sink| {
+                        self.send_unload(info, sink)
                     })
                 }
             })?;
         Ok(Counts { records: Some(written.tally.records), members: written.members, files: None })
     }
 
-    /// Writes the entries that `produce` passes to the function that it is given.
-    fn unix(
-        &self,
-        job: &Job,
-        permit: &Permit,
-        produce: impl FnOnce(&mut dyn FnMut(&Entry, &mut dyn BufRead) -> Result<()>) -> Result<()>,
-    ) -> Result<Counts> {
-        let mut writer = TreeWriter::new(
-            self.gate.stage(permit)?.path,
-            matches!(job.destination, RestoreTarget::Unix { keeps_ids: true, .. }),
-        );
-        let mut files = 0;
-        produce(&mut |entry, data| {
-            files += u64::from(!matches!(entry.kind, Kind::Directory | Kind::Special));
-            writer.add(entry, data)
-        })?;
-        writer.finish()?;
+    /// Reads the archive a second time, for a library that has to keep its original unload.
+    fn send_unload(&self, info: &ArchiveInfo, sink: &mut dyn RecordSink) -> Result<()> {
+        let budget = self.read_options.budget.renewed();
+        let read_options = ReadOptions { budget, ..self.read_options.clone() };
+        let no_progress = Arc::new(|_| ());
+        self.item.read(info, self.hashing, &read_options, no_progress, |archive| {
+            archive.unload_records()?.drain_into(sink)
+        })
+    }
 
-        let (name, warn) = (job.item.name(), |warning| self.context.warn(warning));
-        if writer.devices > 0 {
-            warn(message!(
+    fn stage_unix(&self, archive: &mut Archive, permit: &UnixPermit) -> Result<Counts> {
+        let mut tree = StagedTree::new(self.gate, permit)?;
+        if let Original::Directory(_) = archive.info.attributes.original {
+            archive.walk(|entry, data| tree.add(entry, data))?;
+        } else {
+            let entry = archive.find_image()?.unwrap_or_else(|| self.plain_file());
+            // The empty path is the destination itself.
+            tree.add(&Entry { path: Vec::new(), ..entry }, archive.data())?;
+        }
+        tree.finish(self.context, self.item.name())
+    }
+
+    fn stage_readme(&self, permit: &UnixPermit) -> Result<Counts> {
+        self.item.read_bytes(self.hashing, self.context.on_read(), |input| {
+            let mut tree = StagedTree::new(self.gate, permit)?;
+            tree.add(&self.plain_file(), &mut BufReader::new(input))?;
+            tree.finish(self.context, self.item.name())
+        })
+    }
+
+    /// The entry for a file that comes with no mode or time of its own.
+    fn plain_file(&self) -> Entry {
+        Entry::file("", 0, Properties::plain(self.context.now().as_second()))
+    }
+}
+
+/// A UNIX file or directory that is being staged.
+struct StagedTree {
+    writer: TreeWriter,
+    files: u64,
+}
+
+impl StagedTree {
+    fn new(gate: &Gate, permit: &UnixPermit) -> Result<Self> {
+        let top = gate.stage(&permit.permit)?.path;
+        Ok(Self { writer: TreeWriter::new(top, permit.preserve_ids), files: 0 })
+    }
+
+    fn add(&mut self, entry: &Entry, data: &mut dyn BufRead) -> Result<()> {
+        if !matches!(entry.kind, Kind::Directory | Kind::Special) {
+            self.files += 1;
+        }
+        self.writer.add(entry, data)
+    }
+
+    /// Warns of whatever in the item called `name` could not be restored as it was packed.
+    fn finish(mut self, context: &Context, name: &str) -> Result<Counts> {
+        self.writer.finish()?;
+        let TreeWriter { devices, not_owned, set_ids, .. } = self.writer;
+        if devices > 0 {
+            let files = counted(devices, "special file");
+            context.warn(message!(
                 Permissions,
-                "{name}: left out {}, since devices and FIFOs are never created",
-                counted(writer.devices, "special file")
+                "{name}: left out {files}, since devices and FIFOs are never created"
             ));
         }
-        if writer.not_owned > 0 {
-            warn(message!(
-                Permissions,
-                "{name}: not permitted to set the owner of {}",
-                counted(writer.not_owned, "file")
-            ));
+        if not_owned > 0 {
+            let files = counted(not_owned, "file");
+            context
+                .warn(message!(Permissions, "{name}: not permitted to set the owner of {files}"));
         }
-        if writer.set_ids > 0 {
-            let warning = message!(
-                Permissions,
-                "{name}: took the set-id bits off {}",
-                counted(writer.set_ids, "file")
-            );
-            warn(warning.hint("preserveid=\"YES\" keeps them, together with the owner"));
+        if set_ids > 0 {
+            let files = counted(set_ids, "file");
+            let warning = message!(Permissions, "{name}: took the set-id bits off {files}");
+            context.warn(warning.hint("preserveid=\"YES\" keeps them, together with the owner"));
         }
-        Ok(Counts { files: Some(files), ..Counts::default() })
+        Ok(Counts { files: Some(self.files), ..Counts::default() })
     }
 }
