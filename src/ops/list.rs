@@ -7,11 +7,14 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::{Context, Partial};
-use crate::dataset::{AttributeSpec, Attributes, Content, Discard, Member};
+use crate::dataset::{self, AttributeSpec, Attributes, Content, Discard, Member, MemberName};
 use crate::diagnostic::{Locate, Problems, Result};
 use crate::format::hash::Hash;
 use crate::format::pax::{Entry, Kind};
-use crate::package::{ArchiveInfo, Envelope, Hashing, Item, Opened, Original, ReadOptions, Stored};
+use crate::package::{
+    ArchiveInfo, Envelope, FileAttributes, Hashing, Item, Opened, Original, PlainFile, ReadOptions,
+    Stored,
+};
 use crate::parallel::Threads;
 
 #[derive(Debug, Default, Serialize)]
@@ -84,14 +87,13 @@ impl From<&Entry> for ListedFile {
             Kind::HardLink(link) => ("hardlink", Some(link)),
             Kind::Special => ("special", None),
         };
+        let modified = jiff::Timestamp::from_second(entry.properties.modified).ok();
         Self {
             path: if entry.path.is_empty() { ".".to_owned() } else { entry.name().into_owned() },
             kind,
             size: entry.size(),
             mode: format!("{:04o}", entry.properties.mode),
-            modified: jiff::Timestamp::from_second(entry.properties.modified)
-                .ok()
-                .map(|time| time.to_string()),
+            modified: modified.map(|time| time.to_string()),
             link: link.map(|link| String::from_utf8_lossy(link).into_owned()),
         }
     }
@@ -99,15 +101,18 @@ impl From<&Entry> for ListedFile {
 
 /// Every name of `members`, in the order of a directory.
 pub fn list_members<'a>(members: impl IntoIterator<Item = &'a Member>) -> Vec<ListedMember> {
-    let mut entries: Vec<_> = members
-        .into_iter()
-        .flat_map(|member| member.entries().map(|entry| (entry, member.name())))
-        .collect();
+    let mut entries = Vec::new();
+    for member in members {
+        entries.extend(member.entries().map(|entry| (entry, member.name())));
+    }
     entries.sort_by_key(|(entry, _)| entry.name);
-    let listed = entries.into_iter().map(|(entry, main)| ListedMember {
-        name: entry.name.to_string(),
-        alias_of: (main != entry.name).then(|| main.to_string()),
-        ispf: entry.user_data.statistics().map(|statistics| Ispf {
+    entries.into_iter().map(|(entry, main_name)| ListedMember::new(entry, main_name)).collect()
+}
+
+impl ListedMember {
+    /// `entry` is an alias unless it has the member's `main_name`.
+    fn new(entry: &dataset::Entry, main_name: MemberName) -> Self {
+        let ispf = entry.user_data.statistics().map(|statistics| Ispf {
             version: statistics.version,
             level: statistics.level,
             created: statistics.created.to_string(),
@@ -116,60 +121,84 @@ pub fn list_members<'a>(members: impl IntoIterator<Item = &'a Member>) -> Vec<Li
             initial: statistics.initial,
             modified: statistics.modified,
             user: statistics.user,
-        }),
-        user_data: hex::encode_upper(entry.user_data.bytes()),
-    });
-    listed.collect()
+        });
+        Self {
+            name: entry.name.to_string(),
+            alias_of: (main_name != entry.name).then(|| main_name.to_string()),
+            ispf,
+            user_data: hex::encode_upper(entry.user_data.bytes()),
+        }
+    }
 }
 
 /// The attributes under the keys of a sidecar, with numbers as numbers.
 pub fn attribute_map(attributes: &Attributes) -> Map<String, Value> {
     let spec = AttributeSpec::from(attributes);
-    let value = |key, text: String| {
-        text.parse::<u64>()
-            .ok()
-            .filter(|_| !spec.placement.contains_key(key))
-            .map_or_else(|| text.into(), Value::from)
-    };
-    spec.pairs().into_iter().map(|(key, text)| (key.to_owned(), value(key, text))).collect()
+    let mut map = Map::new();
+    for (key, text) in spec.pairs() {
+        // A volume or a class is a name, even if it is all digits.
+        let is_name = spec.placement.contains_key(key);
+        let value = match text.parse::<u64>() {
+            Ok(number) if !is_name => Value::from(number),
+            _ => Value::from(text),
+        };
+        map.insert(key.to_owned(), value);
+    }
+    map
 }
 
-/// Lists every entry, even if some can't be read. `deep` adds members and files.
-pub fn list(context: &Context, path: &Path, deep: bool) -> Result<Partial<Report>> {
+fn unix_attribute_map(dsntype: &str) -> Map<String, Value> {
+    Map::from_iter([("dsorg".into(), "UFS".into()), ("dsntype".into(), dsntype.into())])
+}
+
+/// Lists every entry, even if some can't be read. `with_contents` adds members and files.
+pub fn list(context: &Context, path: &Path, with_contents: bool) -> Result<Partial<Report>> {
     let mut problems = Problems::default();
     let (opened, _lock) = context.open_archive(path)?;
     let package = match opened {
         Opened::Plain(files) => {
-            let files = Some(files.iter().map(|file| ListedFile::from(&file.entry)).collect());
-            return Ok(Partial { report: Report { files, ..Report::default() }, problems });
+            let report = Report { files: Some(list_files(&files)), ..Report::default() };
+            return Ok(Partial { report, problems });
         }
         other => other.into_readable().in_file(path)?,
     };
-    // Its members are all that there is to say of an XMIT file or an unload.
-    let deep = deep || package.bare_format.is_some();
-    let read_options = ReadOptions { threads: Threads::ONE, ..context.read_options() };
-    let items = package.items()?;
-    let described = context.threads.map(&items, |item| {
-        let mut listed = from_index(item);
-        let result = describe(item, &mut listed, deep, &read_options);
-        (listed, result)
-    });
-    let entries = described.into_iter().map(|(listed, result)| {
-        problems.check(result);
-        listed
-    });
-    let beside = package.beside.iter().map(|file| ListedFile::from(&file.entry)).collect();
-    let mut report = Report { entries: entries.collect(), beside, ..Report::default() };
-    if let Some(index) = package.index.clone() {
-        report = Report {
-            description: index.description,
-            date: index.date,
-            time: index.time,
-            package_hash: index.hash,
-            ..report
-        };
+    // The members are all that there is to say of an XMIT file or an unload.
+    let with_contents = with_contents || package.bare_format.is_some();
+    let entries = list_items(context, &package.items()?, with_contents, &mut problems);
+
+    let mut report = Report { entries, beside: list_files(&package.beside), ..Report::default() };
+    if let Some(index) = &package.index {
+        report.description = index.description.clone();
+        report.date = index.date.clone();
+        report.time = index.time.clone();
+        report.package_hash = index.hash;
     }
     Ok(Partial { report, problems })
+}
+
+fn list_files(files: &[PlainFile]) -> Vec<ListedFile> {
+    files.iter().map(|file| ListedFile::from(&file.entry)).collect()
+}
+
+/// An item that can't be read is listed with as much as is known, and adds to `problems`.
+fn list_items(
+    context: &Context,
+    items: &[Item],
+    with_contents: bool,
+    problems: &mut Problems,
+) -> Vec<Listed> {
+    let read_options = ReadOptions { threads: Threads::ONE, ..context.read_options() };
+    let described = context.threads.map(items, |item| {
+        let mut listed = from_index(item);
+        let result = describe(item, &mut listed, with_contents, &read_options);
+        (listed, result)
+    });
+    let mut entries = Vec::new();
+    for (listed, result) in described {
+        problems.check(result);
+        entries.push(listed);
+    }
+    entries
 }
 
 fn from_index(item: &Item) -> Listed {
@@ -193,34 +222,37 @@ fn from_index(item: &Item) -> Listed {
 fn describe(
     item: &Item,
     listed: &mut Listed,
-    deep: bool,
+    with_contents: bool,
     read_options: &ReadOptions,
 ) -> Result<()> {
-    listed.stored.size = listed.stored.size.or(Some(item.blob()?.len()));
+    let size = item.blob()?.len();
+    listed.stored.size.get_or_insert(size);
     if !item.is_archive() {
         return Ok(());
     }
     let info = item.info(read_options)?;
-    let (original, file_type) = (&info.attributes.original, info.attributes.file_type);
+    let FileAttributes { original, file_type, description, .. } = &info.attributes;
     listed.original_name = info.original_name().map(str::to_owned);
     listed.summary = Some(original.summary());
-    listed.file_type = listed.file_type.take().or(file_type.map(|file_type| file_type.to_string()));
-    listed.description = listed.description.take().or(info.attributes.description.clone());
-    let unix = |dsntype: &str| {
-        [("dsorg", "UFS"), ("dsntype", dsntype)]
-            .into_iter()
-            .map(|(key, value)| (key.into(), value.into()))
-            .collect()
-    };
+    if listed.file_type.is_none() {
+        listed.file_type = file_type.map(|file_type| file_type.to_string());
+    }
+    if listed.description.is_none() {
+        listed.description = description.clone();
+    }
     listed.attributes = match original {
         Original::DataSet { attributes, .. } => attribute_map(attributes),
-        Original::File(_) => unix("FILE"),
-        Original::Directory(_) => unix("DIR"),
+        Original::File(_) => unix_attribute_map("FILE"),
+        Original::Directory(_) => unix_attribute_map("DIR"),
     };
-    if deep { look_inside(item, &info, listed, read_options) } else { Ok(()) }
+    if with_contents {
+        add_contents(item, &info, listed, read_options)?;
+    }
+    Ok(())
 }
 
-fn look_inside(
+/// Adds the members of a library, or the files of a directory.
+fn add_contents(
     item: &Item,
     info: &ArchiveInfo,
     listed: &mut Listed,
@@ -241,10 +273,12 @@ fn look_inside(
             });
         }
         match archive.image_with_members()?.content {
-            // The directory comes first in an unload, so it takes none of the members' data.
+            // The directory comes first in an unload, so listing it reads no member's data.
             Content::Members(mut members) => {
                 listed.members = Some(list_members(members.directory()));
-                while reads_to_end && members.next_member()?.is_some() {}
+                if reads_to_end {
+                    while members.next_member()?.is_some() {}
+                }
             }
             Content::Records(mut records) if reads_to_end => records.drain_into(&mut Discard)?,
             Content::Records(_) => {}

@@ -1,75 +1,25 @@
 //! Getting one thing out of a package.
+//!
+//! `select` turns the name that the user typed into a `Selection`: an item, and perhaps a member or
+//! a file in it. [`cat`] reads that, and writes it to an [`Output`], which puts it into a [`Form`].
 
+mod output;
 mod select;
 
-use std::io::{BufRead, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use self::select::{Selected, nothing_named, select};
+pub use self::output::{Form, Output};
+use self::select::{Selected, Selection, nothing_named, select};
 use super::Context;
-use super::readable::{LineWriter, copy_as_text};
-use crate::dataset::{CodePage, Content, MemberName, Organization, RecordSink};
-use crate::diagnostic::{Failure, Locate, Reporter, Result, bail, failure};
-use crate::format::framing::{FrameWriter, Framing};
+use crate::dataset::{Content, MemberName};
+use crate::diagnostic::{Failure, Locate, Result, bail, failure};
 use crate::format::pax::Kind;
-use crate::format::stream;
 use crate::package::{
-    Archive, ArchiveInfo, FILE_ATTRIBUTES, Hashing, INDEX, Image, Item, Opened, Original, PlainFile,
+    Archive, ArchiveInfo, FILE_ATTRIBUTES, Hashing, INDEX, Image, Item, Opened, Original, Package,
+    PlainFile,
 };
 use crate::wording::did_you_mean;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
-    Text,
-    /// Records as a store's `*.bin` holds them, or a file's bytes.
-    Binary,
-    /// The bytes of the records end to end, or a file's bytes.
-    Bytes,
-    /// The data file of the archive, not interpreted at all.
-    Image,
-}
-
-/// Where the output goes, and in what form.
-pub struct Output<'a> {
-    pub context: &'a Context,
-    pub form: Form,
-    pub stream: &'a mut dyn Write,
-}
-
-impl Output<'_> {
-    /// Writes the records that `produce` sends.
-    pub fn records(
-        &mut self,
-        organization: Organization,
-        codepage: CodePage,
-        produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>,
-    ) -> Result<()> {
-        if self.form != Form::Text {
-            let framing = match self.form {
-                Form::Bytes => Framing::Stream,
-                _ => Framing::raw(organization.shape()),
-            };
-            return produce(&mut FrameWriter::new(&mut *self.stream, framing));
-        }
-        let mut lines = LineWriter::new(self.stream, codepage, organization.shape());
-        produce(&mut lines)?;
-        lines.finish().into_iter().for_each(|warning| self.context.warn(warning));
-        Ok(())
-    }
-
-    fn bytes(&mut self, input: &mut dyn BufRead) -> Result<()> {
-        match self.form {
-            Form::Text => copy_as_text(input, self.context.store.codepage, self.stream),
-            _ => Ok(stream::copy(input, self.stream).map(drop)?),
-        }
-    }
-
-    fn markup(&mut self, bytes: &[u8], readable: impl FnOnce() -> Result<String>) -> Result<()> {
-        let bytes = if self.form == Form::Text { &readable()?.into_bytes() } else { bytes };
-        Ok(self.stream.write_all(bytes)?)
-    }
-}
 
 /// Writes `wanted`, which is `ITEM` or `ITEM(PART)`, or else the only item. With `check_hashes`,
 /// nothing is written from a damaged archive.
@@ -91,68 +41,83 @@ pub fn cat(
     {
         return output.markup(&index.bytes, || index.readable());
     }
-    let (item, part) = match select(context, &package, wanted)? {
-        Selected::Item(item, part) => (*item, part),
+    let selection = match select(context, &package, wanted)? {
+        Selected::Item(selection) => selection,
         Selected::Beside(path) => return cat_plain(&package.beside, &path, output),
     };
-    let wanted = wanted.unwrap_or(item.name());
     if check_hashes {
         package.check_hash()?;
-        item.read_bytes(Hashing::Whole, Arc::new(|_| ()), |_| Ok(()))?;
+        selection.item.read_bytes(Hashing::Whole, Arc::new(|_| ()), |_| Ok(()))?;
     }
+    let wanted = wanted.unwrap_or(selection.item.name());
+    cat_item(&package, &selection, wanted, output)
+}
+
+/// `wanted` is what hints call the item.
+fn cat_item(
+    package: &Package,
+    selection: &Selection,
+    wanted: &str,
+    output: &mut Output,
+) -> Result<()> {
+    let Selection { ref item, part } = *selection;
+    let name = item.name();
     if !item.is_archive() {
         if part.is_some() {
-            bail!(WrongKind, "{} is a plain file, with nothing in it to name", item.name());
+            bail!(WrongKind, "{name} is a plain file, with nothing in it to name");
         }
-        return output.bytes(&mut item.blob()?.buffered());
+        return output.file(&mut item.blob()?.buffered());
     }
-    if package.bare_format.is_some()
-        && (output.form == Form::Image || part == Some(FILE_ATTRIBUTES))
-    {
+    let needs_archive = output.form == Form::Image || part == Some(FILE_ATTRIBUTES);
+    if needs_archive && package.bare_format.is_some() {
         bail!(
             WrongKind,
-            "{} is no archive, so it has neither an image nor {FILE_ATTRIBUTES}",
-            item.name()
+            "{name} is not an archive, so it has neither an image nor {FILE_ATTRIBUTES}"
         );
     }
-    let info = item.info(&context.read_options());
     if output.form == Form::Image && part.is_none() {
-        return cat_image(&item, info, output);
+        return cat_image(item, output);
     }
-    let info = info?;
-    let read = |read: &mut dyn FnMut(&mut Archive) -> Result<Option<String>>| {
-        item.read(&info, Hashing::Skip, &context.read_options(), Arc::new(|_| ()), read)
-    };
+    cat_archive(item, part, wanted, output)
+}
+
+fn cat_archive(item: &Item, part: Option<&str>, wanted: &str, output: &mut Output) -> Result<()> {
+    let context = output.context;
+    let info = item.info(&context.read_options())?;
     match (&info.attributes.original, part) {
         (_, Some(FILE_ATTRIBUTES)) => {
             let (_, bytes) = item.info_and_bytes(&context.read_options())?;
             output.markup(&bytes, || ArchiveInfo::readable(&bytes))
         }
-        (Original::Directory(name), None) => Err(failure!(WrongKind, "{name} is a directory")
-            .hint(format!(
+        (Original::Directory(name), None) => {
+            let hint = format!(
                 "name a file in it, as in '{wanted}(bin/tool)'; `gimzip list --members` shows them"
-            ))),
-        (Original::Directory(_), Some(part)) => {
-            match read(&mut |archive| cat_tree_file(archive, part, output))? {
-                Some(first_name) => {
-                    read(&mut |archive| cat_tree_file(archive, &first_name, output)).map(drop)
-                }
-                None => Ok(()),
-            }
+            );
+            Err(failure!(WrongKind, "{name} is a directory").hint(hint))
         }
-        (Original::File(_), None) => read(&mut |archive| {
-            archive.find_image().and_then(|_| output.bytes(archive.data())).map(|()| None)
-        })
-        .map(drop),
+        (Original::Directory(_), Some(path)) => cat_tree_file(item, &info, path, output),
+        (Original::File(_), None) => read(context, item, &info, |archive| {
+            archive.find_image()?;
+            output.file(archive.data())
+        }),
         (original, Some(_)) if !info.has_members() => {
             bail!(WrongKind, "{} is {}, which has no members", original.name(), original.kind())
         }
         (_, member) => {
             let member = member.map(str::parse).transpose()?;
-            read(&mut |archive| cat_data_set(archive, member, wanted, output).map(|()| None))
-                .map(drop)
+            read(context, item, &info, |archive| cat_data_set(archive, member, wanted, output))
         }
     }
+}
+
+/// Reads an archive with no check of its hash, which comes before any output if it is wanted.
+fn read<T>(
+    context: &Context,
+    item: &Item,
+    info: &ArchiveInfo,
+    read: impl FnOnce(&mut Archive) -> Result<T>,
+) -> Result<T> {
+    item.read(info, Hashing::Skip, &context.read_options(), Arc::new(|_| ()), read)
 }
 
 fn cat_data_set(
@@ -181,27 +146,47 @@ fn cat_data_set(
     }
 }
 
-/// If the file is a hard link, whose data has gone by, this gives the name that has the data.
-fn cat_tree_file(
-    archive: &mut Archive,
-    wanted: &str,
-    output: &mut Output,
-) -> Result<Option<String>> {
+fn cat_tree_file(item: &Item, info: &ArchiveInfo, path: &str, output: &mut Output) -> Result<()> {
+    let context = output.context;
+    let found = read(context, item, info, |archive| search_tree(archive, path, output))?;
+    if let TreeFile::HardLinkTo(first_name) = found {
+        read(context, item, info, |archive| search_tree(archive, &first_name, output))?;
+    }
+    Ok(())
+}
+
+/// What one pass through a directory's archive did for the file that was wanted.
+enum TreeFile {
+    Written,
+    /// The file's data has gone by under this other name.
+    HardLinkTo(String),
+}
+
+fn search_tree(archive: &mut Archive, wanted: &str, output: &mut Output) -> Result<TreeFile> {
     let wanted = wanted.trim_start_matches("./");
-    let (mut found, mut near) = (None, None);
+    let mut found = None;
+    let mut suggestion = None;
     archive.walk(|entry, data| {
         let name = entry.name();
+        if name != wanted {
+            if suggestion.is_none() {
+                suggestion = did_you_mean(wanted, [&name]);
+            }
+            return Ok(());
+        }
         match &entry.kind {
-            _ if name != wanted => near = near.take().or_else(|| did_you_mean(wanted, [&name])),
-            Kind::File { .. } => found = output.bytes(data).map(|()| Some(None))?,
+            Kind::File { .. } => {
+                output.file(data)?;
+                found = Some(TreeFile::Written);
+            }
             Kind::HardLink(first) => {
-                found = Some(Some(String::from_utf8_lossy(first).into_owned()))
+                found = Some(TreeFile::HardLinkTo(String::from_utf8_lossy(first).into_owned()));
             }
             other => return Err(not_a_file(wanted, other)),
         }
         Ok(())
     })?;
-    found.ok_or_else(|| failure!(NotFound, "there is no file `{wanted}`").maybe_hint(near))
+    found.ok_or_else(|| failure!(NotFound, "there is no file `{wanted}`").maybe_hint(suggestion))
 }
 
 fn not_a_file(name: &str, kind: &Kind) -> Failure {
@@ -213,29 +198,31 @@ fn not_a_file(name: &str, kind: &Kind) -> Failure {
     }
 }
 
+/// Writes a file of an archive that is not part of any package.
 fn cat_plain(files: &[PlainFile], wanted: &str, output: &mut Output) -> Result<()> {
-    let named = |wanted: &str| {
-        files.iter().find(|file| {
-            file.entry.name().trim_start_matches("./") == wanted.trim_start_matches("./")
-        })
+    let Some(mut file) = find_plain(files, wanted) else {
+        let suggestion = did_you_mean(wanted, files.iter().map(|file| file.entry.name()));
+        return Err(failure!(NotFound, "the archive has no file `{wanted}`").maybe_hint(suggestion));
     };
-    let missing = || {
-        failure!(NotFound, "the archive has no file `{wanted}`")
-            .maybe_hint(did_you_mean(wanted, files.iter().map(|file| file.entry.name())))
-    };
-    let mut file = named(wanted).ok_or_else(missing)?;
     if let Kind::HardLink(first) = &file.entry.kind {
-        file = named(&String::from_utf8_lossy(first)).unwrap_or(file);
+        file = find_plain(files, &String::from_utf8_lossy(first)).unwrap_or(file);
     }
     match &file.entry.kind {
-        Kind::File { .. } => output.bytes(&mut file.blob.buffered()),
+        Kind::File { .. } => output.file(&mut file.blob.buffered()),
         other => Err(not_a_file(wanted, other)),
     }
 }
 
-/// Works even where GIMFAF.XML can't be understood, since that is when it is needed.
-fn cat_image(item: &Item, info: Result<ArchiveInfo>, output: &mut Output) -> Result<()> {
-    if let Ok(Original::Directory(name)) = info.map(|info| info.attributes.original) {
+fn find_plain<'f>(files: &'f [PlainFile], path: &str) -> Option<&'f PlainFile> {
+    let path = path.trim_start_matches("./");
+    files.iter().find(|file| file.entry.name().trim_start_matches("./") == path)
+}
+
+/// Works even where GIMFAF.XML can't be understood, since that is when the image is needed.
+fn cat_image(item: &Item, output: &mut Output) -> Result<()> {
+    if let Ok(info) = item.info(&output.context.read_options())
+        && let Original::Directory(name) = info.attributes.original
+    {
         return Err(failure!(WrongKind, "{name} is a directory, which has files and no image")
             .hint("--binary gives one of its files as it is"));
     }

@@ -10,21 +10,28 @@ use crate::format::pax::{self, Kind};
 use crate::format::stream;
 use crate::ops::Context;
 use crate::ops::readable::{LineWriter, copy_as_text};
-use crate::package::{ArchiveInfo, Envelope, Hashing, Image, Item, Original, ReadOptions};
+use crate::package::{Archive, ArchiveInfo, Envelope, Hashing, Image, Item, Original, ReadOptions};
 
 pub const ARCHID: &str = "archid";
 pub const ORIGINAL_NAME: &str = "original name";
+/// The name of the part that is an entry's own data, and not a member or a file in it.
+pub const OWN_DATA: &str = "";
 
 /// Attributes by name. Times, owners and space are left out, since they say nothing of content.
-/// Each of 500,000 members has a few, which is why this is no map.
+/// A library may have 500,000 members with a few facts each, so this is a slice and not a map.
 #[derive(Default)]
 pub struct Facts(Box<[(&'static str, Box<str>)]>);
 
 impl Facts {
-    /// Those of `facts` that have a value.
+    /// Keeps the facts that have a value.
     pub fn of<const N: usize>(facts: [(&'static str, Option<String>); N]) -> Self {
-        let mut present = Vec::with_capacity(facts.iter().filter(|fact| fact.1.is_some()).count());
-        present.extend(facts.into_iter().filter_map(|(name, value)| Some((name, value?.into()))));
+        let count = facts.iter().filter(|(_, value)| value.is_some()).count();
+        let mut present = Vec::with_capacity(count);
+        for (name, value) in facts {
+            if let Some(value) = value {
+                present.push((name, value.into()));
+            }
+        }
         Self(present.into())
     }
 
@@ -37,24 +44,33 @@ impl Facts {
     }
 }
 
-pub struct Snapshot<'a> {
+pub struct Digest<'a> {
     item: &'a Item<'a>,
+    /// `None` for a README.
     info: Option<ArchiveInfo>,
     pub facts: Facts,
-    /// By member name or path. The empty name is the entry's own data.
-    pub parts: BTreeMap<String, Part>,
+    /// By member name or path, or under [`OWN_DATA`].
+    pub parts: BTreeMap<String, PartDigest>,
 }
 
+/// A member, a file of a directory, or an entry's own data.
 #[derive(Default)]
-pub struct Part {
+pub struct PartDigest {
     pub facts: Facts,
-    /// The hash and the size of its data, if it has any.
-    pub content: Option<(Hash, u64)>,
+    /// `None` for what has no data, such as an alias or a directory.
+    pub checksum: Option<Checksum>,
 }
 
-impl Part {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Checksum {
+    hash: Hash,
+    /// About the bytes that the data takes as text.
+    size: u64,
+}
+
+impl PartDigest {
     pub fn size(&self) -> u64 {
-        self.content.map_or(0, |(_, size)| size)
+        self.checksum.map_or(0, |checksum| checksum.size)
     }
 }
 
@@ -65,61 +81,61 @@ enum Data<'a> {
     Bytes(&'a mut dyn BufRead),
 }
 
-impl<'a> Snapshot<'a> {
-    pub fn take(context: &Context, item: &'a Item, read_options: &ReadOptions) -> Result<Self> {
-        let info = item.is_archive().then(|| item.info(read_options)).transpose()?;
-        let (entry, attributes) = (&item.entry, info.as_ref().map(|info| &info.attributes));
-        let unnumbered =
-            || entry.stored.name.base_name().split_once('.').map_or(item.name(), |(_, id)| id);
-        let original_name =
-            info.as_ref().map_or_else(|| Some(unnumbered()), ArchiveInfo::original_name);
-        let facts = [
-            (ARCHID, entry.archid.clone()),
-            (ORIGINAL_NAME, original_name.map(str::to_owned)),
-            (
-                "type",
-                entry
-                    .file_type
-                    .or(attributes.and_then(|attributes| attributes.file_type))
-                    .map(|file_type| file_type.to_string()),
-            ),
-            (
-                "description",
-                entry
-                    .description
-                    .clone()
-                    .or(attributes.and_then(|attributes| attributes.description.clone())),
-            ),
-            ("attributes", attributes.map(|attributes| attributes.original.summary())),
-            (
-                "folder",
-                Some(entry.stored.name.folder().to_owned())
-                    .filter(|folder| !folder.is_empty() && !folder.starts_with("SMP")),
-            ),
-        ];
-        let mut snapshot = Self { item, info, facts: Facts::of(facts), parts: BTreeMap::new() };
-        let mut parts = BTreeMap::new();
-        snapshot.visit(context, read_options, &mut |name, facts, data| {
-            let part: &mut Part = parts.entry(name).or_default();
+/// Takes the name, the facts and the data of each part.
+type Visitor<'v> = dyn FnMut(String, Facts, Data) -> Result<()> + 'v;
+
+impl Data<'_> {
+    fn checksum(self) -> Result<Option<Checksum>> {
+        match self {
+            Self::None => Ok(None),
+            Self::Records(_, produce) => {
+                let mut hasher = RecordHasher::default();
+                produce(&mut hasher)?;
+                let (hash, tally) = hasher.finish();
+                Ok(Some(Checksum { hash, size: tally.bytes + tally.records }))
+            }
+            Self::Bytes(input) => {
+                let mut hasher = Hasher::default();
+                stream::copy(input, &mut hasher)?;
+                Ok(Some(Checksum { hash: hasher.hash(), size: hasher.size() }))
+            }
+        }
+    }
+
+    /// `None` if the data is not text.
+    fn text(self, codepage: CodePage) -> Result<Option<String>> {
+        let mut bytes = Vec::new();
+        let is_text = match self {
+            Self::None => false,
+            Self::Records(shape, produce) => {
+                let mut lines = LineWriter::new(&mut bytes, codepage, shape);
+                produce(&mut lines)?;
+                let warning = lines.finish();
+                warning.is_none()
+            }
+            Self::Bytes(input) => {
+                copy_as_text(input, codepage, &mut bytes)?;
+                !bytes.contains(&0)
+            }
+        };
+        Ok(if is_text { String::from_utf8(bytes).ok() } else { None })
+    }
+}
+
+impl<'a> Digest<'a> {
+    pub fn of(context: &Context, item: &'a Item, read_options: &ReadOptions) -> Result<Self> {
+        let info = if item.is_archive() { Some(item.info(read_options)?) } else { None };
+        let facts = entry_facts(item, info.as_ref());
+        let mut parts: BTreeMap<String, PartDigest> = BTreeMap::new();
+        visit(context, item, info.as_ref(), read_options, &mut |name, facts, data| {
+            let part = parts.entry(name).or_default();
             part.facts = facts;
-            match data {
-                Data::None => {}
-                Data::Records(_, produce) => {
-                    let mut hasher = RecordHasher::default();
-                    produce(&mut hasher)?;
-                    let (hash, tally) = hasher.finish();
-                    part.content = Some((hash, tally.bytes + tally.records));
-                }
-                Data::Bytes(input) => {
-                    let mut hasher = Hasher::default();
-                    stream::copy(input, &mut hasher)?;
-                    part.content = Some((hasher.hash(), hasher.size()));
-                }
+            if let Some(checksum) = data.checksum()? {
+                part.checksum = Some(checksum);
             }
             Ok(())
         })?;
-        snapshot.parts = parts;
-        Ok(snapshot)
+        Ok(Self { item, info, facts, parts })
     }
 
     pub fn title(&self) -> &str {
@@ -132,7 +148,7 @@ impl<'a> Snapshot<'a> {
         !matches!(envelope, Some(Envelope::Bare { .. })) || self.facts.get(fact).is_some()
     }
 
-    /// The text of those of the `wanted` parts that are text.
+    /// Reads the entry again, and gives the text of each `wanted` part that is text.
     pub fn texts(
         &self,
         context: &Context,
@@ -142,85 +158,109 @@ impl<'a> Snapshot<'a> {
         if wanted.is_empty() {
             return Ok(texts);
         }
-        let codepage: CodePage = context
-            .codepage
-            .or(self.info.as_ref().and_then(ArchiveInfo::codepage))
-            .unwrap_or_default();
-        self.visit(context, &context.read_options(), &mut |name, _, data| {
-            let mut bytes = Vec::new();
-            let is_text = match data {
-                Data::Records(shape, produce) if wanted.contains(name.as_str()) => {
-                    let mut lines = LineWriter::new(&mut bytes, codepage, shape);
-                    produce(&mut lines).map(|()| lines.finish().is_none())?
-                }
-                Data::Bytes(input) if wanted.contains(name.as_str()) => {
-                    copy_as_text(input, codepage, &mut bytes).map(|()| !bytes.contains(&0))?
-                }
-                _ => false,
-            };
-            texts
-                .extend(String::from_utf8(bytes).ok().filter(|_| is_text).map(|text| (name, text)));
+        let info = self.info.as_ref();
+        let codepage =
+            context.codepage.or(info.and_then(ArchiveInfo::codepage)).unwrap_or_default();
+        visit(context, self.item, info, &context.read_options(), &mut |name, _, data| {
+            if wanted.contains(name.as_str())
+                && let Some(text) = data.text(codepage)?
+            {
+                texts.insert(name, text);
+            }
             Ok(())
         })?;
         Ok(texts)
     }
+}
 
-    /// Passes each part to `see`. A member comes twice: its facts are whole only after its data.
-    fn visit(
-        &self,
-        context: &Context,
-        read_options: &ReadOptions,
-        see: &mut dyn FnMut(String, Facts, Data) -> Result<()>,
-    ) -> Result<()> {
-        let Some(info) = &self.info else {
-            return self.item.read_bytes(Hashing::Whole, context.on_read(), |input| {
-                see(String::new(), Facts::default(), Data::Bytes(&mut BufReader::new(input)))
-            });
+/// Passes each part of the item to `visitor`.
+fn visit(
+    context: &Context,
+    item: &Item,
+    info: Option<&ArchiveInfo>,
+    read_options: &ReadOptions,
+    visitor: &mut Visitor,
+) -> Result<()> {
+    let Some(info) = info else {
+        return item.read_bytes(Hashing::Whole, context.on_read(), |input| {
+            visitor(OWN_DATA.to_owned(), Facts::default(), Data::Bytes(&mut BufReader::new(input)))
+        });
+    };
+    item.read_whole(info, Hashing::Whole, read_options, context.on_read(), |archive| {
+        match info.attributes.original {
+            Original::Directory(_) => visit_directory(archive, visitor),
+            Original::File(_) => visit_file(archive, visitor),
+            Original::DataSet { .. } => visit_data_set(archive, visitor),
+        }
+    })
+}
+
+fn visit_directory(archive: &mut Archive, visitor: &mut Visitor) -> Result<()> {
+    archive.walk(|entry, input| {
+        let data = match entry.kind {
+            Kind::File { .. } => Data::Bytes(input),
+            _ => Data::None,
         };
-        self.item.read_whole(info, Hashing::Whole, read_options, context.on_read(), |archive| {
-            match info.attributes.original {
-                Original::Directory(_) => archive.walk(|entry, data| {
-                    let data = if matches!(entry.kind, Kind::File { .. }) {
-                        Data::Bytes(data)
-                    } else {
-                        Data::None
-                    };
-                    see(entry.name().into_owned(), file_facts(entry), data)
-                }),
-                Original::File(_) => {
-                    let facts = archive.find_image()?.as_ref().map(file_facts).unwrap_or_default();
-                    see(String::new(), facts, Data::Bytes(archive.data()))
-                }
-                Original::DataSet { .. } => match archive.image_with_members()? {
-                    Image { content: Content::Records(mut records), organization, .. } => see(
-                        String::new(),
-                        Facts::default(),
-                        Data::Records(organization.shape(), &mut |sink| records.drain_into(sink)),
-                    ),
-                    Image { content: Content::Members(mut members), organization, .. } => {
-                        while let Some(index) = members.next_member()? {
-                            let main = members.directory()[index].name();
-                            see(
-                                main.to_string(),
-                                Facts::default(),
-                                Data::Records(organization.shape(), &mut |sink| {
-                                    members.drain_member(sink)
-                                }),
-                            )?;
-                            for entry in members.directory()[index].entries() {
-                                let alias_of = (entry.name != main).then(|| main.to_string());
-                                see(
-                                    entry.name.to_string(),
-                                    member_facts(entry, alias_of),
-                                    Data::None,
-                                )?;
-                            }
-                        }
-                        Ok(())
-                    }
-                },
-            }
-        })
+        visitor(entry.name().into_owned(), file_facts(entry), data)
+    })
+}
+
+fn visit_file(archive: &mut Archive, visitor: &mut Visitor) -> Result<()> {
+    let facts = archive.find_image()?.as_ref().map(file_facts).unwrap_or_default();
+    visitor(OWN_DATA.to_owned(), facts, Data::Bytes(archive.data()))
+}
+
+/// A member is visited twice, since its facts are whole only once its data has been read.
+fn visit_data_set(archive: &mut Archive, visitor: &mut Visitor) -> Result<()> {
+    let Image { content, organization, .. } = archive.image_with_members()?;
+    let shape = organization.shape();
+    let mut members = match content {
+        Content::Members(members) => members,
+        Content::Records(mut records) => {
+            let data = Data::Records(shape, &mut |sink| records.drain_into(sink));
+            return visitor(OWN_DATA.to_owned(), Facts::default(), data);
+        }
+    };
+    while let Some(index) = members.next_member()? {
+        let main_name = members.directory()[index].name();
+        let data = Data::Records(shape, &mut |sink| members.drain_member(sink));
+        visitor(main_name.to_string(), Facts::default(), data)?;
+        for entry in members.directory()[index].entries() {
+            let alias_of = (entry.name != main_name).then(|| main_name.to_string());
+            visitor(entry.name.to_string(), member_facts(entry, alias_of), Data::None)?;
+        }
+    }
+    Ok(())
+}
+
+/// Where the index and GIMFAF.XML both have a fact, the index counts.
+fn entry_facts(item: &Item, info: Option<&ArchiveInfo>) -> Facts {
+    let entry = &item.entry;
+    let attributes = info.map(|info| &info.attributes);
+    let original_name = match info {
+        Some(info) => info.original_name(),
+        None => Some(name_without_number(item)),
+    };
+    let file_type = entry.file_type.or_else(|| attributes?.file_type);
+    let description = entry.description.clone().or_else(|| attributes?.description.clone());
+    // A folder such as SMPRELF only repeats the type.
+    let folder = entry.stored.name.folder();
+    let is_chosen_folder = !folder.is_empty() && !folder.starts_with("SMP");
+    Facts::of([
+        (ARCHID, entry.archid.clone()),
+        (ORIGINAL_NAME, original_name.map(str::to_owned)),
+        ("type", file_type.map(|file_type| file_type.to_string())),
+        ("description", description),
+        ("attributes", attributes.map(|attributes| attributes.original.summary())),
+        ("folder", is_chosen_folder.then(|| folder.to_owned())),
+    ])
+}
+
+/// A README has no original name, so what follows the number in its file's name stands in.
+fn name_without_number<'i>(item: &'i Item) -> &'i str {
+    match item.entry.stored.name.base_name().split_once('.') {
+        Some((_number, id)) => id,
+        None => item.name(),
     }
 }
 
@@ -237,21 +277,18 @@ fn file_facts(entry: &pax::Entry) -> Facts {
 }
 
 fn member_facts(entry: &Entry, alias_of: Option<String>) -> Facts {
-    let (user_data, statistics) = (&entry.user_data, entry.user_data.statistics());
+    let user_data = &entry.user_data;
+    let statistics = user_data.statistics();
+    let version = statistics
+        .as_ref()
+        .map(|statistics| format!("{:02}.{:02}", statistics.version, statistics.level));
     let is_opaque = statistics.is_none() && !user_data.bytes().is_empty();
+    let blocks = user_data.blocks();
     Facts::of([
         ("alias of", alias_of),
-        (
-            "ISPF version",
-            statistics
-                .as_ref()
-                .map(|statistics| format!("{:02}.{:02}", statistics.version, statistics.level)),
-        ),
+        ("ISPF version", version),
         ("ISPF user", statistics.map(|statistics| statistics.user)),
         ("user data", is_opaque.then(|| hex::encode_upper(user_data.bytes()))),
-        (
-            "TTR blocks",
-            (!user_data.blocks().is_empty()).then(|| format!("{:?}", user_data.blocks())),
-        ),
+        ("TTR blocks", (!blocks.is_empty()).then(|| format!("{blocks:?}"))),
     ])
 }

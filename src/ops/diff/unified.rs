@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use crate::format::text::escape::on_one_line;
 
-/// After this, the diff is still right but may not be the shortest.
-const PATIENCE: Duration = Duration::from_secs(2);
+/// How long to search for the shortest diff. One that is cut short is longer, but still right.
+const TIME_LIMIT: Duration = Duration::from_secs(2);
 
 /// `None` if the texts read the same.
 pub fn diff(title: &str, old: &str, new: &str) -> Option<String> {
@@ -14,7 +14,7 @@ pub fn diff(title: &str, old: &str, new: &str) -> Option<String> {
         return None;
     }
     let title = on_one_line(title);
-    let diff = similar::TextDiff::configure().timeout(PATIENCE).diff_lines(&old, &new);
+    let diff = similar::TextDiff::configure().timeout(TIME_LIMIT).diff_lines(&old, &new);
     Some(diff.unified_diff().header(&format!("a/{title}"), &format!("b/{title}")).to_string())
 }
 

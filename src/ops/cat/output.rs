@@ -1,0 +1,78 @@
+//! Writing records and files in the form that the user asked for.
+
+use std::io::{BufRead, Write};
+
+use crate::dataset::{CodePage, Organization, RecordSink};
+use crate::diagnostic::{Reporter, Result};
+use crate::format::framing::{FrameWriter, Framing};
+use crate::format::stream;
+use crate::ops::Context;
+use crate::ops::readable::{LineWriter, copy_as_text};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Text,
+    /// Records as a store's `*.bin` holds them, or a file's bytes.
+    Binary,
+    /// The bytes of the records end to end, or a file's bytes.
+    Bytes,
+    /// The data file of the archive, not interpreted at all.
+    Image,
+}
+
+/// Where the output goes, and in what form.
+pub struct Output<'a> {
+    pub context: &'a Context,
+    pub form: Form,
+    pub stream: &'a mut dyn Write,
+}
+
+impl Output<'_> {
+    /// Writes the records that `produce` sends.
+    pub fn records(
+        &mut self,
+        organization: Organization,
+        codepage: CodePage,
+        produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>,
+    ) -> Result<()> {
+        let framing = match self.form {
+            Form::Text => return self.lines(organization, codepage, produce),
+            Form::Bytes => Framing::Stream,
+            Form::Binary | Form::Image => Framing::raw(organization.shape()),
+        };
+        produce(&mut FrameWriter::new(&mut *self.stream, framing))
+    }
+
+    fn lines(
+        &mut self,
+        organization: Organization,
+        codepage: CodePage,
+        produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>,
+    ) -> Result<()> {
+        let mut lines = LineWriter::new(self.stream, codepage, organization.shape());
+        produce(&mut lines)?;
+        if let Some(warning) = lines.finish() {
+            self.context.warn(warning);
+        }
+        Ok(())
+    }
+
+    /// Writes a UNIX file or a README.
+    pub(super) fn file(&mut self, input: &mut dyn BufRead) -> Result<()> {
+        if self.form == Form::Text {
+            return copy_as_text(input, self.context.store.codepage, self.stream);
+        }
+        stream::copy(input, self.stream)?;
+        Ok(())
+    }
+
+    /// Writes GIMPAF.XML or GIMFAF.XML: as text what `readable` gives, and otherwise its `bytes`.
+    pub(super) fn markup(
+        &mut self,
+        bytes: &[u8],
+        readable: impl FnOnce() -> Result<String>,
+    ) -> Result<()> {
+        let bytes = if self.form == Form::Text { &readable()?.into_bytes() } else { bytes };
+        Ok(self.stream.write_all(bytes)?)
+    }
+}

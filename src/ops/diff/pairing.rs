@@ -1,0 +1,58 @@
+//! Finding which entry of the new package stands for which entry of the old.
+
+use std::collections::{HashMap, VecDeque};
+
+use super::digest::{ARCHID, Digest, ORIGINAL_NAME};
+
+/// An entry that was added has no `old`, and one that was removed has no `new`.
+pub struct Pair<'a> {
+    pub old: Option<Digest<'a>>,
+    pub new: Option<Digest<'a>>,
+}
+
+/// Matches entries by archid, and the rest by original name. The names of archives would not do,
+/// since they hold numbers and times.
+pub fn pair_up<'a>(old: Vec<Digest<'a>>, new: Vec<Digest<'a>>) -> Vec<Pair<'a>> {
+    let mut pairs: Vec<_> = old.into_iter().map(|old| Pair { old: Some(old), new: None }).collect();
+    let mut unmatched: Vec<_> = new.into_iter().map(Some).collect();
+    match_by(ARCHID, &mut pairs, &mut unmatched);
+    match_by(ORIGINAL_NAME, &mut pairs, &mut unmatched);
+    for new in unmatched.into_iter().flatten() {
+        pairs.push(Pair { old: None, new: Some(new) });
+    }
+    pairs
+}
+
+/// Gives each pair that lacks a new entry the first of `unmatched` that agrees on `fact`.
+fn match_by<'a>(fact: &str, pairs: &mut [Pair<'a>], unmatched: &mut [Option<Digest<'a>>]) {
+    let mut positions: HashMap<String, VecDeque<usize>> = HashMap::new();
+    for (position, new) in unmatched.iter().enumerate() {
+        if let Some(new) = new
+            && let Some(value) = new.facts.get(fact)
+        {
+            positions.entry(value.to_owned()).or_default().push_back(position);
+        }
+    }
+    for pair in pairs {
+        if let Pair { old: Some(old), new: None } = pair
+            && let Some(value) = old.facts.get(fact)
+            && let Some(position) = positions.get_mut(value).and_then(VecDeque::pop_front)
+        {
+            pair.new = unmatched[position].take();
+        }
+    }
+}
+
+/// Like [`pair_up`], where one side is an XMIT file or an unload. Such a file stands for one data
+/// set, and says nothing of a package's others. `None` if that data set has no partner.
+pub fn pair_with_data_set<'a>(
+    mut old: Vec<Digest<'a>>,
+    mut new: Vec<Digest<'a>>,
+) -> Option<Vec<Pair<'a>>> {
+    if old.len() == 1 && new.len() == 1 {
+        return Some(vec![Pair { old: old.pop(), new: new.pop() }]);
+    }
+    let mut pairs = pair_up(old, new);
+    pairs.retain(|pair| pair.old.is_some() && pair.new.is_some());
+    if pairs.is_empty() { None } else { Some(pairs) }
+}
