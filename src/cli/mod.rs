@@ -11,7 +11,7 @@ mod options;
 mod page;
 mod session;
 mod stdout;
-pub mod tectia_percon;
+mod tectia_percon;
 
 use std::process::ExitCode;
 use std::sync::Arc;

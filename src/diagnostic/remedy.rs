@@ -5,4 +5,20 @@
 pub enum Remedy {
     /// Give values to these JCL symbols.
     SetSymbols(Vec<String>),
+    /// Allow records that are too long to be cut.
+    TruncateRecords,
+    /// Have records that are too short filled out.
+    PadRecords,
+    /// Have the last record of a raw file filled out.
+    PadLastRecord,
+    /// Import the good files of a folder, and leave out the bad ones.
+    SkipBadFiles,
+    /// Import a file as bytes that have no records.
+    ImportAsBytes,
+    /// Import a file that has no lines in a format other than text.
+    ImportAsRaw,
+    /// Export records that are not text in a format other than text.
+    ExportAsRaw,
+    /// Fetch a file from the host again, in a format that marks where each record ends.
+    TransferWithBoundaries,
 }

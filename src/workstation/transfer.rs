@@ -1,13 +1,13 @@
-//! How data moves between a file and a data set.
+//! The settings for moving data between a file and a data set.
 //!
-//! [`Transfer`] is the one model. Plain flags fill it directly; [`Advice`] (Tectia) and
-//! [`FileLink`] (BS2000 PERCON) only translate their spellings and defaults into it, so the code
-//! that moves the data knows of neither.
+//! [`Transfer`] is the one model, however the user spelled the settings. Where a message has to use
+//! that spelling, whoever fills in the transfer supplies the words.
 
-use crate::cli::tectia_percon::FileLink;
+use std::fmt::Debug;
+use std::rc::Rc;
 
-use crate::dataset::{AttributeSpec, DataSetName, Reference, Volume, keywords};
-use crate::diagnostic::Message;
+use crate::dataset::{AttributeSpec, DataSetName, Organization, Reference, Volume, keywords};
+use crate::diagnostic::{Message, Result};
 use crate::format::framing::Framing;
 use crate::format::text::Encoding;
 
@@ -36,9 +36,14 @@ impl Format {
             Self::Text | Self::Xmit | Self::Unload => None,
         }
     }
+
+    /// Whether a file in this format holds a whole data set, with its attributes and members.
+    pub fn holds_data_set(self) -> bool {
+        matches!(self, Self::Xmit | Self::Unload)
+    }
 }
 
-/// A data set or member, and the way to get at it.
+/// A data set or member, and the settings for reading or writing it.
 #[derive(Clone, Debug)]
 pub struct Endpoint {
     pub reference: Reference,
@@ -50,8 +55,7 @@ pub struct Transfer {
     pub attributes: AttributeSpec,
     pub like: Option<Like>,
     pub defaults: Defaults,
-    /// Applied once it is known what the catalog says of the data set.
-    pub file_link: Option<FileLink>,
+    pub deferred: Option<Rc<dyn DeferredSettings>>,
     pub format: Option<Format>,
     pub conversion: Conversion,
     /// `None` for the rules of the store's own text files.
@@ -65,72 +69,130 @@ pub struct Transfer {
     pub volume: Option<Volume>,
     /// By default an old data set stays as it is, and a new one is cataloged.
     pub disposition: Option<Disposition>,
+    pub hints: Hints,
+    /// Doubts about the settings, which are reported when the transfer starts.
     pub warnings: Vec<Message>,
 }
 
-/// A data set whose attributes are copied.
+impl Transfer {
+    /// Whether the user gave a setting that only text can have: an encoding, or rules for lines.
+    pub fn describes_text(&self) -> bool {
+        self.conversion.file.is_some() || self.lines.is_some()
+    }
+}
+
+/// Settings whose meaning depends on the data set that is written.
+pub trait DeferredSettings: Debug {
+    /// Fills in `transfer`, now that the data set has been looked up.
+    fn apply(&self, destination: DestinationFacts, transfer: &mut Transfer) -> Result<()>;
+}
+
+/// What [`DeferredSettings`] are told of the data set that is written.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DestinationFacts {
+    /// `None` if the data set is new.
+    pub existing: Option<Organization>,
+    /// The data set is a KSDS whose records all have the greatest length. A cluster's attributes do
+    /// not show whether its records are fixed.
+    pub is_fixed_ksds: bool,
+    /// The transfer writes one or more members.
+    pub writes_members: bool,
+}
+
+/// Advice on changing a setting, in the spelling that the user gave the settings in.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Hints {
+    /// How to give [`Transfer::volume`].
+    pub give_volume: Option<&'static str>,
+    /// How to set [`LineRules::keeps_trailing_blanks`].
+    pub keep_trailing_blanks: Option<&'static str>,
+    /// How to make CR LF the [`LineRules::end`].
+    pub end_lines_with_cr_lf: Option<&'static str>,
+}
+
+/// A model: a data set whose attributes are copied.
 #[derive(Clone, Debug)]
 pub struct Like {
     pub name: DataSetName,
-    /// Only RECFM, LRECL and BLKSIZE are, and the model must be sequential unless a type is given.
-    pub only_layout: bool,
+    pub copies: Copied,
 }
 
-/// What holds where nothing else says.
+/// Which attributes are taken from a model.
+#[derive(Clone, Debug)]
+pub enum Copied {
+    All,
+    /// RECFM, LRECL and BLKSIZE.
+    Layout {
+        /// The error if the model is not sequential and no organization is given.
+        if_not_sequential: Message,
+    },
+}
+
+/// The attributes that a new data set gets where nothing else gives them.
 #[derive(Clone, Debug)]
 pub struct Defaults {
-    /// With no `recfm` here, it goes by the format of the file.
+    /// With no `recfm` here, the format of the file decides it.
     pub attributes: AttributeSpec,
     pub variable_lrecl: u16,
     pub cluster_lrecl: Option<u16>,
-    /// A PDS was asked for without directory blocks, so a new data set is sequential.
-    pub pds_needs_directory: bool,
-    /// A key does not make a cluster of a data set whose type is not given.
-    pub ignores_stray_key: bool,
+    /// If set, a new data set that gets no members is sequential whatever was asked for, and this
+    /// is the warning.
+    pub sequential_without_members: Option<Message>,
+    /// If set, a key is dropped unless a cluster was asked for, and this is the warning. Otherwise
+    /// a key makes the data set a KSDS.
+    pub key_needs_cluster: Option<Message>,
+}
+
+impl Defaults {
+    /// The greatest LRECL whose variable records fit in a block.
+    const VARIABLE_LRECL: u16 = 32_756;
 }
 
 impl Default for Defaults {
     fn default() -> Self {
         Self {
             attributes: AttributeSpec::default(),
-            variable_lrecl: 32_756,
+            variable_lrecl: Self::VARIABLE_LRECL,
             cluster_lrecl: None,
-            pds_needs_directory: false,
-            ignores_stray_key: false,
+            sequential_without_members: None,
+            key_needs_cluster: None,
         }
     }
 }
 
+/// How the characters of the file become those of the records, and back.
 #[derive(Clone, Debug, Default)]
 pub struct Conversion {
-    pub method: Method,
-    /// Of the file. By default UTF-8, or what a byte-order mark says.
+    pub method: ConversionMethod,
+    /// The encoding of the file. By default UTF-8, or what a byte-order mark says.
     pub file: Option<Encoding>,
-    /// Of the records, where that is not the data set's EBCDIC code page.
+    /// The encoding of the records, where that is not the data set's EBCDIC code page.
     pub records: Option<Encoding>,
     /// Formats other than text are converted too, record by record.
     pub includes_framed: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Method {
+pub enum ConversionMethod {
+    /// Text is decoded from one encoding, and encoded in the other.
     #[default]
     Encodings,
-    /// The file has the very bytes of the records.
-    None,
-    /// Through the first translate table that is found under one of these names.
+    /// The file has the same bytes as the records.
+    Verbatim,
+    /// Bytes go through the first translate table that is found under one of these names.
     Table(Vec<String>),
 }
 
-/// Lines as a transfer program makes and takes them.
+/// How a file transfer program makes records of lines, and lines of records.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LineRules {
     pub end: &'static str,
-    /// Coming in, a carriage return is data, and not the end of a record.
+    /// On import, a carriage return is data, and not the end of a record.
     pub keeps_returns: bool,
-    /// Whether ASA control characters stand for line ends, coming in and going out.
-    pub asa_in: bool,
-    pub asa_out: bool,
+    /// On import, line ends become ASA control characters if the data set has those.
+    pub reads_asa: bool,
+    /// On export, ASA control characters become line ends.
+    pub writes_asa: bool,
     pub keeps_trailing_blanks: bool,
 }
 
@@ -138,26 +200,35 @@ pub struct LineRules {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Fitting {
     pub truncates: bool,
-    /// What fills out a short record that is not text. With `None` it is an error.
+    /// The byte that fills out a short record that is not text. Without one, that is an error.
     pub pad: Option<u8>,
     /// A stream is cut into records of the greatest length, even where they are variable.
     pub cuts_streams: bool,
     /// Every record of a cluster is made this long.
     pub fixed: Option<u16>,
-    /// A limit below the data set's own.
+    /// A limit on the length of records, below the data set's own.
     pub longest: Option<u16>,
 }
 
-/// What is done about records that the data set already has.
+/// How the data set is opened for writing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Mode {
-    pub method: Arrangement,
-    /// Whether the data set must exist, or must not.
-    pub must_exist: Option<bool>,
-    /// A data set that is made here gets a write restriction.
+    pub arrangement: Arrangement,
+    pub existence: Existence,
+    /// A data set that the transfer makes gets a write restriction.
     pub makes_read_only: bool,
 }
 
+/// Whether the data set has to be there before the transfer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Existence {
+    #[default]
+    Either,
+    MustExist,
+    MustBeNew,
+}
+
+/// How new records are put together with those that the data set has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Arrangement {
     #[default]
@@ -167,8 +238,14 @@ pub enum Arrangement {
     Update,
     /// Records come in any order, and take their places by key among the old ones.
     Insert,
-    /// Likewise, in place of the old ones.
+    /// Records come in any order, are sorted by key, and replace the old ones.
     Sort,
+}
+
+impl Arrangement {
+    pub fn reads_old_records(self) -> bool {
+        matches!(self, Self::Append | Self::Update | Self::Insert)
+    }
 }
 
 keywords! {

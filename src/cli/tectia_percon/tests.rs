@@ -1,17 +1,18 @@
-use super::advice_table::{PARAMETERS, SHORTCUTS};
-use super::*;
+use super::tectia::names::{PARAMETERS, SHORTCUTS, Shortcut};
+use super::{Advice, FileLink};
 use crate::diagnostic::{Code, Result};
 use crate::testing::property;
+use crate::workstation::transfer::{DeferredSettings, DestinationFacts, Transfer};
 
 fn advice(parameters: &str) -> Result<Transfer> {
     let mut advice = Advice::new(jiff::civil::date(2026, 1, 1));
     advice.take(parameters)?;
-    Ok(advice.finish(false))
+    Ok(advice.finish(None))
 }
 
 fn linked(text: &str) -> Result<(String, Transfer)> {
     let mut transfer = Transfer::default();
-    text.parse::<FileLink>()?.apply(None, false, &mut transfer)?;
+    text.parse::<FileLink>()?.apply(DestinationFacts::default(), &mut transfer)?;
     Ok((transfer.attributes.resolve()?.organization.to_string(), transfer))
 }
 
@@ -36,9 +37,9 @@ fn every_spelling_of_a_parameter_means_the_same_and_is_in_the_manual() {
             assert!(manual.contains(&format!("`{word}`")), "{word} is not in the manual");
         }
     }
-    for (words, name, value) in SHORTCUTS {
+    for Shortcut { words, name, value } in SHORTCUTS {
         let same = |a: &str, b: String| {
-            assert_eq!(format!("{:?}", advice(a).unwrap()), format!("{:?}", advice(&b).unwrap()))
+            assert_eq!(format!("{:?}", advice(a).unwrap()), format!("{:?}", advice(&b).unwrap()));
         };
         for word in *words {
             same(&word.to_lowercase(), format!("{name}={value}"));
@@ -61,7 +62,8 @@ fn what_needs_a_host_is_refused_by_name() {
     ];
     for (parameters, name) in cases {
         let error = advice(parameters).unwrap_err();
-        assert!(error.code() == Code::Unsupported && error.to_string().contains(name), "{error}");
+        assert!(error.to_string().contains(name), "{error}");
+        assert_eq!(error.into_messages()[0].code, Code::Unsupported, "{parameters}");
     }
 }
 

@@ -5,12 +5,11 @@ use std::fs;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use super::endpoint::locate;
 use super::reinterpret;
 use crate::dataset::{AttributeSpec, DataSetName};
-use crate::diagnostic::{Locate, Reporter, Result, bail, failure, message};
-use crate::format::text::Encoding;
+use crate::diagnostic::{Locate, Reporter, Result, bail, message};
 use crate::ops::Context;
-use crate::ops::ds::locate;
 use crate::ops::gate::{Gate, Proposal};
 use crate::ops::list::attribute_map;
 use crate::store::{AttributeOwner, DataSet, Qualifiers, SiteAttributes};
@@ -22,7 +21,7 @@ const ENCODING: &str = "encoding";
 pub struct Request {
     pub set: Vec<(String, String)>,
     pub delete: Vec<String>,
-    /// Only these are reported, if there are any.
+    /// The attributes to report. If this is empty, all are reported.
     pub show: Vec<String>,
 }
 
@@ -34,11 +33,11 @@ pub struct Report {
 }
 
 impl Request {
-    pub fn changes(&self) -> bool {
+    pub fn has_changes(&self) -> bool {
         !self.set.is_empty() || !self.delete.is_empty()
     }
 
-    /// Applies the changes whose names are not those of a data set's own attributes.
+    /// Applies the changes to site attributes, which are all but the data set's own.
     fn edit_site(
         &self,
         context: &Context,
@@ -54,10 +53,10 @@ impl Request {
             }
             site.set(name, value, owner)?;
         }
-        self.delete
-            .iter()
-            .filter(|name| own_key(name).is_none())
-            .try_for_each(|name| site.delete(name))
+        for name in self.delete.iter().filter(|name| own_key(name).is_none()) {
+            site.delete(name)?;
+        }
+        Ok(())
     }
 
     fn report(
@@ -66,25 +65,28 @@ impl Request {
         mut attributes: Map<String, Value>,
         site: &SiteAttributes,
     ) -> Result<Report> {
-        let mut shown: Map<_, _> =
-            site.iter().map(|(name, value)| (name.to_owned(), value.into())).collect();
-        if !self.show.is_empty() {
-            attributes.retain(|key, _| self.show.iter().any(|name| name.eq_ignore_ascii_case(key)));
-            let others =
-                self.show.iter().filter(|wanted| !attributes.contains_key(&wanted.to_lowercase()));
-            let value = |wanted: &String| {
-                site.get(wanted)
-                    .ok_or_else(|| failure!(NotFound, "{name} has no attribute `{wanted}`"))
+        let mut shown = Map::new();
+        if self.show.is_empty() {
+            for (key, value) in site.iter() {
+                shown.insert(key.to_owned(), value.into());
+            }
+            return Ok(Report { name, attributes, site: shown });
+        }
+        attributes.retain(|key, _| self.show.iter().any(|wanted| wanted.eq_ignore_ascii_case(key)));
+        for wanted in &self.show {
+            if attributes.contains_key(&wanted.to_lowercase()) {
+                continue;
+            }
+            let Some(value) = site.get(wanted) else {
+                bail!(NotFound, "{name} has no attribute `{wanted}`");
             };
-            shown = others
-                .map(|wanted| Ok((wanted.clone(), value(wanted)?.into())))
-                .collect::<Result<_>>()?;
+            shown.insert(wanted.clone(), value.into());
         }
         Ok(Report { name, attributes, site: shown })
     }
 }
 
-/// The key of the sidecar that `name` is, if it is one.
+/// The key in the sidecar, if `name` is one of a data set's own attributes, such as `lrecl`.
 fn own_key(name: &str) -> Option<&'static str> {
     AttributeSpec::keys().chain([ENCODING]).find(|key| key.eq_ignore_ascii_case(name))
 }
@@ -95,7 +97,7 @@ pub fn of_qualifier(
     request: &Request,
 ) -> Result<Report> {
     let name = format!("{qualifier}.**");
-    if !request.changes() {
+    if !request.has_changes() {
         let _lock = context.lock_to_read()?;
         context.store.check_exists()?;
         return request.report(name, Map::new(), &Qualifiers::read(&context.store)?.get(qualifier));
@@ -116,21 +118,21 @@ pub fn of_qualifier(
     Ok(report)
 }
 
-pub fn of_data_set(context: &Context, named: &Endpoint, request: &Request) -> Result<Report> {
-    if named.reference.member.is_some() {
+pub fn of_data_set(context: &Context, endpoint: &Endpoint, request: &Request) -> Result<Report> {
+    if endpoint.reference.member.is_some() {
         bail!(
             WrongKind,
             "attributes belong to the data set {}, not to one of its members",
-            named.reference.name
+            endpoint.reference.name
         );
     }
-    if !request.changes() {
+    if !request.has_changes() {
         let _lock = context.lock_to_read()?;
-        let data_set = context.find(&locate(context, named)?)?;
-        return report(request, &data_set, data_set.site());
+        let data_set = context.find(&locate(context, endpoint)?)?;
+        return report_data_set(request, &data_set, data_set.site());
     }
     let mut gate = Gate::for_store(context)?;
-    let address = locate(context, named)?;
+    let address = locate(context, endpoint)?;
     let target = gate.target(&address)?;
     let before = target.existing.clone().ok_or_else(|| context.not_found(&address))?;
     let mut site = target.site.clone();
@@ -141,7 +143,7 @@ pub fn of_data_set(context: &Context, named: &Endpoint, request: &Request) -> Re
     request.edit_site(context, &mut site, owner).within(|| &address)?;
     let after = edited(before.clone(), request).within(|| &address)?;
     let effect = reinterpret::check(context, &before, &after).within(|| &address)?;
-    let report = report(request, &after, &site)?;
+    let report = report_data_set(request, &after, &site)?;
 
     let proposal = Proposal::new(target, effect, after.attributes().clone());
     let permit = gate.admit(Proposal { encoding: after.format().encoding, site, ..proposal })?;
@@ -150,7 +152,7 @@ pub fn of_data_set(context: &Context, named: &Endpoint, request: &Request) -> Re
     Ok(report)
 }
 
-fn report(request: &Request, data_set: &DataSet, site: &SiteAttributes) -> Result<Report> {
+fn report_data_set(request: &Request, data_set: &DataSet, site: &SiteAttributes) -> Result<Report> {
     let mut attributes = attribute_map(data_set.attributes());
     if let Some(encoding) = data_set.format().encoding {
         attributes.insert(ENCODING.to_owned(), encoding.to_string().into());
@@ -161,16 +163,14 @@ fn report(request: &Request, data_set: &DataSet, site: &SiteAttributes) -> Resul
 /// The data set with its own attributes changed.
 fn edited(data_set: DataSet, request: &Request) -> Result<DataSet> {
     let deleted: Vec<_> = request.delete.iter().filter_map(|name| own_key(name)).collect();
-    let (mut kept, mut given) = (AttributeSpec::default(), AttributeSpec::default());
-    let mut encoding: Option<Encoding> =
-        data_set.format().encoding.filter(|_| !deleted.contains(&ENCODING));
-    for (key, value) in AttributeSpec::from(data_set.attributes())
-        .pairs()
-        .into_iter()
-        .filter(|(key, _)| !deleted.contains(key))
-    {
-        kept.set(key, &value)?;
+    let mut kept = AttributeSpec::default();
+    for (key, value) in AttributeSpec::from(data_set.attributes()).pairs() {
+        if !deleted.contains(&key) {
+            kept.set(key, &value)?;
+        }
     }
+    let mut encoding = if deleted.contains(&ENCODING) { None } else { data_set.format().encoding };
+    let mut given = AttributeSpec::default();
     for (name, value) in &request.set {
         match own_key(name) {
             Some(ENCODING) => encoding = Some(value.parse()?),

@@ -1,16 +1,16 @@
 //! Showing the records of a data set or member.
 
-use super::open;
+use super::endpoint::{open, source_codepage};
 use crate::diagnostic::Result;
 use crate::ops::cat::Output;
 use crate::workstation::transfer::Endpoint;
 
-pub fn cat(named: &Endpoint, output: &mut Output) -> Result<()> {
+pub fn cat(endpoint: &Endpoint, output: &mut Output) -> Result<()> {
     let context = output.context;
     let _lock = context.lock_to_read()?;
-    let data_set = open(context, named)?;
-    let codepage = named.transfer.attributes.codepage.unwrap_or(data_set.format().codepage);
+    let data_set = open(context, endpoint)?;
+    let codepage = source_codepage(&endpoint.transfer, &data_set);
     output.records(data_set.organization(), codepage, |sink| {
-        data_set.send(named.reference.member, sink)
+        data_set.send(endpoint.reference.member, sink)
     })
 }

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
+use super::endpoint::locate;
 use crate::dataset::MemberName;
 use crate::diagnostic::{Locate, Problems, Reporter, Result, message};
 use crate::ops::Context;
-use crate::ops::ds::locate;
 use crate::ops::gate::{Effect, Gate, Proposal};
 use crate::store::Address;
 use crate::wording::listing;
@@ -18,17 +18,18 @@ pub struct Report {
     pub deleted: Vec<String>,
 }
 
-/// Deletes all of `names` or none. A member takes its aliases with it; an alias goes alone.
-pub fn delete(context: &Context, names: &[Endpoint]) -> Result<Report> {
+/// Deletes all of `endpoints` or none. A member takes its aliases with it; an alias goes alone.
+pub fn delete(context: &Context, endpoints: &[Endpoint]) -> Result<Report> {
     let mut gate = Gate::for_store(context)?;
     let mut wanted: BTreeMap<Address, Vec<Option<MemberName>>> = BTreeMap::new();
-    for named in names {
-        wanted.entry(locate(context, named)?).or_default().push(named.reference.member);
+    for endpoint in endpoints {
+        wanted.entry(locate(context, endpoint)?).or_default().push(endpoint.reference.member);
     }
     let mut problems = Problems::default();
     for (address, members) in wanted {
         // If the data set is named once without a member, all of it goes.
-        problems.check(match members.into_iter().collect() {
+        let members: Option<BTreeSet<_>> = members.into_iter().collect();
+        problems.check(match members {
             Some(members) => delete_members(context, &mut gate, &address, &members),
             None => gate.delete(&address),
         });
@@ -48,9 +49,11 @@ fn delete_members(
     let permit =
         gate.admit(Proposal::new(target, Effect::Overwrite, data_set.attributes().clone()))?;
     let library = data_set.library()?;
-    let found = Problems::gather_until_full(names.iter().map(|&name| library.find(name)));
+    let lookups = names.iter().map(|&name| library.find(name));
+    let found = Problems::gather_until_full(lookups).within(|| address)?;
+    // The aliases that are deleted without having been named.
     let mut aliases = Vec::new();
-    for (&name, stored) in names.iter().zip(found.within(|| address)?) {
+    for (&name, stored) in names.iter().zip(found) {
         let member = &stored.member;
         if member.name() == name && !member.main.is_alias {
             let own = member.aliases.iter().map(|alias| alias.name);

@@ -14,46 +14,70 @@ use crate::wording::listing;
 
 #[derive(Debug, Serialize)]
 pub struct Report {
-    pub data_sets: Vec<Listed>,
+    pub data_sets: Vec<ListedDataSet>,
 }
 
 #[derive(Debug, Serialize)]
-pub struct Listed {
+pub struct ListedDataSet {
     pub name: String,
-    /// Only for an uncataloged data set.
+    /// `None` if the data set is cataloged.
     pub volume: Option<String>,
     pub summary: String,
     pub attributes: Map<String, Value>,
     pub members: Option<Vec<ListedMember>>,
 }
 
+/// Which libraries are listed with their members.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Depth {
+    /// Only a library that is named in full, or whose pattern ends in a pattern for members.
+    DataSets,
+    /// Every library.
+    Members,
+}
+
 /// One of the patterns that the user gave.
 struct Selection {
     data_sets: Pattern,
-    /// If it selects members, and not only data sets.
+    /// `None` if no members are to be listed.
     members: Option<Pattern>,
 }
 
-/// Lists what any of `patterns` matches, or with none, everything. A pattern may end in one for
-/// members. Those are listed then, for a library that is named in full, and if `deep` is set.
-pub fn list(context: &Context, patterns: &[String], deep: bool) -> Result<Partial<Report>> {
+impl Selection {
+    fn new(text: &str, depth: Depth) -> Self {
+        let (name, mut members) = Reference::split(text);
+        let data_sets = Pattern::new(name);
+        if depth == Depth::Members || data_sets.is_literal() {
+            members.get_or_insert("*");
+        }
+        Self { data_sets, members: members.map(Pattern::new) }
+    }
+
+    fn matches(&self, address: &Address) -> bool {
+        self.data_sets.matches(address.name.as_str())
+    }
+}
+
+/// Lists what any of `patterns` matches, or everything if there are none.
+pub fn list(context: &Context, patterns: &[String], depth: Depth) -> Result<Partial<Report>> {
     let _lock = context.lock_to_read()?;
     let survey = context.store.survey()?;
     let present: HashSet<_> = survey.addresses.iter().map(|address| &address.name).collect();
-    let everything = ["**".to_owned()];
     let mut problems = Problems::default();
     let mut selections = Vec::new();
-    for text in if patterns.is_empty() { &everything } else { patterns } {
-        let (name, members) = Reference::split(text);
-        let data_sets = Pattern::new(name);
-        if data_sets.is_literal() {
+    for text in patterns {
+        let selection = Selection::new(text, depth);
+        if selection.data_sets.is_literal() {
+            let (name, _) = Reference::split(text);
             let name: DataSetName = name.parse()?;
             if !present.contains(&name) {
                 problems.add(context.not_found(&Address::from(name)));
             }
         }
-        let members = members.or((deep || data_sets.is_literal()).then_some("*"));
-        selections.push(Selection { data_sets, members: members.map(Pattern::new) });
+        selections.push(selection);
+    }
+    if selections.is_empty() {
+        selections.push(Selection::new("**", depth));
     }
     if selections.iter().any(|selection| !selection.data_sets.is_literal()) {
         check_survey(context, &survey, &mut problems);
@@ -61,10 +85,15 @@ pub fn list(context: &Context, patterns: &[String], deep: bool) -> Result<Partia
 
     let mut data_sets = Vec::new();
     for address in &survey.addresses {
-        let matches = |selection: &&Selection| selection.data_sets.matches(address.name.as_str());
-        let matching: Vec<_> = selections.iter().filter(matches).collect();
-        if !matching.is_empty() {
-            data_sets.extend(problems.check(list_one(context, address, &matching)).flatten());
+        let matching: Vec<_> =
+            selections.iter().filter(|selection| selection.matches(address)).collect();
+        if matching.is_empty() {
+            continue;
+        }
+        match list_one(context, address, &matching) {
+            Ok(Some(listed)) => data_sets.push(listed),
+            Ok(None) => {}
+            Err(failure) => problems.add(failure),
         }
     }
     Ok(Partial { report: Report { data_sets }, problems })
@@ -84,11 +113,12 @@ fn check_survey(context: &Context, survey: &Survey, problems: &mut Problems) {
     }
 }
 
+/// `None` if the data set is gone, or is guarded and was matched only by a wildcard.
 fn list_one(
     context: &Context,
     address: &Address,
     matching: &[&Selection],
-) -> Result<Option<Listed>> {
+) -> Result<Option<ListedDataSet>> {
     let Some(data_set) = context.inspect(address)? else { return Ok(None) };
     if let Err(error) = data_set.site().permit_search(&context.keys).within(|| address) {
         if matching.iter().any(|selection| selection.data_sets.is_literal()) {
@@ -105,8 +135,8 @@ fn list_one(
     describe(&data_set, &patterns).map(Some)
 }
 
-/// With the members that match any of `patterns`, if there are patterns.
-fn describe(data_set: &DataSet, patterns: &[&Pattern]) -> Result<Listed> {
+/// Describes the data set and, if there are `patterns`, the members that match any of them.
+fn describe(data_set: &DataSet, patterns: &[&Pattern]) -> Result<ListedDataSet> {
     let mut members = None;
     if data_set.organization().is_library() && !patterns.is_empty() {
         let mut listed =
@@ -114,7 +144,7 @@ fn describe(data_set: &DataSet, patterns: &[&Pattern]) -> Result<Listed> {
         listed.retain(|member| patterns.iter().any(|pattern| pattern.matches(&member.name)));
         members = Some(listed);
     }
-    Ok(Listed {
+    Ok(ListedDataSet {
         name: data_set.address.name.to_string(),
         volume: data_set.address.volume.as_ref().map(ToString::to_string),
         summary: data_set.organization().to_string(),

@@ -11,9 +11,10 @@ use crate::store::{DataFile, DataFormat, DataSet, is_named_raw};
 use crate::wording::listing;
 
 /// Refuses attributes that the files do not read under, and warns of records that they change.
-/// `before` and `after` are the same files.
+/// `before` and `after` are one data set, with its old and its new attributes.
 pub fn check(context: &Context, before: &DataSet, after: &DataSet) -> Result<Effect> {
-    let (old, new) = (before.format(), after.format());
+    let old = before.format();
+    let new = after.format();
     if old == new {
         return Ok(Effect::Keep);
     }
@@ -22,13 +23,9 @@ pub fn check(context: &Context, before: &DataSet, after: &DataSet) -> Result<Eff
             "the attributes were left as they were; `gimzip ds copy` can reformat the records",
         )
     })?;
-    let files = if after.organization().is_library() {
-        after.library()?.members.into_iter().map(|stored| stored.file).collect()
-    } else {
-        Vec::from_iter(after.data_file()?)
-    };
+    let files = data_files(after)?;
 
-    // Hardly any text in another encoding is valid UTF-8, so a file that is would be garbled.
+    // A file that is valid UTF-8 is almost surely meant as UTF-8, so another encoding would garble it.
     if old.encoding != new.encoding && old.encoding.is_none_or(|old| old == Encoding::UTF_8) {
         let garbled = differing(&files, DataFormat { encoding: old.encoding, ..new }, new)?;
         if !garbled.is_empty() {
@@ -37,7 +34,7 @@ pub fn check(context: &Context, before: &DataSet, after: &DataSet) -> Result<Eff
                 Encoding,
                 "that encoding would garble these UTF-8 files: {names}"
             )
-            .hint("convert the other files to UTF-8, or give these a byte-order mark"));
+            .hint("convert the other files to UTF-8, or give the UTF-8 files a byte-order mark"));
         }
     }
     let changed = differing(&files, old, new)?;
@@ -45,10 +42,17 @@ pub fn check(context: &Context, before: &DataSet, after: &DataSet) -> Result<Eff
         return Ok(Effect::Keep);
     }
     let names = listing(changed);
-    let warning = message!(Replaced, "under these attributes, other records are made of {names}");
+    let warning = message!(Replaced, "under the new attributes, other records are made of {names}");
     let hint = "the files are untouched, so setting the attributes back undoes it";
     context.warn(warning.within(&after.address).hint(hint));
     Ok(Effect::Overwrite)
+}
+
+fn data_files(data_set: &DataSet) -> Result<Vec<DataFile>> {
+    if data_set.organization().is_library() {
+        return Ok(data_set.library()?.members.into_iter().map(|stored| stored.file).collect());
+    }
+    Ok(data_set.data_file()?.into_iter().collect())
 }
 
 /// The names of the files that read under both formats, and differently.
@@ -64,7 +68,8 @@ fn differing(files: &[DataFile], old: DataFormat, new: DataFormat) -> Result<Vec
 }
 
 fn reads_alike(file: &DataFile, old: DataFormat, new: DataFormat) -> Result<bool> {
-    let (mut before, mut after) = (file.open(old)?, file.open(new)?);
+    let mut before = file.open(old)?;
+    let mut after = file.open(new)?;
     // The blanks that pad a line are not in the file.
     let is_text = !is_named_raw(&file.0);
     loop {

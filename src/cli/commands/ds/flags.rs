@@ -1,5 +1,7 @@
 //! The flags that describe a data set and a transfer.
 
+use std::rc::Rc;
+
 use crate::cli::options::keyword;
 use crate::cli::session::Session;
 use crate::cli::tectia_percon::{Advice, FileLink};
@@ -9,7 +11,7 @@ use crate::dataset::{
 };
 use crate::diagnostic::Result;
 use crate::format::text::Encoding;
-use crate::workstation::transfer::{Disposition, Endpoint, Format, Like, Transfer};
+use crate::workstation::transfer::{Copied, Disposition, Endpoint, Format, Like, Transfer};
 
 const OTHER_SPELLINGS: &str = "Other systems' spellings";
 
@@ -26,11 +28,14 @@ pub struct Access {
 }
 
 impl Access {
-    pub fn named(&self, session: &Session, text: &str) -> Result<Endpoint> {
+    /// The data set or member that `text` names, perhaps after a Tectia advice string.
+    pub fn endpoint(&self, session: &Session, text: &str) -> Result<Endpoint> {
         let mut advice = Advice::new(day_of(session.context.now()));
-        self.site.iter().try_for_each(|parameters| advice.take(parameters))?;
+        for parameters in &self.site {
+            advice.take(parameters)?;
+        }
         let reference: Reference = advice.take_from(text)?.parse()?;
-        let mut transfer = advice.finish(reference.member.is_some());
+        let mut transfer = advice.finish(reference.member);
         if let Some(volume) = &self.volume {
             transfer.attributes.set("volume", volume.as_str())?;
             transfer.volume = Some(volume.clone());
@@ -80,10 +85,10 @@ impl Allocation {
     pub fn apply(self, session: &Session, transfer: &mut Transfer) {
         let Self { recfm, lrecl, blksize, like, dsorg, dsntype, keylen, keyoff, cisize, replace } =
             self;
-        let (blksize, codepage) = (
-            blksize.filter(|&size| size > 0),
-            session.options.codepage.filter(|_| transfer.attributes.codepage.is_none()),
-        );
+        // As in JCL, a block size of 0 asks for the default.
+        let blksize = blksize.filter(|&size| size > 0);
+        // A code page in Tectia's parameters is for this data set, and so overrules --codepage.
+        let codepage = transfer.attributes.codepage.or(session.options.codepage);
         let given = AttributeSpec {
             dsorg,
             dsntype,
@@ -97,7 +102,9 @@ impl Allocation {
             ..AttributeSpec::default()
         };
         transfer.attributes = given.or(&transfer.attributes);
-        transfer.like = like.map(|name| Like { name, only_layout: false }).or(transfer.like.take());
+        if let Some(name) = like {
+            transfer.like = Some(Like { name, copies: Copied::All });
+        }
         transfer.replace = replace;
     }
 }
@@ -119,7 +126,8 @@ pub struct FileForm {
 
 impl FileForm {
     pub fn apply(self, transfer: &mut Transfer) {
-        transfer.format = self.bytes.then_some(Format::Bytes).or(self.format).or(transfer.format);
+        let format = if self.bytes { Some(Format::Bytes) } else { self.format };
+        transfer.format = format.or(transfer.format);
         transfer.conversion.file = self.encoding.or(transfer.conversion.file);
     }
 }
@@ -142,8 +150,13 @@ pub struct Fit {
 impl Fit {
     pub fn apply(self, transfer: &mut Transfer) -> Result<()> {
         transfer.fitting.truncates |= self.truncate;
-        transfer.fitting.pad = self.pad.then_some(BLANK).or(transfer.fitting.pad);
-        transfer.file_link = self.file_link.map(|text| text.parse::<FileLink>()).transpose()?;
+        if self.pad {
+            transfer.fitting.pad = Some(BLANK);
+        }
+        if let Some(text) = self.file_link {
+            let link: FileLink = text.parse()?;
+            transfer.deferred = Some(Rc::new(link));
+        }
         Ok(())
     }
 }

@@ -1,13 +1,9 @@
 //! The `ds` commands that look at and look after data sets.
 
-use serde_json::Value;
-
 use super::flags::Access;
-use super::transfer::render_deleted;
+use super::render;
 use crate::cli::Status;
-use crate::cli::commands::list::member_table;
 use crate::cli::options::assignment;
-use crate::cli::page::Page;
 use crate::cli::session::Session;
 use crate::cli::tectia_percon::Advice;
 use crate::dataset::day_of;
@@ -35,34 +31,14 @@ pub struct List {
 impl List {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
         let mut advice = Advice::new(day_of(session.context.now()));
-        let patterns = self.patterns.iter().map(|text| {
-            Ok(advice.take_from(text)?.trim_start_matches("//").trim_matches('\'').to_owned())
-        });
-        session.partial(
-            list::list(session.context, &patterns.collect::<Result<Vec<_>>>()?, self.members)?,
-            |page, report| {
-                let row = |listed: &list::Listed| {
-                    [
-                        listed.name.clone(),
-                        listed.volume.clone().unwrap_or_default(),
-                        listed.summary.clone(),
-                    ]
-                };
-                page.table(
-                    ["NAME", "UNCATALOGED ON", "ATTRIBUTES"],
-                    report.data_sets.iter().map(row),
-                );
-                for (name, members) in report
-                    .data_sets
-                    .iter()
-                    .filter_map(|listed| Some((&listed.name, listed.members.as_ref()?)))
-                {
-                    page.gap();
-                    page.heading(name);
-                    page.indented(|page| member_table(page, members));
-                }
-            },
-        )
+        let mut patterns = Vec::new();
+        for text in &self.patterns {
+            // In z/OS UNIX, a data set is written //'A.B'.
+            let pattern = advice.take_from(text)?.trim_start_matches("//").trim_matches('\'');
+            patterns.push(pattern.to_owned());
+        }
+        let depth = if self.members { list::Depth::Members } else { list::Depth::DataSets };
+        session.partial(list::list(session.context, &patterns, depth)?, render::listing)
     }
 }
 
@@ -84,13 +60,15 @@ pub struct Cat {
 
 impl Cat {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
-        let named = self.access.named(session, &self.dsn)?;
-        let form = match (self.binary, self.bytes) {
-            (true, _) => Form::Binary,
-            (_, true) => Form::Bytes,
-            _ => Form::Text,
+        let endpoint = self.access.endpoint(session, &self.dsn)?;
+        let form = if self.binary {
+            Form::Binary
+        } else if self.bytes {
+            Form::Bytes
+        } else {
+            Form::Text
         };
-        session.data(form, |output| ds::cat(&named, output))
+        session.data(form, |output| ds::cat(&endpoint, output))
     }
 }
 
@@ -117,33 +95,24 @@ pub struct Attr {
 
 impl Attr {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
-        let (set, show): (Vec<_>, Vec<_>) =
-            self.attributes.into_iter().partition(|text| text.contains('='));
-        let request = attr::Request {
-            set: set.iter().map(|text| assignment(text)).collect::<Result<_>>()?,
-            delete: self.delete,
-            show,
-        };
-        let report = match Qualifiers::parse_name(&self.dsn) {
-            Some(qualifier) => attr::of_qualifier(session.context, &qualifier?, &request)?,
-            None => attr::of_data_set(
-                session.context,
-                &self.access.named(session, &self.dsn)?,
-                &request,
-            )?,
-        };
-        let render = |page: &mut Page, report: &attr::Report| {
-            for (name, value) in report.attributes.iter().chain(&report.site) {
-                page.line(format_args!(
-                    "{name}={}",
-                    value.as_str().map_or_else(|| Value::to_string(value), str::to_owned)
-                ));
+        let mut request = attr::Request { delete: self.delete, ..attr::Request::default() };
+        for text in self.attributes {
+            if text.contains('=') {
+                request.set.push(assignment(&text)?);
+            } else {
+                request.show.push(text);
             }
-        };
-        if request.changes() {
-            session.account(&report, render)
+        }
+        let report = if let Some(qualifier) = Qualifiers::parse_name(&self.dsn) {
+            attr::of_qualifier(session.context, &qualifier?, &request)?
         } else {
-            session.result(&report, render)
+            let endpoint = self.access.endpoint(session, &self.dsn)?;
+            attr::of_data_set(session.context, &endpoint, &request)?
+        };
+        if request.has_changes() {
+            session.account(&report, render::attributes)
+        } else {
+            session.result(&report, render::attributes)
         }
     }
 }
@@ -161,13 +130,11 @@ pub struct Delete {
 
 impl Delete {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
-        let names = self
-            .names
-            .iter()
-            .map(|name| self.access.named(session, name))
-            .collect::<Result<Vec<_>>>()?;
-        session.account(&delete::delete(session.context, &names)?, |page, report| {
-            render_deleted(page, &report.deleted);
-        })
+        let mut endpoints = Vec::new();
+        for name in &self.names {
+            endpoints.push(self.access.endpoint(session, name)?);
+        }
+        let report = delete::delete(session.context, &endpoints)?;
+        session.account(&report, |page, report| render::deleted(page, &report.deleted))
     }
 }

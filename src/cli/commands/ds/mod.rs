@@ -1,7 +1,11 @@
 //! `gimzip ds`.
+//!
+//! The commands are in `transfer` and `manage`. Each turns the `flags` that they share into an
+//! endpoint, runs its operation, and has `render` lay out the report.
 
 mod flags;
 mod manage;
+mod render;
 mod transfer;
 
 use crate::cli::Status;

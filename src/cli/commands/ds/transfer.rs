@@ -3,13 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::flags::{Access, Allocation, FileForm, Fit};
+use super::render;
 use crate::cli::Status;
 use crate::cli::options::assignment;
-use crate::cli::page::Page;
 use crate::cli::session::Session;
 use crate::diagnostic::{Failure, Reporter, Result, message};
-use crate::ops::ds::{Report, Transferred, alloc, copy, export, import};
-use crate::wording::counted;
+use crate::ops::ds::{alloc, copy, export, import};
 
 /// Make a data set or member of a file, a library of a folder, or data sets of a ZIGI repository
 #[derive(clap::Args)]
@@ -41,12 +40,12 @@ pub struct Import {
 
 impl Import {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
-        let mut named = self.access.named(session, &self.dsn)?;
-        self.form.apply(&mut named.transfer);
-        self.allocation.apply(session, &mut named.transfer);
-        self.fit.apply(&mut named.transfer)?;
-        named.transfer.skips_bad_files = self.skip_bad;
-        session.account(&import(session.context, &self.source, &named)?, render)
+        let mut endpoint = self.access.endpoint(session, &self.dsn)?;
+        self.form.apply(&mut endpoint.transfer);
+        self.allocation.apply(session, &mut endpoint.transfer);
+        self.fit.apply(&mut endpoint.transfer)?;
+        endpoint.transfer.skips_bad_files = self.skip_bad;
+        session.account(&import(session.context, &self.source, &endpoint)?, render::written)
     }
 }
 
@@ -74,27 +73,24 @@ pub struct Export {
 
 impl Export {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
-        let writes_data = self.target == Path::new("-");
-        if writes_data && session.options.json {
+        let writes_to_stdout = self.target == Path::new("-");
+        if writes_to_stdout && session.options.json {
             return Err(Failure::usage("--json and the target `-` both need standard output"));
         }
-        let mut named = self.access.named(session, &self.dsn)?;
-        self.form.apply(&mut named.transfer);
-        named.transfer.replace = self.replace;
-        let report = export(session.context, &named, &self.target, session.stdout.raw())?;
-        if writes_data {
+        let mut endpoint = self.access.endpoint(session, &self.dsn)?;
+        self.form.apply(&mut endpoint.transfer);
+        endpoint.transfer.replace = self.replace;
+        let report = export(session.context, &endpoint, &self.target, session.stdout.raw())?;
+        if writes_to_stdout {
             // Standard output has the data, and so no room for an account.
-            for name in report.deleted.iter().filter(|_| !session.context.dry_run) {
-                session.context.note(message!(Replaced, "deleted {name}"));
+            if !session.context.dry_run {
+                for name in &report.deleted {
+                    session.context.note(message!(Replaced, "deleted {name}"));
+                }
             }
             return Ok(Status::Done);
         }
-        session.account(&report, |page, report| {
-            for done in &report.data_sets {
-                page.line(format_args!("exported {} to {}", describe(done), self.target.display()));
-            }
-            render_deleted(page, &report.deleted);
-        })
+        session.account(&report, |page, report| render::exported(page, report, &self.target))
     }
 }
 
@@ -119,9 +115,9 @@ pub struct Alloc {
 
 impl Alloc {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
-        let mut named = self.access.named(session, &self.dsn)?;
-        self.allocation.apply(session, &mut named.transfer);
-        session.account(&alloc(session.context, &named, &self.site_attributes)?, render)
+        let mut endpoint = self.access.endpoint(session, &self.dsn)?;
+        self.allocation.apply(session, &mut endpoint.transfer);
+        session.account(&alloc(session.context, &endpoint, &self.site_attributes)?, render::written)
     }
 }
 
@@ -147,34 +143,10 @@ pub struct Copy {
 
 impl Copy {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
-        let (from, mut to) =
-            (Access::default().named(session, &self.from)?, self.access.named(session, &self.to)?);
+        let from = Access::default().endpoint(session, &self.from)?;
+        let mut to = self.access.endpoint(session, &self.to)?;
         self.allocation.apply(session, &mut to.transfer);
         self.fit.apply(&mut to.transfer)?;
-        session.account(&copy(session.context, &from, &to)?, render)
-    }
-}
-
-fn describe(done: &Transferred) -> String {
-    let member = done.member.as_ref().map(|member| format!("({member})")).unwrap_or_default();
-    let content = done
-        .members
-        .map_or_else(|| counted(done.records, "record"), |members| counted(members, "member"));
-    format!("{}{member} ({}, {content})", done.name, done.summary)
-}
-
-fn render(page: &mut Page, report: &Report) {
-    for done in &report.data_sets {
-        page.line(format_args!("{} {}", done.action, describe(done)));
-    }
-    render_deleted(page, &report.deleted);
-    for path in &report.left_out {
-        page.line(format_args!("left out {path}"));
-    }
-}
-
-pub fn render_deleted(page: &mut Page, deleted: &[String]) {
-    for name in deleted {
-        page.line(format_args!("deleted {name}"));
+        session.account(&copy(session.context, &from, &to)?, render::written)
     }
 }

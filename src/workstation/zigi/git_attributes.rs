@@ -13,16 +13,17 @@ use super::metadata::read_optional;
 use crate::dataset::CodePage;
 use crate::diagnostic::{Reporter, Result, message};
 use crate::format::text::Encoding;
-use crate::ops::Context;
-use crate::ops::ds::files::Marks;
 use crate::place::Place;
 use crate::store::git;
+use crate::workstation::detect::Marks;
 
-/// The attributes that name the encoding on z/OS: that of z/OS's own git, and git's later one.
+/// The attributes that name the encoding on z/OS. The git of z/OS has the first, and standard git
+/// the second.
 const HOST_ENCODINGS: [&str; 2] = ["zos-working-tree-encoding", "working-tree-encoding"];
 const FILE_ENCODING: &str = "git-encoding";
 /// The one macro that git defines. Of what it stands for, only `-text` matters here.
 const BINARY: &str = "binary";
+const TEXT: &str = "text";
 
 /// What a line says of one attribute.
 struct Assignment {
@@ -45,13 +46,18 @@ impl Assignment {
     }
 
     fn encoding(&self) -> Result<Option<Encoding>> {
-        let Some(name) = self.value().filter(|_| !self.says_binary()) else { return Ok(None) };
+        if self.says_binary() {
+            return Ok(None);
+        }
+        let Some(name) = self.value() else { return Ok(None) };
         if let Ok(encoding) = name.parse() {
             return Ok(Some(encoding));
         }
-        // This error lists the code pages that there are.
-        let codepage: Result<CodePage> = name.parse();
-        Ok(Some(Encoding::Ebcdic(codepage.map_err(|error| error.at(Place::clone(&self.place)))?)))
+        // The error for a code page is the more helpful one: it lists the code pages that there are.
+        match name.parse::<CodePage>() {
+            Ok(codepage) => Ok(Some(Encoding::Ebcdic(codepage))),
+            Err(error) => Err(error.at(Place::clone(&self.place))),
+        }
     }
 }
 
@@ -69,8 +75,8 @@ pub struct GitAttributes {
 }
 
 impl GitAttributes {
-    /// These rules, and then those of `folder`, which is a path below `root`.
-    pub fn with_folder(&self, context: &Context, root: &Path, folder: &str) -> Result<Self> {
+    /// Adds the rules of `folder`, which is a path below `root` that is empty or ends in `/`.
+    pub fn with_folder(&self, reporter: &dyn Reporter, root: &Path, folder: &str) -> Result<Self> {
         let mut all = self.clone();
         let Some(document) = read_optional(&root.join(folder).join(git::ATTRIBUTES))? else {
             return Ok(all);
@@ -79,7 +85,8 @@ impl GitAttributes {
             let place = Rc::new(line.whole_place(&document.name));
             match gix_attributes::parse(line.text.as_bytes()).next() {
                 Some(Ok((Kind::Pattern(pattern), words, _))) => {
-                    let (folder, assignments) = (folder.to_owned(), assignments(words, &place));
+                    let folder = folder.to_owned();
+                    let assignments = assignments(words, &place);
                     all.rules.push(Rc::new(Rule { folder, pattern, assignments }));
                 }
                 Some(Ok((Kind::Macro(name), words, _))) => {
@@ -88,7 +95,7 @@ impl GitAttributes {
                 }
                 Some(Err(_)) => {
                     let warning = message!(Syntax, "git ignores this line, and so does the import");
-                    context.warn(warning.at(Place::clone(&place)));
+                    reporter.warn(warning.at(Place::clone(&place)));
                 }
                 None => {}
             }
@@ -96,54 +103,60 @@ impl GitAttributes {
         Ok(all)
     }
 
-    /// The last word on each attribute of the file at `path`, the latest first.
-    fn last_words(&self, path: &str) -> Vec<&Assignment> {
+    /// The assignment that holds for each attribute of the file at `path`, the latest first. A later
+    /// assignment overrules an earlier one, and a macro stands for the assignments that define it.
+    fn in_force(&self, path: &str) -> Vec<&Assignment> {
         let rules = self.rules.iter().filter(|rule| rule.matches(path));
         let mut unread: Vec<_> = rules.flat_map(|rule| &rule.assignments).collect();
-        let (mut last_words, mut settled) = (Vec::new(), HashSet::new());
+        let mut in_force = Vec::new();
+        let mut settled = HashSet::new();
         while let Some(assignment) = unread.pop() {
             if !settled.insert(assignment.name.as_str()) {
                 continue;
             }
-            last_words.push(assignment);
+            in_force.push(assignment);
             if assignment.state == State::Set {
                 if assignment.name == BINARY {
-                    settled.insert("text");
+                    settled.insert(TEXT);
                 }
                 if let Some(expansion) = self.macros.get(&assignment.name) {
                     unread.extend(expansion.iter());
                 }
             }
         }
-        last_words
+        in_force
     }
 
-    /// What holds for the file at `path`, from the top of the repository.
+    /// What the rules say of the file at `path`, which is relative to the top of the repository.
     pub fn marks(&self, path: &str) -> Result<Marks> {
-        let words = self.last_words(path);
-        let find = |name: &str| words.iter().find(|word| word.name == name);
-        let is_binary = match (find("text"), find(BINARY)) {
+        let in_force = self.in_force(path);
+        let find = |name: &str| in_force.iter().find(|assignment| assignment.name == name);
+        let is_binary = match (find(TEXT), find(BINARY)) {
             (Some(text), _) if text.state == State::Set => false,
             (_, Some(binary)) => binary.state == State::Set,
-            _ => words.iter().any(|word| word.names_encoding() && word.says_binary()),
+            _ => in_force
+                .iter()
+                .any(|assignment| assignment.names_encoding() && assignment.says_binary()),
         };
         let mut marks = Marks { is_binary, ..Marks::default() };
-        for word in words.iter().filter(|word| HOST_ENCODINGS.contains(&word.name.as_str())) {
-            // ZIGI marks files that are ASCII in z/OS UNIX so. A data set is EBCDIC all the same.
-            if let Some(Encoding::Ebcdic(codepage)) = word.encoding()? {
+        for assignment in
+            in_force.iter().filter(|assignment| HOST_ENCODINGS.contains(&assignment.name.as_str()))
+        {
+            // ZIGI gives an ASCII encoding to z/OS UNIX files. A data set is EBCDIC all the same.
+            if let Some(Encoding::Ebcdic(codepage)) = assignment.encoding()? {
                 marks.codepage = Some(codepage);
                 break;
             }
         }
-        if !is_binary && let Some(word) = find(FILE_ENCODING) {
-            marks.encoding = word.encoding()?;
+        if !is_binary && let Some(assignment) = find(FILE_ENCODING) {
+            marks.encoding = assignment.encoding()?;
         }
         Ok(marks)
     }
 }
 
 fn assignments(words: Iter, place: &Rc<Place>) -> Vec<Assignment> {
-    // An attribute whose name is not valid is none of ours.
+    // Words that do not parse are dropped: no attribute that matters here has an invalid name.
     let assignments = words.flatten().map(|word| Assignment {
         name: word.name.as_str().to_ascii_lowercase(),
         state: word.state.to_owned(),
