@@ -16,7 +16,7 @@ mod page;
 mod render;
 mod session;
 mod stdout;
-pub mod tectia_percon;
+mod tectia_percon;
 
 use std::process::ExitCode;
 use std::sync::Arc;
