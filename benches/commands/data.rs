@@ -24,13 +24,24 @@ const RUNS: [(&str, u8); 13] = [
     ("[", 0xAD),
 ];
 
-/// ASCII to EBCDIC, and back. What is not in [`RUNS`] becomes a question mark.
-static TABLES: LazyLock<([u8; 256], [u8; 256])> = LazyLock::new(|| {
-    let (mut to_ebcdic, mut to_ascii) = ([0x6F; 256], [b'?'; 256]);
-    for (ascii, ebcdic) in RUNS.iter().flat_map(|(run, first)| run.bytes().zip(*first..)) {
-        (to_ebcdic[usize::from(ascii)], to_ascii[usize::from(ebcdic)]) = (ebcdic, ascii);
+/// The sequences of instructions that a module of object code repeats.
+const IDIOMS: usize = 400;
+
+/// What is not in [`RUNS`] becomes a question mark.
+struct Tables {
+    to_ebcdic: [u8; 256],
+    to_ascii: [u8; 256],
+}
+
+static TABLES: LazyLock<Tables> = LazyLock::new(|| {
+    let mut tables = Tables { to_ebcdic: [0x6F; 256], to_ascii: [b'?'; 256] };
+    for (run, first) in RUNS {
+        for (ascii, ebcdic) in run.bytes().zip(first..) {
+            tables.to_ebcdic[usize::from(ascii)] = ebcdic;
+            tables.to_ascii[usize::from(ebcdic)] = ascii;
+        }
     }
-    (to_ebcdic, to_ascii)
+    tables
 });
 
 fn push_card(records: &mut Vec<u8>, text: &str) {
@@ -38,23 +49,18 @@ fn push_card(records: &mut Vec<u8>, text: &str) {
         text.bytes()
             .chain(std::iter::repeat(b' '))
             .take(80)
-            .map(|byte| TABLES.0[usize::from(byte)]),
+            .map(|byte| TABLES.to_ebcdic[usize::from(byte)]),
     );
 }
 
 pub fn as_text(records: &[u8]) -> Vec<u8> {
-    let line = |record: &[u8]| {
-        [
-            record
-                .iter()
-                .map(|&byte| TABLES.1[usize::from(byte)])
-                .collect::<Vec<_>>()
-                .trim_ascii_end(),
-            b"\n",
-        ]
-        .concat()
-    };
-    records.chunks(80).flat_map(line).collect()
+    let mut text = Vec::new();
+    for record in records.chunks(80) {
+        let line: Vec<_> = record.iter().map(|&byte| TABLES.to_ascii[usize::from(byte)]).collect();
+        text.extend(line.trim_ascii_end());
+        text.push(b'\n');
+    }
+    text
 }
 
 /// One of `items`, the first ones far more often than the last, as words and opcodes go.
@@ -71,14 +77,8 @@ fn words(random: &mut Rng, count: usize) -> Vec<String> {
 
 /// Real data in place of the made-up kind, if the variable names a file of it.
 fn given(variable: &str, size: usize) -> Option<Vec<u8>> {
-    Some(
-        fs::read(std::env::var_os(variable)?)
-            .expect(variable)
-            .into_iter()
-            .cycle()
-            .take(size)
-            .collect(),
-    )
+    let real = fs::read(std::env::var_os(variable)?).expect(variable);
+    Some(real.into_iter().cycle().take(size).collect())
 }
 
 /// Assembler and COBOL, as 80-byte records.
@@ -153,13 +153,15 @@ pub fn object_code(size: usize) -> Vec<u8> {
         match random.u8(..40) {
             0 => bytes.extend(vec![0; 4 * random.usize(1..8)]),
             1 => bytes.extend(random.u32(..).to_be_bytes()),
-            2..18 if idioms.len() == 400 => bytes.extend(skewed::<Vec<u8>>(random, &idioms)),
+            2..18 if idioms.len() == IDIOMS => bytes.extend(skewed::<Vec<u8>>(random, &idioms)),
             _ => {
                 bytes.extend([opcode, *skewed(random, &registers[..48])]);
-                (0..opcode % 3).for_each(|_| {
-                    bytes.extend([*skewed(random, &bases[..12]), 4 * random.u8(..64)])
-                });
-                idioms.extend((idioms.len() < 400).then(|| bytes[start..].to_vec()));
+                for _ in 0..opcode % 3 {
+                    bytes.extend([*skewed(random, &bases[..12]), 4 * random.u8(..64)]);
+                }
+                if idioms.len() < IDIOMS {
+                    idioms.push(bytes[start..].to_vec());
+                }
             }
         }
     }
@@ -176,7 +178,9 @@ pub fn service(size: usize) -> Vec<u8> {
              ++HOLD(UQ{number:05}) SYSTEM FMID(QRX0100) REASON(ACTION)\n COMMENT(Restart the server.) .\n++MOD(QRXMAIN) DISTLIB(AQRXMOD) .",
             "   PROBLEM DESCRIPTION: A QUERY ENDS EARLY. IT'S FIXED NOW.\n".repeat(13)
         );
-        statements.lines().for_each(|line| push_card(&mut records, line));
+        for line in statements.lines() {
+            push_card(&mut records, line);
+        }
         for _ in 0..80 {
             records.extend([0x02].into_iter().chain(decks.by_ref().take(79)));
         }

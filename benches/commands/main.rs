@@ -116,10 +116,12 @@ fn compare(work: &str, bench: &Bench, raw: &str, restore_flags: &[&str]) {
     }
 }
 
+/// Makes a work directory from records and a number of copies.
+type Maker = fn(&[u8], usize) -> Bench;
+
 fn scaling() {
     println!("| Ten times the | Pack | Restore |\n|---|--:|--:|");
     let source = data::source(100 * MB);
-    type Maker = fn(&[u8], usize) -> Bench;
     let makers: [(&str, Maker); 2] =
         [("data (100 MB to 1 GB)", sequential), ("members (10,000 to 100,000)", library)];
     for (what, make) in makers {

@@ -39,7 +39,9 @@ impl Bench {
     pub fn write_copies(&self, name: &str, bytes: &[u8], copies: usize) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         let mut file = File::create(self.path(name)).unwrap();
-        (0..copies).for_each(|_| file.write_all(bytes).unwrap());
+        for _ in 0..copies {
+            file.write_all(bytes).unwrap();
+        }
     }
 
     pub fn run(&self, script: &str) {

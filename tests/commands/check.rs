@@ -6,6 +6,9 @@ const MCS: &str = "datasets/ACME.QRX0100.SMPMCS/data.txt";
 const HOLDDATA: &str = "datasets/ACME.QRX0100.HOLDDATA/data.txt";
 const CHECK: &str = "gimzip check package.xml --root root";
 
+/// A way to save text in a file.
+type Form = fn(&str) -> Vec<u8>;
+
 /// Asserts that the store and its package both give just `expected`: a severity, a code and a line.
 #[track_caller]
 fn assert_finds(workspace: &Workspace, expected: &[(&str, &str, u64)]) {
@@ -108,7 +111,6 @@ fn each_rule_of_the_files() {
     workspace.write("datasets/ACME.QRX0100.F2/attributes.toml", "dsorg = 'PO'\nrecfm = 'U'\n");
     assert_finds(&workspace, &[("warning", "mcs-recfm", 9)]);
 
-    type Form = fn(&str) -> Vec<u8>;
     let forms: [(Form, &[_]); 3] =
         [(cards, &[]), (ebcdic, &[]), (|text| text.into(), &[("error", "mcs-encoding", 0)])];
     for (form, findings) in forms {

@@ -44,25 +44,25 @@ fn entries_that_lead_out_of_their_directory() {
         vec![entry(tar::EntryType::XHeader, "x", 0o644, b"18 path=../victim\n"), file("fine", "x")],
     ];
     for entries in cases {
-        workspace.foreign(&[tar(&[vec![label(TREE)], entries].concat())]);
+        workspace.foreign(&[tar(&[vec![gimfaf(TREE)], entries].concat())]);
         assert_refused(&workspace);
     }
 }
 
 #[test]
-fn names_in_a_label_an_image_or_a_library() {
+fn names_in_gimfaf_an_image_or_a_library() {
     let workspace = workspace();
     workspace.data_set("LIB", "dsorg=PO recfm=FB lrecl=80", &[("members/AAAAAAAA.txt", b"x\n")]);
     let mut unload = workspace.ok("gimzip ds export LIB - --format unload").stdout;
     let at = unload.windows(8).position(|name| name == ebcdic("AAAAAAAA")).unwrap();
     unload[at..at + 8].copy_from_slice(&ebcdic("../../X "));
     let cases = [
-        [label("name='/../../outside/victim' dsorg='UFS' dsntype='FILE'"), file("MVSFILE", "x")],
-        [label("name='../../outside' dsorg='PS' recfm='U'"), file("MVSFILE", rdw([b"x"]))],
-        [label("name='/outside' dsorg='PS' recfm='U'"), file("MVSFILE", rdw([b"x"]))],
-        [label(FIXED), file("../MVSFILE", cards("X"))],
-        [label(FIXED), entry(Symlink, "MVSFILE", 0o777, b"/etc/passwd")],
-        [label("name='LIB' dsorg='PO' recfm='FB' lrecl='80'"), file("MVSFILE", unload)],
+        [gimfaf("name='/../../outside/victim' dsorg='UFS' dsntype='FILE'"), file("MVSFILE", "x")],
+        [gimfaf("name='../../outside' dsorg='PS' recfm='U'"), file("MVSFILE", rdw([b"x"]))],
+        [gimfaf("name='/outside' dsorg='PS' recfm='U'"), file("MVSFILE", rdw([b"x"]))],
+        [gimfaf(FIXED), file("../MVSFILE", cards("X"))],
+        [gimfaf(FIXED), entry(Symlink, "MVSFILE", 0o777, b"/etc/passwd")],
+        [gimfaf("name='LIB' dsorg='PO' recfm='FB' lrecl='80'"), file("MVSFILE", unload)],
     ];
     for entries in cases {
         workspace.foreign(&[tar(&entries)]);
@@ -73,7 +73,7 @@ fn names_in_a_label_an_image_or_a_library() {
 #[test]
 fn names_in_the_index_and_links_in_the_package() {
     let workspace = workspace();
-    let archive = tar(&[label(FIXED), file("MVSFILE", cards("SECRET"))]);
+    let archive = tar(&[gimfaf(FIXED), file("MVSFILE", cards("SECRET"))]);
     workspace.write("outside/archive", &archive);
     for name in [
         "../outside/archive",
@@ -92,7 +92,7 @@ fn names_in_the_index_and_links_in_the_package() {
 #[test]
 fn names_in_a_wrapper() {
     let workspace = workspace();
-    let archive = tar(&[label(FIXED), file("MVSFILE", cards("X"))]);
+    let archive = tar(&[gimfaf(FIXED), file("MVSFILE", cards("X"))]);
     let text = index(&[("a", &archive)]);
     for name in ["../outside/victim", "/victim", "..\\victim"] {
         workspace
@@ -115,15 +115,16 @@ fn names_in_a_wrapper() {
 fn a_link_that_another_archive_or_package_planted() {
     let workspace = workspace();
     let planting = tar(&[
-        label(TREE),
+        gimfaf(TREE),
         entry(Symlink, "door", 0o777, workspace.path("outside").display().to_string().as_bytes()),
     ]);
-    let as_file = tar(&[label("name='/opt/top/door/victim' dsntype='FILE'"), file("MVSFILE", "x")]);
-    let as_directory = tar(&[label("name='/opt/top/door' dsntype='DIR'"), file("victim", "x")]);
-    let as_entry = tar(&[label(TREE), file("door/victim", "x")]);
+    let as_file =
+        tar(&[gimfaf("name='/opt/top/door/victim' dsntype='FILE'"), file("MVSFILE", "x")]);
+    let as_directory = tar(&[gimfaf("name='/opt/top/door' dsntype='DIR'"), file("victim", "x")]);
+    let as_entry = tar(&[gimfaf(TREE), file("door/victim", "x")]);
     for through in [&as_file, &as_directory] {
         workspace.foreign(&[through.clone(), planting.clone()]);
-        workspace.refuses(RESTORE, &[]);
+        workspace.refuses(RESTORE, &["opt/top"]);
     }
     workspace.foreign(&[planting]);
     workspace.ok(RESTORE);
@@ -139,7 +140,7 @@ fn a_replaced_file_is_never_written_through() {
     workspace.link("deep/root/opt/top/soft", workspace.path("outside/victim"));
     std::fs::hard_link(workspace.path("outside/victim"), workspace.path("deep/root/opt/top/hard"))
         .unwrap();
-    workspace.foreign(&[tar(&[label(TREE), file("soft", "new"), file("hard", "new")])]);
+    workspace.foreign(&[tar(&[gimfaf(TREE), file("soft", "new"), file("hard", "new")])]);
     workspace.ok(RESTORE);
     assert_eq!(
         [workspace.text("outside/victim"), workspace.text("deep/root/opt/top/soft")],
@@ -151,7 +152,7 @@ fn a_replaced_file_is_never_written_through() {
 fn devices_are_left_out_and_names_that_differ_in_case_never_merge() {
     let workspace = workspace();
     workspace.foreign(&[tar(&[
-        label(TREE),
+        gimfaf(TREE),
         entry(Char, "null", 0o666, b""),
         entry(Fifo, "pipe", 0o666, b""),
         file("name", "lower"),
@@ -164,6 +165,10 @@ fn devices_are_left_out_and_names_that_differ_in_case_never_merge() {
     workspace.ok(RESTORE).says(&["left out 2 special files"]);
     assert_eq!(
         workspace.tree("deep/root/opt/top"),
-        Tree::from([("NAME".into(), b"upper".into()), ("name".into(), b"lower".into())])
+        Tree::from([
+            (tree::TOP.into(), Node::directory()),
+            ("NAME".into(), Node::file("upper")),
+            ("name".into(), Node::file("lower"))
+        ])
     );
 }

@@ -58,7 +58,7 @@ fn fixtures(folder: &str) -> Vec<(String, String)> {
 #[test]
 fn every_form_in_every_encoding_restores_the_same_library() {
     let workspace = Workspace::packed_sample();
-    workspace.copy(&project("fixtures/control"), ".");
+    workspace.copy_fixture("control", ".");
     let expected = workspace.raw("ACME.QRX0100.F1(QRXRUN)");
     for (name, text) in fixtures("fixtures/control") {
         for bytes in card_savings(&text) {
@@ -70,7 +70,8 @@ fn every_form_in_every_encoding_restores_the_same_library() {
                 "{name}"
             );
             assert_eq!(workspace.raw("SITE.JOBS(QRXGO)"), expected, "{name}");
-            ["datasets/SITE.JOBS", "fresh"].into_iter().for_each(|made| workspace.remove(made));
+            workspace.remove("datasets/SITE.JOBS");
+            workspace.remove("fresh");
         }
     }
 }
@@ -79,7 +80,7 @@ fn every_form_in_every_encoding_restores_the_same_library() {
 fn the_sample_in_every_encoding_gives_the_same_package() {
     let reference = Workspace::packed_sample();
     let texts = reference
-        .tree("datasets")
+        .files("datasets")
         .into_keys()
         .map(|name| format!("datasets/{name}"))
         .chain(["package.xml".to_owned()]);
@@ -93,7 +94,7 @@ fn the_sample_in_every_encoding_gives_the_same_package() {
             workspace.write(name, &savings(&(setting.unwrap_or_default() + text))[index].1);
         }
         workspace.ok(PACK_SAMPLE).silently();
-        assert!(workspace.tree("out") == reference.tree("out"), "form {index}");
+        assert_same(&workspace.tree("out"), &reference.tree("out"), &format!("form {index}"));
     }
 }
 
@@ -111,7 +112,7 @@ fn messages_mark_the_place_in_the_users_own_file() {
 #[test]
 fn a_job_runs_in_order_and_reports_what_it_skips() {
     let workspace = Workspace::packed_sample();
-    workspace.copy(&project("fixtures/control"), ".");
+    workspace.copy_fixture("control", ".");
     let statuses = |run: Run| {
         run.json()["steps"]
             .as_array()
@@ -163,16 +164,13 @@ fn sysin_may_be_a_member_and_a_description_may_break() {
 /// The store, files and packages that the corpus's control files assume.
 fn corpus_site() -> Workspace {
     let workspace = Workspace::new();
-    let library = |name: &str| {
+    for name in ["BUILD.ACME.QRX0100.F1", "BUILD.ACME.QRX0100.F2", "BUILD.QRX.SAMPLES"] {
         workspace.data_set(
             name,
             "dsorg=PO recfm=FB lrecl=80",
             &[("members/M.txt", name.as_bytes())],
-        )
-    };
-    ["BUILD.ACME.QRX0100.F1", "BUILD.ACME.QRX0100.F2", "BUILD.QRX.SAMPLES"]
-        .into_iter()
-        .for_each(library);
+        );
+    }
     workspace.data_set(
         "BUILD.ACME.QRX0100.SMPMCS",
         "dsorg=PS recfm=FB lrecl=80",
@@ -242,14 +240,14 @@ const CORPUS: [Case; 27] = [
 #[ignore = "needs the corpus"]
 fn the_corpus_gives_its_right_results_in_every_encoding() {
     assert_eq!(fs::read_dir(corpus("control")).unwrap().count(), CORPUS.len() - 1);
-    let site = corpus_site();
+    let site = corpus_site().tree(".");
     for (name, flags, code, words, paths) in CORPUS {
         let original = fs::read(corpus("control").join(name)).unwrap();
         let text = String::from_utf8(original.clone())
             .unwrap_or_else(|_| original.chunks(80).map(|card| from_ebcdic(card) + "\n").collect());
         let outcome = |bytes: &[u8]| {
             let workspace = Workspace::new();
-            workspace.copy(&site.path(""), ".");
+            workspace.write_tree(".", &site);
             workspace.write("input", bytes);
             let before = workspace.tree(".");
             let packs = text.contains("<GIMZIP") && Path::new(name).extension().unwrap() == "xml";
@@ -273,12 +271,14 @@ fn the_corpus_gives_its_right_results_in_every_encoding() {
             made.keys()
         );
         match name {
-            "tempds-blank-body.xml" => assert!(
-                made.values()
-                    .any(|bytes| String::from_utf8_lossy(bytes).contains("volume = \"WRK002\""))
-            ),
+            "tempds-blank-body.xml" => {
+                assert!(made.values().filter(|node| !node.is_directory()).any(|file| {
+                    String::from_utf8_lossy(file.bytes()).contains("volume = \"WRK002\"")
+                }))
+            }
             "description-two-lines.xml" => assert!(
-                from_ebcdic(&made["made/GIMPAF.XML"]).contains("\"Jobs that set up the product.\"")
+                from_ebcdic(made["made/GIMPAF.XML"].bytes())
+                    .contains("\"Jobs that set up the product.\"")
             ),
             _ => {}
         }

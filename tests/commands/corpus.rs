@@ -85,7 +85,9 @@ fn every_transmission_survives_import_packing_restoring_and_export() {
     let (workspace, expected) = (Workspace::new(), expected());
     assert_eq!(expected.len(), 20);
     let names: Vec<_> = (0..expected.len()).map(|index| format!("X.D{index}")).collect();
-    expected.keys().zip(&names).for_each(|(file, name)| import(&workspace, file, name));
+    for (file, name) in expected.keys().zip(&names) {
+        import(&workspace, file, name);
+    }
     // No file of the corpus fills a segment, so one library gets a large member for the while.
     let grown =
         &names[expected.keys().position(|file| file == "zos_pds_fb80_aliases.xmi").unwrap()];
@@ -127,7 +129,7 @@ fn program_objects_travel_in_their_own_unload_and_may_not_be_edited() {
         workspace.read("datasets/LOAD/unload.bin")
     );
     workspace.ok("gimzip ds copy LOAD COPY");
-    assert!(workspace.tree("datasets/COPY") == workspace.tree("datasets/LOAD"));
+    assert_eq!(workspace.tree("datasets/COPY"), workspace.tree("datasets/LOAD"));
     workspace.refuses("gimzip ds delete LOAD(PDSEGDEL)", &["error[cannot-rebuild]"]);
     workspace.refuses("gimzip ds copy LOAD(PDSEGDEL) OTHER(ONE)", &["error[cannot-rebuild]"]);
     workspace.write("datasets/LOAD/members/PDSEGDEL.bin", rdw([[1]]));

@@ -148,46 +148,69 @@ fn a_damaged_wrapper_is_refused() {
     workspace.refuses("gimunzip --smpdir text --store back", &["transfer it again in binary"]);
 }
 
+/// A copy of `whole` with one kind of damage.
+fn damaged(whole: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
+    let mut bytes = whole.to_vec();
+    // Most of a small archive is fill, where damage is least interesting.
+    let used = if random.u8(..10) == 0 {
+        bytes.len()
+    } else {
+        bytes.iter().rposition(|&byte| byte != 0).unwrap()
+    };
+    let at = random.usize(..used);
+    let span = at..bytes.len().min(at + random.usize(1..200));
+    match random.u8(..6) {
+        0 => bytes[at] ^= 1 << random.u8(..8),
+        1 => {
+            for _ in 0..random.u8(2..9) {
+                bytes[random.usize(..used)] = random.u8(..);
+            }
+        }
+        2 => bytes.truncate(at),
+        3 => {
+            bytes.drain(span);
+        }
+        4 => bytes[span].fill(*random.choice(&[0, 0x40, 0xFF]).unwrap()),
+        _ => {
+            bytes.splice(at..at, whole[span].to_vec());
+        }
+    }
+    bytes
+}
+
 /// Damages one file of the sample's package at a time, and restores it with and without hashes.
 fn corrupt(seeds: std::ops::Range<u64>) {
     let workspace = Workspace::packed_sample();
     workspace.ok("gimunzip --smpdir out --store right");
-    let (files, right) = (Vec::from_iter(workspace.tree("out")), workspace.tree("right"));
+    let files = Vec::from_iter(workspace.files("out"));
+    let right = workspace.tree("right");
+    let (mut restored, mut refused) = (0, 0);
     for seed in seeds {
         let mut random = fastrand::Rng::with_seed(seed);
         let (name, whole) = &files[random.usize(..files.len())];
-        let mut bytes = whole.clone();
-        // Most of a small archive is fill, where damage is least interesting.
-        let used = if random.u8(..10) == 0 {
-            bytes.len()
-        } else {
-            bytes.iter().rposition(|&byte| byte != 0).unwrap()
-        };
-        let at = random.usize(..used);
-        let span = at..bytes.len().min(at + random.usize(1..200));
-        match random.u8(..6) {
-            0 => bytes[at] ^= 1 << random.u8(..8),
-            1 => (0..random.u8(2..9)).for_each(|_| bytes[random.usize(..used)] = random.u8(..)),
-            2 => bytes.truncate(at),
-            3 => drop(bytes.drain(span)),
-            4 => bytes[span].fill(*random.choice(&[0, 0x40, 0xFF]).unwrap()),
-            _ => drop(bytes.splice(at..at, whole[span].to_vec())),
-        }
+        let bytes = damaged(whole, &mut random);
         workspace.write(&format!("out/{name}"), bytes);
         for hash in ["yes", "no"] {
             let run = workspace.run(&format!("gimunzip --smpdir out --store back --hash {hash}"));
             match run.code {
-                Some(0) => assert!(
-                    hash == "no" || workspace.tree("back") == right,
-                    "seed {seed} gave wrong data"
-                ),
-                Some(12) => assert!(!workspace.has("back"), "seed {seed} left something"),
+                Some(0) => {
+                    let back = workspace.tree("back");
+                    if hash == "yes" {
+                        assert_same(&back, &right, &format!("seed {seed} gave wrong data"));
+                    }
+                    restored += 1;
+                }
+                Some(12) => {
+                    assert!(!workspace.has("back"), "seed {seed} left something");
+                    refused += 1;
+                }
                 _ => panic!("seed {seed}: {run:?}"),
             }
             workspace.remove("back");
         }
         workspace.write(&format!("out/{name}"), whole);
     }
+    assert!(restored > 0 && refused > 0, "{restored} were restored, and {refused} refused");
 }
 
 #[test]
@@ -199,6 +222,8 @@ fn seeded_corruptions_give_no_panic_and_no_wrong_data() {
 #[ignore = "takes minutes"]
 fn ten_thousand_seeded_corruptions() {
     std::thread::scope(|scope| {
-        [0..5_000, 5_000..10_000].into_iter().for_each(|seeds| drop(scope.spawn(|| corrupt(seeds))))
+        for seeds in [0..5_000, 5_000..10_000] {
+            scope.spawn(|| corrupt(seeds));
+        }
     });
 }

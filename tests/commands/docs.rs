@@ -23,13 +23,20 @@ fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str>
         .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
 }
 
+/// Whether `printed` is what `shown` says, in which `...` stands for anything.
 fn fits(shown: &str, printed: &str) -> bool {
     let mut pieces = shown.split("...");
-    let rest = pieces.next().and_then(|first| printed.strip_prefix(first));
-    pieces
-        .try_fold(rest, |rest, piece| Some(Some(rest?.split_once(piece)?.1)))
-        .flatten()
-        .is_some_and(|rest| rest.is_empty() || shown.ends_with("...\n"))
+    let first = pieces.next().unwrap_or_default();
+    let Some(mut rest) = printed.strip_prefix(first) else {
+        return false;
+    };
+    for piece in pieces {
+        let Some((_, after)) = rest.split_once(piece) else {
+            return false;
+        };
+        rest = after;
+    }
+    rest.is_empty() || shown.ends_with("...\n")
 }
 
 #[test]
@@ -38,7 +45,7 @@ fn every_session_in_the_docs_prints_what_it_shows() {
     let mut count = 0;
     for (page, name) in pages() {
         let workspace = Workspace::new();
-        workspace.copy(&project("fixtures"), "fixtures");
+        workspace.copy_fixture(".", "fixtures");
         // The shell's directory and variables carry over from one command to the next.
         workspace.write("state", "");
         let state = workspace.path("state").display().to_string();

@@ -26,6 +26,8 @@ const CALLS: [&str; 16] = [
 ];
 /// The files that make a directory a package or a data set.
 const MARKERS: [&str; 2] = ["GIMPAF.XML", "attributes.toml"];
+/// The name of a staging area starts with this.
+const STAGING_AREA: &str = ".gimzip-staging-";
 /// Set for a test that has been started again in a mount namespace of its own.
 const ON_OVERLAY: &str = "GIMZIP_TEST_OVERLAY";
 
@@ -47,7 +49,7 @@ struct Scenario {
 
 impl Scenario {
     fn new(workspace: Workspace, line: &str, reader: &'static str) -> Self {
-        workspace.copy(&workspace.path("work"), "pristine");
+        workspace.copy("work", "pristine");
         workspace.ok(line);
         let (old, new) = (workspace.tree("pristine"), workspace.tree("work"));
         assert_ne!(old, new);
@@ -123,7 +125,7 @@ impl Scenario {
         let workspace = &self.workspace;
         if std::env::var_os(ON_OVERLAY).is_none() {
             workspace.remove("work");
-            workspace.copy(&workspace.path("pristine"), "work");
+            workspace.copy("pristine", "work");
             return;
         }
         let options = "lowerdir=pristine,upperdir=upper,workdir=scratch,redirect_dir=off";
@@ -134,39 +136,49 @@ impl Scenario {
         workspace.shell(&script).exits(0);
     }
 
-    /// The files under `work`, less those of staging areas, and whether there is such an area.
-    fn files(&self) -> (Tree, bool) {
-        let is_area = |name: &str| name.contains(".gimzip-staging-");
-        let mut files = self.workspace.tree("work");
-        files.retain(|name, _| !is_area(name));
-        let mut entries = walkdir::WalkDir::new(self.workspace.path("work")).into_iter().flatten();
-        (files, entries.any(|entry| is_area(&entry.file_name().to_string_lossy())))
+    /// What is under `work`, less any staging areas.
+    fn content(&self) -> Tree {
+        let mut tree = self.workspace.tree("work");
+        tree.retain(|path, _| !path.contains(STAGING_AREA));
+        tree
+    }
+
+    /// Fails unless `work` is just `expected`, with no staging area left.
+    #[track_caller]
+    fn assert_holds(&self, expected: &Tree, when: &str) {
+        assert_same(&self.workspace.tree("work"), expected, &format!("not put right after {when}"));
     }
 
     /// Fails unless everything is old or everything is new.
     fn state(&self, when: &str) -> State {
-        let (files, _) = self.files();
-        assert!(files == self.old || files == self.new, "it is half-written after {when}");
-        if files == self.new { State::New } else { State::Old }
+        let content = self.content();
+        if content == self.new {
+            return State::New;
+        }
+        assert_same(&content, &self.old, &format!("it is half-written after {when}"));
+        State::Old
     }
 
-    /// What holds at any moment, for any program that looks.
-    fn check_files_and_markers(&self, when: &str) {
-        let (files, _) = self.files();
-        for (name, bytes) in &files {
-            let is_whole = [&self.old, &self.new].iter().any(|tree| tree.get(name) == Some(bytes));
-            assert!(is_whole, "{name} is neither old nor new after {when}");
-            if let Some(directory) = MARKERS.iter().find_map(|marker| name.strip_suffix(marker)) {
-                let part = |tree: &Tree| {
-                    tree.clone()
-                        .into_iter()
-                        .filter(|(name, _)| name.starts_with(directory))
-                        .collect()
-                };
-                let now: Tree = part(&files);
-                let is_whole = now == part(&self.old) || now == part(&self.new);
-                assert!(is_whole, "{directory} looks whole after {when}, but is not");
-            }
+    /// Each file and directory is whole at any moment, for any program that looks.
+    fn check_each_path(&self, when: &str) {
+        for (path, node) in &self.content() {
+            let is_whole = self.old.get(path) == Some(node) || self.new.get(path) == Some(node);
+            assert!(is_whole, "{path} is neither old nor new after {when}: {node:?}");
+        }
+    }
+
+    /// A directory that has its marker is whole at any moment too.
+    fn check_paths_and_markers(&self, when: &str) {
+        self.check_each_path(when);
+        let content = self.content();
+        for path in content.keys() {
+            let Some(directory) = MARKERS.iter().find_map(|marker| path.strip_suffix(marker))
+            else {
+                continue;
+            };
+            let now = under(&content, directory);
+            let is_whole = now == under(&self.old, directory) || now == under(&self.new, directory);
+            assert!(is_whole, "{directory} looks whole after {when}, but is not: {now:#?}");
         }
     }
 
@@ -194,7 +206,7 @@ impl Scenario {
                 if self.state(&when) == State::Old {
                     self.workspace.ok(&self.line);
                 }
-                assert!(self.files() == (self.new.clone(), false), "not put right after {when}");
+                self.assert_holds(&self.new, &when);
             }
             points += count;
         }
@@ -211,9 +223,14 @@ impl Drop for Scenario {
     }
 }
 
+/// The entries of `tree` whose paths start with `directory`.
+fn under<'a>(tree: &'a Tree, directory: &str) -> Vec<(&'a String, &'a Node)> {
+    tree.iter().filter(|(path, _)| path.starts_with(directory)).collect()
+}
+
 fn kill_everywhere() {
     for scenario in Scenario::all() {
-        let check = |_: &Run, when: &str| scenario.check_files_and_markers(when);
+        let check = |_: &Run, when: &str| scenario.check_paths_and_markers(when);
         assert!(scenario.at_every_point(&CALLS, "signal=KILL", "", check) >= 40);
     }
 }
@@ -236,7 +253,9 @@ fn again_on_overlay(name: &str) {
     command.args([name, "--exact", "--ignored", "--nocapture"]).env(ON_OVERLAY, "1");
     let output = Run::of(&mut command).exits(0).text();
     assert!(output.contains(" 1 passed"), "{output}");
-    output.lines().filter(|line| line.contains(" points ")).for_each(|line| println!("{line}"));
+    for line in output.lines().filter(|line| line.contains(" points ")) {
+        println!("{line}");
+    }
 }
 
 #[test]
@@ -279,9 +298,9 @@ fn a_kill_while_a_killed_run_is_undone_is_put_right_too() {
                 assert!(nth > 1);
                 break;
             }
-            scenario.check_files_and_markers(call);
+            scenario.check_paths_and_markers(call);
             scenario.workspace.ok(scenario.reader);
-            assert!(scenario.files() == (scenario.old.clone(), false), "{call} {nth}");
+            scenario.assert_holds(&scenario.old, &format!("{call} {nth}"));
         }
     }
 }
@@ -295,7 +314,8 @@ fn a_signal_cleans_up() {
         let calls = ["write", "mkdir", "fsync", "rename", "renameat2"];
         scenario.at_every_point(&calls, &format!("signal={signal}"), "", |run, when| {
             scenario.state(when);
-            assert!(run.code.is_none() && !scenario.files().1, "{when}");
+            assert!(run.code.is_none(), "{when}");
+            scenario.assert_holds(&scenario.content(), when);
         });
     }
 }
@@ -315,12 +335,7 @@ fn nohup_keeps_its_effect() {
 fn a_file_system_with_no_locks_hard_links_or_exclusive_renames_recovers_too() {
     let scenario = Scenario::merge();
     let plain = "-e inject=renameat2:error=EINVAL -e inject=linkat:error=EPERM -e inject=flock:error=ENOLCK";
-    let check = |_: &Run, _: &str| {
-        let (old, new) = (&scenario.old, &scenario.new);
-        for (name, bytes) in &scenario.files().0 {
-            assert!(old.get(name) == Some(bytes) || new.get(name) == Some(bytes));
-        }
-    };
+    let check = |_: &Run, when: &str| scenario.check_each_path(when);
     assert!(scenario.at_every_point(&["rename"], "signal=KILL", plain, check) >= 10);
 }
 
@@ -337,7 +352,10 @@ fn data_and_journal_are_synced_before_the_first_step_and_directories_after_the_l
         .lines()
         .filter_map(|line| line.strip_prefix("fsync(")?.rsplit_once('/')?.1.split('>').next())
         .collect();
-    for name in scenario.new.keys().filter(|name| !name.ends_with("notes.txt")) {
+    for (name, node) in &scenario.new {
+        if node.is_directory() || name.ends_with("notes.txt") {
+            continue;
+        }
         assert!(synced.contains(name.rsplit('/').next().unwrap()), "{name}");
     }
     assert!(synced.contains("journal.new") && after.lines().nth(1).unwrap().starts_with("fsync("));
@@ -355,14 +373,8 @@ fn a_source_that_changes_while_it_is_packed_is_an_error() {
         "root/usr/lpp/qrx/new",
     ] {
         let workspace = Workspace::sample();
-        // The program stops at its first write, and goes on once the source has been written to.
-        let script = format!(
-            "strace -f -o trace -e inject=write:signal=STOP:when=1 {PACK_SAMPLE} --threads 1 &
-             until grep -qs 'stopped by' trace; do sleep 0.02; done
-             printf '#' | dd of={source} conv=notrunc status=none
-             kill -CONT $(head -1 trace | cut -d' ' -f1); wait $!"
-        );
-        workspace.shell(&script).exits(12).says(&["error[source-changed]"]);
+        let edit = format!("printf '#' | dd of={source} conv=notrunc status=none");
+        workspace.interrupt(PACK_SAMPLE, &edit).exits(12).says(&["error[source-changed]"]);
         assert!(!workspace.has("out"));
     }
 }

@@ -2,7 +2,7 @@
 
 use std::os::unix::ffi::OsStrExt;
 
-use crate::support::foreign::{self, entry, file, label, tar};
+use crate::support::foreign::{self, entry, file, gimfaf, tar};
 use crate::support::*;
 
 fn with_transmissions() -> Workspace {
@@ -81,7 +81,7 @@ fn a_record_number_in_an_xmit_file_is_passed_over() {
 fn files_beside_a_package_are_listed_and_can_be_read() {
     let workspace = Workspace::packed_sample();
     let mut entries: Vec<_> = workspace
-        .tree("out")
+        .files("out")
         .iter()
         .map(|(name, bytes)| file(&format!("./pkg/{name}"), bytes))
         .collect();
@@ -205,10 +205,12 @@ fn a_hard_link_may_repeat_its_data() {
     header.set_cksum();
     let link = [header.as_bytes(), &data[..]].concat();
     let last = entry(tar::EntryType::Link, "c", 0o644, b"a");
-    workspace.write("a.pax", tar(&[label(foreign::TREE), file("a", &data), link, last]));
+    workspace.write("a.pax", tar(&[gimfaf(foreign::TREE), file("a", &data), link, last]));
     workspace.ok("gimunzip --smpdir a.pax --root root");
-    let expected = ["a", "b", "c"].map(|name| (name.to_owned(), data.clone()));
-    assert_eq!(workspace.tree("root/opt/top"), Tree::from(expected));
+    let mut expected =
+        Tree::from(["a", "b", "c"].map(|name| (name.to_owned(), Node::file(data.clone()))));
+    expected.insert(tree::TOP.into(), Node::directory());
+    assert_eq!(workspace.tree("root/opt/top"), expected);
 }
 
 #[test]
@@ -222,7 +224,10 @@ fn a_full_temporary_directory_is_blamed() {
 fn a_bundle_may_have_any_path() {
     let (workspace, name) = (Workspace::sample(), std::ffi::OsStr::from_bytes(b"\xFF.pax.Z"));
     Run::of(workspace.command("gimzip package.xml --root root --bundle").arg(name)).exits(0);
+    assert!(workspace.path("").join(name).is_file());
     Run::of(workspace.command("gimzip verify").arg(name)).exits(0);
+    let readme = Run::of(workspace.command("gimzip cat").arg(name).arg("README")).exits(0);
+    assert_eq!(readme.stdout, workspace.read("root/doc/README.txt"));
 }
 
 #[test]

@@ -38,7 +38,7 @@ fn describe(workspace: &Workspace, store: &str) -> String {
 #[test]
 fn the_frozen_store_and_package_open_whole() {
     let workspace = Workspace::new();
-    workspace.copy(&project("fixtures/frozen/v1"), ".");
+    workspace.copy_fixture("frozen/v1", ".");
     let expected = workspace.text("contents.txt");
     assert_eq!(describe(&workspace, "datasets"), expected);
     assert_eq!(workspace.json("gimzip ds attr V1.TEXT")["site"]["file size max"], "100000");

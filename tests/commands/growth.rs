@@ -43,7 +43,7 @@ fn trees_with_no_writable_directory_in_common_need_few_open_files() {
         chown -R 65534 .; chown 0 root; chmod 755 root; ulimit -n 256
         setpriv --reuid 65534 --regid 65534 --clear-groups ./gimzip unzip --smpdir out --root root --replace";
     workspace.shell(script).exits(0);
-    assert!(workspace.tree("root") == before);
+    assert_eq!(workspace.tree("root"), before);
 }
 
 #[test]

@@ -55,9 +55,15 @@ fn each_limit_gives_a_quick_and_clear_refusal() {
             vec![announcing(tar::EntryType::GNULongName, "x", 1 << 40)],
             "bytes in a pax extension header",
         ),
-        (vec![label(FIXED), announcing(tar::EntryType::Regular, "MVSFILE", 1 << 50)], "--max-size"),
         (
-            vec![label(TREE), entry(tar::EntryType::Directory, "d/", 0o755, b"").repeat(1_600_000)],
+            vec![gimfaf(FIXED), announcing(tar::EntryType::Regular, "MVSFILE", 1 << 50)],
+            "--max-size",
+        ),
+        (
+            vec![
+                gimfaf(TREE),
+                entry(tar::EntryType::Directory, "d/", 0o755, b"").repeat(1_600_000),
+            ],
             "entries in an archive",
         ),
     ];
@@ -86,7 +92,7 @@ fn max_size_holds_for_a_package_as_a_whole() {
     let workspace = Workspace::new();
     workspace.foreign(&["A", "B"].map(|name| {
         tar(&[
-            label(&format!("name='{name}' dsorg='PS' recfm='F' lrecl='1000'")),
+            gimfaf(&format!("name='{name}' dsorg='PS' recfm='F' lrecl='1000'")),
             file("MVSFILE", [1; 600_000]),
         ])
     }));
@@ -95,7 +101,7 @@ fn max_size_holds_for_a_package_as_a_whole() {
 }
 
 fn empty_data_set(name: &str) -> Vec<u8> {
-    tar(&[label(&format!("name='{name}' dsorg='PS' recfm='FB' lrecl='80' empty='Y'"))])
+    tar(&[gimfaf(&format!("name='{name}' dsorg='PS' recfm='FB' lrecl='80' empty='Y'"))])
 }
 
 #[test]
@@ -184,7 +190,8 @@ fn one_long_value_does_not_lengthen_other_rows_and_messages() {
         empty_data_set(&"C".repeat(500_000)),
     ]);
     workspace.edit("pkg/GIMPAF.XML", "A1", &"W".repeat(100_000));
-    let run = workspace.run("gimzip list pkg").exits(12);
+    let run = workspace.run("gimzip list pkg").exits(12).says(&["CCCCCCCC"]);
+    assert!(run.text().contains(&"W".repeat(100_000)) && run.text().contains("A2"));
     assert!(run.stdout.len() < 101_000 && run.stderr.len() < 11_000);
 }
 

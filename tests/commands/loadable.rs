@@ -1,6 +1,6 @@
 //! Nothing that z/OS would refuse, or do otherwise, passes without a word.
 
-use crate::support::foreign::{file, label, tar};
+use crate::support::foreign::{file, gimfaf, tar};
 use crate::support::*;
 
 /// A first record: a symbol dictionary with the one section `A`.
@@ -90,7 +90,7 @@ fn a_volume_finds_an_uncataloged_data_set() {
 fn fileattr_is_read_by_all_of_its_rules() {
     let workspace = Workspace::new();
     let restore = |attributes: &str, image: &[u8]| {
-        let mut entries = vec![label(&format!("name='A.B' dsorg='PS' {attributes}"))];
+        let mut entries = vec![gimfaf(&format!("name='A.B' dsorg='PS' {attributes}"))];
         entries.extend((!image.is_empty()).then(|| file("MVSFILE", image)));
         workspace.write("a.pax", tar(&entries));
         workspace.remove("datasets");
@@ -113,7 +113,7 @@ fn fileattr_is_read_by_all_of_its_rules() {
 fn a_dump_is_never_taken_for_the_pages_of_a_linear_data_set() {
     let workspace = Workspace::new();
     let image = rdw([b"\0\0\0\x01\x01\x01\0\x70\x10\x30\x80\0\0\0\0\0"]);
-    let attributes = label("name='A.ZFS' dsorg='VSAM' dsntype='LDS'");
+    let attributes = gimfaf("name='A.ZFS' dsorg='VSAM' dsntype='LDS'");
     workspace.write("a.pax", tar(&[attributes, file("MVSFILE", image)]));
     workspace.refuses("gimunzip --smpdir a.pax", &["DFSMSdss dump", "--image"]);
 }

@@ -40,7 +40,9 @@ fn keys(value: &Value, found: &mut Vec<String>) {
             keys(inner, found);
         }
     }
-    value.as_array().into_iter().flatten().for_each(|inner| keys(inner, found));
+    for inner in value.as_array().into_iter().flatten() {
+        keys(inner, found);
+    }
 }
 
 #[test]
@@ -72,7 +74,13 @@ fn every_json_field_is_documented() {
     ];
     let manual = std::fs::read_to_string(project("docs/json.md")).unwrap();
     for line in lines {
-        let run = workspace.run(&format!("gimzip {line} --json"));
+        // The edit above gives `diff` a change and `check` an error to report.
+        let code = match line {
+            "diff out new" => 4,
+            "check new" => 12,
+            _ => 0,
+        };
+        let run = workspace.run(&format!("gimzip {line} --json")).exits(code);
         let (report, mut found) = (run.json(), Vec::new());
         assert_eq!(report["exit_code"], run.code.unwrap(), "{line}");
         keys(&report, &mut found);
@@ -92,6 +100,10 @@ fn a_closed_pipe_is_no_error() {
         "completions zsh",
         "--help",
     ] {
+        assert!(
+            !workspace.ok(&format!("gimzip {line}")).stdout.is_empty(),
+            "{line} has nothing to write"
+        );
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         Run::of(workspace.command(&format!("gimzip {line}")).stdout(writer)).exits(0).silently();
@@ -103,7 +115,7 @@ fn control_characters_of_a_package_never_get_out_raw() {
     let workspace = Workspace::new();
     let hostile = "\x1B[2J\u{9B}\x07\u{202E}";
     workspace.foreign(&[tar(&[
-        label(&format!("name='/{hostile}' dsntype='DIR' description='{hostile}'")),
+        gimfaf(&format!("name='/{hostile}' dsntype='DIR' description='{hostile}'")),
         file(hostile, "x"),
     ])]);
     workspace.edit("pkg/GIMPAF.XML", "archid=\"A1\"", &format!("archid=\"{hostile}\""));
@@ -115,7 +127,8 @@ fn control_characters_of_a_package_never_get_out_raw() {
         "unzip --smpdir pkg",
         "verify pkg -v",
     ] {
-        let run = workspace.run(&format!("gimzip {line}"));
+        let code = if line == "cat pkg nothing" { 12 } else { 0 };
+        let run = workspace.run(&format!("gimzip {line}")).exits(code);
         assert!(
             !(run.text() + &run.stderr).contains(['\x1B', '\u{9B}', '\x07', '\u{202E}']),
             "{line}: {run:?}"
@@ -131,21 +144,26 @@ fn a_terminal_gets_colour_and_a_progress_bar_and_a_pipe_neither() {
     workspace.data_set("BIG", "dsorg=PS recfm=FB lrecl=80", &[("data.bin", &noise(1, 16_000_000))]);
     workspace.data_set("TEXT", "dsorg=PS recfm=FB lrecl=80", &[("data.bin", &cards("\x1B[2J"))]);
     workspace.filedefs(&["name='BIG'", "name='TEXT' type='README' archid='R'"]);
-    let on_terminal = |line: &str| {
+    let on_terminal = |line: &str, code| {
         workspace
             .shell(&format!("TERM=xterm script -qec 'stty cols 100 rows 30; {line}' /dev/null"))
+            .exits(code)
             .text()
     };
-    let shown = on_terminal("gimzip zip.xml --smpdir out");
+    let shown = on_terminal("gimzip zip.xml --smpdir out", 0);
     assert!(
         shown.contains("packing [") && shown.contains("/s, ") && shown.contains(" left"),
         "{shown}"
     );
     workspace.ok("gimzip zip.xml --smpdir piped").silently();
-    assert!(on_terminal("gimzip list nothing").contains("\x1B["));
-    for line in ["NO_COLOR=1 gimzip list nothing", "NO_COLOR=1 gimzip list out", "gimzip cat out R"]
-    {
-        assert!(!on_terminal(line).contains('\x1B'), "{line}");
+    assert!(on_terminal("gimzip list nothing", 12).contains("\x1B["));
+    for (line, code) in [
+        ("NO_COLOR=1 gimzip list nothing", 12),
+        ("NO_COLOR=1 gimzip list out", 0),
+        ("gimzip cat out R", 0),
+    ] {
+        let shown = on_terminal(line, code);
+        assert!(!shown.is_empty() && !shown.contains('\x1B'), "{line}");
     }
 }
 
@@ -169,7 +187,7 @@ fn every_command_has_examples_a_manual_page_and_completions() {
 #[test]
 fn the_one_binary_restores_when_it_is_called_gimunzip() {
     let workspace = Workspace::packed_sample();
-    workspace.link("bin/gimunzip", GIMZIP);
+    workspace.link("bin/gimunzip", programs().join("gimzip"));
     workspace.archdefs(&["archid='QRX0100.F1'"]);
     let control = Stdio::from(std::fs::File::open(workspace.path("unzip.xml")).unwrap());
     let mut command = workspace

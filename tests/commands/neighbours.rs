@@ -35,7 +35,9 @@ fn a_directory_keeps_its_identity_and_what_another_program_writes_in_it() {
             });
             let runs: Vec<_> = (0..3).map(|_| workspace.run(&line)).collect();
             is_done.store(true, Ordering::Relaxed);
-            runs.into_iter().for_each(|run| drop(run.exits(0)));
+            for run in runs {
+                run.exits(0);
+            }
             writer.join().unwrap()
         });
         assert!(written.iter().all(|name| workspace.has(name)), "{line}");
@@ -55,13 +57,8 @@ fn a_file_that_is_edited_during_the_run_is_not_replaced() {
             "attributes.toml" => "gimzip ds attr ACME.QRX0100.F1 owner=me",
             _ => "gimzip ds import folder ACME.QRX0100.F1 --replace",
         };
-        let script = format!(
-            "strace -f -o trace -e inject=write:signal=STOP:when=1 {line} --threads 1 &
-             until grep -qs 'stopped by' trace; do sleep 0.02; done
-             echo '# theirs' >> {path}; mkdir theirs; cp -r datasets/* theirs
-             kill -CONT $(head -1 trace | cut -d' ' -f1); wait $!"
-        );
-        workspace.shell(&script).exits(12).says(&[name]);
+        let edit = format!("echo '# theirs' >> {path}; mkdir theirs; cp -rp datasets/* theirs");
+        workspace.interrupt(line, &edit).exits(12).says(&[name]);
         assert_eq!(workspace.tree("datasets"), workspace.tree("theirs"));
     }
 }
@@ -106,6 +103,10 @@ fn a_package_is_never_read_while_it_is_replaced() {
             workspace.ok("gimunzip --smpdir out --prefix COPY --replace");
         }
     });
+    assert_eq!(
+        workspace.raw("COPY.QRX0100.F1(QRXRUN)"),
+        cards(&workspace.text("datasets/ACME.QRX0100.F1/members/QRXRUN.jcl"))
+    );
 }
 
 #[test]
@@ -151,11 +152,11 @@ fn runs_at_once_never_mix_their_output() {
     }
     let at_once = |line: &str| {
         std::thread::scope(|scope| {
-            names.map(|name| line.replace('*', name)).into_iter().for_each(|line| {
+            for line in names.map(|name| line.replace('*', name)) {
                 let workspace = &workspace;
                 scope.spawn(move || workspace.ok(&line));
-            })
-        })
+            }
+        });
     };
     at_once("gimzip * --smpdir out --force");
     assert!(

@@ -55,7 +55,7 @@ fn the_framing_of_records_is_detected() {
     ];
     for (attributes, records, expected) in cases {
         for (name, image) in framings(&records) {
-            let workspace = restored(gzip(&tar(&[label(attributes), file("MVSFILE", image)])));
+            let workspace = restored(gzip(&tar(&[gimfaf(attributes), file("MVSFILE", image)])));
             assert_eq!(
                 (workspace.raw("A --store back"), framing_found(&workspace)),
                 (expected.clone(), name.into()),
@@ -72,7 +72,7 @@ fn an_unload_is_read_in_any_framing_or_none() {
     let records = unframe(&unload);
     for (name, image) in framings(&records).into_iter().chain([("stream", records.concat())]) {
         let workspace = restored(tar(&[
-            label("name='A' dsorg='PO' recfm='FB' lrecl='80'"),
+            gimfaf("name='A' dsorg='PO' recfm='FB' lrecl='80'"),
             file("SMPRELF", image),
         ]));
         assert_eq!(
@@ -86,7 +86,7 @@ fn an_unload_is_read_in_any_framing_or_none() {
 fn an_image_that_fits_no_framing_is_shown_and_can_be_got_out() {
     let workspace = Workspace::new();
     workspace.foreign(&[tar(&[
-        label("name='A' dsorg='PS' recfm='VB' lrecl='255'"),
+        gimfaf("name='A' dsorg='PS' recfm='VB' lrecl='255'"),
         file("MVSFILE", b"\xDE\xAD\xBE\xEF and more"),
     ])]);
     workspace.refuses(RESTORE, &["X'DEADBEEF", "cat --image"]);
@@ -94,16 +94,16 @@ fn an_image_that_fits_no_framing_is_shown_and_can_be_got_out() {
 }
 
 #[test]
-fn the_label_may_come_last_and_names_may_have_any_of_three_forms() {
+fn gimfaf_may_come_last_and_names_may_have_any_of_three_forms() {
     for prefix in ["./", "", "/opt/top/"] {
-        let workspace = restored(tar(&[file(&format!("{prefix}sub/file"), "x"), label(TREE)]));
-        assert_eq!(
-            workspace.tree("back/unix"),
-            Tree::from([("opt/top/sub/file".into(), b"x".into())])
-        );
+        let workspace = restored(tar(&[file(&format!("{prefix}sub/file"), "x"), gimfaf(TREE)]));
+        let directories = [tree::TOP, "opt", "opt/top", "opt/top/sub"];
+        let mut expected = Tree::from(directories.map(|path| (path.to_owned(), Node::directory())));
+        expected.insert("opt/top/sub/file".into(), Node::file("x"));
+        assert_eq!(workspace.tree("back/unix"), expected);
     }
     let workspace =
-        restored(tar(&[file("./MVSFILE", cards("X")), file("./GIMFAF.XML", label_text(FIXED))]));
+        restored(tar(&[file("./MVSFILE", cards("X")), file("./GIMFAF.XML", gimfaf_text(FIXED))]));
     assert_eq!(workspace.lines("A.FIXED --store back"), "X\n");
     workspace.ok("gimunzip --smpdir pkg/S0001.X.pax.Z --store single");
 }
@@ -122,7 +122,7 @@ fn attribute_files_are_read_in_every_form_and_with_every_hash_range() {
     for form in FORMS {
         let workspace = Workspace::new();
         let archive =
-            tar(&[file("GIMFAF.XML", form(&label_text(FIXED))), file("MVSFILE", cards("X"))]);
+            tar(&[file("GIMFAF.XML", form(&gimfaf_text(FIXED))), file("MVSFILE", cards("X"))]);
         workspace.write("pkg/a", &archive);
         let text = index(&[("a", &archive)]);
         let bytes = form(&text);
@@ -143,7 +143,7 @@ fn attribute_files_are_read_in_every_form_and_with_every_hash_range() {
 #[test]
 fn a_hash_that_can_not_be_confirmed_is_no_damage_but_no_proof_either() {
     let workspace = Workspace::new();
-    let archive = tar(&[label(FIXED), file("MVSFILE", cards("X"))]);
+    let archive = tar(&[gimfaf(FIXED), file("MVSFILE", cards("X"))]);
     workspace.foreign(std::slice::from_ref(&archive));
     let hash = sha1(b"some other range");
     workspace.edit(
@@ -166,7 +166,7 @@ fn a_hash_that_can_not_be_confirmed_is_no_damage_but_no_proof_either() {
 fn a_cluster_without_its_key_is_restored_with_a_warning() {
     let workspace = Workspace::new();
     workspace.foreign(&[tar(&[
-        label("name='A' dsorg='VSAM' dsntype='KSDS'"),
+        gimfaf("name='A' dsorg='VSAM' dsntype='KSDS'"),
         file("MVSFILE", rdw([b"\x09z", b"\x01a"])),
     ])]);
     workspace.ok(RESTORE).says(&["does not give the key"]);
@@ -176,7 +176,7 @@ fn a_cluster_without_its_key_is_restored_with_a_warning() {
 #[test]
 fn our_own_index_may_be_a_text_copy_and_names_may_be_lower_case() {
     let workspace = Workspace::packed_sample();
-    for (name, bytes) in workspace.tree("out") {
+    for (name, bytes) in workspace.files("out") {
         let as_text = || {
             bytes
                 .chunks(80)
@@ -191,4 +191,5 @@ fn our_own_index_may_be_a_text_copy_and_names_may_be_lower_case() {
     }
     workspace.ok("gimzip verify pkg --strict").silently();
     workspace.ok("gimzip diff out pkg");
+    assert_eq!(workspace.ok("gimzip cat pkg README").stdout, workspace.read("root/doc/README.txt"));
 }

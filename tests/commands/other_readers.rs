@@ -25,17 +25,14 @@ fn the_standard_tools_open_our_archives() {
             workspace.shell(&format!("set +o pipefail; rm -rf x; mkdir x; cd x; A=../out/{archive}; LC_ALL=C.UTF-8; export LC_ALL; {reader}")).exits(0);
             workspace.tree("x")
         };
-        assert!(unpack("S0001.A.pax.Z")["MVSFILE"] == data, "{reader}");
+        assert!(unpack("S0001.A.pax.Z")["MVSFILE"].bytes() == data, "{reader}");
         let mut files = unpack("S0002.U.pax.Z");
-        assert!(
-            files.remove("GIMFAF.XML").is_some() && files == workspace.tree("src/ustar"),
-            "{reader}"
-        );
+        assert!(files.remove("GIMFAF.XML").is_some(), "{reader}");
+        assert_same(&files, &workspace.tree("src/ustar"), reader);
         // Debian's pax knows no extension headers, which the longest names need.
-        assert!(
-            reader.contains("pax -r") || unpack("S0003.T.pax.Z") == workspace.tree("src/top"),
-            "{reader}"
-        );
+        if !reader.contains("pax -r") {
+            assert_same(&unpack("S0003.T.pax.Z"), &workspace.tree("src/top"), reader);
+        }
     }
 }
 
@@ -43,7 +40,7 @@ fn the_standard_tools_open_our_archives() {
 #[ignore = "needs GNU tar, gzip, ncompress, bsdtar and pax"]
 fn we_open_the_archives_of_the_standard_tools() {
     let workspace = Workspace::new();
-    workspace.write("x/GIMFAF.XML", foreign::label_text(foreign::TREE));
+    workspace.write("x/GIMFAF.XML", foreign::gimfaf_text(foreign::TREE));
     workspace
         .write("x/d/big", [noise(1, 900_000), vec![0; 20_000_000], noise(2, 900_000)].concat());
     workspace.write(&format!("x/d/{0}/{0}", "long".repeat(20)), "deep");
@@ -58,7 +55,7 @@ fn we_open_the_archives_of_the_standard_tools() {
     for writer in writers {
         workspace.shell(&format!("rm -rf back; cd x; {writer} > ../archive")).exits(0);
         workspace.ok("gimunzip --smpdir archive --root back");
-        assert!(workspace.tree("back/opt/top/d") == workspace.tree("x/d"), "{writer}");
+        assert_same(&workspace.tree("back/opt/top/d"), &workspace.tree("x/d"), writer);
     }
 }
 
@@ -80,15 +77,15 @@ fn assert_read_by_others(workspace: &Workspace, members: &[(String, Vec<u8>)]) {
             workspace.run(&format!("dasdcat -i volume T.DS/{name}")).stdout == *bytes,
             "Hercules misreads {name}"
         );
-        let found = extracted
-            .keys()
-            .find(|path| path.rsplit('/').next().unwrap().split('.').next() == Some(name));
-        // An alias becomes a link whose target is relative to the working directory.
-        let theirs = found.map(|path| match std::fs::read_link(workspace.path("x").join(path)) {
-            Ok(target) => workspace.read(target.to_str().unwrap()),
-            Err(_) => extracted[path].clone(),
-        });
-        assert!(theirs.unwrap_or_default() == *bytes, "xmi-reader misreads {name}");
+        let is_its_file =
+            |path: &str| path.rsplit('/').next().unwrap().split('.').next() == Some(name);
+        let theirs = match extracted.iter().find(|(path, _)| is_its_file(path)) {
+            // An alias becomes a link whose target is relative to the working directory.
+            Some((_, Node::Link { target })) => workspace.read(target.to_str().unwrap()),
+            Some((_, file)) => file.bytes().to_vec(),
+            None => Vec::new(),
+        };
+        assert!(theirs == *bytes, "xmi-reader misreads {name}");
     }
 }
 
@@ -114,9 +111,9 @@ fn a_library_of_300_members_some_of_them_empty() {
             })
             .collect();
         workspace.data_set("LIB", &format!("recfm=FB lrecl=80 {attributes}"), &[]);
-        members.iter().for_each(|(name, bytes)| {
-            workspace.write(&format!("datasets/LIB/members/{name}.bin"), bytes)
-        });
+        for (name, bytes) in &members {
+            workspace.write(&format!("datasets/LIB/members/{name}.bin"), bytes);
+        }
         export(&workspace);
         assert_read_by_others(&workspace, &members);
     }

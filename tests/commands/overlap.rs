@@ -173,7 +173,7 @@ fn no_link_in_a_data_set_is_left_leading_to_what_has_changed() {
 #[test]
 fn a_data_set_is_known_behind_a_link_and_in_another_store() {
     let workspace = workspace();
-    workspace.copy(&workspace.path("datasets"), "other");
+    workspace.copy("datasets", "other");
     workspace.rename("datasets/SEQ", "elsewhere");
     workspace.link("datasets/SEQ", "../elsewhere");
     for target in ["datasets/SEQ/data.txt", "other/SEQ/data.txt"] {

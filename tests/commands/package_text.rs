@@ -18,7 +18,7 @@ fn assert_no_command(text: &str) {
 }
 
 fn directory(path: &str, files: &[Vec<u8>]) -> Vec<u8> {
-    tar(&[label(&format!("name='{path}' dsntype='DIR'")), files.concat()])
+    tar(&[gimfaf(&format!("name='{path}' dsntype='DIR'")), files.concat()])
 }
 
 #[test]
@@ -36,7 +36,8 @@ fn no_listing_starts_a_line_with_a_command() {
             "unzip --smpdir pkg",
             "cat pkg nothing",
         ] {
-            let run = workspace.run(&format!("gimzip {line}"));
+            let code = if line == "cat pkg nothing" { 12 } else { 0 };
+            let run = workspace.run(&format!("gimzip {line}")).exits(code);
             assert_no_command(&(run.text() + &run.stderr));
         }
         let listed = workspace.ok("gimzip list pkg").text();
@@ -60,7 +61,7 @@ fn the_text_of_a_sysmod_is_shown_as_written_behind_a_gutter() {
          HOLD ::a::b SYSTEM ACTION\n    \
          | Run this:\n    |\n    |   ##[error]x \\ y\n"
     );
-    let checked = workspace.run("gimzip check out");
+    let checked = workspace.run("gimzip check out").exits(12).says(&["::a::b"]);
     assert_no_command(&(checked.text() + &checked.stderr));
 }
 
@@ -79,7 +80,7 @@ fn every_line_of_a_diff_starts_with_a_marker() {
     assert_no_command(&shown);
     assert!(shown.contains("\n| ::error::x\n ## Title\n"), "{shown}");
     assert_eq!(
-        workspace.run("gimzip diff old pkg --json").json()["changes"][0]["diff"],
+        workspace.run("gimzip diff old pkg --json").exits(4).json()["changes"][0]["diff"],
         "--- a/A1(a\\n::error::z)\n+++ b/A1(a\\n::error::z)\n@@ -1,3 +1,3 @@\n ::error::x\n ## Title\r\n\
          -old\\r::error::y\\r\n\\ No newline at end of file\n\
          +new\\r::error::y\\r\n\\ No newline at end of file\n"
@@ -128,9 +129,10 @@ fn an_apostrophe_in_the_path_never_ends_a_continued_card() {
     workspace.foreign(&[directory("/top", &[])]);
     for length in 44..52 {
         let path = format!("/{}',X", "d".repeat(length));
-        workspace.copy(&workspace.path("pkg"), &format!("root{path}"));
-        let job =
-            Run::of(workspace.command("gimzip template pkg --jcl --smpdir").arg(&path)).text();
+        workspace.copy("pkg", &format!("root{path}"));
+        let job = Run::of(workspace.command("gimzip template pkg --jcl --smpdir").arg(&path))
+            .exits(0)
+            .text();
         let first = job.lines().find(|card| card.contains("PATH=")).unwrap();
         assert!(first.ends_with("X'") || !first.ends_with('\''), "{job}");
         workspace.write("job", job);

@@ -8,10 +8,12 @@ fn a_package_is_found_by_content_wherever_it_lies() {
     let workspace = Workspace::sample();
     workspace.ok(&format!("{PACK_SAMPLE} --bundle all.pax.Z"));
     workspace.ok("gimzip package.xml --root root --bundle all.tar.gz");
-    let files = workspace.tree("out");
+    let files = workspace.files("out");
     let nested: Vec<_> =
         files.iter().map(|(name, bytes)| (format!("order/pkg/{name}"), bytes)).collect();
-    nested.iter().for_each(|(name, bytes)| workspace.write(&format!("downloads/{name}"), bytes));
+    for (name, bytes) in &nested {
+        workspace.write(&format!("downloads/{name}"), bytes);
+    }
     workspace.write(
         "uncompressed.pax.Z",
         tar(&nested
@@ -51,7 +53,7 @@ fn a_package_is_found_by_content_wherever_it_lies() {
         assert_eq!(workspace.lines("ACME.QRX0100.F1(QRXRUN) --store back"), expected, "{place}");
         workspace.remove("back");
     }
-    assert!(workspace.tree(".") == before);
+    assert_eq!(workspace.tree("."), before);
     assert_eq!(
         workspace.json("gimzip verify nested.dat")["formats"]["wrappers"],
         serde_json::json!(["zip", "gzip", "compress", "pax"])

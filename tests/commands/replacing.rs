@@ -15,12 +15,22 @@ fn a_round_trip_onto_its_own_store_changes_no_file() {
     workspace.ok("gimzip ds export ACME.QRX0100.F1 f1.xmi");
     let before = workspace.tree("datasets");
     workspace.ok("gimunzip --smpdir out --root top --replace").silently();
+    assert_eq!(workspace.tree("top/usr"), workspace.tree("root/usr"));
     assert_eq!(workspace.tree("datasets"), before);
     workspace.ok("gimzip ds import f1.xmi ACME.QRX0100.F1 --replace").silently();
-    let members = |tree: Tree| {
-        Vec::from_iter(tree.into_iter().filter(|(name, _)| name.contains("/members/")))
-    };
+    let members =
+        |tree: Tree| Vec::from_iter(tree.into_iter().filter(|(name, _)| name.contains("/members")));
     assert_eq!(members(workspace.tree("datasets")), members(before));
+
+    // Both commands do write these data sets: each brings a lost member back.
+    for line in [
+        "gimunzip --smpdir out --root top --replace",
+        "gimzip ds import f1.xmi ACME.QRX0100.F1 --replace",
+    ] {
+        workspace.ok("gimzip ds delete ACME.QRX0100.F1(RAW)");
+        workspace.ok(line);
+        assert_eq!(workspace.raw("ACME.QRX0100.F1(RAW)"), cards("COULD BE TEXT"), "{line}");
+    }
 }
 
 #[test]
@@ -214,7 +224,10 @@ fn deleting_takes_only_the_data_sets_own_files() {
         workspace.remove("datasets/A");
     }
     workspace.ok("gimzip ds delete LIB").says(&["warning[", "NOTES.md"]);
-    assert_eq!(Vec::from_iter(workspace.tree("datasets/LIB").into_keys()), theirs);
+    assert_eq!(
+        workspace.paths("datasets/LIB"),
+        [".git", ".git/HEAD", "NOTES.md", "members", "members/M.txt~"]
+    );
     assert_eq!(workspace.ok("gimzip ds list").silently().text(), "");
     workspace.ok("gimzip ds alloc LIB").silently();
 }

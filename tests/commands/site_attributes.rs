@@ -36,9 +36,9 @@ fn system_names_take_their_allowed_values_and_can_not_be_deleted() {
             workspace.ok(&format!("gimzip ds attr LIB '{name}={wanted}' --key 'A b!5678'"));
             assert_eq!(value(), *wanted);
         }
-        refused.iter().for_each(|wrong| {
-            drop(workspace.refuses(&format!("gimzip ds attr LIB '{name}={wrong}'"), &[name]))
-        });
+        for wrong in refused {
+            workspace.refuses(&format!("gimzip ds attr LIB '{name}={wrong}'"), &[name]);
+        }
         workspace.refuses(&format!("gimzip ds attr LIB --delete '{name}'"), &["not deleted"]);
     }
     workspace.ok("gimzip ds attr LIB 'File Size Max=x'").says(&["free attribute"]);

@@ -15,7 +15,7 @@ fn round_trip(attributes: &str, files: &[(&str, &[u8])]) -> (Workspace, Vec<Stri
     workspace.ok(RESTORE).silently();
     assert_eq!(workspace.summary("A --store back"), workspace.summary("A"));
     let files =
-        workspace.tree("back/A").into_keys().filter(|name| name != "attributes.toml").collect();
+        workspace.files("back/A").into_keys().filter(|name| name != "attributes.toml").collect();
     (workspace, files)
 }
 
@@ -99,7 +99,7 @@ fn records_that_look_like_blocks_stay_records() {
 }
 
 #[test]
-fn empty_data_sets_have_a_label_alone() {
+fn empty_data_sets_have_gimfaf_alone() {
     for attributes in
         ["dsorg=PS recfm=FB lrecl=80", "dsorg=PO recfm=U", "dsntype=KSDS lrecl=9 keylen=1"]
     {

@@ -169,9 +169,11 @@ fn a_bare_file_may_have_descriptors_or_only_comments() {
     workspace.write("text", SERVICE);
     workspace.write("records", rdw(SERVICE.lines().map(ebcdic)));
     let list = |file| workspace.ok(&format!("gimzip list --sysmods {file}")).silently().text();
-    assert_eq!(list("records"), list("text"));
+    let listed = list("text");
+    assert!(listed.contains("  PTF  "), "{listed}");
+    assert_eq!(list("records"), listed);
     workspace.write("none", "/* No holds this month. */\n");
-    workspace.ok("gimzip check none --strict");
+    assert!(workspace.ok("gimzip check none --strict").text().contains("0 errors"));
 }
 
 #[test]

@@ -192,7 +192,9 @@ fn status_disposition_and_expiry() {
     let import =
         |advice: &str, name: &str| format!("gimzip ds import file /ftadv:{advice}/__{name}");
     workspace.refuses(&import("STATUS=OLD", "A"), &["must exist"]);
-    (0..2).for_each(|_| drop(workspace.ok(&import("STATUS=MOD", "A"))));
+    for _ in 0..2 {
+        workspace.ok(&import("STATUS=MOD", "A"));
+    }
     assert_eq!(workspace.lines("A"), "a\na\n");
     workspace.refuses(&(import("STATUS=NEW", "A") + " --replace"), &["must be new"]);
     workspace.ok(&import("STATUS=SHR", "R"));

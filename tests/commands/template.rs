@@ -1,6 +1,6 @@
 //! The statements and jobs that `template` prints.
 
-use crate::support::foreign::{TREE, file, label, label_text, tar};
+use crate::support::foreign::{TREE, file, gimfaf, gimfaf_text, tar};
 use crate::support::*;
 
 fn job_for(workspace: &Workspace, smpdir: &str) -> Run {
@@ -10,7 +10,7 @@ fn job_for(workspace: &Workspace, smpdir: &str) -> Run {
 /// A workspace whose `pkg` holds one empty UNIX directory.
 fn with_small_package() -> Workspace {
     let workspace = Workspace::new();
-    workspace.foreign(&[tar(&[label(TREE)])]);
+    workspace.foreign(&[tar(&[gimfaf(TREE)])]);
     workspace
 }
 
@@ -54,7 +54,7 @@ fn every_path_is_continued_so_that_it_reads_back() {
             for card in &cards[..count - 1] {
                 assert!(card.len() == 71 && !card.ends_with('\''), "{job}");
             }
-            workspace.copy(&workspace.path("pkg"), &format!("root{path}"));
+            workspace.copy("pkg", &format!("root{path}"));
             workspace.write("job", job);
             workspace.ok("gimzip run job --root root --dry-run --strict");
             workspace.remove("root");
@@ -91,8 +91,8 @@ fn an_rrds_is_fixed_exactly_if_its_filled_slots_are_full() {
         workspace.ok("gimzip zip.xml --smpdir pkg");
         let job = job_for(&workspace, "/pkg").exits(0).silently().text();
         assert!(job.contains(size), "{records:?}\n{job}");
-        let label = workspace.ok("gimzip cat pkg SLOTS(GIMFAF.XML)").text();
-        assert!(label.contains(size), "{records:?}\n{label}");
+        let gimfaf = workspace.ok("gimzip cat pkg SLOTS(GIMFAF.XML)").text();
+        assert!(gimfaf.contains(size), "{records:?}\n{gimfaf}");
     }
 }
 
@@ -114,7 +114,7 @@ fn what_another_producer_leaves_out_of_a_cluster_is_warned_of() {
     let workspace = Workspace::new();
     let records = file("MVSFILE", b"\0\x07\0\0AAA\0\x07\0\0BBB");
     let cluster = |name: &str, operands: &str| {
-        let text = label_text(&format!("name='{name}' dsorg='VSAM' dsntype='{}'", &name[..4]));
+        let text = gimfaf_text(&format!("name='{name}' dsorg='VSAM' dsntype='{}'", &name[..4]));
         let text =
             text.replace("</FILEATTR>", &format!("<OPERAND>{operands}</OPERAND></FILEATTR>"));
         tar(&[file("GIMFAF.XML", text), records.clone()])

@@ -157,9 +157,9 @@ fn bad_input_names_the_file_and_the_record_and_changes_nothing() {
         workspace
             .refuses(&format!("gimzip ds import in ACME.QRX0100.SMPMCS --replace {flags}"), words);
     }
-    ["two/a.cbl", "two/A.txt", "long/longername.txt"]
-        .into_iter()
-        .for_each(|name| workspace.write(name, ""));
+    for name in ["two/a.cbl", "two/A.txt", "long/longername.txt"] {
+        workspace.write(name, "");
+    }
     workspace.refuses("gimzip ds import two NEW", &["two/A.txt and two/a.cbl are both member A"]);
     workspace.refuses("gimzip ds import long NEW", &["longername", "1 to 8 characters"]);
     workspace.data_set("RAW", "dsorg=PS recfm=F lrecl=1", &[("data.bin", b"\xC1\x15")]);

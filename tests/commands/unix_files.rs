@@ -36,7 +36,8 @@ fn a_tree_keeps_its_modes_times_and_links() {
     varied_tree(&workspace);
     workspace.ok(PACK).silently();
     workspace.ok("gimunzip --smpdir out --root back").silently();
-    assert!(workspace.tree("back/top") == workspace.tree("src/top") && !workspace.has("datasets"));
+    assert_eq!(workspace.tree("back/top"), workspace.tree("src/top"));
+    assert!(!workspace.has("datasets"));
     let metadata = |name: &str| fs::metadata(workspace.path("back/top").join(name)).unwrap();
     assert_eq!(
         ["bin/tool", "GIMFAF.XML", "empty"].map(|name| metadata(name).mode() & 0o7777),
@@ -88,8 +89,9 @@ fn a_directory_is_merged_from_outside_it_and_from_inside() {
         )
         .exits(0);
         let mut expected = workspace.tree("src/top");
-        expected.insert("bin/mine".into(), b"kept".into());
-        assert!(workspace.tree("back/top") == expected && workspace.mode("back/top/bin") == 0o711);
+        expected.insert("bin/mine".into(), Node::file("kept"));
+        expected.insert("bin".into(), Node::Directory { mode: 0o711 });
+        assert_same(&workspace.tree("back/top"), &expected, directory);
     }
 }
 
@@ -100,7 +102,7 @@ fn a_file_may_go_inside_a_directory_of_the_same_package() {
     workspace.filedefs(&["name='/top/sub/inner'", "name='/top'", "name='/top/sub'"]);
     workspace.ok(PACK);
     workspace.ok("gimunzip --smpdir out --root back");
-    assert!(workspace.tree("back") == workspace.tree("src"));
+    assert_eq!(workspace.tree("back"), workspace.tree("src"));
 }
 
 #[test]

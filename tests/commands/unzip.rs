@@ -46,7 +46,7 @@ fn a_restored_store_packs_to_the_same_content() {
     workspace.ok("gimzip unzip --smpdir out --store back --root top");
     workspace.write("top/doc/README.txt", workspace.read("top/S0001.README"));
     workspace.ok("gimzip package.xml --store back --root top --smpdir again");
-    assert!(workspace.tree("again") == workspace.tree("out"));
+    assert_eq!(workspace.tree("again"), workspace.tree("out"));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use crate::support::*;
 
 fn repository() -> Workspace {
     let workspace = Workspace::new();
-    workspace.copy(&project("fixtures/zigi"), "repo");
+    workspace.copy_fixture("zigi", "repo");
     workspace
 }
 

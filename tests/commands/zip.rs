@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use crate::support::*;
 
 #[test]
-fn the_index_and_labels_are_80_byte_records() {
+fn the_index_and_gimfaf_are_80_byte_records() {
     let workspace = Workspace::packed_sample();
     let as_lines = |bytes: Vec<u8>| {
         assert!(
@@ -20,13 +20,13 @@ fn the_index_and_labels_are_80_byte_records() {
     let index = workspace.read("out/GIMPAF.XML");
     let (covered, last) = index.split_at(index.len() - 80);
     assert_eq!(last, cards(&format!("<?PKGHASH hash=\"{}\" ?>", sha1(covered))));
-    let label = |archid| {
+    let gimfaf = |archid| {
         as_lines(
             workspace.ok(&format!("gimzip cat out QRX0100.{archid}(GIMFAF.XML) --binary")).stdout,
         )
     };
     insta::assert_snapshot!(
-        as_lines(index) + &["SMPMCS", "F2", "RULES", "UNIX"].map(label).concat()
+        as_lines(index) + &["SMPMCS", "F2", "RULES", "UNIX"].map(gimfaf).concat()
     );
 }
 
@@ -46,11 +46,15 @@ fn files_are_named_for_their_type_number_and_id() {
         "GIMPAF.XSL",
         "S0004.2020001000000000004.pax.Z",
         "S0005.ACME.QRX0100.HOLDDATA",
+        "SMPHOLD",
         "SMPHOLD/S0003.Holds 1.pax.Z",
+        "SMPRELF",
         "SMPRELF/ACME.QRX0100.F1.pax.Z",
+        "smp",
+        "smp/docs",
         "smp/docs/S0002.README.txt",
     ];
-    assert_eq!(workspace.tree("out").into_keys().collect::<Vec<_>>(), expected);
+    assert_eq!(workspace.paths("out"), expected);
     assert_eq!(
         workspace.read("out/smp/docs/S0002.README.txt"),
         workspace.read("root/doc/README.txt")
@@ -124,7 +128,7 @@ fn segments_are_plain_slices_of_the_archive() {
     workspace.ok("gimzip zip.xml --root . --smpdir whole");
     let report =
         workspace.json("gimzip zip.xml --root . --smpdir cut --parm SEGMENT=1M,LANGUAGE=ENU");
-    let segments = workspace.tree("cut/sub");
+    let segments = workspace.files("cut/sub");
     assert_eq!(
         segments.keys().collect::<Vec<_>>(),
         ["1", "2", "3"].map(|number| format!("2020001000000000001.{number}of3")).each_ref()
@@ -165,6 +169,7 @@ fn the_bytes_depend_on_the_input_alone() {
         workspace.tree("out")
     };
     let reference = package(0o022, "1", "UTC");
+    assert!(reference["SMPRELF/ACME.QRX0100.F1.pax.Z"].bytes().len() > 9_000_000);
     assert!(
         package(0o077, "2", "Asia/Tokyo") == reference
             && package(0o002, "5", "America/Denver") == reference
@@ -177,9 +182,10 @@ fn force_replaces_the_old_package_and_nothing_else() {
     workspace.write("out/EXTRAS/notes.txt", "mine");
     workspace.filedefs(&["name='ACME.QRX0100.F2'"]);
     workspace.refuses("gimzip zip.xml --smpdir out", &["already holds a package", "--force"]);
-    let expected = ["EXTRAS/notes.txt", "GIMPAF.XML", "GIMPAF.XSL", "S0001.ACME.QRX0100.F2.pax.Z"];
+    let expected =
+        ["EXTRAS", "EXTRAS/notes.txt", "GIMPAF.XML", "GIMPAF.XSL", "S0001.ACME.QRX0100.F2.pax.Z"];
     workspace.ok("gimzip zip.xml --smpdir out --force");
-    assert_eq!(workspace.tree("out").into_keys().collect::<Vec<_>>(), expected);
+    assert_eq!(workspace.paths("out"), expected);
     assert!(!workspace.has("out/SMPRELF"));
 
     // The working directory is filled where it is, so that the shell in it sees the package.
@@ -191,7 +197,7 @@ fn force_replaces_the_old_package_and_nothing_else() {
             .current_dir(workspace.path("out")),
     )
     .exits(0);
-    assert_eq!(workspace.tree("out").into_keys().collect::<Vec<_>>(), expected);
+    assert_eq!(workspace.paths("out"), expected);
     assert!(std::os::unix::fs::MetadataExt::nlink(&before.metadata().unwrap()) > 0);
 }
 

@@ -9,14 +9,18 @@ use std::os::unix::fs::MetadataExt;
 
 use crate::support::*;
 
+/// The byte of `[` in each code page. In the other page, that byte is `Ý`.
+const BRACKET_1047: u8 = 0xAD;
+const BRACKET_037: u8 = 0xBA;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Node {
+pub enum Entry {
     File { bytes: Vec<u8>, mode: u32 },
     Link(String),
     Directory { inode: u64, mode: u32 },
 }
 
-impl Node {
+impl Entry {
     pub fn comments(&self) -> usize {
         match self {
             Self::File { bytes, .. } => bytes.iter().filter(|&&byte| byte == b'#').count(),
@@ -37,8 +41,9 @@ impl Page {
     pub fn encode(self, text: &str) -> Records {
         let mut bytes = cards(&text.trim_start_matches('\u{FEFF}').replace('\r', ""));
         if self == Self::Ibm037 {
-            for byte in bytes.iter_mut().filter(|byte| matches!(byte, 0xAD | 0xBA)) {
-                *byte ^= 0xAD ^ 0xBA;
+            for byte in bytes.iter_mut().filter(|byte| matches!(**byte, BRACKET_1047 | BRACKET_037))
+            {
+                *byte ^= BRACKET_1047 ^ BRACKET_037;
             }
         }
         Records(bytes)
@@ -61,6 +66,15 @@ impl std::fmt::Debug for Records {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_list().entries(self.0.chunks(80).map(|record| hex::encode(&record[..8]))).finish()
     }
+}
+
+/// A file that a step is to write.
+pub struct Export {
+    /// The file's path, less its extension.
+    pub stem: String,
+    /// The code page of the records, in case the file is text.
+    pub page: Page,
+    pub records: Records,
 }
 
 /// A sequential data set is one member with an empty name.
@@ -111,50 +125,55 @@ pub fn member_of(path: &str) -> Option<String> {
 }
 
 pub struct Disk {
-    pub nodes: BTreeMap<String, Node>,
+    pub entries: BTreeMap<String, Entry>,
 }
 
 impl Disk {
     pub fn read(workspace: &Workspace) -> Self {
-        let (top, mut nodes) = (workspace.path(""), BTreeMap::new());
+        let top = workspace.path("");
+        let mut entries = BTreeMap::new();
         for entry in walkdir::WalkDir::new(&top).min_depth(1).into_iter().map(Result::unwrap) {
             let (path, metadata) = (entry.path(), entry.path().symlink_metadata().unwrap());
             let node = if metadata.is_dir() {
-                Node::Directory { inode: metadata.ino(), mode: metadata.mode() }
+                Entry::Directory { inode: metadata.ino(), mode: metadata.mode() }
             } else if metadata.is_symlink() {
-                Node::Link(fs::read_link(path).unwrap().display().to_string())
+                Entry::Link(fs::read_link(path).unwrap().display().to_string())
             } else {
-                Node::File { bytes: fs::read(path).unwrap(), mode: metadata.mode() }
+                Entry::File { bytes: fs::read(path).unwrap(), mode: metadata.mode() }
             };
-            nodes.insert(path.strip_prefix(&top).unwrap().display().to_string(), node);
+            entries.insert(path.strip_prefix(&top).unwrap().display().to_string(), node);
         }
-        Self { nodes }
+        Self { entries }
     }
 
     pub fn differences<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a str> {
-        let paths = self.nodes.keys().chain(other.nodes.keys()).map(String::as_str);
-        paths.filter(|path| self.nodes.get(*path) != other.nodes.get(*path))
+        let paths = self.entries.keys().chain(other.entries.keys()).map(String::as_str);
+        paths.filter(|path| self.entries.get(*path) != other.entries.get(*path))
     }
 
     pub fn bytes(&self, path: &str) -> Option<&[u8]> {
-        match self.nodes.get(path)? {
-            Node::File { bytes, .. } => Some(bytes),
+        match self.entries.get(path)? {
+            Entry::File { bytes, .. } => Some(bytes),
             _ => None,
         }
     }
 
     /// The paths of what lies directly in `folder`.
     pub fn children<'a>(&'a self, folder: &'a str) -> impl Iterator<Item = &'a String> {
-        self.nodes
+        self.entries
             .keys()
             .filter(move |path| path.rsplit_once('/').is_some_and(|(up, _)| up == folder))
     }
 
-    /// The text or the raw records that a path less its extension stands for.
-    pub fn exported(&self, stem: &(String, Page)) -> Option<Records> {
-        let (folder, name) = stem.0.rsplit_once('/')?;
-        let path = self.children(folder).find(|path| member_of(path).as_deref() == Some(name))?;
-        Some(stem.1.records(path, self.bytes(path)?))
+    /// Whether the exported file is there, as text or raw, and has its records.
+    pub fn holds(&self, export: &Export) -> bool {
+        let (folder, name) = export.stem.rsplit_once('/').unwrap();
+        let Some(path) =
+            self.children(folder).find(|path| member_of(path).as_deref() == Some(name))
+        else {
+            return false;
+        };
+        self.bytes(path).is_some_and(|bytes| export.page.records(path, bytes) == export.records)
     }
 
     pub fn store(&self) -> Store {
@@ -175,13 +194,17 @@ impl Disk {
             DataSet { page, names_page: text("codepage").is_some(), ..DataSet::default() };
         if text("dsorg") == Some("PO") {
             for path in self.children(&format!("{directory}/members")) {
-                data_set.files.extend(member_of(path).map(|name| (name, path.clone())));
+                if let Some(name) = member_of(path) {
+                    data_set.files.insert(name, path.clone());
+                }
             }
         } else {
             data_set.members.insert(String::new(), Records::default());
             let data =
                 self.children(directory).find(|path| member_of(path).as_deref() == Some("DATA"));
-            data_set.files.extend(data.map(|path| (String::new(), path.clone())));
+            if let Some(path) = data {
+                data_set.files.insert(String::new(), path.clone());
+            }
         }
         for (name, path) in &data_set.files {
             data_set.members.insert(name.clone(), page.records(path, self.bytes(path).unwrap()));

@@ -8,19 +8,30 @@ mod steps;
 
 use std::collections::BTreeMap;
 
-use self::disk::{Disk, Node, Store};
+use self::disk::{Disk, Entry, Store};
 use self::steps::{Step, World};
 use crate::support::*;
 
 /// A workspace is used for this many steps, since it fills up with obstacles.
 const EPISODE: u64 = 100;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Outcome {
+    Done,
+    Warned,
+    DryRun,
+    Refused,
+}
+
+fn setting(variable: &str, default: u64) -> u64 {
+    std::env::var(variable).map_or(default, |text| text.parse().unwrap())
+}
+
 #[test]
 fn nothing_changes_that_was_not_asked_to() {
-    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
-    let (steps, first_seed) =
-        (setting("GIMZIP_MODEL_STEPS", 1_500), setting("GIMZIP_MODEL_SEED", 0));
-    let mut outcomes: BTreeMap<(&str, &str), u64> = BTreeMap::new();
+    let steps = setting("GIMZIP_MODEL_STEPS", 1_500);
+    let first_seed = setting("GIMZIP_MODEL_SEED", 0);
+    let mut outcomes: BTreeMap<(&str, Outcome), u64> = BTreeMap::new();
     for seed in first_seed..first_seed + steps / EPISODE {
         let mut world = World::new(seed);
         let mut history = format!("seed {seed}\n");
@@ -33,7 +44,7 @@ fn nothing_changes_that_was_not_asked_to() {
             let after = Disk::read(&world.workspace);
             let outcome = check(&step, &run, &before, &after);
             let outcome = outcome.unwrap_or_else(|fault| panic!("{history}\n{fault}"));
-            if outcome != "refused" && !step.is_dry_run {
+            if matches!(outcome, Outcome::Done | Outcome::Warned) {
                 world.remember(&step);
             }
             *outcomes.entry((step.command, outcome)).or_default() += 1;
@@ -41,20 +52,23 @@ fn nothing_changes_that_was_not_asked_to() {
     }
     println!("{outcomes:?}");
     for command in ["import", "copy", "attr", "export", "delete", "pack", "restore"] {
-        for outcome in ["done", "refused"] {
-            assert!(outcomes.contains_key(&(command, outcome)), "no {command} was {outcome}");
+        for outcome in [Outcome::Done, Outcome::Refused] {
+            assert!(outcomes.contains_key(&(command, outcome)), "no {command} was {outcome:?}");
         }
     }
 }
 
-fn check(step: &Step, run: &Run, before: &Disk, after: &Disk) -> Result<&'static str, String> {
+fn check(step: &Step, run: &Run, before: &Disk, after: &Disk) -> Result<Outcome, String> {
     if run.code != Some(0) || step.is_dry_run {
         if !matches!(run.code, Some(0 | 12)) {
             return Err("the program failed".to_owned());
         }
+        if run.code == Some(12) && !run.stderr.contains("error[") {
+            return Err("it was refused without a reason".to_owned());
+        }
         return match before.differences(after).next() {
             Some(path) => Err(format!("{path} changed")),
-            None => Ok(if run.code == Some(0) { "dry run" } else { "refused" }),
+            None => Ok(if run.code == Some(0) { Outcome::DryRun } else { Outcome::Refused }),
         };
     }
     // No warning excuses touching a file that the command has no business with.
@@ -65,31 +79,31 @@ fn check(step: &Step, run: &Run, before: &Disk, after: &Disk) -> Result<&'static
     }
     check_directories_and_comments(before, after)?;
     if run.stderr.contains("warning[") {
-        return Ok("warned");
+        return Ok(Outcome::Warned);
     }
     check_records(&step.expected, &after.store())?;
     check_names_and_modes(before, after)?;
-    for (path, records) in &step.exported {
-        if after.exported(path).as_ref() != Some(records) {
-            return Err(format!("{path:?} does not hold what was exported"));
+    for export in &step.exported {
+        if !after.holds(export) {
+            return Err(format!("{} does not hold what was exported", export.stem));
         }
     }
-    Ok("done")
+    Ok(Outcome::Done)
 }
 
 fn check_directories_and_comments(before: &Disk, after: &Disk) -> Result<(), String> {
-    for (path, old) in &before.nodes {
-        match (old, after.nodes.get(path)) {
-            (Node::Directory { .. }, Some(new)) if new != old => {
+    for (path, old) in &before.entries {
+        match (old, after.entries.get(path)) {
+            (Entry::Directory { .. }, Some(new)) if new != old => {
                 return Err(format!("{path} is no longer the same directory"));
             }
-            (Node::File { .. }, new) if path.ends_with(".toml") => {
+            (Entry::File { .. }, new) if path.ends_with(".toml") => {
                 let data_set = path.rsplit_once('/').unwrap().0;
-                let is_library = after.nodes.contains_key(&format!("{data_set}/members"));
-                let stays = after.nodes.contains_key(&format!("{data_set}/attributes.toml"));
+                let is_library = after.entries.contains_key(&format!("{data_set}/members"));
+                let stays = after.entries.contains_key(&format!("{data_set}/attributes.toml"));
                 if stays
                     && (is_library || new.is_some())
-                    && new.map_or(0, Node::comments) < old.comments()
+                    && new.map_or(0, Entry::comments) < old.comments()
                 {
                     return Err(format!("{path} has lost a comment"));
                 }
@@ -122,9 +136,9 @@ fn check_names_and_modes(before: &Disk, after: &Disk) -> Result<(), String> {
             }
         }
     }
-    for (path, old) in &before.nodes {
-        if let (Node::File { mode, .. }, Some(Node::File { mode: now, .. })) =
-            (old, after.nodes.get(path))
+    for (path, old) in &before.entries {
+        if let (Entry::File { mode, .. }, Some(Entry::File { mode: now, .. })) =
+            (old, after.entries.get(path))
             && mode != now
         {
             return Err(format!("{path} has another mode"));

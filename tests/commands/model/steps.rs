@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::disk::{DataSet, Disk, Node, Page, Records, Store, member_of};
+use super::disk::{DataSet, Disk, Entry, Export, Page, Records, Store, member_of};
 use crate::support::*;
 
 const LIBRARIES: [&str; 3] = ["L.A", "L.B", "L.C"];
@@ -16,15 +16,15 @@ pub struct Step {
     pub is_dry_run: bool,
     /// The store if the step is done without a warning.
     pub expected: Store,
-    /// Paths less their extensions, each with the code page of its text, and their records.
-    pub exported: Vec<((String, Page), Records)>,
+    pub exported: Vec<Export>,
     /// The data sets whose sidecars may change, and the members whose files may.
     data_sets: BTreeSet<String>,
     members: BTreeSet<(String, String)>,
     /// Other paths that may change, as they start.
     paths: Vec<String>,
-    /// What it packs, or the library that it exports as an XMIT file.
+    /// The data sets that the step packs.
     packed: Option<Store>,
+    /// The library that the step exports as an XMIT file.
     transmitted: Option<DataSet>,
 }
 
@@ -34,7 +34,7 @@ impl Step {
             return true;
         }
         match path.split('/').collect::<Vec<_>>()[..] {
-            ["datasets"] => !before.nodes.contains_key(path),
+            ["datasets"] => !before.entries.contains_key(path),
             ["datasets" | "src", ".gitattributes"] => true,
             ["datasets", name]
             | ["datasets", name, "attributes.toml" | "directory.toml" | "members"] => {
@@ -139,27 +139,27 @@ impl World {
     /// Does by hand what users do between commands.
     pub fn meddle(&mut self) {
         let disk = Disk::read(&self.workspace);
-        let paths: Vec<_> = disk.nodes.keys().filter(|path| !path.starts_with("root")).collect();
+        let paths: Vec<_> = disk.entries.keys().filter(|path| !path.starts_with("root")).collect();
         let path = self.pick(&paths).as_str();
         let (workspace, is_member) = (&self.workspace, path.contains("/members/"));
-        match (&disk.nodes[path], self.random.u32(..6)) {
-            (Node::Directory { .. }, 0..2) => {
+        match (&disk.entries[path], self.random.u32(..6)) {
+            (Entry::Directory { .. }, 0..2) => {
                 let count = if path.ends_with("members") { 1..3 } else { 0..4 };
                 workspace.write(&format!("{path}/{}", STRAYS[self.random.usize(count)]), "stray");
             }
-            (Node::File { .. }, 0) if is_stray(path) => workspace.remove(path),
-            (Node::File { .. }, 0) => workspace.set_mode(path, 0o600 | self.random.u32(..0o100)),
-            (Node::File { bytes, .. }, 1..4) if path.ends_with(".toml") => {
+            (Entry::File { .. }, 0) if is_stray(path) => workspace.remove(path),
+            (Entry::File { .. }, 0) => workspace.set_mode(path, 0o600 | self.random.u32(..0o100)),
+            (Entry::File { bytes, .. }, 1..4) if path.ends_with(".toml") => {
                 workspace.write(path, [b"# above\n", &bytes[..], b"# below\n"].concat());
             }
-            (Node::File { .. }, 1) if path.ends_with(".txt") && !path.starts_with("files") => {
+            (Entry::File { .. }, 1) if path.ends_with(".txt") && !path.starts_with("files") => {
                 workspace.rename(path, &path.replace(".txt", ".jcl"));
             }
-            (Node::File { bytes, .. }, 2) if path.ends_with(".txt") || path.ends_with(".jcl") => {
+            (Entry::File { bytes, .. }, 2) if path.ends_with(".txt") || path.ends_with(".jcl") => {
                 workspace.write(path, String::from_utf8_lossy(bytes).replace('\n', "\r\n"));
             }
-            (Node::File { .. }, 4..6) if is_member && !is_stray(path) => {
-                self.add_table(&disk, path)
+            (Entry::File { .. }, 4..6) if is_member && !is_stray(path) => {
+                self.add_table(&disk, path);
             }
             _ => {}
         }
@@ -206,7 +206,11 @@ impl World {
             (" --purge", self.one_in(2)),
             (" --quiet", self.one_in(3)),
         ];
-        step.line.extend(flags.iter().filter(|(_, is_given)| *is_given).map(|(flag, _)| *flag));
+        for (flag, is_given) in flags {
+            if is_given {
+                step.line += flag;
+            }
+        }
         step
     }
 
@@ -241,11 +245,11 @@ impl World {
         let mut folder =
             DataSet { page: step.writes(name, Page::default()).page, ..DataSet::default() };
         for path in disk.children("src") {
-            match (member_of(path), &disk.nodes[path]) {
-                (Some(member), Node::File { bytes, .. }) => {
+            match (member_of(path), &disk.entries[path]) {
+                (Some(member), Entry::File { bytes, .. }) => {
                     folder.members.insert(member, folder.page.records(path, bytes));
                 }
-                (Some(alias), Node::Link(target)) => {
+                (Some(alias), Entry::Link(target)) => {
                     folder.aliases.insert(alias, member_of(target).unwrap());
                 }
                 _ => {}
@@ -327,7 +331,7 @@ impl World {
         if let Some((stem, _)) = target.split_once('.').filter(|_| target.starts_with("files")) {
             let data_set = step.expected.get(name).cloned().unwrap_or_default();
             let records = data_set.records(member).cloned().unwrap_or_default();
-            step.exported.push(((stem.to_owned(), data_set.page), records));
+            step.exported.push(Export { stem: stem.to_owned(), page: data_set.page, records });
             step.paths.push(target.to_owned());
         } else if !step.expected.contains_key(target.split('/').nth(1).unwrap()) {
             // It would be a plain file where no data set is, which is the user's to ask for.
@@ -358,7 +362,11 @@ impl World {
             step.paths.push(format!("src/{member}."));
         }
         for (member, records) in library.members {
-            step.exported.push(((format!("src/{member}"), library.page), records));
+            step.exported.push(Export {
+                stem: format!("src/{member}"),
+                page: library.page,
+                records,
+            });
         }
         format!("gimzip ds export {name} src")
     }

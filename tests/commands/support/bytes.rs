@@ -7,12 +7,13 @@ use sha1::{Digest, Sha1};
 #[expect(dead_code)]
 mod tables;
 
+/// A record descriptor word is a two-byte length, which counts the word too, and two zeros.
+const DESCRIPTOR_LENGTH: usize = 4;
+
 pub fn ebcdic(text: &str) -> Vec<u8> {
-    text.chars()
-        .map(|character| {
-            tables::IBM_1047.iter().position(|&latin| char::from(latin) == character).unwrap() as u8
-        })
-        .collect()
+    let encode =
+        |character| tables::IBM_1047.iter().position(|&latin| char::from(latin) == character);
+    text.chars().map(|character| encode(character).unwrap() as u8).collect()
 }
 
 pub fn from_ebcdic(bytes: &[u8]) -> String {
@@ -26,19 +27,27 @@ pub fn cards(text: &str) -> Vec<u8> {
 
 /// Each record behind a descriptor word.
 pub fn rdw<R: AsRef<[u8]>>(records: impl IntoIterator<Item = R>) -> Vec<u8> {
-    let framed =
-        |record: &[u8]| [&(record.len() as u16 + 4).to_be_bytes()[..], &[0, 0], record].concat();
-    records.into_iter().flat_map(|record| framed(record.as_ref())).collect()
+    let mut bytes = Vec::new();
+    for record in records {
+        let record = record.as_ref();
+        let length = (DESCRIPTOR_LENGTH + record.len()) as u16;
+        bytes.extend(length.to_be_bytes());
+        bytes.extend([0, 0]);
+        bytes.extend(record);
+    }
+    bytes
 }
 
 /// The records behind descriptor words.
 pub fn unframe(mut bytes: &[u8]) -> Vec<&[u8]> {
-    std::iter::from_fn(|| {
-        bytes
-            .split_off(..usize::from(u16::from_be_bytes(*bytes.first_chunk()?)))
-            .map(|framed| &framed[4..])
-    })
-    .collect()
+    let mut records = Vec::new();
+    while let Some(&length) = bytes.first_chunk() {
+        let (framed, rest) = bytes.split_at(usize::from(u16::from_be_bytes(length)));
+        records.push(&framed[DESCRIPTOR_LENGTH..]);
+        bytes = rest;
+    }
+    assert!(bytes.is_empty(), "a byte follows the last record");
+    records
 }
 
 /// Bytes that do not compress.

@@ -6,6 +6,8 @@ use tar::EntryType;
 
 use super::{Workspace, sha1};
 
+const TAR_BLOCK: usize = 512;
+
 /// A tar entry with no check on its name. For a link, `data` is the target.
 pub fn entry(kind: EntryType, name: &str, mode: u32, data: &[u8]) -> Vec<u8> {
     let is_link = kind.is_symlink() || kind.is_hard_link();
@@ -17,15 +19,18 @@ pub fn entry(kind: EntryType, name: &str, mode: u32, data: &[u8]) -> Vec<u8> {
     header.set_mode(mode);
     header.set_size(data.len() as u64);
     header.set_cksum();
-    [header.as_bytes(), data, &vec![0; data.len().wrapping_neg() % 512]].concat()
+    let mut bytes = [header.as_bytes(), data].concat();
+    bytes.resize(bytes.len().next_multiple_of(TAR_BLOCK), 0);
+    bytes
 }
 
 pub fn file(name: &str, data: impl AsRef<[u8]>) -> Vec<u8> {
     entry(EntryType::Regular, name, 0o644, data.as_ref())
 }
 
+/// These entries, and the two empty blocks that end an archive.
 pub fn tar(entries: &[Vec<u8>]) -> Vec<u8> {
-    [entries.concat(), vec![0; 1024]].concat()
+    [entries.concat(), vec![0; 2 * TAR_BLOCK]].concat()
 }
 
 pub fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -43,7 +48,7 @@ pub fn zip<'a>(files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> 
     writer.finish().unwrap().into_inner()
 }
 
-pub fn label_text(attributes: &str) -> String {
+pub fn gimfaf_text(attributes: &str) -> String {
     format!(
         "<?xml version=\"1.0\" ?>\n<FILELIST>\n<FILEATTR\n{}>\n</FILEATTR>\n</FILELIST>\n",
         attributes.replace("' ", "'\n").replace('\'', "\"")
@@ -51,8 +56,8 @@ pub fn label_text(attributes: &str) -> String {
 }
 
 /// The GIMFAF.XML entry for attributes such as `name='A.B' dsorg='PS'`.
-pub fn label(attributes: &str) -> Vec<u8> {
-    file("GIMFAF.XML", label_text(attributes))
+pub fn gimfaf(attributes: &str) -> Vec<u8> {
+    file("GIMFAF.XML", gimfaf_text(attributes))
 }
 
 pub const FIXED: &str = "name='A.FIXED' dsorg='PS' recfm='FB' lrecl='80' blksize='00000'";
@@ -60,17 +65,15 @@ pub const TREE: &str = "name='/opt/top' dsorg='UFS' dsntype='DIR'";
 
 /// GIMPAF.XML for these files, whose archids are `A1`, `A2` and so on, without a package hash.
 pub fn index(files: &[(&str, &[u8])]) -> String {
-    let archdef = |(number, (name, bytes)): (usize, &(&str, &[u8]))| {
-        format!(
+    let mut text = "<?xml version=\"1.0\" ?>\n<PKGDEF files=\"99\">\n".to_owned();
+    for (number, (name, bytes)) in (1..).zip(files) {
+        text += &format!(
             "<ARCHDEF name=\"{name}\"\narchid=\"A{number}\" size=\"{}\" future=\"x\"\nhash=\"{}\">\n<NEW/></ARCHDEF>\n",
             bytes.len(),
             sha1(bytes)
-        )
-    };
-    format!(
-        "<?xml version=\"1.0\" ?>\n<PKGDEF files=\"99\">\n{}</PKGDEF>\n",
-        (1..).zip(files).map(archdef).collect::<String>()
-    )
+        );
+    }
+    text + "</PKGDEF>\n"
 }
 
 impl Workspace {
@@ -81,7 +84,9 @@ impl Workspace {
             (1..=archives.len()).map(|number| format!("S{number:04}.X.pax.Z")).collect();
         let files: Vec<_> =
             names.iter().zip(archives).map(|(name, bytes)| (name.as_str(), &bytes[..])).collect();
-        files.iter().for_each(|(name, bytes)| self.write(&format!("pkg/{name}"), bytes));
+        for (name, bytes) in &files {
+            self.write(&format!("pkg/{name}"), bytes);
+        }
         self.write("pkg/GIMPAF.XML", index(&files));
     }
 }

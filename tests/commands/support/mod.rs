@@ -1,21 +1,37 @@
 //! A scratch directory to run the programs in, and ways to make their input without them.
+//!
+//! A [`Workspace`] runs a command line and gives a [`Run`]. A [`Tree`] is what a directory holds at
+//! one moment. `bytes` and `foreign` make records and packages.
 
 pub mod bytes;
 pub mod foreign;
+mod run;
+pub mod tree;
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, Stdio};
 
 pub use bytes::{cards, ebcdic, from_ebcdic, noise, rdw, sha1};
+pub use run::Run;
+pub use tree::{Node, Tree, assert_same};
 
-pub const GIMZIP: &str = env!("CARGO_BIN_EXE_gimzip");
-pub const GIMUNZIP: &str = env!("CARGO_BIN_EXE_gimunzip");
 /// 2020-01-01, which is what `SOURCE_DATE_EPOCH` is unless a test says otherwise.
 pub const EPOCH: &str = "1577836800";
 pub const PACK_SAMPLE: &str = "gimzip package.xml --root root --smpdir out";
+
+/// The columns of a card that hold statements.
+const STATEMENT_COLUMNS: usize = 72;
+
+/// The directory of the programs under test: `GIMZIP_TEST_PROGRAMS`, or else where cargo built them.
+pub fn programs() -> PathBuf {
+    match std::env::var_os("GIMZIP_TEST_PROGRAMS") {
+        Some(directory) => std::path::absolute(directory).unwrap(),
+        None => Path::new(env!("CARGO_BIN_EXE_gimzip")).parent().unwrap().to_owned(),
+    }
+}
 
 pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -28,48 +44,70 @@ pub fn corpus(name: &str) -> PathBuf {
     path
 }
 
-/// Everything under a directory, by relative path: a file's bytes, or a link's target.
-pub type Tree = BTreeMap<String, Vec<u8>>;
-
-pub struct Workspace(tempfile::TempDir);
+pub struct Workspace {
+    directory: tempfile::TempDir,
+}
 
 impl Workspace {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        // Trees are compared with their modes, which must not depend on who runs the tests.
+        rustix::process::umask(rustix::fs::Mode::from_raw_mode(0o022));
+        Self { directory: tempfile::tempdir().unwrap() }
     }
 
-    /// One that holds the sample product.
+    /// A workspace that holds the sample product.
     pub fn sample() -> Self {
         let workspace = Self::new();
-        workspace.copy(&project("fixtures/sample"), ".");
+        workspace.copy_fixture("sample", ".");
         workspace
     }
 
-    /// One that also holds the sample's package, in `out`.
+    /// A workspace that also holds the sample's package, in `out`.
     pub fn packed_sample() -> Self {
         let workspace = Self::sample();
         workspace.ok(PACK_SAMPLE);
+        assert!(workspace.has("out/GIMPAF.XML"), "no package was made");
         workspace
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.directory.path().join(name)
     }
 
-    pub fn copy(&self, from: &Path, to: &str) {
-        for entry in walkdir::WalkDir::new(from).into_iter().map(Result::unwrap) {
-            let target = self.path(to).join(entry.path().strip_prefix(from).unwrap());
-            match entry.file_type() {
-                kind if kind.is_dir() => {
-                    fs::create_dir_all(&target).unwrap();
-                    let permissions = fs::metadata(entry.path()).unwrap().permissions();
-                    fs::set_permissions(target, permissions).unwrap();
-                }
-                kind if kind.is_symlink() => {
-                    std::os::unix::fs::symlink(fs::read_link(entry.path()).unwrap(), target)
-                        .unwrap()
-                }
-                _ => drop(fs::copy(entry.path(), target).unwrap()),
+    /// Copies a directory of the workspace, with its modes.
+    pub fn copy(&self, from: &str, to: &str) {
+        self.write_tree(to, &self.tree(from));
+    }
+
+    /// Copies a directory of `fixtures`. A checkout's modes reflect a umask, so the copy gets the
+    /// modes that git records.
+    pub fn copy_fixture(&self, from: &str, to: &str) {
+        let mut tree = tree::read(&project("fixtures").join(from));
+        for node in tree.values_mut() {
+            if let Node::Directory { mode } | Node::File { mode, .. } = node {
+                let is_executable = *mode & 0o100 != 0;
+                *mode = if is_executable { 0o755 } else { 0o644 };
+            }
+        }
+        self.write_tree(to, &tree);
+    }
+
+    pub fn write_tree(&self, to: &str, tree: &Tree) {
+        let top = self.path(to);
+        fs::create_dir_all(&top).unwrap();
+        for (name, node) in tree {
+            let path = top.join(name);
+            match node {
+                Node::Directory { .. } => fs::create_dir_all(path).unwrap(),
+                Node::File { bytes, .. } => fs::write(path, bytes).unwrap(),
+                Node::Link { target } => std::os::unix::fs::symlink(target, path).unwrap(),
+                Node::Special { .. } => panic!("{name} is a special file"),
+            }
+        }
+        // Modes come last, since a directory may be read-only.
+        for (name, node) in tree {
+            if let Node::Directory { mode } | Node::File { mode, .. } = node {
+                self.set_mode(&format!("{to}/{name}"), *mode);
             }
         }
     }
@@ -98,8 +136,14 @@ impl Workspace {
         self.path(name).symlink_metadata().is_ok()
     }
 
+    /// Removes a file or a directory, if it is there.
     pub fn remove(&self, name: &str) {
-        let _ = fs::remove_dir_all(self.path(name)).or_else(|_| fs::remove_file(self.path(name)));
+        let path = self.path(name);
+        match path.symlink_metadata() {
+            Ok(metadata) if metadata.is_dir() => fs::remove_dir_all(path).unwrap(),
+            Ok(_) => fs::remove_file(path).unwrap(),
+            Err(_) => {}
+        }
     }
 
     pub fn rename(&self, from: &str, to: &str) {
@@ -112,7 +156,7 @@ impl Workspace {
     }
 
     pub fn mode(&self, name: &str) -> u32 {
-        fs::metadata(self.path(name)).unwrap().mode() & 0o7777
+        fs::metadata(self.path(name)).unwrap().mode() & tree::PERMISSION_BITS
     }
 
     pub fn set_mode(&self, name: &str, mode: u32) {
@@ -124,25 +168,18 @@ impl Workspace {
     }
 
     pub fn tree(&self, name: &str) -> Tree {
-        let top = self.path(name);
-        let entries = walkdir::WalkDir::new(&top)
-            .into_iter()
-            .flatten()
-            .filter(|entry| !entry.file_type().is_dir());
-        let content = |path: &Path| {
-            fs::read_link(path).map_or_else(
-                |_| fs::read(path).unwrap(),
-                |target| target.into_os_string().into_encoded_bytes(),
-            )
-        };
-        entries
-            .map(|entry| {
-                (
-                    entry.path().strip_prefix(&top).unwrap().display().to_string(),
-                    content(entry.path()),
-                )
-            })
-            .collect()
+        tree::read(&self.path(name))
+    }
+
+    /// The bytes of each file under a directory, by relative path. To compare, use [`Self::tree`].
+    pub fn files(&self, name: &str) -> BTreeMap<String, Vec<u8>> {
+        let files = self.tree(name).into_iter().filter(|(_, node)| !node.is_directory());
+        files.map(|(path, node)| (path, node.bytes().to_vec())).collect()
+    }
+
+    /// The relative paths of everything under a directory, in order.
+    pub fn paths(&self, name: &str) -> Vec<String> {
+        self.tree(name).into_keys().filter(|path| path != tree::TOP).collect()
     }
 
     /// The names in a directory, in order.
@@ -159,9 +196,9 @@ impl Workspace {
     pub fn data_set(&self, name: &str, attributes: &str, files: &[(&str, &[u8])]) {
         let lines = attributes.split(' ').map(|pair| pair.replace('=', " = \"") + "\"\n");
         self.write(&format!("datasets/{name}/attributes.toml"), lines.collect::<String>());
-        files
-            .iter()
-            .for_each(|(file, bytes)| self.write(&format!("datasets/{name}/{file}"), bytes));
+        for (file, bytes) in files {
+            self.write(&format!("datasets/{name}/{file}"), bytes);
+        }
     }
 
     /// Writes `zip.xml`, with a FILEDEF for each set of attributes.
@@ -176,20 +213,14 @@ impl Workspace {
 
     /// A command line, split at blanks outside single quotes.
     pub fn command(&self, line: &str) -> Command {
-        let mut is_quoted = false;
-        let words = line.split(|character| {
-            is_quoted ^= character == '\'';
-            character == ' ' && !is_quoted
-        });
-        let mut words = words.filter(|word| !word.is_empty()).map(|word| match word {
-            "gimzip" => GIMZIP.to_owned(),
-            "gimunzip" => GIMUNZIP.to_owned(),
-            _ => word.replace('\'', ""),
+        let mut words = split_words(line).into_iter().map(|word| match word.as_str() {
+            "gimzip" | "gimunzip" => programs().join(word).into_os_string(),
+            _ => word.replace('\'', "").into(),
         });
         let mut command = Command::new(words.next().unwrap());
         command
             .args(words)
-            .current_dir(&self.0)
+            .current_dir(&self.directory)
             .stdin(Stdio::null())
             .env("SOURCE_DATE_EPOCH", EPOCH);
         for variable in ["GIMZIP_STORE", "CLICOLOR_FORCE", "NO_COLOR", "USER"] {
@@ -202,13 +233,19 @@ impl Workspace {
         Run::of(&mut self.command(line))
     }
 
+    /// Runs `line` until its first write, runs the script `meanwhile`, and lets `line` go on.
+    pub fn interrupt(&self, line: &str, meanwhile: &str) -> Run {
+        self.shell(&format!(
+            "strace -f -o trace -e inject=write:signal=STOP:when=1 {line} --threads 1 &
+             until grep -qs 'stopped by' trace; do kill -0 $!; sleep 0.02; done
+             {meanwhile}
+             kill -CONT $(head -1 trace | cut -d' ' -f1); wait $!"
+        ))
+    }
+
     /// Runs a script with `bash`, with our programs on its path.
     pub fn shell(&self, script: &str) -> Run {
-        let path = format!(
-            "{}:{}",
-            Path::new(GIMZIP).parent().unwrap().display(),
-            std::env::var("PATH").unwrap()
-        );
+        let path = format!("{}:{}", programs().display(), std::env::var("PATH").unwrap());
         Run::of(self.command("bash -eo pipefail -c").arg(script).env("PATH", path))
     }
 
@@ -217,12 +254,12 @@ impl Workspace {
         self.run(line).exits(0)
     }
 
-    /// Asserts exit code 12, these words in the messages, and that no file has changed.
+    /// Asserts exit code 12, these words in the messages, and that nothing on disk has changed.
     #[track_caller]
     pub fn refuses(&self, line: &str, words: &[&str]) -> Run {
-        let before = (self.tree("."), self.names("."));
+        let before = self.tree(".");
         let run = self.run(line).exits(12).says(words);
-        assert!((self.tree("."), self.names(".")) == before, "`{line}` changed something");
+        assert_same(&self.tree("."), &before, &format!("`{line}` changed something"));
         run
     }
 
@@ -252,67 +289,35 @@ impl Workspace {
     }
 }
 
-fn control(outer: &str, inner: &str, statements: &[&str]) -> String {
-    let tags = statements.iter().flat_map(|attributes| {
-        let characters: Vec<char> = format!("<{inner} {attributes}/>").chars().collect();
-        characters.chunks(72).map(|card| card.iter().collect::<String>() + "\n").collect::<Vec<_>>()
-    });
-    format!("<{outer}>\n{}</{outer}>\n", tags.collect::<String>())
-}
-
-#[derive(Debug)]
-pub struct Run {
-    line: String,
-    /// `None` if a signal ended it.
-    pub code: Option<i32>,
-    pub stdout: Vec<u8>,
-    pub stderr: String,
-}
-
-impl Run {
-    pub fn of(command: &mut Command) -> Self {
-        let Output { status, stdout, stderr } =
-            command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
-        Self {
-            line: format!("{command:?}"),
-            code: status.code(),
-            stdout,
-            stderr: String::from_utf8_lossy(&stderr).into_owned(),
+/// Splits a line at blanks outside single quotes. The words keep their quotes.
+fn split_words(line: &str) -> Vec<String> {
+    let mut words = Vec::new();
+    let mut word = String::new();
+    let mut is_quoted = false;
+    for character in line.chars() {
+        if character == '\'' {
+            is_quoted = !is_quoted;
+        }
+        if character == ' ' && !is_quoted {
+            words.push(std::mem::take(&mut word));
+        } else {
+            word.push(character);
         }
     }
+    words.push(word);
+    words.retain(|word| !word.is_empty());
+    words
+}
 
-    #[track_caller]
-    pub fn exits(self, code: i32) -> Self {
-        assert_eq!(self.code, Some(code), "{}\n{}{}", self.line, self.text(), self.stderr);
-        self
-    }
-
-    #[track_caller]
-    pub fn says(self, words: &[&str]) -> Self {
-        for word in words {
-            assert!(
-                self.stderr.contains(word),
-                "{} does not say `{word}`:\n{}",
-                self.line,
-                self.stderr
-            );
+/// A control file with a `tag` for each set of attributes. A long tag runs on to the next card.
+fn control(root: &str, tag: &str, statements: &[&str]) -> String {
+    let mut text = format!("<{root}>\n");
+    for attributes in statements {
+        let characters: Vec<char> = format!("<{tag} {attributes}/>").chars().collect();
+        for card in characters.chunks(STATEMENT_COLUMNS) {
+            text.extend(card);
+            text.push('\n');
         }
-        self
     }
-
-    #[track_caller]
-    pub fn silently(self) -> Self {
-        assert_eq!(self.stderr, "", "{}", self.line);
-        self
-    }
-
-    pub fn text(&self) -> String {
-        String::from_utf8_lossy(&self.stdout).into_owned()
-    }
-
-    #[track_caller]
-    pub fn json(&self) -> serde_json::Value {
-        serde_json::from_slice(&self.stdout)
-            .unwrap_or_else(|error| panic!("{error}: {}", self.text()))
-    }
+    text + &format!("</{root}>\n")
 }
