@@ -1,7 +1,7 @@
 //! Kills, failing calls and signals. `strace` injects the faults into the unchanged program, at each
 //! call that alters the file system in turn.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 
 use crate::support::*;
@@ -24,6 +24,21 @@ const CALLS: [&str; 16] = [
     "lchown",
     "flock",
 ];
+/// Calls that never alter the file system.
+const READING_CALLS: [&str; 12] = [
+    "access",
+    "brk",
+    "close",
+    "fcntl",
+    "getcwd",
+    "getdents64",
+    "lseek",
+    "newfstatat",
+    "pread64",
+    "read",
+    "readlink",
+    "statx",
+];
 /// The files that make a directory a package or a data set.
 const MARKERS: [&str; 2] = ["GIMPAF.XML", "attributes.toml"];
 /// The name of a staging area starts with this.
@@ -35,6 +50,67 @@ const ON_OVERLAY: &str = "GIMZIP_TEST_OVERLAY";
 enum State {
     Old,
     New,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Fault {
+    Kill,
+    /// A signal that can be caught, such as `INT`.
+    Signal(&'static str),
+    DiskFull,
+}
+
+impl Fault {
+    /// The options that make `strace` inject this fault at `point`.
+    fn options(self, point: &Point) -> String {
+        let Point { call, nth, .. } = point;
+        match self {
+            Self::Kill => format!("-e inject={call}:signal=KILL:when={nth}"),
+            Self::Signal(name) => format!("-e inject={call}:signal={name}:when={nth}"),
+            // The filter spares the program a stop at every other call. No signal can be injected with it.
+            Self::DiskFull => {
+                format!("--seccomp-bpf -e trace={call} -e inject={call}:error=ENOSPC:when={nth}")
+            }
+        }
+    }
+}
+
+/// The moment before a call.
+struct Point {
+    call: String,
+    /// Counts the calls of this name, from 1.
+    nth: usize,
+    /// The program has only read since the point before, so a kill at either leaves the same files.
+    repeats_last_state: bool,
+}
+
+/// A point for each of `calls` in the output of `strace -f`.
+fn points(trace: &str, calls: &[&str]) -> Vec<Point> {
+    let mut points = Vec::new();
+    let mut counts = BTreeMap::new();
+    let mut has_only_read = false;
+    for line in trace.lines() {
+        let after_pid = line.trim_start_matches(|character: char| character.is_ascii_digit());
+        let (call, arguments) = after_pid.trim_start().split_once('(').unwrap_or_default();
+        if calls.contains(&call) {
+            let count = counts.entry(call).or_insert(0);
+            *count += 1;
+            points.push(Point {
+                call: call.to_owned(),
+                nth: *count,
+                repeats_last_state: has_only_read,
+            });
+            has_only_read = true;
+        }
+        let opens_to_read = call == "openat"
+            && arguments.contains("O_RDONLY")
+            && !arguments.contains("O_CREAT")
+            && !arguments.contains("O_TRUNC");
+        if !opens_to_read && !READING_CALLS.contains(&call) {
+            has_only_read = false;
+        }
+    }
+    points
 }
 
 /// A command that changes only what is under `work`, and what that holds before and after.
@@ -125,15 +201,19 @@ impl Scenario {
         let workspace = &self.workspace;
         if std::env::var_os(ON_OVERLAY).is_none() {
             workspace.remove("work");
-            workspace.copy("pristine", "work");
+            workspace.write_tree("work", &self.old);
             return;
         }
+        // The first reset has no mount to undo.
+        if workspace.has("upper") {
+            workspace.ok("umount work");
+        }
+        for directory in ["upper", "scratch"] {
+            workspace.remove(directory);
+            std::fs::create_dir(workspace.path(directory)).unwrap();
+        }
         let options = "lowerdir=pristine,upperdir=upper,workdir=scratch,redirect_dir=off";
-        let script = format!(
-            "! mountpoint -q work || umount work; rm -rf upper scratch; mkdir upper scratch
-             mount -t overlay overlay -o {options} work"
-        );
-        workspace.shell(&script).exits(0);
+        workspace.ok(&format!("mount -t overlay overlay -o {options} work"));
     }
 
     /// What is under `work`, less any staging areas.
@@ -182,36 +262,58 @@ impl Scenario {
         }
     }
 
-    /// Injects `fault` at each of `calls` in turn, and gives the number of points.
+    /// A command that fails to remove a directory that it has emptied still succeeds, and leaves it.
+    fn remove_emptied_directories(&self) {
+        for (path, node) in self.old.iter().rev() {
+            let directory = format!("work/{path}");
+            if node.is_directory() && !self.new.contains_key(path) && self.workspace.has(&directory)
+            {
+                std::fs::remove_dir(self.workspace.path(&directory)).unwrap();
+            }
+        }
+    }
+
+    /// Injects `fault` at each of `calls` in turn, and gives the number of points. `also` holds
+    /// more options for `strace`.
     fn at_every_point(
         &self,
         calls: &[&str],
-        fault: &str,
+        fault: Fault,
         also: &str,
         check: impl Fn(&Run, &str),
     ) -> usize {
-        let strace = |more: &str| format!("strace -f -o trace {also} {more} {}", self.line);
+        let strace = |options: &str| format!("strace -f -o trace {also} {options} {}", self.line);
         self.reset();
         self.workspace.ok(&strace(""));
-        let (trace, mut points) = (self.workspace.text("trace"), 0);
-        for call in calls {
-            let count = trace.lines().filter(|line| line.contains(&format!(" {call}("))).count();
-            for nth in 1..=count {
-                self.reset();
-                let run =
-                    self.workspace.run(&strace(&format!("-e inject={call}:{fault}:when={nth}")));
-                let when = format!("{fault} at {call} {nth} of `{}`: {}", self.line, run.stderr);
-                check(&run, &when);
-                self.workspace.ok(self.reader);
-                if self.state(&when) == State::Old {
-                    self.workspace.ok(&self.line);
-                }
-                self.assert_holds(&self.new, &when);
+        let points = points(&self.workspace.text("trace"), calls);
+        for point in &points {
+            if fault == Fault::Kill && point.repeats_last_state {
+                continue;
             }
-            points += count;
+            self.reset();
+            let run = self.workspace.run(&strace(&fault.options(point)));
+            let when = format!(
+                "{fault:?} at {} {} of `{}`: {}",
+                point.call, point.nth, self.line, run.stderr
+            );
+            match fault {
+                Fault::DiskFull => {
+                    assert!(self.workspace.text("trace").contains("(INJECTED)"), "no {when}")
+                }
+                Fault::Kill | Fault::Signal(_) => assert!(run.code.is_none(), "it outlived {when}"),
+            }
+            if fault == Fault::DiskFull && point.call == "rmdir" && run.code == Some(0) {
+                self.remove_emptied_directories();
+            }
+            check(&run, &when);
+            self.workspace.ok(self.reader);
+            if self.state(&when) == State::Old {
+                self.workspace.ok(&self.line);
+            }
+            self.assert_holds(&self.new, &when);
         }
-        println!("{fault}: {points} points in `{}`", self.line);
-        points
+        println!("{fault:?}: {} points in `{}`", points.len(), self.line);
+        points.len()
     }
 }
 
@@ -231,13 +333,13 @@ fn under<'a>(tree: &'a Tree, directory: &str) -> Vec<(&'a String, &'a Node)> {
 fn kill_everywhere() {
     for scenario in Scenario::all() {
         let check = |_: &Run, when: &str| scenario.check_paths_and_markers(when);
-        assert!(scenario.at_every_point(&CALLS, "signal=KILL", "", check) >= 40);
+        assert!(scenario.at_every_point(&CALLS, Fault::Kill, "", check) >= 40);
     }
 }
 
 fn fail_everywhere() {
     for scenario in Scenario::all() {
-        let points = scenario.at_every_point(&CALLS, "error=ENOSPC", "", |run, when| {
+        let points = scenario.at_every_point(&CALLS, Fault::DiskFull, "", |run, when| {
             // The loader's own calls fail too, before the program starts.
             assert!(matches!(run.code, Some(0 | 16 | 127)), "{when}");
             assert_eq!(scenario.state(when) == State::New, run.code == Some(0), "{when}");
@@ -288,7 +390,9 @@ fn a_kill_while_a_killed_run_is_undone_is_put_right_too() {
     let scenario = Scenario::merge();
     let killed = |line: &str, call: &str, nth| {
         let line = format!("strace -f -o trace -e inject={call}:signal=KILL:when={nth} {line}");
-        scenario.workspace.run(&line).code != Some(0)
+        let run = scenario.workspace.run(&line);
+        assert!(matches!(run.code, None | Some(0)), "{run:?}");
+        run.code.is_none()
     };
     for call in ["rename", "renameat2", "unlink", "unlinkat"] {
         for nth in 1.. {
@@ -312,9 +416,9 @@ fn a_signal_cleans_up() {
         [(Scenario::pack(), "INT"), (Scenario::merge(), "HUP"), (Scenario::export(), "TERM")]
     {
         let calls = ["write", "mkdir", "fsync", "rename", "renameat2"];
-        scenario.at_every_point(&calls, &format!("signal={signal}"), "", |run, when| {
+        scenario.at_every_point(&calls, Fault::Signal(signal), "", |_, when| {
             scenario.state(when);
-            assert!(run.code.is_none(), "{when}");
+            // No staging area is left.
             scenario.assert_holds(&scenario.content(), when);
         });
     }
@@ -336,7 +440,7 @@ fn a_file_system_with_no_locks_hard_links_or_exclusive_renames_recovers_too() {
     let scenario = Scenario::merge();
     let plain = "-e inject=renameat2:error=EINVAL -e inject=linkat:error=EPERM -e inject=flock:error=ENOLCK";
     let check = |_: &Run, when: &str| scenario.check_each_path(when);
-    assert!(scenario.at_every_point(&["rename"], "signal=KILL", plain, check) >= 10);
+    assert!(scenario.at_every_point(&["rename"], Fault::Kill, plain, check) >= 10);
 }
 
 #[test]
