@@ -2,6 +2,8 @@
 //! `docs/performance.md` gives the method. Name sections to run only those:
 //!
 //!     cargo bench -- speed scaling memory reading
+//!
+//! With `--trial`, `speed` takes each step once, on little data, only to show that it works.
 
 mod data;
 mod shell;
@@ -20,13 +22,16 @@ fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let sections: [(&str, fn()); 4] =
         [("speed", speed), ("scaling", scaling), ("memory", memory), ("reading", reading)];
-    for (name, run) in sections
-        .into_iter()
-        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name))
-    {
-        println!("\n## {name}\n");
-        run();
+    for (name, run) in sections {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            println!("\n## {name}\n");
+            run();
+        }
     }
+}
+
+fn is_trial() -> bool {
+    std::env::args().any(|word| word == "--trial")
 }
 
 /// A work directory whose control file packs data set `DATA`, which has these attributes.
@@ -62,7 +67,8 @@ fn speed() {
     println!(
         "| Work | Step | Baseline | gimzip | Ratio | Size against compress |\n|---|---|--:|--:|--:|--:|"
     );
-    let source = data::source(100 * MB);
+    let size = if is_trial() { 10 * MB } else { 100 * MB };
+    let source = data::source(size);
     compare(
         "FB 80 source, raw",
         &sequential(&source, 1),
@@ -71,7 +77,7 @@ fn speed() {
     );
     compare(
         "object code, raw",
-        &sequential(&data::object_code(100 * MB), 1),
+        &sequential(&data::object_code(size), 1),
         "datasets/DATA/data.bin",
         &["--binary"],
     );
@@ -89,8 +95,10 @@ fn speed() {
 
 fn compare(work: &str, bench: &Bench, raw: &str, restore_flags: &[&str]) {
     let row = |step: &str, theirs: (&str, &str), ours: (&str, &str)| {
-        let pairs: Vec<_> =
-            (0..9).map(|_| (bench.time(theirs.0, theirs.1), bench.time(ours.0, ours.1))).collect();
+        let rounds = if is_trial() { 1 } else { 9 };
+        let pairs: Vec<_> = (0..rounds)
+            .map(|_| (bench.time(theirs.0, theirs.1), bench.time(ours.0, ours.1)))
+            .collect();
         let of = |pick: fn(&(f64, f64)) -> f64| median(pairs.iter().map(pick));
         let size =
             100.0 * (bench.size("out/S0001.DATA.pax.Z") as f64 / bench.size("a.Z") as f64 - 1.0);
