@@ -272,9 +272,9 @@ fn the_corpus_gives_its_right_results_in_every_encoding() {
         );
         match name {
             "tempds-blank-body.xml" => {
-                assert!(made.values().filter(|node| !node.is_directory()).any(|file| {
-                    String::from_utf8_lossy(file.bytes()).contains("volume = \"WRK002\"")
-                }))
+                let mut files = made.values().filter(|node| !node.is_directory());
+                let line = "volume = \"WRK002\"";
+                assert!(files.any(|file| String::from_utf8_lossy(file.bytes()).contains(line)));
             }
             "description-two-lines.xml" => assert!(
                 from_ebcdic(made["made/GIMPAF.XML"].bytes())

@@ -212,7 +212,9 @@ impl Scenario {
             workspace.remove(directory);
             std::fs::create_dir(workspace.path(directory)).unwrap();
         }
-        let options = "lowerdir=pristine,upperdir=upper,workdir=scratch,redirect_dir=off";
+        // In a user namespace, no program can remove a directory of the lower layer without `userxattr`.
+        let options =
+            "lowerdir=pristine,upperdir=upper,workdir=scratch,redirect_dir=nofollow,userxattr";
         workspace.ok(&format!("mount -t overlay overlay -o {options} work"));
     }
 
@@ -298,7 +300,7 @@ impl Scenario {
             );
             match fault {
                 Fault::DiskFull => {
-                    assert!(self.workspace.text("trace").contains("(INJECTED)"), "no {when}")
+                    assert!(self.workspace.text("trace").contains("(INJECTED)"), "no {when}");
                 }
                 Fault::Kill | Fault::Signal(_) => assert!(run.code.is_none(), "it outlived {when}"),
             }
