@@ -17,9 +17,11 @@ fn announcing(kind: tar::EntryType, name: &str, size: u64) -> Vec<u8> {
 #[ignore = "needs bash, for ulimit"]
 fn each_limit_gives_a_quick_and_clear_refusal() {
     let workspace = Workspace::new();
+    // The programs that `cargo test` builds are not optimized, and take ten times as long.
+    let seconds = if std::env::var_os(PROGRAMS_VARIABLE).is_some() { 20 } else { 200 };
     let refused = |line: &str, words: &str| {
         workspace
-            .shell(&format!("ulimit -v 262144 -t 20; {line} --threads 1"))
+            .shell(&format!("ulimit -v 262144 -t {seconds}; {line} --threads 1"))
             .exits(12)
             .says(&[words]);
         assert!(!workspace.has("back") && !workspace.has("out"));

@@ -25,9 +25,12 @@ pub const PACK_SAMPLE: &str = "gimzip package.xml --root root --smpdir out";
 /// The columns of a card that hold statements.
 const STATEMENT_COLUMNS: usize = 72;
 
-/// The directory of the programs under test: `GIMZIP_TEST_PROGRAMS`, or else where cargo built them.
+/// Names a directory of programs to test in place of cargo's, such as those of a release build.
+pub const PROGRAMS_VARIABLE: &str = "GIMZIP_TEST_PROGRAMS";
+
+/// The directory of the programs under test.
 pub fn programs() -> PathBuf {
-    match std::env::var_os("GIMZIP_TEST_PROGRAMS") {
+    match std::env::var_os(PROGRAMS_VARIABLE) {
         Some(directory) => std::path::absolute(directory).unwrap(),
         None => Path::new(env!("CARGO_BIN_EXE_gimzip")).parent().unwrap().to_owned(),
     }
