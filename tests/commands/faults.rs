@@ -1,7 +1,7 @@
 //! Kills, failing calls and signals. `strace` injects the faults into the unchanged program, at each
 //! call that alters the file system in turn.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 
 use crate::support::*;
@@ -24,8 +24,25 @@ const CALLS: [&str; 16] = [
     "lchown",
     "flock",
 ];
+/// Calls that never alter the file system.
+const READING_CALLS: [&str; 12] = [
+    "access",
+    "brk",
+    "close",
+    "fcntl",
+    "getcwd",
+    "getdents64",
+    "lseek",
+    "newfstatat",
+    "pread64",
+    "read",
+    "readlink",
+    "statx",
+];
 /// The files that make a directory a package or a data set.
 const MARKERS: [&str; 2] = ["GIMPAF.XML", "attributes.toml"];
+/// The name of a staging area starts with this.
+const STAGING_AREA: &str = ".gimzip-staging-";
 /// Set for a test that has been started again in a mount namespace of its own.
 const ON_OVERLAY: &str = "GIMZIP_TEST_OVERLAY";
 
@@ -33,6 +50,67 @@ const ON_OVERLAY: &str = "GIMZIP_TEST_OVERLAY";
 enum State {
     Old,
     New,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Fault {
+    Kill,
+    /// A signal that can be caught, such as `INT`.
+    Signal(&'static str),
+    DiskFull,
+}
+
+impl Fault {
+    /// The options that make `strace` inject this fault at `point`.
+    fn options(self, point: &Point) -> String {
+        let Point { call, nth, .. } = point;
+        match self {
+            Self::Kill => format!("-e inject={call}:signal=KILL:when={nth}"),
+            Self::Signal(name) => format!("-e inject={call}:signal={name}:when={nth}"),
+            // The filter spares the program a stop at every other call. No signal can be injected with it.
+            Self::DiskFull => {
+                format!("--seccomp-bpf -e trace={call} -e inject={call}:error=ENOSPC:when={nth}")
+            }
+        }
+    }
+}
+
+/// The moment before a call.
+struct Point {
+    call: String,
+    /// Counts the calls of this name, from 1.
+    nth: usize,
+    /// The program has only read since the point before, so a kill at either leaves the same files.
+    repeats_last_state: bool,
+}
+
+/// A point for each of `calls` in the output of `strace -f`.
+fn points(trace: &str, calls: &[&str]) -> Vec<Point> {
+    let mut points = Vec::new();
+    let mut counts = BTreeMap::new();
+    let mut has_only_read = false;
+    for line in trace.lines() {
+        let after_pid = line.trim_start_matches(|character: char| character.is_ascii_digit());
+        let (call, arguments) = after_pid.trim_start().split_once('(').unwrap_or_default();
+        if calls.contains(&call) {
+            let count = counts.entry(call).or_insert(0);
+            *count += 1;
+            points.push(Point {
+                call: call.to_owned(),
+                nth: *count,
+                repeats_last_state: has_only_read,
+            });
+            has_only_read = true;
+        }
+        let opens_to_read = call == "openat"
+            && arguments.contains("O_RDONLY")
+            && !arguments.contains("O_CREAT")
+            && !arguments.contains("O_TRUNC");
+        if !opens_to_read && !READING_CALLS.contains(&call) {
+            has_only_read = false;
+        }
+    }
+    points
 }
 
 /// A command that changes only what is under `work`, and what that holds before and after.
@@ -47,7 +125,7 @@ struct Scenario {
 
 impl Scenario {
     fn new(workspace: Workspace, line: &str, reader: &'static str) -> Self {
-        workspace.copy(&workspace.path("work"), "pristine");
+        workspace.copy("work", "pristine");
         workspace.ok(line);
         let (old, new) = (workspace.tree("pristine"), workspace.tree("work"));
         assert_ne!(old, new);
@@ -123,83 +201,121 @@ impl Scenario {
         let workspace = &self.workspace;
         if std::env::var_os(ON_OVERLAY).is_none() {
             workspace.remove("work");
-            workspace.copy(&workspace.path("pristine"), "work");
+            workspace.write_tree("work", &self.old);
             return;
         }
-        let options = "lowerdir=pristine,upperdir=upper,workdir=scratch,redirect_dir=off";
-        let script = format!(
-            "! mountpoint -q work || umount work; rm -rf upper scratch; mkdir upper scratch
-             mount -t overlay overlay -o {options} work"
-        );
-        workspace.shell(&script).exits(0);
+        // The first reset has no mount to undo.
+        if workspace.has("upper") {
+            workspace.ok("umount work");
+        }
+        for directory in ["upper", "scratch"] {
+            workspace.remove(directory);
+            std::fs::create_dir(workspace.path(directory)).unwrap();
+        }
+        // In a user namespace, no program can remove a directory of the lower layer without `userxattr`.
+        let options =
+            "lowerdir=pristine,upperdir=upper,workdir=scratch,redirect_dir=nofollow,userxattr";
+        workspace.ok(&format!("mount -t overlay overlay -o {options} work"));
     }
 
-    /// The files under `work`, less those of staging areas, and whether there is such an area.
-    fn files(&self) -> (Tree, bool) {
-        let is_area = |name: &str| name.contains(".gimzip-staging-");
-        let mut files = self.workspace.tree("work");
-        files.retain(|name, _| !is_area(name));
-        let mut entries = walkdir::WalkDir::new(self.workspace.path("work")).into_iter().flatten();
-        (files, entries.any(|entry| is_area(&entry.file_name().to_string_lossy())))
+    /// What is under `work`, less any staging areas.
+    fn content(&self) -> Tree {
+        let mut tree = self.workspace.tree("work");
+        tree.retain(|path, _| !path.contains(STAGING_AREA));
+        tree
+    }
+
+    /// Fails unless `work` is just `expected`, with no staging area left.
+    #[track_caller]
+    fn assert_holds(&self, expected: &Tree, when: &str) {
+        assert_same(&self.workspace.tree("work"), expected, &format!("not put right after {when}"));
     }
 
     /// Fails unless everything is old or everything is new.
     fn state(&self, when: &str) -> State {
-        let (files, _) = self.files();
-        assert!(files == self.old || files == self.new, "it is half-written after {when}");
-        if files == self.new { State::New } else { State::Old }
+        let content = self.content();
+        if content == self.new {
+            return State::New;
+        }
+        assert_same(&content, &self.old, &format!("it is half-written after {when}"));
+        State::Old
     }
 
-    /// What holds at any moment, for any program that looks.
-    fn check_files_and_markers(&self, when: &str) {
-        let (files, _) = self.files();
-        for (name, bytes) in &files {
-            let is_whole = [&self.old, &self.new].iter().any(|tree| tree.get(name) == Some(bytes));
-            assert!(is_whole, "{name} is neither old nor new after {when}");
-            if let Some(directory) = MARKERS.iter().find_map(|marker| name.strip_suffix(marker)) {
-                let part = |tree: &Tree| {
-                    tree.clone()
-                        .into_iter()
-                        .filter(|(name, _)| name.starts_with(directory))
-                        .collect()
-                };
-                let now: Tree = part(&files);
-                let is_whole = now == part(&self.old) || now == part(&self.new);
-                assert!(is_whole, "{directory} looks whole after {when}, but is not");
+    /// Each file and directory is whole at any moment, for any program that looks.
+    fn check_each_path(&self, when: &str) {
+        for (path, node) in &self.content() {
+            let is_whole = self.old.get(path) == Some(node) || self.new.get(path) == Some(node);
+            assert!(is_whole, "{path} is neither old nor new after {when}: {node:?}");
+        }
+    }
+
+    /// A directory that has its marker is whole at any moment too.
+    fn check_paths_and_markers(&self, when: &str) {
+        self.check_each_path(when);
+        let content = self.content();
+        for path in content.keys() {
+            let Some(directory) = MARKERS.iter().find_map(|marker| path.strip_suffix(marker))
+            else {
+                continue;
+            };
+            let now = under(&content, directory);
+            let is_whole = now == under(&self.old, directory) || now == under(&self.new, directory);
+            assert!(is_whole, "{directory} looks whole after {when}, but is not: {now:#?}");
+        }
+    }
+
+    /// A command that fails to remove a directory that it has emptied still succeeds, and leaves it.
+    fn remove_emptied_directories(&self) {
+        for (path, node) in self.old.iter().rev() {
+            let directory = format!("work/{path}");
+            if node.is_directory() && !self.new.contains_key(path) && self.workspace.has(&directory)
+            {
+                std::fs::remove_dir(self.workspace.path(&directory)).unwrap();
             }
         }
     }
 
-    /// Injects `fault` at each of `calls` in turn, and gives the number of points.
+    /// Injects `fault` at each of `calls` in turn, and gives the number of points. `also` holds
+    /// more options for `strace`.
     fn at_every_point(
         &self,
         calls: &[&str],
-        fault: &str,
+        fault: Fault,
         also: &str,
         check: impl Fn(&Run, &str),
     ) -> usize {
-        let strace = |more: &str| format!("strace -f -o trace {also} {more} {}", self.line);
+        let strace = |options: &str| format!("strace -f -o trace {also} {options} {}", self.line);
         self.reset();
         self.workspace.ok(&strace(""));
-        let (trace, mut points) = (self.workspace.text("trace"), 0);
-        for call in calls {
-            let count = trace.lines().filter(|line| line.contains(&format!(" {call}("))).count();
-            for nth in 1..=count {
-                self.reset();
-                let run =
-                    self.workspace.run(&strace(&format!("-e inject={call}:{fault}:when={nth}")));
-                let when = format!("{fault} at {call} {nth} of `{}`: {}", self.line, run.stderr);
-                check(&run, &when);
-                self.workspace.ok(self.reader);
-                if self.state(&when) == State::Old {
-                    self.workspace.ok(&self.line);
-                }
-                assert!(self.files() == (self.new.clone(), false), "not put right after {when}");
+        let points = points(&self.workspace.text("trace"), calls);
+        for point in &points {
+            if fault == Fault::Kill && point.repeats_last_state {
+                continue;
             }
-            points += count;
+            self.reset();
+            let run = self.workspace.run(&strace(&fault.options(point)));
+            let when = format!(
+                "{fault:?} at {} {} of `{}`: {}",
+                point.call, point.nth, self.line, run.stderr
+            );
+            match fault {
+                Fault::DiskFull => {
+                    assert!(self.workspace.text("trace").contains("(INJECTED)"), "no {when}");
+                }
+                Fault::Kill | Fault::Signal(_) => assert!(run.code.is_none(), "it outlived {when}"),
+            }
+            if fault == Fault::DiskFull && point.call == "rmdir" && run.code == Some(0) {
+                self.remove_emptied_directories();
+            }
+            check(&run, &when);
+            self.workspace.ok(self.reader);
+            if self.state(&when) == State::Old {
+                self.workspace.ok(&self.line);
+            }
+            self.assert_holds(&self.new, &when);
         }
-        println!("{fault}: {points} points in `{}`", self.line);
-        points
+        println!("{fault:?}: {} points in `{}`", points.len(), self.line);
+        points.len()
     }
 }
 
@@ -211,16 +327,21 @@ impl Drop for Scenario {
     }
 }
 
+/// The entries of `tree` whose paths start with `directory`.
+fn under<'a>(tree: &'a Tree, directory: &str) -> Vec<(&'a String, &'a Node)> {
+    tree.iter().filter(|(path, _)| path.starts_with(directory)).collect()
+}
+
 fn kill_everywhere() {
     for scenario in Scenario::all() {
-        let check = |_: &Run, when: &str| scenario.check_files_and_markers(when);
-        assert!(scenario.at_every_point(&CALLS, "signal=KILL", "", check) >= 40);
+        let check = |_: &Run, when: &str| scenario.check_paths_and_markers(when);
+        assert!(scenario.at_every_point(&CALLS, Fault::Kill, "", check) >= 40);
     }
 }
 
 fn fail_everywhere() {
     for scenario in Scenario::all() {
-        let points = scenario.at_every_point(&CALLS, "error=ENOSPC", "", |run, when| {
+        let points = scenario.at_every_point(&CALLS, Fault::DiskFull, "", |run, when| {
             // The loader's own calls fail too, before the program starts.
             assert!(matches!(run.code, Some(0 | 16 | 127)), "{when}");
             assert_eq!(scenario.state(when) == State::New, run.code == Some(0), "{when}");
@@ -236,7 +357,9 @@ fn again_on_overlay(name: &str) {
     command.args([name, "--exact", "--ignored", "--nocapture"]).env(ON_OVERLAY, "1");
     let output = Run::of(&mut command).exits(0).text();
     assert!(output.contains(" 1 passed"), "{output}");
-    output.lines().filter(|line| line.contains(" points ")).for_each(|line| println!("{line}"));
+    for line in output.lines().filter(|line| line.contains(" points ")) {
+        println!("{line}");
+    }
 }
 
 #[test]
@@ -269,7 +392,9 @@ fn a_kill_while_a_killed_run_is_undone_is_put_right_too() {
     let scenario = Scenario::merge();
     let killed = |line: &str, call: &str, nth| {
         let line = format!("strace -f -o trace -e inject={call}:signal=KILL:when={nth} {line}");
-        scenario.workspace.run(&line).code != Some(0)
+        let run = scenario.workspace.run(&line);
+        assert!(matches!(run.code, None | Some(0)), "{run:?}");
+        run.code.is_none()
     };
     for call in ["rename", "renameat2", "unlink", "unlinkat"] {
         for nth in 1.. {
@@ -279,9 +404,9 @@ fn a_kill_while_a_killed_run_is_undone_is_put_right_too() {
                 assert!(nth > 1);
                 break;
             }
-            scenario.check_files_and_markers(call);
+            scenario.check_paths_and_markers(call);
             scenario.workspace.ok(scenario.reader);
-            assert!(scenario.files() == (scenario.old.clone(), false), "{call} {nth}");
+            scenario.assert_holds(&scenario.old, &format!("{call} {nth}"));
         }
     }
 }
@@ -293,9 +418,10 @@ fn a_signal_cleans_up() {
         [(Scenario::pack(), "INT"), (Scenario::merge(), "HUP"), (Scenario::export(), "TERM")]
     {
         let calls = ["write", "mkdir", "fsync", "rename", "renameat2"];
-        scenario.at_every_point(&calls, &format!("signal={signal}"), "", |run, when| {
+        scenario.at_every_point(&calls, Fault::Signal(signal), "", |_, when| {
             scenario.state(when);
-            assert!(run.code.is_none() && !scenario.files().1, "{when}");
+            // No staging area is left.
+            scenario.assert_holds(&scenario.content(), when);
         });
     }
 }
@@ -315,13 +441,8 @@ fn nohup_keeps_its_effect() {
 fn a_file_system_with_no_locks_hard_links_or_exclusive_renames_recovers_too() {
     let scenario = Scenario::merge();
     let plain = "-e inject=renameat2:error=EINVAL -e inject=linkat:error=EPERM -e inject=flock:error=ENOLCK";
-    let check = |_: &Run, _: &str| {
-        let (old, new) = (&scenario.old, &scenario.new);
-        for (name, bytes) in &scenario.files().0 {
-            assert!(old.get(name) == Some(bytes) || new.get(name) == Some(bytes));
-        }
-    };
-    assert!(scenario.at_every_point(&["rename"], "signal=KILL", plain, check) >= 10);
+    let check = |_: &Run, when: &str| scenario.check_each_path(when);
+    assert!(scenario.at_every_point(&["rename"], Fault::Kill, plain, check) >= 10);
 }
 
 #[test]
@@ -337,7 +458,10 @@ fn data_and_journal_are_synced_before_the_first_step_and_directories_after_the_l
         .lines()
         .filter_map(|line| line.strip_prefix("fsync(")?.rsplit_once('/')?.1.split('>').next())
         .collect();
-    for name in scenario.new.keys().filter(|name| !name.ends_with("notes.txt")) {
+    for (name, node) in &scenario.new {
+        if node.is_directory() || name.ends_with("notes.txt") {
+            continue;
+        }
         assert!(synced.contains(name.rsplit('/').next().unwrap()), "{name}");
     }
     assert!(synced.contains("journal.new") && after.lines().nth(1).unwrap().starts_with("fsync("));
@@ -355,14 +479,8 @@ fn a_source_that_changes_while_it_is_packed_is_an_error() {
         "root/usr/lpp/qrx/new",
     ] {
         let workspace = Workspace::sample();
-        // The program stops at its first write, and goes on once the source has been written to.
-        let script = format!(
-            "strace -f -o trace -e inject=write:signal=STOP:when=1 {PACK_SAMPLE} --threads 1 &
-             until grep -qs 'stopped by' trace; do sleep 0.02; done
-             printf '#' | dd of={source} conv=notrunc status=none
-             kill -CONT $(head -1 trace | cut -d' ' -f1); wait $!"
-        );
-        workspace.shell(&script).exits(12).says(&["error[source-changed]"]);
+        let edit = format!("printf '#' | dd of={source} conv=notrunc status=none");
+        workspace.interrupt(PACK_SAMPLE, &edit).exits(12).says(&["error[source-changed]"]);
         assert!(!workspace.has("out"));
     }
 }
