@@ -12,8 +12,9 @@ use crate::format::iebcopy::{UnloadReader, unload_records};
 use crate::format::text::Document;
 use crate::format::xmit::XmitReader;
 use crate::format::{lzw, mcs, pax};
+use crate::input::TreeCheck;
 use crate::limits::Budget;
-use crate::package::{FileAttributes, Index, TreeCheck};
+use crate::package::{FileAttributes, Index};
 use crate::parallel::Threads;
 
 /// A few bytes of LZW codes may stand for gigabytes, so only this much is expanded.
@@ -100,7 +101,7 @@ fn unload(bytes: &[u8]) -> Result<()> {
 fn xmit(bytes: &[u8]) -> Result<()> {
     let mut reader = XmitReader::open(bytes)?;
     if reader.sequential().is_some() {
-        reader.drain_into(&mut Discard)
+        Ok(reader.drain_into(&mut Discard)?)
     } else {
         read_members(reader)
     }
@@ -160,7 +161,7 @@ fn mcs(bytes: &[u8]) -> Result<()> {
     scanner.finish();
     checker.end_file();
     let is_strict = false;
-    checker.finish().verdict(is_strict)
+    crate::ops::check::Report::from(checker.finish()).verdict(is_strict)
 }
 
 #[cfg(test)]

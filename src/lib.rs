@@ -8,6 +8,7 @@ mod cli;
 mod control;
 mod dataset;
 mod diagnostic;
+mod error;
 mod format;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]

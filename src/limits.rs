@@ -1,10 +1,11 @@
 //! Bounds on what input may ask of us, each well above real use. `docs/safety.md` lists them.
 
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::diagnostic::{Error, fault};
+use crate::error::{Carried, ErrorKind};
 
 const MIB: u64 = 1 << 20;
 
@@ -42,11 +43,26 @@ pub const fn lines(bytes: u64) -> u64 {
     bytes / 32
 }
 
+#[derive(Debug, thiserror::Error)]
+pub enum Exceeded {
+    /// `what` is a plural, such as "bytes in GIMFAF.XML".
+    #[error("there are more than {limit} {what}, which is the limit")]
+    Count { limit: u64, what: String },
+    #[error("the data expands to more than {limit} bytes, which is the limit")]
+    Budget { limit: u64 },
+}
+
+impl From<Exceeded> for io::Error {
+    fn from(error: Exceeded) -> Self {
+        Carried::new(ErrorKind::Limit, error).into()
+    }
+}
+
 /// Refuses `amount` if it is over `limit`. `what` is a plural, such as "bytes in GIMFAF.XML".
-pub fn check(amount: impl TryInto<u64>, limit: u64, what: &str) -> Result<(), Error> {
+pub fn check(amount: impl TryInto<u64>, limit: u64, what: &str) -> Result<(), Exceeded> {
     match amount.try_into() {
         Ok(amount) if amount <= limit => Ok(()),
-        _ => Err(fault!(Limit, "there are more than {limit} {what}, which is the limit")),
+        _ => Err(Exceeded::Count { limit, what: what.to_owned() }),
     }
 }
 
@@ -67,11 +83,10 @@ impl Budget {
         Self::new(self.limit)
     }
 
-    pub fn spend(&self, bytes: u64) -> Result<(), Error> {
-        let spent = self.left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes));
-        spent.map(drop).map_err(|_| {
-            fault!(Limit, "the data expands to more than {} bytes, which is the limit", self.limit)
-                .hint("if that is as it should be, raise --max-size")
-        })
+    pub fn spend(&self, bytes: u64) -> Result<(), Exceeded> {
+        match self.left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes)) {
+            Ok(_) => Ok(()),
+            Err(_) => Err(Exceeded::Budget { limit: self.limit }),
+        }
     }
 }

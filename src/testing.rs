@@ -1,6 +1,6 @@
 //! Support for unit tests.
 
-use std::io::{Seek, Write};
+use std::io::{self, Seek, Write};
 use std::ops::Range;
 use std::path::Path;
 use std::process::Command;
@@ -10,7 +10,7 @@ use proptest::prelude::{Strategy, any};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::dataset::RecordSink;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Failure, Message, Result};
 
 /// Runs `test` on 256 values of `strategy`, the same ones every time.
 pub fn property<S: Strategy>(strategy: S, test: impl Fn(S::Value)) {
@@ -49,7 +49,9 @@ pub fn records(lengths: Range<usize>) -> impl Strategy<Value = Vec<Vec<u8>>> {
 }
 
 /// The records that `produce` sends to a sink.
-pub fn collect(produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>) -> Result<Vec<Vec<u8>>> {
+pub fn collect(
+    produce: impl FnOnce(&mut dyn RecordSink) -> io::Result<()>,
+) -> Result<Vec<Vec<u8>>> {
     let mut records = Vec::new();
     produce(&mut |record: &[u8]| {
         records.push(record.to_vec());
@@ -60,3 +62,8 @@ pub fn collect(produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>) -> Resul
 
 /// A pattern for a character that an attribute's value may hold.
 pub const VALUE: &str = "[ !#-%'-;=?-z|~¢¬é]";
+
+/// The first message that the user gets for `error`.
+pub fn first_message(error: impl Into<Failure>) -> Message {
+    error.into().into_messages().remove(0)
+}

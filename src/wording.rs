@@ -40,7 +40,11 @@ pub fn did_you_mean<S: AsRef<str>>(
     typed: &str,
     candidates: impl IntoIterator<Item = S>,
 ) -> Option<String> {
-    nearest(typed, candidates).map(|name| format!("did you mean `{}`?", name.as_ref()))
+    nearest(typed, candidates).map(|name| was_meant(name.as_ref()))
+}
+
+pub fn was_meant(name: &str) -> String {
+    format!("did you mean `{name}`?")
 }
 
 /// "A, B, C", cut short when there are many.

@@ -7,7 +7,8 @@ use super::console::Console;
 use super::options::Options;
 use super::page::Page;
 use super::stdout::Stdout;
-use crate::diagnostic::{Cause, Result};
+use crate::diagnostic::Result;
+use crate::error::ErrorKind;
 use crate::ops::cat::{Form, Output};
 use crate::ops::{Context, Partial};
 
@@ -28,7 +29,7 @@ impl Session<'_> {
         self.console.clear();
         match self.stdout.report(report, |page| render(page, report)) {
             // The work is done, and its own outcome is what the exit code should tell.
-            Err(error) if error.cause() != Cause::OutputClosed => Err(error),
+            Err(error) if error.kind() != ErrorKind::OutputClosed => Err(error),
             _ => Ok(Status::Done),
         }
     }

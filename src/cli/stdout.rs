@@ -7,11 +7,11 @@ use serde::Serialize;
 use super::Status;
 use super::console::Console;
 use super::page::{self, Page};
-use crate::diagnostic::{Cause, Failure, Result, Severity};
+use crate::diagnostic::{Failure, Result, Severity};
+use crate::error::ErrorKind;
 use crate::format::stream::BUFFER;
-use crate::ops::Observer;
 use crate::ops::cat::Form;
-use crate::ops::diagnostic;
+use crate::ops::{Observer, diagnostic};
 
 pub struct Stdout {
     output: BufWriter<Pipe>,
@@ -144,10 +144,10 @@ impl Stdout {
 
 /// Gives the exit code for the failure. A closed pipe has none: its reader has what it wanted.
 fn report_failure(failure: Failure, console: &Console) -> Option<Status> {
-    let status = match failure.cause() {
-        Cause::OutputClosed => return None,
-        Cause::Input => Status::BadInput,
-        Cause::CommandLine | Cause::System => Status::Severe,
+    let status = match failure.kind() {
+        ErrorKind::OutputClosed => return None,
+        kind if kind.is_bad_input() => Status::BadInput,
+        _ => Status::Severe,
     };
     for message in failure.into_messages() {
         console.message(&diagnostic(message, Severity::Error));

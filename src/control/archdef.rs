@@ -3,7 +3,7 @@
 use super::elements::{Element, Grammar, Report};
 use super::{Located, Name, Statements};
 use crate::dataset::{AttributeSpec, DataSetName, Keyword, Volume};
-use crate::diagnostic::failure;
+use crate::diagnostic::{Failure, failure};
 use crate::package::{ArchId, EntryName};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -75,9 +75,13 @@ impl Statements for UnzipStatements {
 
 fn placement(element: &Element) -> (Option<Volume>, AttributeSpec) {
     let mut spec = AttributeSpec::default();
-    let volume = element.value("volume", |text| match text {
-        "*" => Ok(None),
-        _ => spec.set("volume", text).and_then(|()| text.parse().map(Some)),
+    let volume = element.value("volume", |text| {
+        if text == "*" {
+            Ok::<_, Failure>(None)
+        } else {
+            spec.set("volume", text)?;
+            Ok(Some(text.parse()?))
+        }
     });
     for class in CLASSES {
         element.value(class, |text| spec.set(class, text));
@@ -99,10 +103,10 @@ fn arch_def(
 
     match (element.has("name"), element.has("archid")) {
         (true, true) => {
-            element.refuse("archid", failure!(Conflict, "give name or archid, not both"))
+            element.refuse("archid", failure!(Conflict, "give name or archid, not both"));
         }
         (false, false) => {
-            element.refuse("name", failure!(Missing, "this <ARCHDEF> has neither name nor archid"))
+            element.refuse("name", failure!(Missing, "this <ARCHDEF> has neither name nor archid"));
         }
         _ => {}
     }

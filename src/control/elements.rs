@@ -90,22 +90,31 @@ impl<'a> Element<'a> {
     }
 
     /// The value of an attribute, if it is there and right.
-    pub fn get<T>(&self, name: &str, parse: impl FnOnce(&str) -> Result<T>) -> Option<Located<T>> {
+    pub fn get<T, E: Into<Failure>>(
+        &self,
+        name: &str,
+        parse: impl FnOnce(&str) -> Result<T, E>,
+    ) -> Option<Located<T>> {
         let Attribute { value: text, value_span, .. } = self.tag.attribute(name)?;
         let place = self.deck.place(value_span.clone());
         let doubt = placeholder::unfilled(name, text);
-        let parsed =
-            match placeholder::template(name, text).or_else(|| placeholder::symbol(name, text)) {
-                Some(error) => Err(error),
-                None => parse(text).map_err(|error| doubt.clone().map_or(error, Failure::from)),
-            };
+        let parsed = match placeholder::template(name, text)
+            .or_else(|| placeholder::symbol(name, text))
+        {
+            Some(error) => Err(error),
+            None => parse(text).map_err(|error| doubt.clone().map_or(error.into(), Failure::from)),
+        };
         if parsed.is_ok() {
             self.report.warnings.borrow_mut().extend(doubt.map(|doubt| doubt.at(place.clone())));
         }
         self.keep(parsed, value_span).map(|value| Located { value, place })
     }
 
-    pub fn value<T>(&self, name: &str, parse: impl FnOnce(&str) -> Result<T>) -> Option<T> {
+    pub fn value<T, E: Into<Failure>>(
+        &self,
+        name: &str,
+        parse: impl FnOnce(&str) -> Result<T, E>,
+    ) -> Option<T> {
         self.get(name, parse).map(|located| located.value)
     }
 
@@ -117,7 +126,7 @@ impl<'a> Element<'a> {
         let span = &self.tag.attribute("description")?.value_span;
         let text = self.deck.prose(span.clone()).replace('\t', " ");
         let checked = check_value("description", &text, 500)
-            .map_err(|error| placeholder::symbol("description", &text).unwrap_or(error));
+            .map_err(|error| placeholder::symbol("description", &text).unwrap_or(error.into()));
         self.keep(checked, span).map(|()| text)
     }
 
@@ -139,7 +148,11 @@ fn suggestion(given: &str, known: &[&str], case_rule: &str) -> String {
 
 pub fn parse<S: Statements>(deck: &Deck, file: &str) -> Parsed<S> {
     let mut report = Report::default();
-    let tokens = tags::parse(deck, report.problems.get_mut());
+    let mut errors = Vec::new();
+    let tokens = tags::parse(deck, &mut errors);
+    for error in errors {
+        report.problems.get_mut().add(error);
+    }
     let mut structure = Structure {
         grammar: &S::GRAMMAR,
         deck,
@@ -255,11 +268,11 @@ impl<'a> Structure<'a> {
         }
         match (rule.0 == top.0, tag.kind) {
             _ if self.is_closed => {
-                self.report(span, failure!(Syntax, "this tag comes after </{}>", top.0))
+                self.report(span, failure!(Syntax, "this tag comes after </{}>", top.0));
             }
             (true, TagKind::End) => self.is_closed = true,
             (false, TagKind::End) => {
-                self.report(span, failure!(Syntax, "this end tag has no <{}> to end", rule.0))
+                self.report(span, failure!(Syntax, "this end tag has no <{}> to end", rule.0));
             }
             (true, _) if self.top.is_some() => self.report(
                 span,
@@ -276,7 +289,7 @@ impl<'a> Structure<'a> {
                 self.open = (kind == TagKind::Start).then_some((rule.0, tag));
                 self.children.push(Element::new(tag, rule, self.deck, self.report));
                 limits::check(self.children.len(), limits::PACKAGE_ENTRIES, "statements")
-                    .map_err(|error| error.at(self.deck.place(span.clone())))?;
+                    .map_err(|error| Failure::from(error).at(self.deck.place(span.clone())))?;
             }
         }
         Ok(())

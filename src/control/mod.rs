@@ -15,7 +15,7 @@ mod tests;
 
 pub use archdef::{ArchDef, Rename, Selector, UnzipStatements};
 pub use filedef::{FileDef, ZipStatements};
-pub use parm::Parm;
+pub use parm::{Parm, ParmError};
 
 use std::str::FromStr;
 
@@ -49,8 +49,8 @@ impl<T: PartialEq> PartialEq for Located<T> {
 
 impl<T> Located<T> {
     /// Points an error at the value.
-    pub fn blame(&self, error: Failure) -> Failure {
-        error.at(self.place.clone())
+    pub fn blame(&self, error: impl Into<Failure>) -> Failure {
+        error.into().at(self.place.clone())
     }
 }
 
@@ -66,10 +66,10 @@ impl FromStr for Name {
 
     fn from_str(text: &str) -> Result<Self> {
         if !text.starts_with('/') {
-            return text.parse().map(Self::DataSet);
+            return Ok(text.parse().map(Self::DataSet)?);
         }
         let path = text.parse()?;
-        crate::package::check_value("a path", text, usize::MAX).map(|()| Self::Unix(path))
+        Ok(crate::package::check_value("a path", text, usize::MAX).map(|()| Self::Unix(path))?)
     }
 }
 
@@ -119,9 +119,10 @@ pub fn read<S: Statements>(document: &Document, columns: Option<Columns>) -> Par
             error.at(overrun).hint("choose with `--columns 72` or `--columns free`"),
         );
     }
-    let (mut chosen, fate) = match on_cards.problems.count() < free.problems.count() {
-        true => (on_cards, "ignored"),
-        false => (free, "read"),
+    let (mut chosen, fate) = if on_cards.problems.count() < free.problems.count() {
+        (on_cards, "ignored")
+    } else {
+        (free, "read")
     };
     let warning =
         message!(Columns, "text past column 72 was {fate} here; z/OS sees only 72 columns");

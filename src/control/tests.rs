@@ -14,7 +14,7 @@ fn parse<S: Statements>(text: &str, columns: Option<Columns>) -> Parsed<S> {
 fn faults<S: Statements>(text: &str) -> Vec<(Code, u64)> {
     let error = parse::<S>(text, None).problems.finish().unwrap_err();
     error
-        .diagnostics()
+        .into_messages()
         .iter()
         .map(|fault| (fault.code, fault.place.as_ref().map_or(0, |place| place.line)))
         .collect()
@@ -79,7 +79,7 @@ impl Scribe {
                         && !self.card.is_empty()
                         && self.random.u8(..5) == 0 =>
                     {
-                        self.end_card()
+                        self.end_card();
                     }
                     _ => self.write(" "),
                 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use super::{CodePage, DsOrg, DsType, Layout, RecordKind, Shape, Space};
-use crate::diagnostic::{Result, fault};
+use crate::dataset::{Error, Result};
 
 /// All that is known of a data set, apart from its name and content.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -77,14 +77,9 @@ impl Key {
 
     /// The bytes of the key in `record`.
     pub fn of(self, record: &[u8]) -> Result<&[u8]> {
-        record.get(self.offset.into()..self.end()).ok_or_else(|| {
-            fault!(
-                Key,
-                "the record has {} bytes, but its key ends at byte {}",
-                record.len(),
-                self.end()
-            )
-        })
+        record
+            .get(self.offset.into()..self.end())
+            .ok_or_else(|| Error::RecordEndsInKey { length: record.len(), key_end: self.end() })
     }
 }
 

@@ -1,9 +1,10 @@
 //! The rules that a data set's records must keep.
 
 use std::cmp::Ordering;
+use std::io;
 
 use super::{Key, Organization, RecordSink, Shape};
-use crate::diagnostic::{Locate, Result, bail, fault};
+use crate::dataset::{Error, Result};
 
 /// Checks the lengths of records, and that a KSDS's keys ascend.
 pub struct RecordCheck {
@@ -35,14 +36,12 @@ impl RecordCheck {
         let length = record.len();
         match self.shape {
             Shape::Fixed(lrecl) if length != lrecl => {
-                bail!(RecordLength, "the record has {length} bytes, but must have {lrecl}")
+                return Err(Error::RecordNotLrecl { length, lrecl });
             }
             Shape::Variable { max } if length > max => {
-                bail!(RecordLength, "the record has {length} bytes, but at most {max} fit")
+                return Err(Error::RecordTooLong { length, max });
             }
-            _ if length == 0 && self.refuses_empty => {
-                bail!(RecordLength, "the record is empty, which a member with recfm U can't hold")
-            }
+            _ if length == 0 && self.refuses_empty => return Err(Error::EmptyRecord),
             _ => {}
         }
         if let Some(key) = self.key {
@@ -52,22 +51,15 @@ impl RecordCheck {
     }
 
     fn check_key(&mut self, key: &[u8]) -> Result<()> {
-        let show = hex::encode_upper;
         match key.cmp(&self.last_key) {
             Ordering::Greater => {
                 key.clone_into(&mut self.last_key);
                 Ok(())
             }
-            Ordering::Equal => {
-                bail!(Key, "duplicate key X'{}': the record before has it too", show(key))
+            Ordering::Equal => Err(Error::DuplicateKey { key: key.to_vec() }),
+            Ordering::Less => {
+                Err(Error::KeyOutOfOrder { key: key.to_vec(), previous: self.last_key.clone() })
             }
-            Ordering::Less => Err(fault!(
-                Key,
-                "key X'{}' is out of order: it follows X'{}'",
-                show(key),
-                show(&self.last_key)
-            )
-            .hint("keys must ascend in EBCDIC order: lower case, then upper case, then digits")),
         }
     }
 }
@@ -78,13 +70,17 @@ struct CheckingSink<'a> {
 }
 
 impl RecordSink for CheckingSink<'_> {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
         self.check.count += 1;
-        self.check.check(record).within(|| format!("record {}", self.check.count))?;
+        if let Err(error) = self.check.check(record) {
+            return Err(
+                Error::InRecord { number: self.check.count, source: Box::new(error) }.into()
+            );
+        }
         self.sink.put(record)
     }
 
-    fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
+    fn put_fixed(&mut self, records: &[u8], length: usize) -> io::Result<()> {
         if self.check.shape != Shape::Fixed(length) {
             for record in records.chunks(length) {
                 self.put(record)?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use jiff::civil::{Date, DateTime, Time};
 
 use super::codepage::{BLANK, CodePage, trim_blanks};
-use crate::diagnostic::{Result, bail};
+use crate::dataset::{Error, Result};
 
 const BASIC_LENGTH: usize = 30;
 const EXTENDED_LENGTH: usize = 40;
@@ -67,7 +67,7 @@ impl Statistics {
         let extended = self.extended || counts.iter().any(|&count| count > u16::MAX.into());
         let mut user = CodePage::IBM_1047.encode(&self.user)?;
         if user.len() > USER_LENGTH {
-            bail!(BadValue, "user id `{}` is longer than {USER_LENGTH} characters", self.user);
+            return Err(Error::UserIdLength { user: self.user.clone(), most: USER_LENGTH });
         }
         user.resize(USER_LENGTH, BLANK);
 
@@ -114,7 +114,7 @@ fn decode_date([century, year, day_tens, day_units]: [u8; 4]) -> Option<Date> {
 
 fn encode_date(date: Date) -> Result<[u8; 4]> {
     if !YEARS.contains(&date.year()) {
-        bail!(BadValue, "ISPF statistics can't hold the date {date}");
+        return Err(Error::StatisticsDate { date });
     }
     let years = date.year() - YEARS.start;
     let day = date.day_of_year();

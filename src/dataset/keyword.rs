@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use crate::diagnostic::{Result, bail, did_you_mean, fault, listing};
+use crate::dataset::{Error, Result};
 
 /// An enum whose values are spelled as words, in any case.
 pub trait Keyword: Copy + PartialEq + 'static {
@@ -23,9 +23,10 @@ pub trait Keyword: Copy + PartialEq + 'static {
     /// Reads the value of the setting called `name`.
     fn parse(name: &str, text: &str) -> Result<Self> {
         let words = || Self::WORDS.iter().map(|(word, _)| *word);
-        Self::from_word(text).ok_or_else(|| {
-            fault!(BadValue, "{name} is `{text}`, but must be one of {}", listing(words()))
-                .maybe_hint(did_you_mean(text, words()))
+        Self::from_word(text).ok_or_else(|| Error::Keyword {
+            name: name.to_owned(),
+            text: text.to_owned(),
+            words: words().collect(),
         })
     }
 }
@@ -71,7 +72,12 @@ where
         Ok(value) if range.contains(&value) => Ok(value),
         _ => {
             let (low, high) = range.into_inner();
-            bail!(BadValue, "{name} is `{text}`, but must be a number from {low} to {high}")
+            Err(Error::Number {
+                name: name.to_owned(),
+                text: text.to_owned(),
+                low: low.to_string(),
+                high: high.to_string(),
+            })
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{RecordFormat, RecordKind};
-use crate::diagnostic::{Result, bail};
+use crate::dataset::{Error, Result};
 
 /// The largest block that a disk data set can have.
 pub const MAX_BLOCK: u16 = 32_760;
@@ -58,14 +58,11 @@ impl Layout {
             RecordKind::Undefined => (0, MAX_BLOCK),
         };
         if !(least..=most).contains(&lrecl) {
-            bail!(BadValue, "lrecl is {lrecl}, but recfm {recfm} needs {least} to {most}");
+            return Err(Error::Lrecl { lrecl, recfm, least, most });
         }
         let blksize = blksize.unwrap_or_else(|| default_blksize(recfm, lrecl));
         if let Some(rule) = BlockRule::broken_by(recfm, lrecl, blksize) {
-            bail!(
-                BadValue,
-                "blksize is {blksize}, but with recfm {recfm} and lrecl {lrecl} it must be {rule}"
-            );
+            return Err(Error::Blksize { blksize, recfm, lrecl, rule });
         }
         Ok(Self { recfm, lrecl, blksize })
     }
@@ -119,8 +116,8 @@ impl Layout {
 }
 
 /// What a block size must be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum BlockRule {
+#[derive(Clone, Copy, Debug)]
+pub enum BlockRule {
     InRange,
     MultipleOfLrecl,
     EqualToLrecl,

@@ -1,7 +1,6 @@
 //! Libraries that can be kept and packed here, but that IEBCOPY on z/OS would not load.
 
-use super::{CodePage, LibraryKind, Member, MemberName, Organization};
-use crate::diagnostic::{Error, fault, listing};
+use super::{CodePage, LibraryKind, Member, MemberName, Organization, RecordFormat};
 
 /// The two forms of an executable member.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,37 +78,33 @@ impl Objections {
         }
     }
 
-    pub fn warnings(self) -> Vec<Error> {
-        let mut warnings = Vec::new();
-        let Organization::Partitioned(library, layout) = self.organization else { return warnings };
+    pub fn finish(self) -> Vec<Objection> {
+        let mut objections = Vec::new();
+        let Organization::Partitioned(library, layout) = self.organization else {
+            return objections;
+        };
         if layout.recfm().is_spanned() {
-            let recfm = layout.recfm();
-            let warning =
-                fault!(Misfit, "z/OS allows no spanned records (recfm {recfm}) in a library");
-            warnings.push(warning.hint("make it VB, or keep the data in sequential data sets"));
+            objections.push(Objection::SpannedRecords(layout.recfm()));
         }
         if !self.in_wrong_library.is_empty() {
-            warnings.push(wrong_library(library, &self.in_wrong_library));
+            objections.push(match library {
+                LibraryKind::Pds => Objection::ProgramObjectsInPds(self.in_wrong_library),
+                LibraryKind::Pdse => Objection::LoadModulesInPdse(self.in_wrong_library),
+            });
         }
         if !self.without_user_data.is_empty() {
-            let names = listing(&self.without_user_data);
-            let warning = fault!(
-                CannotRebuild,
-                "these load modules have no directory data, and so no entry point: {names}"
-            );
-            warnings.push(warning.hint("import the library from an XMIT file or an unload"));
+            objections.push(Objection::NoUserData(self.without_user_data));
         }
-        warnings
+        objections
     }
 }
 
-/// The warning for `members` that a library of this kind can't hold.
-fn wrong_library(library: LibraryKind, members: &[MemberName]) -> Error {
-    let names = listing(members);
-    match library {
-        LibraryKind::Pds => fault!(Misfit, "z/OS can't reload program objects into a PDS: {names}")
-            .hint("give the library dsntype LIBRARY"),
-        LibraryKind::Pdse => fault!(Misfit, "z/OS can't reload load modules into a PDSE: {names}")
-            .hint("give the library dsntype PDS"),
-    }
+/// Why z/OS would refuse a library, or could not run its members.
+#[derive(Debug)]
+pub enum Objection {
+    SpannedRecords(RecordFormat),
+    ProgramObjectsInPds(Vec<MemberName>),
+    LoadModulesInPdse(Vec<MemberName>),
+    /// Load modules, which have their entry point in their user data.
+    NoUserData(Vec<MemberName>),
 }

@@ -1,7 +1,8 @@
 //! The members of a library and their directory entries.
 
 use super::{MemberName, Statistics};
-use crate::diagnostic::{Error, Result, bail, did_you_mean, fault};
+use crate::dataset::{Error, Result};
+use crate::wording::nearest;
 
 /// One run of records, with every directory entry that points at it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,8 +59,7 @@ impl MemberName {
     pub fn not_among<'a>(self, members: impl IntoIterator<Item = &'a Member>) -> Error {
         let names =
             members.into_iter().flat_map(Member::entries).map(|entry| entry.name.to_string());
-        fault!(NotFound, "there is no member {self}")
-            .maybe_hint(did_you_mean(&self.to_string(), names))
+        Error::NoSuchMember { name: self, nearest: nearest(&self.to_string(), names) }
     }
 }
 
@@ -84,14 +84,10 @@ impl UserData {
 
     pub fn new(mut bytes: Vec<u8>, blocks: Vec<u32>) -> Result<Self> {
         if bytes.len() > Self::MAX_BYTES || !bytes.len().is_multiple_of(2) {
-            bail!(
-                BadValue,
-                "user data has {} bytes, but must have an even number up to 62",
-                bytes.len()
-            );
+            return Err(Error::UserDataLength { length: bytes.len() });
         }
         if blocks.len() > Self::MAX_TTRS.min(bytes.len() / Self::POINTER) {
-            bail!(BadValue, "user data of {} bytes can't hold {} TTRs", bytes.len(), blocks.len());
+            return Err(Error::UserDataTtrs { length: bytes.len(), ttrs: blocks.len() });
         }
         for pointer in bytes.chunks_mut(Self::POINTER).take(blocks.len()) {
             pointer[..Self::TTR].fill(0);

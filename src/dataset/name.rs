@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::{Chars, FromStr};
 
 use super::codepage::{BLANK, CodePage, trim_blanks};
-use crate::diagnostic::{Error, Result, bail, fault};
+use crate::dataset::{Error, Result};
 
 /// The most characters in a qualifier or a member name.
 const NAME_LENGTH: usize = 8;
@@ -41,7 +41,7 @@ impl DataSetName {
     }
 
     /// The first rule that `name`, which is in upper case, breaks.
-    fn flaw(name: &str) -> Option<DataSetNameFlaw<'_>> {
+    fn flaw(name: &str) -> Option<DataSetNameFlaw> {
         for qualifier in name.split('.') {
             if let Some(character) = qualifier.chars().find(|&c| !continues_name(c) && c != '-') {
                 return Some(DataSetNameFlaw::Character(character));
@@ -50,10 +50,10 @@ impl DataSetName {
                 return Some(DataSetNameFlaw::EmptyQualifier);
             }
             if qualifier.len() > NAME_LENGTH {
-                return Some(DataSetNameFlaw::LongQualifier(qualifier));
+                return Some(DataSetNameFlaw::LongQualifier(qualifier.to_owned()));
             }
             if !qualifier.starts_with(starts_name) {
-                return Some(DataSetNameFlaw::QualifierStart(qualifier));
+                return Some(DataSetNameFlaw::QualifierStart(qualifier.to_owned()));
             }
         }
         if name.len() > Self::MAX_LENGTH {
@@ -64,15 +64,16 @@ impl DataSetName {
 }
 
 /// Why a text is not a data set name.
-enum DataSetNameFlaw<'a> {
+#[derive(Debug)]
+pub enum DataSetNameFlaw {
     Character(char),
     EmptyQualifier,
-    LongQualifier(&'a str),
-    QualifierStart(&'a str),
+    LongQualifier(String),
+    QualifierStart(String),
     TooLong { length: usize },
 }
 
-impl fmt::Display for DataSetNameFlaw<'_> {
+impl fmt::Display for DataSetNameFlaw {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Character(character) => write!(f, "it contains `{character}`"),
@@ -97,8 +98,7 @@ impl FromStr for DataSetName {
         let name = text.to_ascii_uppercase();
         match Self::flaw(&name) {
             None => Ok(Self(name)),
-            Some(flaw) => Err(fault!(BadValue, "`{text}` is not a data set name: {flaw}")
-                .maybe_hint(text.contains('/').then_some("a UNIX path must start with `/`"))),
+            Some(flaw) => Err(Error::DataSetName { text: text.to_owned(), flaw }),
         }
     }
 }
@@ -131,7 +131,7 @@ impl MemberName {
     pub fn check_not_a_path(self) -> Result<()> {
         let text = CodePage::IBM_1047.decode(trim_blanks(&self.0));
         if text.starts_with('/') || text.split(['/', '\\']).any(|part| part == "..") {
-            bail!(UnsafeName, "member name `{text}` is a path that leads out of its library");
+            return Err(Error::MemberNameIsPath { text });
         }
         Ok(())
     }
@@ -141,8 +141,7 @@ impl FromStr for MemberName {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        parse_member_name(text)
-            .map_err(|flaw| fault!(BadValue, "`{text}` is not a member name: {flaw}"))
+        parse_member_name(text).map_err(|flaw| Error::MemberName { text: text.to_owned(), flaw })
     }
 }
 
@@ -185,7 +184,8 @@ fn is_windows_device(name: &str) -> bool {
 }
 
 /// Why a text is not a member name.
-enum MemberNameFlaw {
+#[derive(Debug)]
+pub enum MemberNameFlaw {
     StartsWithDigit,
     Character(char),
     Length,
@@ -239,10 +239,7 @@ impl FromStr for Volume {
         if !(1..=Self::MAX_LENGTH).contains(&text.len())
             || !text.chars().all(|c| c.is_ascii_alphanumeric())
         {
-            bail!(
-                BadValue,
-                "`{text}` is not a volume serial: it must be 1 to 6 letters and digits"
-            );
+            return Err(Error::Volume { text: text.to_owned() });
         }
         Ok(Self(text.to_ascii_uppercase()))
     }
@@ -318,7 +315,7 @@ mod tests {
         property(any::<[u8; 8]>(), |bytes| {
             let stem = MemberName(bytes).file_stem();
             assert!(stem.chars().all(|c| continues_name(c) || c == '%'));
-            assert_eq!(stem.parse(), Ok(MemberName(bytes)));
+            assert_eq!(stem.parse().ok(), Some(MemberName(bytes)));
         });
     }
 

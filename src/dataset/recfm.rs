@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::diagnostic::{Error, Result, bail, fault};
+use crate::dataset::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RecordKind {
@@ -54,7 +54,7 @@ impl RecordFormat {
             FIXED => RecordKind::Fixed,
             VARIABLE => RecordKind::Variable,
             UNDEFINED => RecordKind::Undefined,
-            _ => bail!(BadValue, "X'{byte:02X}' is not a record format"),
+            _ => return Err(Error::RecordFormatByte { byte }),
         };
         let carriage = match byte & (ASA | MACHINE) {
             ASA => Some(Carriage::Asa),
@@ -99,10 +99,9 @@ impl FromStr for RecordFormat {
     fn from_str(text: &str) -> Result<Self> {
         let wanted = sorted_letters(text);
         let mut formats = (0..=u8::MAX).rev().filter_map(|byte| Self::from_byte(byte).ok());
-        formats.find(|format| sorted_letters(&format.to_string()) == wanted).ok_or_else(|| {
-            fault!(BadValue, "`{text}` is not a record format")
-                .hint("write F or V, then optionally B, S, and A or M; or U, UA or UM")
-        })
+        formats
+            .find(|format| sorted_letters(&format.to_string()) == wanted)
+            .ok_or_else(|| Error::RecordFormat { text: text.to_owned() })
     }
 }
 

@@ -1,14 +1,15 @@
 //! Streams of records.
 
+use std::io;
+
 use super::Member;
-use crate::diagnostic::Result;
 
 /// Something that gives records, one at a time.
 pub trait RecordSource {
-    fn next_record(&mut self) -> Result<Option<&[u8]>>;
+    fn next_record(&mut self) -> io::Result<Option<&[u8]>>;
 
     /// Passes all remaining records on.
-    fn drain_into(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
+    fn drain_into(&mut self, sink: &mut dyn RecordSink) -> io::Result<()> {
         while let Some(record) = self.next_record()? {
             sink.put(record)?;
         }
@@ -17,14 +18,14 @@ pub trait RecordSource {
 }
 
 /// Something that sends records to the sink that it is given.
-pub type Producer<'a> = &'a mut dyn FnMut(&mut dyn RecordSink) -> Result<()>;
+pub type Producer<'a> = &'a mut dyn FnMut(&mut dyn RecordSink) -> io::Result<()>;
 
 /// Something that takes records.
 pub trait RecordSink {
-    fn put(&mut self, record: &[u8]) -> Result<()>;
+    fn put(&mut self, record: &[u8]) -> io::Result<()>;
 
     /// Takes whole records of `length` bytes, end to end. Sinks override this to take them in bulk.
-    fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
+    fn put_fixed(&mut self, records: &[u8], length: usize) -> io::Result<()> {
         for record in records.chunks(length) {
             self.put(record)?;
         }
@@ -38,10 +39,10 @@ pub trait MemberSource {
     fn directory(&self) -> &[Member];
 
     /// Moves to the next member, skipping what is unread, and gives its index in the directory.
-    fn next_member(&mut self) -> Result<Option<usize>>;
+    fn next_member(&mut self) -> io::Result<Option<usize>>;
 
     /// Passes on the records of the current member.
-    fn drain_member(&mut self, sink: &mut dyn RecordSink) -> Result<()>;
+    fn drain_member(&mut self, sink: &mut dyn RecordSink) -> io::Result<()>;
 
     /// The reason, if any, that the library can't be rebuilt from the members read so far.
     fn obstacle(&self) -> Option<&'static str>;
@@ -54,11 +55,11 @@ pub enum Content<'a> {
 }
 
 impl<S: RecordSource + ?Sized> RecordSource for Box<S> {
-    fn next_record(&mut self) -> Result<Option<&[u8]>> {
+    fn next_record(&mut self) -> io::Result<Option<&[u8]>> {
         (**self).next_record()
     }
 
-    fn drain_into(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
+    fn drain_into(&mut self, sink: &mut dyn RecordSink) -> io::Result<()> {
         (**self).drain_into(sink)
     }
 }
@@ -69,11 +70,11 @@ impl MemberSource for std::iter::Empty<()> {
         &[]
     }
 
-    fn next_member(&mut self) -> Result<Option<usize>> {
+    fn next_member(&mut self) -> io::Result<Option<usize>> {
         Ok(None)
     }
 
-    fn drain_member(&mut self, _: &mut dyn RecordSink) -> Result<()> {
+    fn drain_member(&mut self, _: &mut dyn RecordSink) -> io::Result<()> {
         Ok(())
     }
 
@@ -84,13 +85,13 @@ impl MemberSource for std::iter::Empty<()> {
 
 /// A data set with no records.
 impl RecordSource for std::iter::Empty<()> {
-    fn next_record(&mut self) -> Result<Option<&[u8]>> {
+    fn next_record(&mut self) -> io::Result<Option<&[u8]>> {
         Ok(None)
     }
 }
 
-impl<F: FnMut(&[u8]) -> Result<()>> RecordSink for F {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
+impl<F: FnMut(&[u8]) -> io::Result<()>> RecordSink for F {
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
         self(record)
     }
 }
@@ -99,11 +100,11 @@ impl<F: FnMut(&[u8]) -> Result<()>> RecordSink for F {
 pub struct Discard;
 
 impl RecordSink for Discard {
-    fn put(&mut self, _: &[u8]) -> Result<()> {
+    fn put(&mut self, _: &[u8]) -> io::Result<()> {
         Ok(())
     }
 
-    fn put_fixed(&mut self, _: &[u8], _: usize) -> Result<()> {
+    fn put_fixed(&mut self, _: &[u8], _: usize) -> io::Result<()> {
         Ok(())
     }
 }
@@ -116,12 +117,12 @@ pub struct Tally {
 }
 
 impl RecordSink for Tally {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
         *self += Self { records: 1, bytes: record.len() as u64 };
         Ok(())
     }
 
-    fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
+    fn put_fixed(&mut self, records: &[u8], length: usize) -> io::Result<()> {
         *self +=
             Self { records: records.len().div_ceil(length) as u64, bytes: records.len() as u64 };
         Ok(())
@@ -139,13 +140,13 @@ impl std::ops::AddAssign for Tally {
 pub struct Tee<'a>(pub &'a mut dyn RecordSink, pub &'a mut dyn RecordSink);
 
 impl RecordSink for Tee<'_> {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
         let Self(first, second) = self;
         first.put(record)?;
         second.put(record)
     }
 
-    fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
+    fn put_fixed(&mut self, records: &[u8], length: usize) -> io::Result<()> {
         let Self(first, second) = self;
         first.put_fixed(records, length)?;
         second.put_fixed(records, length)

@@ -9,7 +9,8 @@ use super::{
     MemberName, Organization, RecordFormat, RecordKind, Shape, Space, SpaceUnit, Volume, keywords,
     number,
 };
-use crate::diagnostic::{Result, bail, did_you_mean, fault};
+use crate::dataset::{Error, Result};
+use crate::wording::nearest;
 
 keywords! {
     pub enum DsOrg {
@@ -150,8 +151,10 @@ impl AttributeSpec {
 
     fn set_placement(&mut self, key: &str, value: &str) -> Result<()> {
         let Some(key) = PLACEMENT_KEYS.into_iter().find(|known| *known == key) else {
-            return Err(fault!(UnknownName, "`{key}` is not an attribute of a data set")
-                .maybe_hint(did_you_mean(key, Self::keys())));
+            return Err(Error::UnknownAttribute {
+                key: key.to_owned(),
+                nearest: nearest(key, Self::keys()),
+            });
         };
         check_placement(key, value)?;
         self.placement.insert(key, value.to_ascii_uppercase());
@@ -246,15 +249,15 @@ impl AttributeSpec {
 
     fn resolve_with(&self, new_layout: NewLayout) -> Result<Attributes> {
         let Some(dsorg) = self.organization() else {
-            bail!(Missing, "dsorg is not given: PS, PO or VSAM");
+            return Err(Error::NoDsorg);
         };
         if let Some(dsntype) = self.dsntype
             && dsntype.dsorg() != dsorg
         {
-            bail!(Conflict, "dsntype {dsntype} needs dsorg {}, not {dsorg}", dsntype.dsorg());
+            return Err(Error::TypeAgainstDsorg { dsntype, dsorg });
         }
         if self.dsntype != Some(DsType::Ksds) && self.keylen.is_some() {
-            bail!(Conflict, "keylen is given, but only a KSDS has keys");
+            return Err(Error::KeyWithoutKsds);
         }
         let organization = match dsorg {
             DsOrg::Sequential => Organization::Sequential(self.layout(new_layout)?),
@@ -274,12 +277,12 @@ impl AttributeSpec {
 
     fn layout(&self, new_layout: NewLayout) -> Result<Layout> {
         let Some(recfm) = self.recfm else {
-            bail!(Missing, "recfm is not given");
+            return Err(Error::NoRecfm);
         };
         let lrecl = match self.lrecl {
             Some(lrecl) => lrecl,
             None if recfm.kind == RecordKind::Undefined => 0,
-            None => bail!(Missing, "lrecl is not given"),
+            None => return Err(Error::NoLrecl),
         };
         new_layout(recfm, lrecl, self.blksize)
     }
@@ -295,21 +298,17 @@ impl AttributeSpec {
             Some(DsType::Esds) => ClusterKind::EntrySequenced,
             Some(DsType::Rrds) => ClusterKind::Relative,
             Some(DsType::Lds) => ClusterKind::Linear,
-            _ => bail!(Missing, "dsntype is not given: KSDS, ESDS, RRDS or LDS"),
+            _ => return Err(Error::NoClusterType),
         };
         let max_record = match self.lrecl {
             _ if kind == ClusterKind::Linear => Shape::PAGE as u16,
             Some(lrecl @ 1..=Cluster::MAX_RECORD) => lrecl,
-            _ => bail!(
-                BadValue,
-                "lrecl, a cluster's longest record, must be given as 1 to {}",
-                Cluster::MAX_RECORD
-            ),
+            _ => return Err(Error::ClusterLrecl),
         };
         if let Some(key) = key
             && key.end() > max_record.into()
         {
-            bail!(Conflict, "the key ends at byte {}, but lrecl is {max_record}", key.end());
+            return Err(Error::KeyPastLrecl { end: key.end(), lrecl: max_record });
         }
         Ok(Cluster { kind, max_record, ci_size: self.cisize })
     }
@@ -359,10 +358,10 @@ fn check_placement(key: &str, value: &str) -> Result<()> {
             }
         }
         "expires" if value.parse::<jiff::civil::Date>().is_err() => {
-            bail!(BadValue, "{key} is `{value}`, but must be a date such as 2030-12-31")
+            return Err(Error::Date { key: key.to_owned(), value: value.to_owned() });
         }
         "storclas" | "mgmtclas" | "dataclas" if !is_class_name(value) => {
-            bail!(BadValue, "{key} is `{value}`, but must be a name of 1 to 8 characters")
+            return Err(Error::ClassName { key: key.to_owned(), value: value.to_owned() });
         }
         _ => {}
     }

@@ -108,13 +108,6 @@ codes! {
     McsFile = "mcs-file",
 }
 
-impl Code {
-    /// Whether the command line or the machine is at fault, and not the input.
-    pub fn is_severe(self) -> bool {
-        matches!(self, Self::Usage | Self::System | Self::Interrupted | Self::OutputClosed)
-    }
-}
-
 impl Serialize for Code {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(self.name())

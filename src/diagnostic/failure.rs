@@ -4,53 +4,41 @@ use std::path::Path;
 use std::{fmt, io};
 
 use super::{Code, Hint, Message, Result};
+use crate::error::{Carried, ErrorKind};
 use crate::place::Place;
 
 /// One or more messages, and whose fault they are. The builder methods apply to every message.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Failure {
     pub(super) messages: Vec<Message>,
-    pub(super) cause: Cause,
-}
-
-/// Why work failed, as far as that decides what happens next.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Cause {
-    /// The input is bad or a destination is in the way. Other inputs may still be good.
-    #[default]
-    Input,
-    CommandLine,
-    /// The disk is full, a permission is lacking, or a signal asked us to stop.
-    System,
-    /// The reader of standard output has gone away.
-    OutputClosed,
+    pub(super) kind: ErrorKind,
 }
 
 impl Failure {
     pub fn usage(text: impl fmt::Display) -> Self {
-        Self::caused_by(Cause::CommandLine, Message::new(Code::Usage, text))
+        Self::of(ErrorKind::CommandLine, Message::new(Code::Usage, text))
     }
 
     pub fn system(text: impl fmt::Display) -> Self {
-        Self::caused_by(Cause::System, Message::new(Code::System, text))
+        Self::of(ErrorKind::System, Message::new(Code::System, text))
     }
 
     pub fn output_closed() -> Self {
         let message = Message::new(Code::OutputClosed, "standard output was closed");
-        Self::caused_by(Cause::OutputClosed, message)
+        Self::of(ErrorKind::OutputClosed, message)
     }
 
-    pub(super) fn caused_by(cause: Cause, message: Message) -> Self {
-        Self { messages: vec![message], cause }
+    pub(super) fn of(kind: ErrorKind, message: Message) -> Self {
+        Self { messages: vec![message], kind }
     }
 
-    pub fn cause(&self) -> Cause {
-        self.cause
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
     }
 
     /// Whether the input is at fault. Only such a failure may be passed over or reworded.
     pub fn is_bad_input(&self) -> bool {
-        self.cause == Cause::Input
+        self.kind.is_bad_input()
     }
 
     pub fn into_messages(self) -> Vec<Message> {
@@ -100,37 +88,21 @@ impl Failure {
 
     /// Makes it a mistake in the command line, for input that was typed there.
     pub fn into_usage(self) -> Self {
-        Self { cause: Cause::CommandLine, ..self.with_code(Code::Usage) }
+        Self { kind: ErrorKind::CommandLine, ..self.with_code(Code::Usage) }
     }
 
-    pub fn with_code(self, code: Code) -> Self {
+    pub(super) fn with_code(self, code: Code) -> Self {
         self.map(|message| Message { code, ..message })
     }
 
     fn map(self, change: impl FnMut(Message) -> Message) -> Self {
-        Self { messages: self.messages.into_iter().map(change).collect(), cause: self.cause }
-    }
-
-    // TEMPORARY
-    pub fn new(code: Code, text: String) -> Self {
-        Message::new(code, text).into()
-    }
-    pub fn code(&self) -> Code {
-        self.messages[0].code
-    }
-    pub fn has_hints(&self) -> bool {
-        self.messages.iter().any(|message| !message.hints.is_empty())
-    }
-    pub fn diagnostics(&self) -> &[Message] {
-        &self.messages
+        Self { messages: self.messages.into_iter().map(change).collect(), kind: self.kind }
     }
 }
 
 impl From<Message> for Failure {
     fn from(message: Message) -> Self {
-        // TEMPORARY
-        let cause = if message.code.is_severe() { Cause::System } else { Cause::Input };
-        Self::caused_by(cause, message)
+        Self::of(ErrorKind::Input, message)
     }
 }
 
@@ -146,21 +118,7 @@ impl std::error::Error for Failure {}
 /// Lets a stream of bytes or records fail with its messages whole.
 impl From<Failure> for io::Error {
     fn from(failure: Failure) -> Self {
-        Self::other(failure)
-    }
-}
-
-/// Recovers a diagnostic that travelled through `Read` or `Write`, or wraps the system's error.
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        error.downcast::<Self>().unwrap_or_else(|error| {
-            let code = match error.kind() {
-                io::ErrorKind::NotFound => Code::NotFound,
-                io::ErrorKind::IsADirectory | io::ErrorKind::NotADirectory => Code::WrongKind,
-                _ => Code::System,
-            };
-            Self::new(code, error.to_string())
-        })
+        Carried::new(failure.kind, failure).into()
     }
 }
 

@@ -10,13 +10,15 @@
 //! [`Remedy`], which `ops` puts into words when it makes a message into a [`Diagnostic`].
 
 mod code;
+mod explain;
 mod failure;
 mod message;
 mod problems;
 mod remedy;
 
 pub use code::Code;
-pub use failure::{Cause, Failure, Locate};
+pub use explain::{Explain, announcement};
+pub use failure::{Failure, Locate};
 pub use message::{Diagnostic, Hint, Message, Reporter, Severity};
 pub use problems::Problems;
 pub use remedy::Remedy;
@@ -45,9 +47,3 @@ macro_rules! bail {
 }
 
 pub(crate) use {bail, new_failure as failure, new_message as message};
-
-// TEMPORARY
-pub use crate::place::Place;
-pub use crate::wording::*;
-pub(crate) use new_failure as fault;
-pub type Error = Failure;

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::{Cause, Failure, Hint, Message, Result};
+use super::{Failure, Hint, Message, Result};
+use crate::error::ErrorKind;
 use crate::limits;
 
 /// Errors gathered to be reported together. Of those that point into one file, only the first
@@ -10,8 +11,8 @@ use crate::limits;
 #[derive(Debug, Default)]
 pub struct Problems {
     kept: Vec<Message>,
-    /// The first cause other than bad input, since that decides the exit code.
-    cause: Cause,
+    /// That of the first failure, unless a later one is no fault of the input.
+    kind: ErrorKind,
     count: usize,
     count_by_file: HashMap<String, usize>,
 }
@@ -19,14 +20,14 @@ pub struct Problems {
 impl Problems {
     pub fn add(&mut self, failure: impl Into<Failure>) {
         let failure = failure.into();
-        if self.cause == Cause::Input {
-            self.cause = failure.cause;
+        if self.count == 0 || (self.kind.is_bad_input() && !failure.is_bad_input()) {
+            self.kind = failure.kind;
         }
         for message in failure.messages {
             self.count += 1;
             // A failure of the system is no error of the file, so it is always kept.
             if let Some(place) = &message.place
-                && failure.cause == Cause::Input
+                && failure.kind.is_bad_input()
             {
                 let in_file = self.count_by_file.entry(place.file.clone()).or_default();
                 *in_file += 1;
@@ -72,30 +73,26 @@ impl Problems {
     /// All of them, and then the error that ended the search for more.
     pub fn ending_with(self, last: Failure) -> Failure {
         let mut all = self.into_failure();
-        if all.cause == Cause::Input {
-            all.cause = last.cause;
+        if all.is_bad_input() {
+            all.kind = last.kind;
         }
         all.messages.extend(last.messages);
         all
     }
 
-    /// Fails with the first error alone, where the rest would only follow from it.
-    pub fn first(self) -> Result<()> {
-        match self.kept.into_iter().next() {
-            Some(first) => Err(first.into()),
-            None => Ok(()),
-        }
-    }
-
     /// Like `collect`, but with every error in place of the first.
-    pub fn gather<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    pub fn gather<T, E: Into<Failure>>(
+        results: impl IntoIterator<Item = Result<T, E>>,
+    ) -> Result<Vec<T>> {
         let mut problems = Self::default();
         let values = results.into_iter().filter_map(|result| problems.check(result)).collect();
         problems.finish().map(|()| values)
     }
 
     /// Like [`Self::gather`], for the parts of one file: it stops at the limit of errors.
-    pub fn gather_until_full<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    pub fn gather_until_full<T, E: Into<Failure>>(
+        results: impl IntoIterator<Item = Result<T, E>>,
+    ) -> Result<Vec<T>> {
         let (mut problems, mut values) = (Self::default(), Vec::new());
         for result in results {
             values.extend(problems.check(result));
@@ -106,7 +103,7 @@ impl Problems {
         problems.finish().map(|()| values)
     }
 
-    fn into_failure(mut self) -> Failure {
+    pub(super) fn into_failure(mut self) -> Failure {
         if self.count_by_file.values().any(|&count| count >= limits::PROBLEMS) {
             let hint = Hint::from(format!(
                 "at most {} errors are reported for one file",
@@ -117,6 +114,6 @@ impl Problems {
                 last.hints.push(hint);
             }
         }
-        Failure { messages: self.kept, cause: self.cause }
+        Failure { messages: self.kept, kind: self.kind }
     }
 }

@@ -1,5 +1,7 @@
 //! Advice that takes a flag or a command to follow.
 
+use crate::format::text::Encoding;
+
 /// What the user could do about a message. Only `ops` and `cli` know how that is typed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Remedy {
@@ -21,4 +23,27 @@ pub enum Remedy {
     ExportAsRaw,
     /// Fetch a file from the host again, in a format that marks where each record ends.
     TransferWithBoundaries,
+    /// Say that a file to be imported has this encoding.
+    NameEncoding(Encoding),
+    /// Import a file that was taken for text as it is.
+    KeepBytes,
+
+    /// Say where the store is.
+    NameStore,
+    /// Say where the store is, since the one that was searched has nothing.
+    NameOtherStore,
+    /// Make a data set of a file that lies in the store.
+    ImportFile,
+    /// Lift a restriction.
+    GiveKey,
+    RaiseMaxSize,
+
+    // Use the command that is meant for a file of this kind.
+    LookIntoContainer,
+    ReadPlainArchive,
+    UseAsDataSet,
+    UseAsPackage,
+    UseAsMcs,
+    /// Get an archive's data without understanding it.
+    WriteImageOut,
 }

@@ -8,8 +8,9 @@ use std::ops::Range;
 
 use crate::dataset::codepage::BLANK;
 use crate::dataset::{CodePage, keywords};
-use crate::diagnostic::{Place, Result};
+use crate::format::Result;
 use crate::format::text::Document;
+use crate::place::Place;
 
 /// The columns of a card that hold text. The rest are its sequence field.
 pub const COLUMNS: usize = 72;

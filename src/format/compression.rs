@@ -3,10 +3,10 @@
 use std::io::{self, BufRead, BufReader, Read};
 
 use super::gzip;
-use crate::diagnostic::{Error, Result, fault};
+use crate::error::Carried;
 use crate::format::identify::Container;
-use crate::format::lzw;
 use crate::format::stream::{self, BUFFER};
+use crate::format::{CompressionError, Error, Result, lzw};
 use crate::parallel::Threads;
 
 /// `input` with one layer of compression taken off, if it has any, and the container that
@@ -21,29 +21,25 @@ pub fn expand(
         Some(Container::Lzw) => Box::new(lzw::Decoder::new(input, threads)?),
         Some(Container::Gzip) => {
             let decoder = gzip::Decoder::new(Box::new(BufReader::with_capacity(BUFFER, input)));
-            Box::new(BufReader::with_capacity(BUFFER, Blamed(decoder)))
+            Box::new(BufReader::with_capacity(BUFFER, ForeignDecoder(decoder)))
         }
         _ => Box::new(BufReader::with_capacity(BUFFER, input)),
     };
     Ok((container, expanded))
 }
 
-/// Blames the data, and not the system, for the errors that another crate's decoder makes up.
-pub struct Blamed<R>(pub R);
+/// Another crate's decoder. It makes up `io::Error`s for bad data, which would pass for failures of
+/// the system.
+pub struct ForeignDecoder<R>(pub R);
 
-/// An error of the system or of our own readers passes through. Any other means damaged data.
-pub fn blame_data(error: io::Error) -> Error {
-    let is_passed_on =
-        error.raw_os_error().is_some() || error.get_ref().is_some_and(|inner| inner.is::<Error>());
-    if is_passed_on {
-        error.into()
-    } else {
-        fault!(Archive, "the compressed data is damaged or cut short: {error}")
+impl<R: Read> Read for ForeignDecoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        Ok(self.0.read(buffer).map_err(decoder_error)?)
     }
 }
 
-impl<R: Read> Read for Blamed<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| blame_data(error).into())
-    }
+/// Tells an error that a [`ForeignDecoder`] made up from one that it only passed on.
+pub fn decoder_error(error: io::Error) -> Error {
+    let is_passed_on = error.raw_os_error().is_some() || Carried::inside(&error).is_some();
+    if is_passed_on { error.into() } else { CompressionError::Deflate { source: error }.into() }
 }

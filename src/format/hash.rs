@@ -7,7 +7,7 @@ use std::str::FromStr;
 use sha1::{Digest as _, Sha1};
 
 use crate::dataset::{RecordSink, Tally};
-use crate::diagnostic::{Error, Result, bail};
+use crate::format::{Error, Result};
 
 /// The bytes in a hash.
 const LENGTH: usize = 20;
@@ -30,7 +30,7 @@ impl FromStr for Hash {
 
     fn from_str(text: &str) -> Result<Self> {
         let Ok(bytes) = hex::FromHex::from_hex(text.trim()) else {
-            bail!(BadValue, "`{text}` is not a SHA-1 hash of 40 hexadecimal digits");
+            return Err(Error::Hash { text: text.to_owned() });
         };
         Ok(Self(bytes))
     }
@@ -95,7 +95,7 @@ impl RecordHasher {
 }
 
 impl RecordSink for RecordHasher {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
         self.hasher.update(&(record.len() as u32).to_be_bytes());
         self.hasher.update(record);
         self.tally.put(record)

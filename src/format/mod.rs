@@ -11,6 +11,7 @@
 
 pub mod cards;
 pub mod compression;
+mod error;
 pub mod framing;
 mod gzip;
 pub mod hash;
@@ -23,3 +24,9 @@ pub mod stream;
 pub mod tags;
 pub mod text;
 pub mod xmit;
+
+use error::Locate;
+pub use error::{
+    CompressionError, Error, FramingError, PaxError, Result, TagError, TextError, UnloadError,
+    XmitError, likely_encoding,
+};

@@ -9,7 +9,7 @@ use std::ops::Range;
 use quick_xml::events::attributes::{AttrError, Attributes};
 
 use super::cards::Deck;
-use crate::diagnostic::{Error, Problems, fault};
+use crate::format::{Error, TagError};
 use crate::limits;
 
 /// A range of bytes in a deck's text.
@@ -66,8 +66,8 @@ impl<'a> Tag<'a> {
 }
 
 /// Reads all that it can, and adds what it can't to `problems`.
-pub fn parse<'a>(deck: &'a Deck<'a>, problems: &mut Problems) -> Vec<Token<'a>> {
-    let mut scanner = Scanner { deck, text: deck.text(), at: 0, problems };
+pub fn parse<'a>(deck: &'a Deck<'a>, errors: &mut Vec<Error>) -> Vec<Token<'a>> {
+    let mut scanner = Scanner { deck, text: deck.text(), at: 0, errors };
     let mut tokens = Vec::new();
     let mut count = 0;
     while let Some(token) = scanner.next_token() {
@@ -155,18 +155,18 @@ struct Scanner<'a, 'p> {
     text: &'a str,
     /// The offset of the first byte of `text` that is unread.
     at: usize,
-    problems: &'p mut Problems,
+    errors: &'p mut Vec<Error>,
 }
 
 impl<'a> Scanner<'a, '_> {
-    fn report(&mut self, span: Span, error: Error) {
-        self.problems.add(error.at(self.deck.place(span)));
+    fn report(&mut self, span: Span, error: impl Into<Error>) {
+        self.errors.push(error.into().at(self.deck.place(span)));
     }
 
     fn next_token(&mut self) -> Option<Token<'a>> {
         let rest = self.text[self.at..].trim_start();
         let start = self.text.len() - rest.len();
-        if rest.is_empty() || self.problems.is_full() {
+        if rest.is_empty() || self.errors.len() >= limits::PROBLEMS {
             return None;
         }
         if !rest.starts_with('<') {
@@ -187,10 +187,7 @@ impl<'a> Scanner<'a, '_> {
     fn comment(&mut self, start: usize) -> Option<Span> {
         let opening = start..start + COMMENT_START.len();
         let Some(length) = self.text[opening.end..].find(COMMENT_END) else {
-            self.report(
-                opening,
-                fault!(Syntax, "this comment never ends").hint("end it with `-->`"),
-            );
+            self.report(opening, TagError::OpenComment);
             self.at = self.text.len();
             return None;
         };
@@ -198,7 +195,7 @@ impl<'a> Scanner<'a, '_> {
     }
 
     fn tag(&mut self, start: usize) -> Tag<'a> {
-        let earlier_problems = self.problems.count();
+        let earlier_errors = self.errors.len();
         let name_span = self.name_span(start);
         let name = &self.text[name_span.clone()];
 
@@ -211,12 +208,12 @@ impl<'a> Scanner<'a, '_> {
         } else {
             TagKind::Start
         };
-        let attributes = if body.is_closed && self.problems.count() == earlier_problems {
+        let attributes = if body.is_closed && self.errors.len() == earlier_errors {
             self.attributes(inside.strip_suffix(['/', '?']).unwrap_or(inside), body.span.start)
         } else {
             Vec::new()
         };
-        let is_broken = self.problems.count() > earlier_problems;
+        let is_broken = self.errors.len() > earlier_errors;
         Tag { kind, name, name_span, attributes, is_broken }
     }
 
@@ -240,19 +237,12 @@ impl<'a> Scanner<'a, '_> {
         }
 
         if let Some(quote) = quotes.mistyped() {
-            let error = fault!(
-                Syntax,
-                "`{}` is a typographic quote, as pasted from a manual",
-                quote.character
-            );
-            self.report(quote.span(), error.hint("type plain quotes: \""));
+            let error = TagError::TypographicQuote { quote: quote.character };
+            self.report(quote.span(), error);
         } else if let Some(quote) = quotes.open {
-            self.report(
-                quote.span(),
-                fault!(Syntax, "this value has no closing {}", quote.character),
-            );
+            self.report(quote.span(), TagError::OpenValue { quote: quote.character });
         } else if !is_closed {
-            self.report(name, fault!(Syntax, "this tag has no closing `>`"));
+            self.report(name, TagError::OpenTag);
         }
         Body { span, is_closed }
     }
@@ -281,8 +271,7 @@ impl<'a> Scanner<'a, '_> {
     }
 
     fn skip_misplaced_comment(&mut self) {
-        let error = fault!(Syntax, "a comment can't stand inside a tag")
-            .hint("move it before or after the tag");
+        let error = TagError::CommentInTag;
         self.report(self.at..self.at + COMMENT_START.len(), error);
         if let Some(comment) = self.comment(self.at) {
             self.at = comment.end;
@@ -316,7 +305,7 @@ impl<'a> Scanner<'a, '_> {
                 }
             };
             if attributes.len() == MAX_ATTRIBUTES {
-                let error = fault!(Limit, "this tag has more than {MAX_ATTRIBUTES} attributes");
+                let error = TagError::TooManyAttributes { most: MAX_ATTRIBUTES };
                 self.report(word_span(body, offset, 0), error);
                 break;
             }
@@ -331,18 +320,18 @@ impl<'a> Scanner<'a, '_> {
 }
 
 /// Where in `body` the fault that `quick-xml` found lies, and our error for it.
-fn explain(cause: &AttrError, body: &str) -> (usize, Error) {
+fn explain(cause: &AttrError, body: &str) -> (usize, TagError) {
     match *cause {
-        AttrError::Duplicated(at, _) => (at, fault!(Duplicate, "this attribute is given twice")),
+        AttrError::Duplicated(at, _) => (at, TagError::DuplicateAttribute),
         AttrError::ExpectedEq(at) => {
             let before = body[..body.floor_char_boundary(at)].trim_end();
             let word = before.rsplit([' ', '\t', '"', '\'']).next().unwrap_or_default();
-            let error = fault!(Syntax, "expected name=\"value\", but found `{word}`");
+            let error = TagError::NoEqualsSign { word: word.to_owned() };
             (before.len() - word.len(), error)
         }
         AttrError::ExpectedValue(at)
         | AttrError::UnquotedValue(at)
-        | AttrError::ExpectedQuote(at, _) => (at, fault!(Syntax, "expected a value in quotes")),
+        | AttrError::ExpectedQuote(at, _) => (at, TagError::Unquoted),
     }
 }
 

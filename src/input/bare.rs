@@ -3,10 +3,10 @@
 use std::io::BufRead;
 
 use crate::dataset::{Attributes, Content, DataSetName, RecordSource};
-use crate::diagnostic::Result;
 use crate::format::identify::DataSetFormat;
 use crate::format::iebcopy::{self, UnloadReader};
 use crate::format::xmit::XmitReader;
+use crate::input::Result;
 
 /// An XMIT file or an unload whose headers have been read.
 pub struct BareDataSet<'a> {

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Spool;
-use crate::diagnostic::{Locate, Result, fault};
 use crate::format::identify::{self, Container, FileKind};
 use crate::format::stream::BUFFER;
+use crate::input::{Error, Locate, Result};
 use crate::{limits, sys};
 
 /// The file that a [`FileRange`] lies in.
@@ -130,9 +130,7 @@ impl Read for BlobReader {
         let wanted = range.len.min(buffer.len() as u64) as usize;
         let count = sys::read_at(&file, &mut buffer[..wanted], range.offset)?;
         if count == 0 {
-            return Err(
-                fault!(SourceChanged, "a file became shorter while it was being read").into()
-            );
+            return Err(Error::Shrank.into());
         }
         range.backing = Backing::Open(file);
         range.advance(count as u64);

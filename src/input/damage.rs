@@ -1,28 +1,22 @@
 //! Guessing why a file fails to decode, when no hash or size was recorded for it.
 
 use super::Blob;
-use crate::diagnostic::{Code, Error, Result, fault};
-use crate::format::identify::AGAIN_IN_BINARY;
-
-/// The advice for a file that is damaged or missing.
-pub const DOWNLOAD_AGAIN: &str = "download or copy it again";
+use crate::error::ErrorKind;
+use crate::input::{Error, Result};
+use std::io;
 
 /// How many bytes at the start of a file are searched for line ends.
 const LINE_END_SAMPLE: usize = 1 << 20;
 
 /// Adds the likely cause to the error from decoding `blob`.
-pub fn explain_damage(blob: &Blob, error: Error) -> Error {
-    let is_damage = matches!(error.code(), Code::Archive | Code::Xmit | Code::Unload);
-    if !is_damage || error.has_hints() {
-        return error;
+pub fn explain_damage(blob: &Blob, error: impl Into<io::Error>) -> Error {
+    let error = error.into();
+    if ErrorKind::of_io(&error) != ErrorKind::Damage {
+        return error.into();
     }
     match has_only_dos_line_ends(blob) {
-        Ok(true) => fault!(
-            TextTransfer,
-            "it was most likely transferred as text, which made a CR LF of each line end: {error}"
-        )
-        .hint(AGAIN_IN_BINARY),
-        Ok(false) => error.hint(format!("check for a full disk, and {DOWNLOAD_AGAIN}, in binary")),
+        Ok(true) => Error::TransferredAsText { source: error },
+        Ok(false) => Error::Damaged { source: error },
         Err(failure) => failure,
     }
 }

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::{fs, io};
 
-use crate::diagnostic::{Error, Locate, Result};
+use crate::error::Carried;
+use crate::input::{Error, Locate, Result};
 use crate::staging;
 
 /// The names in a folder, by their [`fold_case`] form.
@@ -27,7 +28,7 @@ pub struct Listing<Name> {
 pub struct UnreadableFolder {
     /// Its path below the root. The root itself has the empty path.
     pub path: String,
-    pub error: Error,
+    pub error: Carried,
 }
 
 impl Directory {
@@ -91,7 +92,7 @@ impl Directory {
         }
         Some(UnreadableFolder {
             path: self.relative(&path).display().to_string(),
-            error: Error::from(cause).within(path.display()),
+            error: Carried::share(Error::from(cause).within(path.display())),
         })
     }
 

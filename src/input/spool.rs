@@ -5,8 +5,8 @@ use std::io::{self, BufRead, Seek, Write};
 use std::sync::Arc;
 
 use super::Blob;
-use crate::diagnostic::{Error, Result, fault};
 use crate::format::stream;
+use crate::input::{Error, Result};
 
 /// One temporary file that holds many blobs. It has no name, so nothing is left behind, and the
 /// names of what it holds never meet the file system.
@@ -55,6 +55,5 @@ impl Write for SpoolWriter<'_> {
 
 fn spool_error(error: io::Error) -> Error {
     let directory = std::env::temp_dir();
-    fault!(System, "can't write a temporary file in {}: {error}", directory.display())
-        .hint("set TMPDIR to a directory that has room")
+    Error::Spool { directory, source: error }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::diagnostic::{Result, bail};
 use crate::format::pax::{Entry, Kind, Properties};
+use crate::input::{Error, Result};
 use crate::{limits, staging, sys};
 
 /// The mode of a directory that the archive has no entry for.
@@ -42,7 +42,7 @@ impl TreeCheck {
         let mut entries = self.admit_parents(&entry, &name)?;
 
         if entry.path.is_empty() && entry.kind != Kind::Directory {
-            bail!(UnsafeName, "`{name}` would take the place of the directory itself");
+            return Err(Error::ReplacesTop { name });
         }
         let kind = match &mut entry.kind {
             Kind::Directory => PathKind::Directory,
@@ -50,10 +50,7 @@ impl TreeCheck {
             Kind::HardLink(target) => {
                 *target = self.relative(target)?;
                 if self.admitted.get(target) != Some(&PathKind::File) {
-                    bail!(
-                        UnsafeName,
-                        "`{name}` is a hard link to something other than an earlier file of the archive"
-                    );
+                    return Err(Error::BadHardLink { name });
                 }
                 PathKind::File
             }
@@ -63,10 +60,7 @@ impl TreeCheck {
         if let Some(earlier) = self.remember(&entry.path, kind)?
             && (earlier != PathKind::Directory || kind != PathKind::Directory)
         {
-            bail!(
-                UnsafeName,
-                "`{name}` is in the archive twice, so the second would be written over or through the first"
-            );
+            return Err(Error::Twice { name });
         }
         entries.push(entry);
         Ok(entries)
@@ -89,11 +83,12 @@ impl TreeCheck {
             match self.admitted.get(parent) {
                 // Everything above a known directory has been checked.
                 Some(PathKind::Directory) => break,
-                Some(_) => bail!(
-                    UnsafeName,
-                    "`{name}` would be written through the link or file `{}`",
-                    String::from_utf8_lossy(parent)
-                ),
+                Some(_) => {
+                    return Err(Error::ThroughLink {
+                        name: name.to_owned(),
+                        link: String::from_utf8_lossy(parent).into_owned(),
+                    });
+                }
                 None => {
                     self.remember(parent, PathKind::Directory)?;
                     implied.push(implied_directory(parent.to_vec(), entry.properties.modified));
@@ -120,11 +115,7 @@ impl TreeCheck {
             !path.starts_with(b"/") || self.original.iter().all(|part| parts.next() == Some(part));
         let parts: Vec<_> = parts.collect();
         if !is_inside || parts.iter().copied().any(is_unsafe_component) {
-            bail!(
-                UnsafeName,
-                "the name `{}` leads out of the directory",
-                String::from_utf8_lossy(path)
-            );
+            return Err(Error::LeadsOut { name: String::from_utf8_lossy(path).into_owned() });
         }
         Ok(parts.join(&b'/'))
     }

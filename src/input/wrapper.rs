@@ -4,10 +4,10 @@ use std::io::{self, BufRead};
 
 use super::spool::LazySpool;
 use super::{Blob, Metered, ReadOptions, zip_file};
-use crate::diagnostic::{Locate, Result};
 use crate::format::identify::Container;
 use crate::format::pax::{self, Entry, Kind};
 use crate::format::{compression, stream};
+use crate::input::{Locate, Result};
 use crate::limits::{self, Budget};
 use crate::parallel::Threads;
 
@@ -49,7 +49,7 @@ impl Unwrapper {
     /// Refuses the layers so far if they are too many. The layers of a marked archive do not
     /// count, so call this once the innermost layer is known to be a wrapper.
     pub fn check_nesting(&self) -> Result<()> {
-        limits::check(self.layers.len(), limits::NESTING, "wrappers, one inside the other")
+        Ok(limits::check(self.layers.len(), limits::NESTING, "wrappers, one inside the other")?)
     }
 
     /// Takes off one wrapper. A pax archive and its compression come off together.

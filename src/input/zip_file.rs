@@ -10,9 +10,9 @@ use zip::{CompressionMethod, ExtraField, ZipArchive};
 
 use super::spool::LazySpool;
 use super::{Blob, Metered, PlainFile};
-use crate::diagnostic::{Error, Locate, Result, bail, fault};
-use crate::format::compression::{Blamed, blame_data};
+use crate::format::compression::{ForeignDecoder, decoder_error};
 use crate::format::pax::{Entry, Kind, Properties};
+use crate::input::{Error, Locate, Result};
 use crate::limits::{self, Budget};
 
 /// The permission, set-id and sticky bits of a UNIX mode.
@@ -26,8 +26,6 @@ const ZIP64_LOCATOR_SIGNATURE: &[u8] = b"PK\x06\x07";
 /// Room for the records at the end of a zip file, and for the longest comment after them.
 const TAIL_LENGTH: u64 = 66_000;
 
-const UNPACK_HINT: &str = "unpack the zip file with another program, and name what was in it";
-
 /// Expands every file of the zip file `blob` into `spool`.
 pub fn extract(blob: &Blob, spool: &mut LazySpool, budget: &Budget) -> Result<Vec<PlainFile>> {
     if let Some(count) = declared_zip64_count(blob)? {
@@ -37,7 +35,7 @@ pub fn extract(blob: &Blob, spool: &mut LazySpool, budget: &Budget) -> Result<Ve
     let mut archive = ZipArchive::new(BufReader::new(blob.reader())).map_err(zip_error)?;
     limits::check(archive.len(), limits::ENTRIES, "files in a wrapper")?;
     if archive.has_duplicate_names() {
-        bail!(Duplicate, "the zip file has two entries of one name");
+        return Err(Error::ZipDuplicate);
     }
 
     let mut files = Vec::new();
@@ -65,7 +63,7 @@ fn extract_file(
         properties.mode = mode & MODE_BITS;
     }
     let blob = spool
-        .add(&mut Metered::new(Blamed(&mut file), budget).buffered())
+        .add(&mut Metered::new(ForeignDecoder(&mut file), budget).buffered())
         .within(|| String::from_utf8_lossy(&path))?;
     let kind = if path.ends_with(b"/") {
         Kind::Directory
@@ -83,21 +81,16 @@ fn with_forward_slashes(path: &[u8]) -> Vec<u8> {
 }
 
 fn check_readable(file: &ZipFile<impl Read>) -> Result<()> {
-    let name = String::from_utf8_lossy(file.name_raw());
+    let name = String::from_utf8_lossy(file.name_raw()).into_owned();
     if file.encrypted() {
-        return Err(fault!(Unsupported, "`{name}` in the zip file is encrypted").hint(UNPACK_HINT));
+        return Err(Error::ZipEncrypted { name });
     }
     match file.compression() {
         CompressionMethod::Stored | CompressionMethod::Deflated | CompressionMethod::Deflate64 => {
             Ok(())
         }
-        CompressionMethod::BZIP2 => Err(fault!(
-            Unsupported,
-            "`{name}` in the zip file is compressed with bzip2, not deflate"
-        )
-        .hint(UNPACK_HINT)),
-        _ => Err(fault!(Unsupported, "`{name}` in the zip file is not compressed with deflate")
-            .hint(UNPACK_HINT)),
+        CompressionMethod::BZIP2 => Err(Error::ZipBzip2 { name }),
+        _ => Err(Error::ZipMethod { name }),
     }
 }
 
@@ -150,10 +143,8 @@ fn zip64_count_in(tail: &[u8]) -> Option<u64> {
 
 fn zip_error(error: ZipError) -> Error {
     match error {
-        ZipError::Io(error) => blame_data(error),
-        ZipError::InvalidArchive(why) => {
-            fault!(Archive, "the zip file is damaged or cut short: {why}")
-        }
-        other => fault!(Unsupported, "the zip file can't be read: {other}"),
+        ZipError::Io(error) => decoder_error(error).into(),
+        ZipError::InvalidArchive(why) => Error::ZipDamaged { why: why.into_owned() },
+        other => Error::ZipUnreadable { source: other },
     }
 }

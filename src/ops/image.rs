@@ -9,7 +9,7 @@ use crate::dataset::{
     Attributes, Cluster, ClusterKind, Layout, Member, MemberName, MemberSource, ModuleKind,
     Objections, Organization, RecordSink, Shape, Tally, Tee,
 };
-use crate::diagnostic::{Failure, Locate, Problems, Result, failure};
+use crate::diagnostic::{Locate, Message, Problems, Result, failure};
 use crate::format::framing::looks_like_block;
 use crate::format::iebcopy::{BlockLengths, UnloadPlan, UnloadReader};
 use crate::package::idcams::RecordLengths;
@@ -156,7 +156,7 @@ impl ImageSource {
     }
 
     /// Why z/OS would refuse the library, or could not run its members.
-    pub fn objections(&self) -> Result<Vec<Failure>> {
+    pub fn objections(&self) -> Result<Vec<Message>> {
         let mut objections = Objections::new(self.format.organization);
         if let Some(library) = self.library() {
             for StoredMember { member, file } in &library.members {
@@ -168,7 +168,7 @@ impl ImageSource {
                 objections.consider(member, kind);
             }
         }
-        Ok(objections.warnings())
+        Ok(objections.finish().into_iter().map(Message::from).collect())
     }
 
     pub fn holds_programs(&self) -> bool {
@@ -184,10 +184,12 @@ impl ImageSource {
     pub fn send(&self, unload_blksize: u16, sink: &mut dyn RecordSink) -> Result<()> {
         match &self.body {
             Body::Records { file: None, .. } => Ok(()),
-            Body::Records { file: Some(file), .. } => file.send(self.format, sink),
-            Body::Unload { library, plan } => plan.write(unload_blksize, sink, |index, sink| {
-                library.members[index].file.send(self.format, sink)
-            }),
+            Body::Records { file: Some(file), .. } => Ok(file.send(self.format, sink)?),
+            Body::Unload { library, plan } => {
+                Ok(plan.write(unload_blksize, sink, |index, sink| {
+                    Ok(library.members[index].file.send(self.format, sink)?)
+                })?)
+            }
             Body::Original { path, .. } => {
                 Library::original_records(path)?.drain_into(sink).in_file(path)
             }
@@ -208,7 +210,7 @@ impl ImageSource {
 
     /// Refuses a data set that has changed since it was measured.
     pub fn check_unchanged(&self) -> Result<()> {
-        self.watch.check()
+        Ok(self.watch.check()?)
     }
 }
 
@@ -244,13 +246,15 @@ fn measure_library(library: Library, layout: Layout, threads: Threads) -> Result
         Library::original_records(&path)?.drain_into(&mut tally).in_file(&path)?;
         return Ok(Body::Original { library, path, tally, holds_programs });
     }
-    let measure = |stored: &StoredMember| {
+    let measure = |stored: &StoredMember| -> Result<BlockLengths> {
         check_rebuildable(stored, library.format)?;
         match layout.shape() {
             Shape::Fixed(lrecl) => {
                 Ok(BlockLengths::of_fixed(layout, stored.file.count_fixed(library.format, lrecl)?))
             }
-            _ => BlockLengths::measure(layout, |sink| stored.file.send(library.format, sink)),
+            _ => Ok(BlockLengths::measure(layout, |sink| {
+                Ok(stored.file.send(library.format, sink)?)
+            })?),
         }
     };
     let lengths = Problems::gather_until_full(threads.map(&library.members, measure))?;

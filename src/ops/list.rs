@@ -11,9 +11,9 @@ use crate::dataset::{self, AttributeSpec, Attributes, Content, Discard, Member, 
 use crate::diagnostic::{Locate, Problems, Result};
 use crate::format::hash::Hash;
 use crate::format::pax::{Entry, Kind};
+use crate::input::{PlainFile, ReadOptions};
 use crate::package::{
-    ArchiveInfo, Envelope, FileAttributes, Hashing, Item, Opened, Original, PlainFile, ReadOptions,
-    Stored,
+    ArchiveInfo, Envelope, FileAttributes, Hashing, Item, Opened, Original, Stored,
 };
 use crate::parallel::Threads;
 

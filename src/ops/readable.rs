@@ -1,6 +1,6 @@
 //! Records and files as text for people to read.
 
-use std::io::{BufRead, Write};
+use std::io::{self, BufRead, Write};
 
 use super::line_layout::LineLayout;
 use crate::dataset::codepage::trim_blanks;
@@ -51,13 +51,13 @@ impl<'a> LineWriter<'a> {
 }
 
 impl RecordSink for LineWriter<'_> {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
         self.line.clear();
         if !append_line(record, self.codepage, self.shape, &mut self.line) {
             self.unprintable += 1;
             self.append_with_dots(record);
         }
-        Ok(self.output.write_all(&self.line)?)
+        self.output.write_all(&self.line)
     }
 }
 

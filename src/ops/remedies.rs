@@ -37,7 +37,21 @@ fn in_words(hint: Hint) -> String {
             and --bytes for a binary file"
             .into(),
         Remedy::TransferWithBoundaries => "transfer the file again with its record boundaries: \
-            FTP's `SITE RDW` gives --format rdw, and Zowe's --record gives --format record"
-            .into(),
+            FTP's `SITE RDW` gives --format rdw, and Zowe's --record gives --format record".into(),
+Remedy::NameEncoding(likely) => format!("or name its encoding, as in --encoding {likely}"),
+Remedy::KeepBytes => "--bytes imports the file as it is".into(),
+
+Remedy::NameStore => "name it with --store or GIMZIP_STORE".into(),
+Remedy::NameOtherStore => "the store is empty or absent; name it with --store or GIMZIP_STORE".into(),
+Remedy::ImportFile => "`gimzip ds import` makes a data set of a file".into(),
+Remedy::GiveKey => "give the attribute's value with --key; `gimzip ds attr` shows it".into(),
+Remedy::RaiseMaxSize => "if the data is meant to be that large, raise --max-size".into(),
+
+Remedy::LookIntoContainer => "`gimzip list` shows what it holds, and `gimzip cat` gets a file out of it".into(),
+Remedy::ReadPlainArchive => "`gimzip list` and `gimzip cat` can read it".into(),
+Remedy::UseAsDataSet => "`gimzip ds import` makes a data set of it; `list`, `cat`, `verify` and `diff` read it as it is".into(),
+Remedy::UseAsPackage => "`gimzip list` shows the package, and `gimunzip` restores it".into(),
+Remedy::UseAsMcs => "`gimzip check` and `gimzip list --sysmods` read it; to pack it, name it in a <FILEDEF> of type SMPPTFIN or SMPHOLD".into(),
+Remedy::WriteImageOut => "`gimzip cat --image` writes the image out untouched".into(),
     }
 }

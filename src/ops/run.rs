@@ -217,5 +217,5 @@ fn read_data_set(context: &Context, reference: &Reference) -> Result<Document> {
         limits::check(size, limits::CONTROL_BYTES, "bytes in the control statements")?;
         lines.put(record)
     })?;
-    Document::decode(&text, &reference.to_string(), format.codepage)
+    Ok(Document::decode(&text, &reference.to_string(), format.codepage)?)
 }

@@ -7,12 +7,13 @@ use serde::Serialize;
 
 use super::{Context, Partial};
 use crate::dataset::{Content, Discard, RecordCheck};
-use crate::diagnostic::{Problems, Reporter, Result, bail, failure, message};
+use crate::diagnostic::{Failure, Problems, Reporter, Result, bail, failure, message};
 use crate::format::framing::Framing;
 use crate::format::hash::Hash;
 use crate::format::stream;
+use crate::input::ReadOptions;
 use crate::package::{
-    Archive, Envelope, HashStatus, Hashing, INDEX, Image, Item, Original, Package, ReadOptions,
+    Archive, Envelope, HashStatus, Hashing, INDEX, Image, IndexNeed, Item, Original, Package,
 };
 
 #[derive(Debug, Serialize)]
@@ -57,9 +58,7 @@ pub fn verify(context: &Context, path: &Path, expected: Option<Hash>) -> Result<
     if let Some(expected) = expected {
         status = problems.check(confirm_expected(&package, expected));
     }
-    if let Some(unlisted) = package.unlisted() {
-        problems.add(unlisted);
-    }
+    problems.check(package.check_unlisted());
     let archives = verify_items(context, &items, &mut problems);
 
     let package_hash_range = match status {
@@ -100,7 +99,8 @@ impl Formats {
 
 fn confirm_expected(package: &Package, expected: Hash) -> Result<HashStatus> {
     let Some(index) = &package.index else {
-        return Err(package.no_index().hint(format!("the package hash is a hash of {INDEX}")));
+        return Err(Failure::from(package.no_index(IndexNeed::Hashes))
+            .hint(format!("the package hash is a hash of {INDEX}")));
     };
     let status = index.confirm(Some(expected));
     if let HashStatus::Confirmed(_) = status {
@@ -194,7 +194,7 @@ fn check_index_entry(context: &Context, item: &Item) -> Result<()> {
 fn decode(archive: &mut Archive) -> Result<Option<Framing>> {
     match archive.info.attributes.original {
         Original::DataSet { .. } => return check_records(archive.image_with_members()?),
-        Original::Directory(_) => archive.walk(|_, _| Ok(()))?,
+        Original::Directory(_) => archive.walk::<Failure>(|_, _| Ok(()))?,
         Original::File(_) => {
             archive.find_image()?;
             stream::copy(archive.data(), &mut io::sink())?;

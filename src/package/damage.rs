@@ -3,12 +3,12 @@
 use std::cmp::Ordering;
 use std::io::BufRead;
 
-use super::{INDEX, Stored};
+use super::Stored;
 use crate::dataset::codepage::NEWLINE;
-use crate::diagnostic::{Result, fault};
 use crate::format::hash::{Hash, Hasher};
-use crate::format::identify::{AGAIN_IN_BINARY, Expected, FileKind};
-use crate::input::{Blob, DOWNLOAD_AGAIN};
+use crate::format::identify::{Expected, FileKind};
+use crate::input::Blob;
+use crate::package::{Error, Result};
 use crate::sys;
 
 /// Reads all of `blob`, and fails with the likely cause if it does not have the recorded hash or,
@@ -21,31 +21,19 @@ pub fn examine(blob: &Blob, stored: &Stored) -> Result<()> {
     let mismatch = match (size.cmp(&expected), stored.hash) {
         (_, Some(recorded)) if recorded == hash => return Ok(()),
         (Ordering::Equal, None) => return Ok(()),
-        (Ordering::Equal, Some(recorded)) => {
-            fault!(Hash, "it is damaged: its SHA-1 hash is {hash}, and {INDEX} expects {recorded}")
-                .hint(DOWNLOAD_AGAIN)
-        }
-        (Ordering::Less, _) => {
-            fault!(Size, "it is cut short: it has {size} bytes, and {INDEX} expects {expected}")
-                .hint(format!("check for a full disk, and {DOWNLOAD_AGAIN}"))
-        }
+        (Ordering::Equal, Some(recorded)) => Error::WrongHash { hash, recorded },
+        (Ordering::Less, _) => Error::TooShort { size, expected },
         // Bytes were appended, or there are more of them than inserted line ends can explain.
         (Ordering::Greater, recorded) if prefix_hash == recorded || size - expected > line_ends => {
-            fault!(Size, "it is too long: it has {size} bytes, and {INDEX} expects {expected}")
-                .hint(DOWNLOAD_AGAIN)
+            Error::TooLong { size, expected }
         }
-        (Ordering::Greater, _) => fault!(
-            TextTransfer,
-            "it was most likely transferred as text, which inserted line ends: \
-             it has {size} bytes, and {INDEX} expects {expected}"
-        )
-        .hint(AGAIN_IN_BINARY),
+        (Ordering::Greater, _) => Error::LineEndsInserted { size, expected },
     };
 
     // What the file has become says more than its size or its hash.
     let head = blob.sample()?;
     if is_wrong_kind_of_file(&head, stored) {
-        return Err(Expected::Archive.refuse(&head));
+        return Err(Expected::Archive.refuse(&head).into());
     }
     Err(mismatch)
 }

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use super::EntryName;
-use crate::diagnostic::{Locate, Result, bail};
 use crate::input::{Blob, Directory, Listing, fold_case};
+use crate::package::{Error, Locate, Result};
 
 pub enum Files {
     /// The directory's path has no symbolic links.
@@ -72,12 +72,12 @@ fn find_in_directory(directory: &Directory, name: &EntryName) -> Result<Option<B
     let path = directory.root.join(relative);
     let path = fs::canonicalize(&path).in_file(&path)?;
     if !path.starts_with(&directory.root) {
-        bail!(UnsafeName, "{name} leads out of the package through a symbolic link");
+        return Err(Error::LinkLeadsOut { name: name.clone() });
     }
     if !path.is_file() {
-        bail!(WrongKind, "{name} is not a regular file");
+        return Err(Error::NotAFile { name: name.clone() });
     }
-    Blob::of_path(&path).map(Some)
+    Ok(Blob::of_path(&path).map(Some)?)
 }
 
 pub struct UnwrappedFiles {

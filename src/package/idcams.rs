@@ -1,9 +1,9 @@
 //! The IDCAMS `DEFINE CLUSTER` command, in which a package says what kind of cluster it holds.
 
+use std::io;
 use std::ops::RangeInclusive;
 
 use crate::dataset::{Cluster, ClusterKind, DataSetName, DsType, RecordSink};
-use crate::diagnostic::Result;
 
 /// The sizes that a control interval can have.
 const CI_SIZES: RangeInclusive<u16> = 512..=32_768;
@@ -35,7 +35,7 @@ impl RecordLengths {
 }
 
 impl RecordSink for RecordLengths {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
         if !record.is_empty() {
             self.records += 1;
             self.bytes += record.len() as u64;

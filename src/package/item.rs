@@ -1,11 +1,15 @@
 //! One entry of a package, and reading it with its hash checked on the way.
 
+use std::io;
+
 use super::{
     Archive, ArchiveInfo, EntryName, FileType, IndexEntry, Package, STYLESHEET, Stored, damage,
 };
-use crate::diagnostic::{Code, Error, Locate, Problems, Result, bail, fault};
+use crate::error::{ErrorKind, Several};
 use crate::format::hash::Hasher;
-use crate::input::{Blob, DOWNLOAD_AGAIN, HashingReader, OnRead, ReadOptions, explain_damage};
+use crate::input::{Blob, HashingReader, OnRead, ReadOptions, explain_damage};
+use crate::limits;
+use crate::package::{Error, Locate, Result};
 
 /// The size from which decoding an archive is worth more than one thread.
 const LARGE_BYTES: u64 = 512 << 10;
@@ -27,6 +31,12 @@ pub struct Item<'a> {
     pub entry: IndexEntry,
     is_listed: bool,
 }
+
+/// The error of a function that reads an item. It passes through [`Item`], which may find that
+/// damage is its real cause.
+pub trait ReaderError: From<Error> + Into<io::Error> {}
+
+impl<E: From<Error> + Into<io::Error>> ReaderError for E {}
 
 impl<'a> Item<'a> {
     pub(super) fn listed(package: &'a Package, entry: IndexEntry) -> Self {
@@ -72,8 +82,19 @@ impl<'a> Item<'a> {
 
     /// The files that hold it. The error names every one that is missing.
     fn find_files(&self) -> Result<Vec<Blob>> {
-        let files = self.entry.files().iter().enumerate();
-        Problems::gather_until_full(files.map(|(index, file)| self.find_file(index, &file.name)))
+        let mut blobs = Vec::new();
+        let mut errors = Vec::new();
+        for (index, file) in self.entry.files().iter().enumerate() {
+            match self.find_file(index, &file.name) {
+                Ok(blob) => blobs.push(blob),
+                Err(error) => errors.push(error),
+            }
+            if errors.len() >= limits::PROBLEMS {
+                break;
+            }
+        }
+        Several::check(errors)?;
+        Ok(blobs)
     }
 
     /// `index` counts the item's files from 0.
@@ -81,15 +102,11 @@ impl<'a> Item<'a> {
         if let Some(blob) = self.package.files.find(name)? {
             return Ok(blob);
         }
-        let error = match self.entry.segments.len() {
-            0 => fault!(FileMissing, "{name} is missing"),
-            count => fault!(FileMissing, "segment {} of {count}, {name}, is missing", index + 1),
-        };
-        Err(match self.package.unlisted_files().stray_copy_of(name) {
-            Some(stray) => {
-                error.hint(format!("{stray} looks like a stray copy of it; rename that"))
-            }
-            None => error.hint(DOWNLOAD_AGAIN),
+        let stray_copy = self.package.unlisted_files().stray_copy_of(name).cloned();
+        let name = name.clone();
+        Err(match self.entry.segments.len() {
+            0 => Error::FileMissing { name, stray_copy },
+            count => Error::SegmentMissing { number: index + 1, count, name, stray_copy },
         })
     }
 
@@ -118,28 +135,28 @@ impl<'a> Item<'a> {
     }
 
     /// Lets `read` read the archive. Its result stands only if the hash then proves right.
-    pub fn read<T>(
+    pub fn read<T, E: ReaderError>(
         &self,
         info: &ArchiveInfo,
         hashing: Hashing,
         read_options: &ReadOptions,
         on_read: OnRead,
-        read: impl FnOnce(&mut Archive) -> Result<T>,
-    ) -> Result<T> {
+        read: impl FnOnce(&mut Archive) -> Result<T, E>,
+    ) -> Result<T, E> {
         self.read_bytes(hashing, on_read, |input| {
             read(&mut Archive::open(input, info, read_options)?)
         })
     }
 
     /// Like [`Self::read`], and then makes sure that nothing else is in the archive.
-    pub fn read_whole<T>(
+    pub fn read_whole<T, E: ReaderError>(
         &self,
         info: &ArchiveInfo,
         hashing: Hashing,
         read_options: &ReadOptions,
         on_read: OnRead,
-        read: impl FnOnce(&mut Archive) -> Result<T>,
-    ) -> Result<T> {
+        read: impl FnOnce(&mut Archive) -> Result<T, E>,
+    ) -> Result<T, E> {
         self.read(info, hashing, read_options, on_read, |archive| {
             let value = read(archive)?;
             archive.finish()?;
@@ -148,19 +165,19 @@ impl<'a> Item<'a> {
     }
 
     /// Like [`Self::read`], for the bytes as they are.
-    pub fn read_bytes<T>(
+    pub fn read_bytes<T, E: ReaderError>(
         &self,
         hashing: Hashing,
         on_read: OnRead,
-        read: impl FnOnce(HashingReader) -> Result<T>,
-    ) -> Result<T> {
+        read: impl FnOnce(HashingReader) -> Result<T, E>,
+    ) -> Result<T, E> {
         let expected = match hashing {
             Hashing::Skip => None,
             Hashing::Whole | Hashing::Thorough => self.entry.stored.hash,
         };
         let hasher = expected.is_some().then(Hasher::default);
         let input = HashingReader::new(&self.blob()?, hasher, on_read);
-        let value = read(input.clone()).map_err(|error| self.explain(error))?;
+        let value = read(input.clone()).map_err(|error| self.explain(Error::Io(error.into())))?;
         if hashing == Hashing::Skip {
             return Ok(value);
         }
@@ -169,7 +186,7 @@ impl<'a> Item<'a> {
         if actual != expected {
             self.examine()?;
             // The second reading found nothing wrong, so it saw other bytes than the first.
-            bail!(SourceChanged, "{} changed while it was being read", self.name());
+            return Err(Error::Changed { name: self.name().to_owned() }.into());
         }
         let wants_segment_hashes = hashing == Hashing::Thorough && self.entry.is_segmented();
         if expected.is_none() || wants_segment_hashes {
@@ -192,11 +209,10 @@ impl<'a> Item<'a> {
         if let Ok(blobs) = self.find_files()
             && self.entry.is_segmented()
         {
-            let results = blobs
-                .iter()
-                .zip(&self.entry.segments)
-                .map(|(blob, segment)| examine_segment(blob, segment));
-            Problems::gather_until_full(results).within(|| self.name())?;
+            let segments = blobs.iter().zip(&self.entry.segments);
+            let errors =
+                segments.filter_map(|(blob, segment)| examine_segment(blob, segment).err());
+            Several::check(errors.take(limits::PROBLEMS).collect()).within(|| self.name())?;
         }
         damage::examine(&self.blob()?, &self.entry.stored).within(|| self.name())
     }
@@ -204,14 +220,16 @@ impl<'a> Item<'a> {
     /// Data that fails to decode was most likely damaged on its way. If so, the damage is
     /// reported in place of `error`.
     fn explain(&self, error: Error) -> Error {
-        if error.code().is_severe() || error.code() == Code::Limit {
+        if !error.kind().is_bad_input() || error.kind() == ErrorKind::Limit {
             return error.within(self.name());
         }
         if let Err(damage) = self.examine() {
             return damage;
         }
         match self.blob() {
-            Ok(blob) if !self.has_hash() => explain_damage(&blob, error).within(self.name()),
+            Ok(blob) if !self.has_hash() => {
+                Error::from(explain_damage(&blob, error)).within(self.name())
+            }
             _ => error.within(self.name()),
         }
     }

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::{EntryName, IndexEntry, Item, Package};
-use crate::diagnostic::{Error, Result, Suggestions, did_you_mean, fault, listing};
+use super::{EntryName, IndexEntry, IndexNeed, Item, Package};
 use crate::input::fold_case;
+use crate::package::{Error, Result};
+use crate::wording::{Suggestions, nearest};
 
 /// The positions of the index's entries.
 #[derive(Default)]
@@ -43,14 +44,11 @@ impl Package {
 
     pub fn by_archid(&self, archid: &str) -> Result<Item<'_>> {
         if self.index.is_none() {
-            return Err(self
-                .no_index()
-                .hint("without it an archive is found by name=, not archid="));
+            return Err(self.no_index(IndexNeed::Archid));
         }
         match self.lookup().by_archid.get(archid).map(Vec::as_slice) {
             Some(&[position]) => Ok(self.item_at(position)),
-            Some(_) => Err(fault!(Index, "more than one archive has archid `{archid}`")
-                .hint("select it by name=")),
+            Some(_) => Err(Error::AmbiguousArchid { archid: archid.to_owned() }),
             None => Err(self.unknown_archid(archid)),
         }
     }
@@ -71,23 +69,18 @@ impl Package {
     }
 
     fn unknown_archid(&self, archid: &str) -> Error {
-        let error = fault!(NotFound, "the package has no archive with archid `{archid}`");
-        if !self.lookup().suggestions.take_one() {
-            return error;
-        }
-        let archids = self.listed_entries().iter().filter_map(|entry| entry.archid.as_deref());
-        error
-            .maybe_hint(did_you_mean(archid, archids.clone()))
-            .hint(format!("its archids are: {}", listing(archids)))
+        let archids = self.listed_entries().iter().filter_map(|entry| entry.archid.clone());
+        let known = self.lookup().suggestions.take_one().then(|| archids.collect());
+        Error::UnknownArchid { archid: archid.to_owned(), known }
     }
 
     fn unknown_name(&self, name: &EntryName) -> Error {
-        let error = fault!(NotFound, "the package has no archive called {name}");
         if !self.lookup().suggestions.take_one() {
-            return error;
+            return Error::UnknownName { name: name.clone(), nearest: None };
         }
         let listed = self.listed_entries().iter().map(|entry| &entry.stored.name);
         let names = listed.chain(&self.unlisted_files().names).map(EntryName::as_str);
-        error.maybe_hint(did_you_mean(name.as_str(), names))
+        let nearest = nearest(name.as_str(), names).map(str::to_owned);
+        Error::UnknownName { name: name.clone(), nearest }
     }
 }

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use super::XmlFile;
 use crate::dataset::CodePage;
-use crate::diagnostic::{Code, Error, Problems, Result};
+use crate::error::{ErrorKind, Location};
 use crate::format::cards::{self, COLUMNS, CardWriter, Columns, Deck};
 use crate::format::tags::{self, Tag, Token};
 use crate::format::text::Document;
+use crate::package::{Error, Result};
 
 /// Assumed: the SMP/E level that a package must claim. It is not this program's version.
 pub const LEVEL: &str = "03.06.00.00";
@@ -45,13 +47,13 @@ impl Markup<'_> {
     /// `code` the code of its errors.
     pub fn read<T>(
         bytes: &[u8],
-        name: &str,
-        code: Code,
+        file: XmlFile,
         interpret: impl Fn(&Markup) -> Result<T>,
     ) -> Result<T> {
-        Document::decode(bytes, name, CodePage::IBM_1047)
+        Document::decode(bytes, file.name(), CodePage::IBM_1047)
+            .map_err(Error::from)
             .and_then(|document| Self::read_document(&document, &interpret))
-            .map_err(|error| blame_file(error, name, code))
+            .map_err(|error| in_xml_file(error, file))
     }
 
     fn read_document<T>(
@@ -77,9 +79,12 @@ impl Markup<'_> {
         interpret: &impl Fn(&Markup) -> Result<T>,
     ) -> Result<T> {
         let deck = Deck::new(document, columns);
-        let mut problems = Problems::default();
-        let tokens = tags::parse(&deck, &mut problems);
-        problems.first()?;
+        let mut errors = Vec::new();
+        let tokens = tags::parse(&deck, &mut errors);
+        // The later errors only follow from the first.
+        if let Some(first) = errors.into_iter().next() {
+            return Err(first.into());
+        }
         let is_ours = tokens
             .iter()
             .any(|token| matches!(token, Token::Comment(text) if text.trim() == PRODUCER));
@@ -98,16 +103,16 @@ impl Markup<'_> {
     }
 
     /// Parses the value of an attribute, if `tag` has it. An error points at the value.
-    pub fn parse<T>(
+    pub fn parse<T, E: Into<Error>>(
         &self,
         tag: &Tag,
         name: &str,
-        parse: impl FnOnce(&str) -> Result<T>,
+        parse: impl FnOnce(&str) -> Result<T, E>,
     ) -> Result<Option<T>> {
         let Some(attribute) = tag.attribute(name) else { return Ok(None) };
         match parse(attribute.value) {
             Ok(value) => Ok(Some(value)),
-            Err(error) => Err(error.at(self.deck.place(attribute.value_span.clone()))),
+            Err(error) => Err(error.into().at(self.deck.place(attribute.value_span.clone()))),
         }
     }
 
@@ -124,12 +129,13 @@ impl Markup<'_> {
 }
 
 /// Gives an error the `code` of the file `name`, unless its own code is about safety.
-fn blame_file(error: Error, name: &str, code: Code) -> Error {
-    let error = match error.code() {
-        Code::UnsafeName | Code::Limit => error,
-        _ => error.with_code(code),
-    };
-    error.within_unless_placed(name)
+fn in_xml_file(error: Error, file: XmlFile) -> Error {
+    match error.kind() {
+        ErrorKind::UnsafeName | ErrorKind::Limit => {
+            error.located(Location::UnlessPlaced(file.name().to_owned()))
+        }
+        _ => Error::BadXml { file, source: Box::new(error) },
+    }
 }
 
 /// An attribute file as lines that XML tools can read: each value that runs through column 72 is

@@ -11,6 +11,7 @@
 
 mod archive;
 mod damage;
+mod error;
 mod file_attributes;
 mod files;
 pub mod idcams;
@@ -30,6 +31,8 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 pub use archive::{Archive, ArchiveInfo, Envelope, Image};
+use error::Locate;
+pub use error::{Error, IndexNeed, Result, XmlFile};
 pub use file_attributes::{
     FileAttributes, ImageAttributes, MOST_DIRECTORY_BLOCKS, Original, data_bytes,
 };
@@ -40,16 +43,12 @@ pub use open::Opened;
 pub use package_hash::HashStatus;
 pub use segments::{SegmentSize, SegmentWriter};
 
-#[cfg(any(test, fuzzing))]
-pub use crate::input::TreeCheck;
-pub use crate::input::{OnRead, PlainFile, ReadOptions, explain_damage};
-
 use self::files::Files;
 use self::lookup::Lookup;
 use self::unlisted::UnlistedFiles;
-use crate::diagnostic::{Error, Result, fault};
+use crate::error::Carried;
 use crate::format::identify::{Container, DataSetFormat};
-use crate::input::{Blob, DOWNLOAD_AGAIN};
+use crate::input::{Blob, PlainFile};
 
 pub const INDEX: &str = "GIMPAF.XML";
 pub const STYLESHEET: &str = "GIMPAF.XSL";
@@ -81,7 +80,7 @@ pub struct Package {
     /// The folder in which the package was found, as a path that is empty or ends in `/`.
     folder: String,
     /// If no index was found: why a folder that might hold it could not be read.
-    search_error: Option<Error>,
+    search_error: Option<Carried>,
     lookup: OnceLock<Lookup>,
     unlisted_files: OnceLock<UnlistedFiles>,
 }
@@ -158,22 +157,17 @@ impl Package {
     }
 
     /// The error for a package that has no index.
-    pub fn no_index(&self) -> Error {
-        match &self.search_error {
-            Some(error) => error.clone().hint(format!("{INDEX} was found in no other folder")),
-            None => fault!(FileMissing, "{} has no {INDEX}", self.name),
-        }
+    pub fn no_index(&self, need: IndexNeed) -> Error {
+        Error::NoIndex { package: self.name.clone(), need, unreadable: self.search_error.clone() }
     }
 
     /// Checks the package hash. Not finding its range is an error only in a package of our own.
     pub fn check_hash(&self) -> Result<HashStatus> {
         let Some(index) = &self.index else { return Ok(HashStatus::NotRecorded) };
         match index.confirm(index.hash) {
-            HashStatus::NoMatch | HashStatus::NotRecorded if index.is_ours => Err(fault!(
-                PackageHash,
-                "{INDEX} is damaged or was edited: it does not match its package hash"
-            )
-            .hint(DOWNLOAD_AGAIN)),
+            HashStatus::NoMatch | HashStatus::NotRecorded if index.is_ours => {
+                Err(Error::PackageHash)
+            }
             status => Ok(status),
         }
     }
@@ -195,9 +189,7 @@ impl Package {
         if let Some(single) = &self.single {
             return Ok(vec![Item::unlisted(self, single.clone())]);
         }
-        Err(self
-            .no_index()
-            .hint("name the package's own directory, or a single archive or wrapper in this one"))
+        Err(self.no_index(IndexNeed::AllEntries))
     }
 
     /// The entries that were packed: all but the stylesheet.

@@ -8,7 +8,7 @@ use jiff::Timestamp;
 use super::{INDEX, STYLESHEET};
 use crate::dataset::codepage::BLANK;
 use crate::dataset::{CodePage, Keyword, keywords};
-use crate::diagnostic::{Error, Result, bail, fault};
+use crate::package::{Error, Result};
 use crate::store::unix::UnixPath;
 
 /// The most characters in an `archid`, and in a `subdir`.
@@ -38,26 +38,19 @@ impl FileType {
 pub fn check_value(what: &str, text: &str, longest: usize) -> Result<()> {
     for character in text.chars() {
         if "<>&\"".contains(character) {
-            bail!(BadValue, "{what} can't contain `{character}`");
+            return Err(Error::ForbiddenCharacter { what: what.to_owned(), character });
         }
         match CodePage::IBM_1047.encode_char(character) {
             Some(BLANK..=LAST_GRAPHIC) => {}
-            Some(_) => bail!(
-                BadValue,
-                "{what} can't contain the control character U+{:04X}",
-                u32::from(character)
-            ),
+            Some(_) => return Err(Error::ControlCharacter { what: what.to_owned(), character }),
             None => {
-                return Err(CodePage::IBM_1047
-                    .lacks(character)
-                    .without_hints()
-                    .hint("replace the character"));
+                return Err(Error::Unencodable { character });
             }
         }
     }
     let length = text.chars().count();
     if length > longest {
-        bail!(BadValue, "{what} has {length} characters, and {longest} is the most");
+        return Err(Error::ValueTooLong { what: what.to_owned(), length, longest });
     }
     Ok(())
 }
@@ -78,7 +71,7 @@ impl FromStr for ArchId {
     fn from_str(text: &str) -> Result<Self> {
         check_value("archid", text, LONGEST_ARCHID)?;
         if text.is_empty() || text.contains('/') {
-            bail!(BadValue, "archid can't be empty or contain `/`");
+            return Err(Error::BadArchid);
         }
         Ok(Self(text.to_owned()))
     }
@@ -119,10 +112,10 @@ impl FromStr for EntryName {
     fn from_str(text: &str) -> Result<Self> {
         let parts: Vec<_> = text.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
         if text.starts_with('/') || parts.contains(&"..") {
-            bail!(UnsafeName, "the name `{text}` leads out of the package");
+            return Err(Error::LeadsOutOfPackage { text: text.to_owned() });
         }
         if parts.is_empty() || text.contains('\0') {
-            bail!(BadValue, "`{text}` is not the name of a file");
+            return Err(Error::BadFileName { text: text.to_owned() });
         }
         Ok(Self(parts.join("/")))
     }
@@ -149,21 +142,17 @@ impl FromStr for Subdirectory {
     fn from_str(text: &str) -> Result<Self> {
         check_value("subdir", text, LONGEST_SUBDIR)?;
         let Ok(name) = text.parse::<EntryName>() else {
-            bail!(BadValue, "subdir must be a relative path, with no leading `/` and no `..`");
+            return Err(Error::SubdirNotRelative);
         };
         let top = name.as_str().split('/').next().unwrap_or_default();
         if top.starts_with("SMP") {
-            bail!(BadValue, "subdir can't start with `SMP` in capitals");
+            return Err(Error::SubdirReserved);
         }
         if top.eq_ignore_ascii_case(INDEX) || top.eq_ignore_ascii_case(STYLESHEET) {
-            bail!(BadValue, "subdir can't be `{top}`, which is a file of the package");
+            return Err(Error::SubdirIsOwnFile { top: top.to_owned() });
         }
         if text.split('/').any(|part| part.chars().count() > UnixPath::COMPONENT) {
-            bail!(
-                BadValue,
-                "subdir has more than {} characters between two slashes",
-                UnixPath::COMPONENT
-            );
+            return Err(Error::SubdirTooLong);
         }
         Ok(Self(name))
     }
@@ -218,8 +207,7 @@ impl EntryNamer {
         };
         let name: EntryName = path.parse()?;
         if name.as_str().split('/').any(|part| part.len() > UnixPath::COMPONENT) {
-            return Err(fault!(BadValue, "`{name}` is too long to be a file name")
-                .hint("give a shorter archid"));
+            return Err(Error::FileNameTooLong { name });
         }
         Ok(name)
     }

@@ -5,10 +5,10 @@ use std::fs;
 use std::path::Path;
 
 use super::files::Files;
-use super::{FILE_ATTRIBUTES, INDEX, Index, Package, wrapper};
-use crate::diagnostic::{Error, Locate, Result, counted, fault, listing};
+use super::{INDEX, Index, Package, wrapper};
 use crate::format::identify::{Expected, FileKind};
 use crate::input::{Blob, PlainFile, ReadOptions};
+use crate::package::{Error, Locate, Result};
 
 /// What was found at a path.
 pub enum Opened {
@@ -59,12 +59,8 @@ impl Opened {
     pub fn into_readable(self) -> Result<Package> {
         match self {
             Self::Package(package) => Ok(*package),
-            Self::Mcs(blob) => Err(Expected::Package.refuse(&blob.sample()?)),
-            Self::Plain(files) => {
-                let count = counted(files.len(), "file");
-                Err(fault!(NotAPackage, "this archive of {count} is no GIMZIP package: it has neither {INDEX} nor {FILE_ATTRIBUTES}")
-                    .hint("`gimzip list` and `gimzip cat` can read it"))
-            }
+            Self::Mcs(blob) => Err(Expected::Package.refuse(&blob.sample()?).into()),
+            Self::Plain(files) => Err(Error::PlainArchive { files: files.len() }),
         }
     }
 
@@ -73,7 +69,7 @@ impl Opened {
         let package = self.into_readable()?;
         if package.bare_format.is_some() {
             let only_file = package.items()?[0].blob()?;
-            return Err(Expected::Package.refuse(&only_file.sample()?));
+            return Err(Expected::Package.refuse(&only_file.sample()?).into());
         }
         Ok(package)
     }
@@ -94,6 +90,5 @@ fn open_by_index(path: &Path, blob: &Blob) -> Result<Package> {
 }
 
 pub(super) fn several_packages(names: &[impl Display]) -> Error {
-    fault!(NotAPackage, "it holds more than one package or archive: {}", listing(names))
-        .hint("name just one, unpacking the wrapper first if need be")
+    Error::SeveralPackages { names: names.iter().map(ToString::to_string).collect() }
 }

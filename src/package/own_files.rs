@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::{INDEX, Index, IndexEntry, Package, SIGNATURE, STYLESHEET};
-use crate::diagnostic::Result;
 use crate::input::{Blob, Directory};
+use crate::package::Result;
 
 impl Package {
     /// The files of the package whose index is at the top of `directory`, relative to it.

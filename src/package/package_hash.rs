@@ -6,10 +6,10 @@ use memchr::memmem;
 use super::INDEX;
 use crate::dataset::CodePage;
 use crate::dataset::codepage::{LINE_FEED, NEWLINE};
-use crate::diagnostic::Result;
 use crate::format::cards::{self, CARD, CardWriter};
 use crate::format::hash::Hash;
 use crate::format::text::Document;
+use crate::package::Result;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum HashStatus {

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::{EntryName, Stored};
-use crate::diagnostic::{Error, Result, bail};
 use crate::format::hash::Hasher;
+use crate::package::{Error, Result};
 use crate::sys;
 
 /// The `M` of `SEGMENT=nM`. Assumed from IBM's example, in which 12M is 12,288,000 bytes.
@@ -29,7 +29,7 @@ impl FromStr for SegmentSize {
         let count = text.strip_suffix(['M', 'm']).and_then(|digits| digits.parse::<u64>().ok());
         match count {
             Some(count) if M_COUNTS.contains(&count) => Ok(Self { bytes: count * BYTES_PER_M }),
-            _ => bail!(BadValue, "`{text}` is not a segment size from 1M to 9999M"),
+            _ => Err(Error::SegmentSize { text: text.to_owned() }),
         }
     }
 }

@@ -2,17 +2,18 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{EntryName, FileType, INDEX, Package, SIGNATURE, STYLESHEET, Stored};
+use super::{EntryName, FileType, INDEX, Package, Result, SIGNATURE, STYLESHEET, Stored};
 use crate::dataset::Keyword;
-use crate::diagnostic::{Error, fault, listing};
+use crate::error::Carried;
 use crate::input::fold_case;
+use crate::package::Error;
 
 pub struct UnlistedFiles {
     pub names: Vec<EntryName>,
     /// Positions in `names`, by the folded base name of the file that each may be a copy of.
     copies: HashMap<String, usize>,
     /// Why one of the package's own folders could not be read.
-    unreadable: Option<Error>,
+    unreadable: Option<Carried>,
 }
 
 impl UnlistedFiles {
@@ -64,20 +65,17 @@ impl Package {
 
     /// The error for archives and segments that the index does not list, if there are any, or for
     /// a folder that could not be searched for them.
-    pub fn unlisted(&self) -> Option<Error> {
-        self.index.as_ref()?;
+    pub fn check_unlisted(&self) -> Result<()> {
+        if self.index.is_none() {
+            return Ok(());
+        }
         let unlisted = self.unlisted_files();
         if let Some(error) = &unlisted.unreadable {
-            return Some(error.clone());
+            return Err(Error::Io(error.clone().into()));
         }
         let archives: Vec<_> =
-            unlisted.names.iter().filter(|name| is_named_like_archive(name)).collect();
-        if archives.is_empty() {
-            return None;
-        }
-        Some(fault!(Unlisted, "{INDEX} does not list these archives: {}", listing(&archives)).hint(
-            "two packages may have been unpacked into one folder; give each a folder of its own",
-        ))
+            unlisted.names.iter().filter(|name| is_named_like_archive(name)).cloned().collect();
+        if archives.is_empty() { Ok(()) } else { Err(Error::Unlisted { archives }) }
     }
 }
 

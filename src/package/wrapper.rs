@@ -7,14 +7,15 @@ use super::files::Files;
 use super::names::base_name;
 use super::open::several_packages;
 use super::{EntryName, FILE_ATTRIBUTES, INDEX, IndexEntry, Opened, Package};
-use crate::diagnostic::{Code, Error, Locate, Result, bail};
+use crate::error::ErrorKind;
 use crate::format::identify::{Container, Expected, FileKind, Garbled};
 use crate::format::pax::Kind;
 use crate::input::{
     Blob, Inside, PlainFile, ReadOptions, Symlinks, Unwrapper, explain_damage, fold_case,
     is_top_directory,
 };
-use crate::limits;
+use crate::package::{Error, Locate, Result};
+use crate::{format, limits};
 
 /// Finds what the file `blob`, which is called `name`, is or holds.
 pub fn search(blob: &Blob, name: &str, read_options: &ReadOptions) -> Result<Opened> {
@@ -44,7 +45,7 @@ impl Search {
                 Ok(package.into())
             }
             FileKind::Mcs => Ok(Opened::Mcs(blob.clone())),
-            _ => Err(Expected::Package.refuse(&head)),
+            _ => Err(Expected::Package.refuse(&head).into()),
         }
     }
 
@@ -113,7 +114,7 @@ impl Search {
                 }
                 Ok(_) => {}
                 Err(error) if ends_search(&error) => return Err(error),
-                Err(error) if error.code() == Code::NotAPackage => {}
+                Err(error) if is_no_package(&error) => {}
                 // The damaged file may be the package, or just some file beside it.
                 Err(error) => first_damage = first_damage.or(Some(error)),
             }
@@ -148,11 +149,11 @@ impl OuterFiles {
 
     fn check_limits(self) -> Result<()> {
         limits::check(self.count, limits::ENTRIES, "files in the wrappers around it")?;
-        limits::check(
+        Ok(limits::check(
             self.path_bytes,
             limits::ALL_PATH_BYTES,
             "bytes in the paths of the wrappers around it",
-        )
+        )?)
     }
 }
 
@@ -171,7 +172,18 @@ fn may_be_wrapper(blob: &Blob) -> Result<bool> {
 
 /// Whether an error in one file stands even if another file holds a sound package.
 fn ends_search(error: &Error) -> bool {
-    error.code().is_severe() || matches!(error.code(), Code::Limit | Code::UnsafeName)
+    !error.kind().is_bad_input() || matches!(error.kind(), ErrorKind::Limit | ErrorKind::UnsafeName)
+}
+
+/// Whether `error` says no more than that a file is not one package.
+fn is_no_package(error: &Error) -> bool {
+    match error.innermost() {
+        Error::SeveralPackages { .. } => true,
+        Error::Format(format::Error::WrongFile(wrong)) => {
+            wrong.expected == Expected::Package && !wrong.was_translated()
+        }
+        _ => false,
+    }
 }
 
 /// The regular files of a wrapper. Any name that leads out of it gets the whole wrapper refused.
@@ -184,7 +196,7 @@ fn blobs_by_name(files: &[PlainFile]) -> Result<BTreeMap<EntryName, Blob>> {
         }
         let name: EntryName = file.entry.name().parse()?;
         if let Some(link) = symlinks.on_the_way_to(name.as_str()) {
-            bail!(UnsafeName, "{name} would be written through the symbolic link {link}");
+            return Err(Error::ThroughLink { name, link: link.to_owned() });
         }
         let blob = match &file.entry.kind {
             Kind::File { .. } => file.blob.clone(),
@@ -200,7 +212,7 @@ fn blobs_by_name(files: &[PlainFile]) -> Result<BTreeMap<EntryName, Blob>> {
             Kind::Directory | Kind::Special => continue,
         };
         if blobs.insert(name.clone(), blob).is_some() {
-            bail!(Duplicate, "the wrapper has two files called {name}");
+            return Err(Error::DuplicateFile { name });
         }
     }
     Ok(blobs)

@@ -9,8 +9,8 @@ use super::relfile::Relfile;
 use super::relfile_rules::RelfileRules;
 use super::structure::SysmodRules;
 use super::{Findings, combinations, operands};
-use crate::diagnostic::{Code, Severity, message};
-use crate::format::mcs::{Class, Event, Statement};
+use crate::diagnostic::{Severity, message};
+use crate::format::mcs::{Class, Event, Flaw, Statement};
 use crate::package::FileType;
 
 /// Takes the events of one file after another. `Checker::default()` has no RELFILEs at hand, and
@@ -44,13 +44,13 @@ impl Checker {
         match event {
             Event::Statement(statement) => self.check_statement(&statement),
             Event::Warning(finding) => {
-                self.findings.add(finding.into_messages().remove(0), Severity::Warning);
+                self.findings.add(finding.into(), Severity::Warning);
             }
             Event::Error(finding) => {
-                if finding.code() == Code::McsEncoding {
+                if matches!(finding.flaw, Flaw::NotEbcdic { .. }) {
                     self.relfile_rules.expect_leftovers();
                 }
-                self.findings.add(finding.into_messages().remove(0), Severity::Error);
+                self.findings.add(finding.into(), Severity::Error);
             }
         }
     }

@@ -4,7 +4,7 @@ use super::area::Area;
 use super::rollback::roll_back;
 use super::step::Step;
 use super::{Listener, Lock, journal, sync};
-use crate::diagnostic::{Error, Locate, Result};
+use crate::staging::{Error, Locate, Result};
 use crate::sys;
 
 /// The steps of one area.
@@ -46,10 +46,12 @@ impl Commit {
     fn undo(&self, cause: Error, listener: &dyn Listener) -> Error {
         for AreaSteps { area, steps } in self.areas.iter().rev() {
             if let Err(error) = roll_back(area, steps, listener) {
-                return cause.hint(format!(
-                    "undoing the work failed too ({error}), so the next run in {} will see to it",
-                    area.home().display()
-                ));
+                let home = area.home().to_owned();
+                return Error::NotUndone {
+                    source: Box::new(cause),
+                    undoing: Box::new(error),
+                    home,
+                };
             }
         }
         cause

@@ -8,8 +8,8 @@ use std::thread;
 use std::time::Duration;
 
 use super::paths::missing_ancestors;
-use super::{Listener, sync};
-use crate::diagnostic::{Locate, Result};
+use super::{Event, Listener, sync};
+use crate::staging::{Locate, Result};
 use crate::sys::{self, FileId};
 
 /// The directories that this process has locked. Locking one again would wait for ever.
@@ -121,7 +121,7 @@ pub(super) fn wait_while(
     if !is_taken() {
         return Ok(());
     }
-    listener.waiting(directory);
+    listener.hear(Event::Waiting { directory });
     loop {
         thread::sleep(PAUSE);
         sys::check_interrupt()?;

@@ -11,8 +11,10 @@ use super::paths::{join, listing, lookup, parent};
 use super::planner::{Planner, mode_of};
 use super::recovery::recover_in;
 use super::step::{Step, conflict};
-use super::{Listener, Modes, Placement, Replaceable, inherit_mode};
-use crate::diagnostic::{self, Error, Locate, Problems, Result, counted, fault};
+use super::{Event, Listener, Modes, Obstacle, Placement, Replaceable, inherit_mode};
+use crate::error::Several;
+use crate::limits;
+use crate::staging::{Error, Locate, Result};
 use crate::sys::{self, Ownership, Version};
 
 /// The bits that let the group and others list and enter a directory.
@@ -26,7 +28,7 @@ pub fn plan(planner: &mut Planner, staged: &Path, placement: &Placement) -> Resu
         planner,
         staged,
         placement,
-        problems: Problems::default(),
+        errors: Vec::new(),
         side_effects: SideEffects::default(),
     };
     merge.remove_obsolete()?;
@@ -38,7 +40,7 @@ pub fn plan(planner: &mut Planner, staged: &Path, placement: &Placement) -> Resu
     if takes_several_steps && let Some(marker) = placement.commit_marker {
         merge.surround_with_marker(Path::new(marker), first_step)?;
     }
-    merge.problems.finish()?;
+    Several::check(merge.errors)?;
     merge.side_effects.report(merge.planner.listener);
     Ok(())
 }
@@ -48,35 +50,12 @@ struct Merge<'m, 'a> {
     planner: &'m mut Planner<'a>,
     staged: &'m Path,
     placement: &'m Placement,
-    problems: Problems,
+    errors: Vec<Error>,
     side_effects: SideEffects,
 }
 
-/// Why something at a destination can't be replaced or removed.
-#[derive(Clone, Copy)]
-enum Obstacle {
-    LinkAboveObsoleteFile,
-    DirectoryForFile,
-    LinkForDirectory,
-    FileForDirectory,
-    DiffersOnlyInCase,
-    NotReplaceable,
-}
-
 fn in_the_way(path: &Path, obstacle: Obstacle) -> Error {
-    let why = match obstacle {
-        Obstacle::LinkAboveObsoleteFile => {
-            "it is a symbolic link, and nothing is removed through one"
-        }
-        Obstacle::DirectoryForFile => "it is a directory, and a file would replace it",
-        Obstacle::LinkForDirectory => "it is a symbolic link, which is never written through",
-        Obstacle::FileForDirectory => "it is a file, and a directory would replace it",
-        Obstacle::DiffersOnlyInCase => {
-            "this file system takes it for a name that differs only in case"
-        }
-        Obstacle::NotReplaceable => "this run was not to replace it",
-    };
-    fault!(Exists, "{} is in the way: {why}", path.display())
+    Error::InTheWay { path: path.to_owned(), obstacle }
 }
 
 impl Merge<'_, '_> {
@@ -192,7 +171,7 @@ impl Merge<'_, '_> {
         }
         for (name, kind) in listing(&staged).in_file(&directory)? {
             sys::check_interrupt()?;
-            if self.problems.is_full() {
+            if self.errors.len() >= limits::PROBLEMS {
                 break;
             }
             let relative = folder.join(&name);
@@ -202,7 +181,9 @@ impl Merge<'_, '_> {
                 Some(old) if old_names.contains_key(&name) => self.merge(&relative, kind, &old),
                 Some(_) => Err(in_the_way(&path, Obstacle::DiffersOnlyInCase)),
             };
-            self.problems.check(planned);
+            if let Err(error) = planned {
+                self.errors.push(error);
+            }
         }
         Ok(())
     }
@@ -250,8 +231,7 @@ impl Merge<'_, '_> {
         match snapshot.get(relative) {
             Some(seen) if seen == now => Ok(now),
             Some(_) => Err(conflict(&self.old_path(relative))),
-            None => Err(in_the_way(&self.old_path(relative), Obstacle::NotReplaceable)
-                .hint("move it, and run again")),
+            None => Err(in_the_way(&self.old_path(relative), Obstacle::NotReplaceable)),
         }
     }
 
@@ -315,28 +295,15 @@ struct SideEffects {
 impl SideEffects {
     fn report(&self, listener: &dyn Listener) {
         if !self.replaced_links.is_empty() {
-            let count = counted(self.replaced_links.len(), "symbolic link");
-            let names = path_list(&self.replaced_links);
-            let warning = fault!(Replaced, "a file takes the place of {count}: {names}");
-            listener.warn(warning.hint("what a link leads to is never written"));
+            listener.hear(Event::LinksReplaced { links: &self.replaced_links });
         }
         if !self.changed_modes.is_empty() {
-            let count = counted(self.changed_modes.len(), "file");
-            let names = path_list(&self.changed_modes);
-            listener.warn(fault!(Permissions, "the archive changes the mode of {count}: {names}"));
+            listener.hear(Event::ModesChanged { files: &self.changed_modes });
         }
         if !self.open_directories.is_empty() {
-            listener.warn(fault!(
-                Permissions,
-                "these directories keep their modes, which let in more users than the archive's: {}",
-                path_list(&self.open_directories)
-            ));
+            listener.hear(Event::DirectoriesStayOpen { directories: &self.open_directories });
         }
     }
-}
-
-fn path_list(paths: &[PathBuf]) -> String {
-    diagnostic::listing(paths.iter().map(|path| path.display()))
 }
 
 fn link_or_copy(from: &Path, to: &Path) -> io::Result<()> {

@@ -18,7 +18,9 @@
 
 mod area;
 mod commit;
+mod error;
 mod journal;
+mod listener;
 mod lock;
 mod merge;
 mod nesting;
@@ -35,23 +37,12 @@ mod tests;
 mod transaction;
 
 pub use area::is_area;
+use error::Locate;
+pub use error::{Error, Obstacle, Result};
+pub use listener::{Event, Listener};
 pub use lock::Lock;
 pub use ownership::inherit_mode;
 pub use paths::{common_ancestor, have_same_bytes, listing, lookup, resolve, resolve_parent};
 pub use placement::{Modes, Placement, Replaceable, Snapshot};
 pub use recovery::Recovery;
 pub use transaction::{Staged, Transaction};
-
-use std::path::Path;
-
-use crate::diagnostic::Error;
-
-/// Receives what the user should know, when it does not stop the work.
-pub trait Listener: Sync {
-    /// Another run has locked `directory`, and this one starts to wait for it.
-    fn waiting(&self, directory: &Path);
-
-    fn note(&self, note: Error);
-
-    fn warn(&self, warning: Error);
-}

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::ownership::OWNER_ALL;
 use super::paths::{exists, have_same_bytes, listing, lookup, missing_ancestors, parent};
 use super::{Placement, Replaceable};
-use crate::diagnostic::{Error, Locate, Result, fault};
+use crate::staging::{Error, Locate, Result};
 use crate::sys::{self, Ownership};
 
 /// A placement, and where its output is staged.
@@ -58,20 +58,14 @@ impl Output {
 }
 
 fn written_twice(path: &Path) -> Error {
-    fault!(Conflict, "two outputs of this run would both write {}, and differ", path.display())
-        .hint("give one of them another place")
+    Error::WrittenTwice { path: path.to_owned() }
 }
 
 /// Refuses `inner` unless what is `staged` to become `final_path` is a directory that can hold it.
 fn check_directory(staged: &Path, final_path: &Path, inner: &Path) -> Result<()> {
     let found = fs::symlink_metadata(staged).in_file(final_path)?;
     if found.is_symlink() {
-        return Err(fault!(
-            UnsafeName,
-            "{} would be written through the symbolic link {}",
-            inner.display(),
-            final_path.display()
-        ));
+        return Err(Error::ThroughLink { path: inner.to_owned(), link: final_path.to_owned() });
     }
     if found.is_dir() { Ok(()) } else { Err(written_twice(final_path)) }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use super::paths::{join, lookup, parent};
-use crate::diagnostic::{Locate, Result};
+use crate::staging::{Locate, Result};
 use crate::sys::Version;
 
 /// A staged file takes the place of its destination, and a staged directory is merged into it.

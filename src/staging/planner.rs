@@ -8,7 +8,7 @@ use super::Listener;
 use super::ownership::OWNER_ALL;
 use super::paths::{exists, missing_ancestors, parent};
 use super::step::{Step, conflict};
-use crate::diagnostic::{Locate, Result};
+use crate::staging::{Locate, Result};
 use crate::sys::{self, Ownership};
 
 /// A directory that is to have another name.

@@ -12,8 +12,8 @@ use super::commit::conclude;
 use super::lock::{is_still_at, wait_while};
 use super::paths::{exists, is_directory, listing, lookup, parent, resolve};
 use super::rollback::roll_back;
-use super::{Listener, journal};
-use crate::diagnostic::{Locate, Result, bail, fault};
+use super::{Event, Listener, journal};
+use crate::staging::{Error, Locate, Result};
 use crate::sys::{self, Ownership};
 
 /// Finds the areas of killed runs. It remembers where it has looked, so that many paths under one
@@ -87,12 +87,9 @@ pub fn recover_in(home: &Path, listener: &dyn Listener) -> Result<()> {
         }
     }
     for area in areas {
-        recover_area(&area, listener).map_err(|error| {
-            error.within("clearing up after a run that was killed").hint(format!(
-                "mend that and run again; {} has the files that it replaced",
-                area.display()
-            ))
-        })?;
+        if let Err(error) = recover_area(&area, listener) {
+            return Err(Error::Recovery { area, source: Box::new(error) });
+        }
     }
     Ok(())
 }
@@ -130,10 +127,7 @@ fn recover_area(path: &Path, listener: &dyn Listener) -> Result<()> {
         Some(found) if journal::is_trusted(&found) => {
             finish_or_undo(&Area::adopt(path.to_owned(), lock), listener)?;
         }
-        Some(_) => listener.warn(
-            fault!(Interrupted, "{} is unfinished work from elsewhere", path.display())
-                .hint("it is left alone; check the files beside it, and remove it"),
-        ),
+        Some(_) => listener.hear(Event::UntrustedJournal { area: path }),
         None if is_abandoned => {
             put_back_asides(path).in_file(path)?;
             // Dropping an area removes it.
@@ -157,13 +151,7 @@ fn warn_of_other_user(area: &Path, listener: &dyn Listener) -> Result<()> {
     // In a directory such as `/tmp`, other users' runs have nothing to do with ours.
     let is_public = Ownership::of(&fs::metadata(home).in_file(home)?).mode & Ownership::STICKY != 0;
     if !is_public && area.join(JOURNAL).exists() {
-        let warning = fault!(
-            Interrupted,
-            "a run of another user has not finished in {}, so files there may be old and new",
-            home.display()
-        );
-        listener
-            .warn(warning.hint("if it was killed, any command of theirs there puts that right"));
+        listener.hear(Event::OtherUsersRun { home });
     }
     Ok(())
 }
@@ -173,7 +161,7 @@ fn finish_or_undo(area: &Area, listener: &dyn Listener) -> Result<()> {
     let home = area.home();
     let path = area.path().join(JOURNAL);
     let Some(steps) = journal::decode(&fs::read(&path).in_file(&path)?) else {
-        bail!(System, "{} is damaged, or was written by a later release", path.display());
+        return Err(Error::DamagedJournal { path });
     };
     let mut is_complete = true;
     for (number, step) in steps.iter().enumerate() {
@@ -185,22 +173,13 @@ fn finish_or_undo(area: &Area, listener: &dyn Listener) -> Result<()> {
             is_complete = false;
         }
     }
-    let note = if is_complete {
+    if is_complete {
         conclude(area, &steps)?;
-        fault!(
-            Interrupted,
-            "a run was killed while writing in {}: its work was complete, and stays",
-            home.display()
-        )
+        listener.hear(Event::KilledRunKept { home });
     } else {
         roll_back(area, &steps, listener)?;
-        fault!(
-            Interrupted,
-            "a run was killed while writing in {}: its work has been undone",
-            home.display()
-        )
-    };
-    listener.note(note);
+        listener.hear(Event::KilledRunUndone { home });
+    }
     Ok(())
 }
 
@@ -209,7 +188,7 @@ fn check_no_link(home: &Path, relative: &Path) -> Result<()> {
     for folder in relative.ancestors().skip(1) {
         let path = home.join(folder);
         if path.is_symlink() {
-            bail!(UnsafeName, "{} has become a symbolic link", path.display());
+            return Err(Error::BecameLink { path });
         }
     }
     Ok(())

@@ -13,8 +13,8 @@ use walkdir::WalkDir;
 use super::area::{Area, JOURNAL};
 use super::paths::{self, exists, have_same_bytes, is_directory, join, lookup, parent};
 use super::step::{Step, change_mode, move_tree, remove_if_empty};
-use super::{Listener, journal, sync};
-use crate::diagnostic::{Locate, Result, fault, listing};
+use super::{Event, Listener, journal, sync};
+use crate::staging::{Locate, Result};
 use crate::sys::{self, FileId, Version};
 
 /// Undoes the steps that were taken, and removes their journal.
@@ -188,22 +188,14 @@ impl Rollback<'_> {
     }
 
     fn report(&self, listener: &dyn Listener) {
-        let names = |paths: &[PathBuf]| listing(paths.iter().rev().map(|path| path.display()));
+        // The steps were undone last first.
+        let in_order = |paths: &[PathBuf]| Vec::from_iter(paths.iter().rev().cloned());
         if !self.edited_new_files.is_empty() {
-            listener.warn(fault!(
-                SourceChanged,
-                "these were changed after an unfinished run wrote them, and stay as they are: {}",
-                names(&self.edited_new_files)
-            ));
+            listener.hear(Event::NewFilesStay { files: &in_order(&self.edited_new_files) });
         }
         if !self.kept_old_files.is_empty() {
-            let warning = fault!(
-                SourceChanged,
-                "the places of these old files were changed after an unfinished run, so they are in {}: {}",
-                self.area.kept_folder().display(),
-                names(&self.kept_old_files)
-            );
-            listener.warn(warning.hint("take what you need from there, and remove the folder"));
+            let files = &in_order(&self.kept_old_files);
+            listener.hear(Event::OldFilesKeptAside { files, folder: &self.area.kept_folder() });
         }
     }
 }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use super::ownership::inherit;
 use super::paths::{exists, is_directory, join, listing, lookup};
-use crate::diagnostic::{Error, Locate, Result, fault};
+use crate::staging::{Error, Locate, Result};
 use crate::sys::{self, Ownership, Version};
 
 /// Paths are relative to the home of the area. `new` and `old` are the files as the plan saw them.
@@ -50,8 +50,7 @@ pub enum Step {
 }
 
 pub fn conflict(path: &Path) -> Error {
-    fault!(SourceChanged, "{} was written by another program during this run", path.display())
-        .hint("it was left as it is; run again once nothing else writes to it")
+    Error::WrittenMeanwhile { path: path.to_owned() }
 }
 
 impl Step {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::paths::{join, parent};
 use super::step::Step;
-use crate::diagnostic::{Locate, Result};
+use crate::staging::{Locate, Result};
 use crate::sys;
 
 /// Past this many files, one flush of the file system is quicker than a flush of each.

@@ -9,6 +9,7 @@ use proptest::prelude::*;
 use super::commit::{AreaSteps, Commit};
 use super::step::Step;
 use super::*;
+use crate::diagnostic::{Severity, announcement};
 use crate::sys::{self, Version};
 use crate::testing::property;
 
@@ -17,12 +18,10 @@ use crate::testing::property;
 struct Warnings(Mutex<Vec<String>>);
 
 impl Listener for Warnings {
-    fn waiting(&self, _: &Path) {}
-
-    fn note(&self, _: Error) {}
-
-    fn warn(&self, warning: Error) {
-        self.0.lock().unwrap().push(warning.to_string());
+    fn hear(&self, event: Event) {
+        if let (warning, Severity::Warning) = announcement(&event) {
+            self.0.lock().unwrap().push(warning.to_string());
+        }
     }
 }
 

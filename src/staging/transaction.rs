@@ -13,7 +13,8 @@ use super::planner::{Planner, Relocation};
 use super::recovery::recover_in;
 use super::step::Step;
 use super::{Listener, Lock, Placement, merge};
-use crate::diagnostic::{Locate, Problems, Result};
+use crate::error::Several;
+use crate::staging::{Locate, Result};
 use crate::sys;
 
 /// Where to create what will become a destination.
@@ -140,7 +141,7 @@ impl Transaction {
             .iter()
             .map(|home| Planner::new(&home.directory, home.area.home(), listener))
             .collect();
-        let mut problems = Problems::default();
+        let mut errors = Vec::new();
         for task in &self.tasks {
             let planner = &mut planners[task.home];
             let planned = match &task.work {
@@ -148,10 +149,12 @@ impl Transaction {
                 Work::Move(relocation) => planner.relocate(relocation),
                 Work::Absorbed => Ok(()),
             };
-            problems.check(planned);
+            if let Err(error) = planned {
+                errors.push(error);
+            }
             sys::check_interrupt()?;
         }
-        problems.finish()?;
+        Several::check(errors)?;
         Ok(planners.into_iter().map(Planner::into_steps).collect())
     }
 

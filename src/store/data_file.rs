@@ -2,16 +2,18 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io::{BufReader, Read};
+use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use crate::dataset::{
     CodePage, Discard, ModuleKind, Organization, RecordCheck, RecordSink, RecordSource, Shape,
 };
-use crate::diagnostic::{Locate, Result, bail};
+use crate::error::Location;
 use crate::format::framing::{FrameReader, Framing};
+use crate::format::likely_encoding;
 use crate::format::stream::BUFFER;
 use crate::format::text::{Encoding, Lines, TextRecords};
+use crate::store::{Error, Locate, Result};
 
 /// The extension of a file of raw records.
 pub const RAW: &str = "bin";
@@ -64,20 +66,17 @@ impl DataFile {
             return Ok(Box::new(FrameReader::new(input, Framing::raw(shape), shape)));
         }
         if shape == Shape::Bytes {
-            bail!(
-                WrongKind,
-                "{}: a linear data set has no records, so its data must be data.bin",
-                self.0.display()
-            );
+            return Err(Error::LinearAsText { path: self.0.clone() });
         }
-        Ok(Box::new(TextRecords::new(self.lines(input, format)?, format.codepage, shape)))
+        Ok(Box::new(StoredText(TextRecords::new(
+            self.lines(input, format)?,
+            format.codepage,
+            shape,
+        ))))
     }
 
     fn lines<R: Read>(&self, input: R, format: DataFormat) -> Result<Lines<R>> {
-        let lines = Lines::new(input, self.0.display().to_string(), format.encoding)?;
-        Ok(lines.with_encoding_hint(|likely| {
-            format!("or put `encoding = \"{likely}\"` in attributes.toml; raw records belong in a file whose name ends in .bin")
-        }))
+        Ok(Lines::new(input, self.0.display().to_string(), format.encoding)?)
     }
 
     /// What kind of program the member is, if it is one.
@@ -94,7 +93,7 @@ impl DataFile {
     pub fn count_fixed(&self, format: DataFormat, lrecl: usize) -> Result<u64> {
         if !is_named_raw(&self.0) {
             let lines = self.lines(File::open(&self.0).in_file(&self.0)?, format)?;
-            return TextRecords::new(lines, format.codepage, Shape::Fixed(lrecl)).count();
+            return Ok(TextRecords::new(lines, format.codepage, Shape::Fixed(lrecl)).count()?);
         }
         let bytes = fs::metadata(&self.0).in_file(&self.0)?.len();
         // Only the last record can be wrong, and reading it says how.
@@ -108,6 +107,28 @@ impl DataFile {
     pub fn send(&self, format: DataFormat, sink: &mut dyn RecordSink) -> Result<()> {
         let mut records = self.open(format)?;
         let sent = records.drain_into(&mut RecordCheck::new(format.organization).before(sink));
-        sent.map_err(|error| error.within_unless_placed(self.0.display()))
+        sent.map_err(|error| {
+            Error::from(error).located(Location::UnlessPlaced(self.0.display().to_string()))
+        })
+    }
+}
+
+/// The records of a text file whose encoding a sidecar can declare.
+struct StoredText<R>(TextRecords<R>);
+
+impl<R: Read> RecordSource for StoredText<R> {
+    fn next_record(&mut self) -> io::Result<Option<&[u8]>> {
+        self.0.next_record().map_err(note_encoding)
+    }
+
+    fn drain_into(&mut self, sink: &mut dyn RecordSink) -> io::Result<()> {
+        self.0.drain_into(sink).map_err(note_encoding)
+    }
+}
+
+fn note_encoding(error: io::Error) -> io::Error {
+    match likely_encoding(&error) {
+        Some(likely) => Error::UndeclaredEncoding { likely, source: error }.into(),
+        None => error,
     }
 }

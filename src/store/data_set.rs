@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use super::layout::{is_data, possible_data, visible_files};
 use super::sidecar::{self, Sidecar};
-use super::{Address, DataFile, DataFormat, Library, SiteAttributes, Watch, library};
+use super::{Address, DataFile, DataFormat, Library, SiteAttributes, Watch};
 use crate::dataset::{Attributes, CodePage, MemberName, Organization, RecordSink};
-use crate::diagnostic::{Error, Locate, Result, bail, fault, listing};
 use crate::format::text::Encoding;
 use crate::parallel::Threads;
 use crate::staging::lookup;
+use crate::store::{Error, Locate, Result};
 
 #[derive(Clone, Debug)]
 pub struct DataSet {
@@ -31,19 +31,13 @@ impl DataSet {
             return Ok(None);
         }
         if !fs::metadata(&directory).in_file(&directory)?.is_dir() {
-            return Err(fault!(
-                WrongKind,
-                "{} is a file, but a data set is a directory",
-                directory.display()
-            )
-            .hint("`gimzip ds import` makes a data set of a file"));
+            return Err(Error::DataSetIsFile { path: directory });
         }
         let Some(sidecar) = Sidecar::read(&directory.join(sidecar::FILE))? else {
             if possible_data(&directory)?.is_empty() {
                 return Ok(None);
             }
-            return Err(fault!(Sidecar, "{} has no {}", directory.display(), sidecar::FILE)
-                .hint("write one that gives at least dsorg, recfm and lrecl"));
+            return Err(Error::NoSidecar { directory });
         };
         Ok(Some(Self { address: address.clone(), directory, sidecar, default_codepage }))
     }
@@ -85,12 +79,7 @@ impl DataSet {
         let mut names = visible_files(&self.directory)?;
         names.retain(|name| is_data(name));
         if names.len() > 1 {
-            bail!(
-                Duplicate,
-                "{} has more than one data file: {}",
-                self.directory.display(),
-                listing(&names)
-            );
+            return Err(Error::SeveralDataFiles { directory: self.directory.clone(), names });
         }
         let Some(name) = names.first() else {
             let strays = self.strays()?;
@@ -104,43 +93,30 @@ impl DataSet {
             return Ok(Some(DataFile(path)));
         }
         if path.is_symlink() {
-            bail!(NotFound, "{} is a link that leads to no file", path.display());
+            return Err(Error::BrokenLink { path });
         }
         Err(self.no_data_file(&names))
     }
 
     /// Taking the data set for empty would lose what the user plainly meant to be in it.
     fn no_data_file(&self, found: &[String]) -> Error {
-        fault!(
-            Sidecar,
-            "{} has no file data.txt or data.bin, but has {}",
-            self.directory.display(),
-            listing(found)
-        )
+        Error::NoDataFile { directory: self.directory.clone(), found: found.to_vec() }
     }
 
     pub fn library(&self) -> Result<Library> {
         if !self.organization().is_library() {
-            bail!(WrongKind, "{} is not a library, so it has no members", self.address);
+            return Err(Error::NotALibrary { address: self.address.clone() });
         }
         if let Some(stray) = visible_files(&self.directory)?.iter().find(|name| is_data(name)) {
-            bail!(
-                Sidecar,
-                "{} is a library, so {stray} belongs in {}/",
-                self.directory.display(),
-                library::MEMBERS
-            );
+            return Err(Error::DataFileInLibrary {
+                directory: self.directory.clone(),
+                stray: stray.clone(),
+            });
         }
         let library = Library::load(&self.directory, self.format())?;
         let strays = if library.members.is_empty() { self.strays()? } else { Vec::new() };
         if !strays.is_empty() {
-            return Err(fault!(
-                Sidecar,
-                "{} has no members, but has {}",
-                self.directory.display(),
-                listing(strays)
-            )
-            .hint(format!("members belong in {}/", library::MEMBERS)));
+            return Err(Error::OnlyStrays { directory: self.directory.clone(), strays });
         }
         Ok(library)
     }
@@ -154,8 +130,7 @@ impl DataSet {
                 Ok(Some(stored.file.clone()))
             }
             None if self.organization().is_library() => {
-                Err(fault!(WrongKind, "{} is a library", self.address)
-                    .hint(format!("name a member: '{}(MEMBER)'", self.address.name)))
+                Err(Error::MemberNeeded { address: self.address.clone() })
             }
             None => self.data_file(),
         }

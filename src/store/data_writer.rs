@@ -7,11 +7,11 @@ use std::thread;
 
 use super::{DataFile, DataFormat, RAW, TEXT};
 use crate::dataset::{RecordSink, Shape};
-use crate::diagnostic::Result;
 use crate::format::framing::{FrameWriter, Framing};
 use crate::format::stream::BUFFER;
 use crate::format::text::{Encoding, append_line};
 use crate::parallel::Threads;
+use crate::store::Result;
 
 const INITIAL_CAPACITY: usize = 8 * 1024;
 const BYTE_ORDER_MARK: &str = "\u{FEFF}";
@@ -122,7 +122,7 @@ impl DataWriter {
 
 impl RecordSink for DataWriter {
     #[inline]
-    fn put(&mut self, record: &[u8]) -> Result<()> {
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
         if self.is_text
             && !append_line(record, self.format.codepage, self.shape, &mut self.output.bytes)
         {
@@ -137,7 +137,7 @@ impl RecordSink for DataWriter {
         Ok(())
     }
 
-    fn put_fixed(&mut self, mut records: &[u8], length: usize) -> Result<()> {
+    fn put_fixed(&mut self, mut records: &[u8], length: usize) -> io::Result<()> {
         while self.is_text
             && let Some(record) = records.split_off(..length)
         {

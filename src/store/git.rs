@@ -6,7 +6,7 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
-use crate::diagnostic::{Locate, Result};
+use crate::store::{Locate, Result};
 
 pub const ATTRIBUTES: &str = ".gitattributes";
 /// The pattern for files of raw records, whose extension may be in any case.

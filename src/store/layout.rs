@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use super::data_file::is_ignored;
 use super::library::{MEMBERS, ORIGINAL, member_name};
 use super::{DataSet, directory, sidecar};
-use crate::diagnostic::{Locate, Result};
 use crate::staging::listing;
+use crate::store::{Locate, Result};
 
 /// The name, less its extension, of the file with the records of a sequential data set or cluster.
 pub const DATA: &str = "data";

@@ -4,19 +4,19 @@ use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::fmt;
 use std::fs::{self, File};
-use std::io::BufReader;
+use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
 use super::data_file::is_ignored;
 use super::directory::{self, DirectoryFile, EntryTable};
 use super::{DataFile, DataFormat};
 use crate::dataset::{Member, MemberName, MemberSource, RecordSink, RecordSource};
-use crate::diagnostic::{Error, Locate, Problems, Result, bail, fault};
 use crate::format::hash::RecordHasher;
 use crate::format::iebcopy::{UnloadReader, unload_records};
 use crate::format::stream::BUFFER;
-use crate::limits;
 use crate::staging::lookup;
+use crate::store::{Error, Errors, Locate, Result};
+use crate::{dataset, limits};
 
 pub const MEMBERS: &str = "members";
 /// The unload that a library came in, kept when its members are not enough to make it again.
@@ -42,7 +42,7 @@ pub struct Library {
 }
 
 /// The member that a file stands for: its name up to its first dot.
-pub fn member_name(file_name: &OsStr) -> Result<MemberName> {
+pub fn member_name(file_name: &OsStr) -> dataset::Result<MemberName> {
     file_name.to_string_lossy().split('.').next().unwrap_or_default().parse()
 }
 
@@ -64,15 +64,15 @@ pub fn folder_entries(folder: &Path) -> Result<Vec<(OsString, bool)>> {
 /// The files in `folder` by member name.
 fn member_files(folder: &Path) -> Result<BTreeMap<MemberName, PathBuf>> {
     let mut files = BTreeMap::new();
-    let mut problems = Problems::default();
+    let mut errors = Errors::default();
     for (file_name, is_file) in folder_entries(folder)? {
         let name = member_name(&file_name);
-        problems.check(add_member_file(&mut files, name, folder.join(file_name), is_file));
-        if problems.is_full() {
+        errors.check(add_member_file(&mut files, name, folder.join(file_name), is_file));
+        if errors.is_full() {
             break;
         }
     }
-    problems.finish()?;
+    errors.finish()?;
     Ok(files)
 }
 
@@ -80,16 +80,16 @@ fn member_files(folder: &Path) -> Result<BTreeMap<MemberName, PathBuf>> {
 /// to a file.
 pub fn add_member_file(
     files: &mut BTreeMap<MemberName, PathBuf>,
-    name: Result<MemberName>,
+    name: dataset::Result<MemberName>,
     path: PathBuf,
     is_file: bool,
 ) -> Result<()> {
     if !is_file && !path.is_file() {
-        bail!(WrongKind, "{} is not a file, so it can't be a member", path.display());
+        return Err(Error::MemberIsNoFile { path });
     }
-    let name = name.map_err(|error| error.hint("rename the file")).in_file(&path)?;
+    let name = name.map_err(|source| Error::MemberFileName { source }).in_file(&path)?;
     if let Some(other) = files.get(&name) {
-        bail!(Duplicate, "{} and {} are both member {name}", other.display(), path.display());
+        return Err(Error::TwoFilesForMember { first: other.clone(), second: path, name });
     }
     files.insert(name, path);
     Ok(())
@@ -98,16 +98,16 @@ pub fn add_member_file(
 /// Gives `members` the entries that the `directory.toml` at `path` describes.
 fn add_entries(members: &mut BTreeMap<MemberName, StoredMember>, path: &Path) -> Result<()> {
     let file = DirectoryFile::read(path)?;
-    let mut problems = Problems::default();
+    let mut errors = Errors::default();
     for table in file.tables() {
         if let Err(error) = add_entry(members, table) {
-            problems.add(file.point_at(table.entry.name, error));
+            errors.add(file.point_at(table.entry.name, error));
         }
-        if problems.is_full() {
+        if errors.is_full() {
             break;
         }
     }
-    problems.finish()
+    errors.finish()
 }
 
 /// Gives a member the main entry or the alias that a table of `directory.toml` describes.
@@ -115,17 +115,16 @@ fn add_entry(members: &mut BTreeMap<MemberName, StoredMember>, table: &EntryTabl
     let name = table.entry.name;
     let Some(main) = table.alias_of else {
         let Some(stored) = members.get_mut(&name) else {
-            return Err(fault!(NotFound, "member {name} has no file in {MEMBERS}/")
-                .hint("restore the file, or remove this table"));
+            return Err(Error::MemberHasNoFile { name });
         };
         stored.member.main = table.entry.clone();
         return Ok(());
     };
     if members.contains_key(&name) {
-        bail!(Duplicate, "{name} is an alias, but has a file of its own in {MEMBERS}/");
+        return Err(Error::AliasHasFile { name });
     }
     let Some(stored) = members.get_mut(&main) else {
-        bail!(NotFound, "{name} is an alias of {main}, which has no file in {MEMBERS}/");
+        return Err(Error::AliasOfNothing { name, main });
     };
     stored.member.aliases.push(table.entry.clone());
     Ok(())
@@ -178,7 +177,7 @@ impl Library {
     /// Like [`Self::get`], for a member that has to be there.
     pub fn find(&self, name: MemberName) -> Result<&StoredMember> {
         let members = || self.members.iter().map(|stored| &stored.member);
-        self.get(name).ok_or_else(|| name.not_among(members()))
+        self.get(name).ok_or_else(|| name.not_among(members()).into())
     }
 
     /// The file that is named for `name`, which an alias does not have.
@@ -197,10 +196,7 @@ impl Library {
     }
 
     pub fn cannot_leave(name: MemberName) -> Error {
-        fault!(
-            CannotRebuild,
-            "member {name} can't leave its library, which is kept as its original unload"
-        )
+        Error::CannotLeaveOriginal { name }
     }
 
     /// The records of the original unload.
@@ -218,8 +214,7 @@ impl Library {
             return Ok(original);
         };
         let reason = original.obstacle().unwrap_or(KEPT_AS_ORIGINAL);
-        Err(fault!(CannotRebuild, "member {name} was {change}, but this library can't be rebuilt from its members: {reason}")
-            .hint(format!("undo the change, or make it on z/OS and import the library again; {} is what gets packed", path.display())))
+        Err(Error::DiffersFromOriginal { name, change, reason, original: path.to_owned() })
     }
 
     /// Reads `original` to its end, and names the first member that differs from it.
@@ -259,7 +254,7 @@ type OriginalUnload = UnloadReader<Box<dyn RecordSource>>;
 
 /// How a member differs from the original unload.
 #[derive(Clone, Copy, Debug)]
-enum MemberChange {
+pub enum MemberChange {
     Added,
     Edited,
     Removed,
@@ -287,14 +282,14 @@ impl MemberSource for StoredMembers {
         &self.directory
     }
 
-    fn next_member(&mut self) -> Result<Option<usize>> {
+    fn next_member(&mut self) -> io::Result<Option<usize>> {
         let index = self.next;
         self.next += 1;
         Ok((index < self.directory.len()).then_some(index))
     }
 
-    fn drain_member(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
-        self.library.members[self.next - 1].file.send(self.library.format, sink)
+    fn drain_member(&mut self, sink: &mut dyn RecordSink) -> io::Result<()> {
+        Ok(self.library.members[self.next - 1].file.send(self.library.format, sink)?)
     }
 
     fn obstacle(&self) -> Option<&'static str> {

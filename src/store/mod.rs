@@ -17,6 +17,7 @@ mod data_set;
 mod data_writer;
 mod directory;
 mod draft;
+mod error;
 pub mod git;
 mod layout;
 mod library;
@@ -36,16 +37,17 @@ use std::path::{Path, PathBuf};
 pub use data_file::{DataFile, DataFormat, RAW, TEXT, is_ignored, is_named_raw};
 pub use data_set::DataSet;
 pub use data_writer::DataWriter;
-pub use draft::{Draft, Keep, Revision, Written};
+pub use draft::{Draft, Keep, Revision, Warning, Written};
+pub use error::{Error, Result};
+use error::{Errors, Locate};
 pub use library::{Library, StoredMember, add_member_file, folder_entries, member_name};
 pub use qualifiers::Qualifiers;
 pub use sidecar::FILE as ATTRIBUTES_FILE;
 pub use site::{AttributeOwner, SiteAttributes};
-pub use survey::Survey;
+pub use survey::{Clue, Survey};
 pub use watch::Watch;
 
 use crate::dataset::{Attributes, CodePage, DataSetName, Volume};
-use crate::diagnostic::{Locate, Result};
 use crate::staging::lookup;
 
 const VOLUMES: &str = "_volumes";

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use super::toml_file::{self, EditableToml, TomlFile};
 use super::{SiteAttributes, Store};
+use crate::dataset;
 use crate::dataset::DataSetName;
-use crate::diagnostic::{Result, bail};
+use crate::store::{Error, Result};
 
 /// The attributes that are set on qualifiers, for data sets made later to inherit.
 #[derive(Default)]
@@ -19,7 +20,7 @@ impl Qualifiers {
     const SUFFIX: &str = ".**";
 
     /// The `PROD` of `PROD.**`, if `text` has that form.
-    pub fn parse_name(text: &str) -> Option<Result<DataSetName>> {
+    pub fn parse_name(text: &str) -> Option<dataset::Result<DataSetName>> {
         text.strip_suffix(Self::SUFFIX).map(str::parse)
     }
 
@@ -31,7 +32,7 @@ impl Qualifiers {
         file.read_entries(file.root(), |key, item| {
             let name = match Self::parse_name(key) {
                 Some(name) if key == key.to_uppercase() => name?,
-                _ => bail!(Sidecar, "`{key}` is not a qualifier such as \"PROD.**\""),
+                _ => return Err(Error::NotAQualifier { key: key.to_owned() }),
             };
             let site = SiteAttributes::read(&file, toml_file::table(key, item)?)?;
             attributes.insert(name.to_string(), site);

@@ -5,9 +5,11 @@ use std::path::Path;
 
 use super::SiteAttributes;
 use super::toml_file::{self, EditableToml, TomlFile, scalar};
+use crate::dataset;
 use crate::dataset::{AttributeSpec, Attributes, number};
-use crate::diagnostic::{Locate, Result, bail, did_you_mean, fault};
 use crate::format::text::Encoding;
+use crate::store::{Error, Locate, Result};
+use crate::wording::nearest;
 
 pub const FILE: &str = "attributes.toml";
 
@@ -54,7 +56,7 @@ impl Sidecar {
         file.read_entries(file.root(), |key, item| {
             let name = key.to_ascii_lowercase();
             if seen.contains(&name) {
-                bail!(Duplicate, "`{name}` is given twice");
+                return Err(Error::KeyTwice { name });
             }
             seen.push(name.clone());
             match name.as_str() {
@@ -64,8 +66,10 @@ impl Sidecar {
                 name if AttributeSpec::is_key(name) => given.set(name, &scalar(key, item)?)?,
                 _ => {
                     let known = AttributeSpec::keys().chain([FORMAT, ENCODING, SITE]);
-                    return Err(fault!(UnknownName, "`{key}` is not an attribute of a data set")
-                        .maybe_hint(did_you_mean(key, known)));
+                    let nearest = nearest(key, known);
+                    return Err(
+                        dataset::Error::UnknownAttribute { key: key.to_owned(), nearest }.into()
+                    );
                 }
             }
             Ok(())
@@ -140,8 +144,7 @@ impl Sidecar {
 fn check_version(item: &toml_edit::Item) -> Result<()> {
     let version = number(FORMAT, &scalar(FORMAT, item)?, 1..=u32::MAX)?;
     if version > FORMAT_VERSION {
-        return Err(fault!(NewerFormat, "this data set has store format version {version}, which is newer than this program's {FORMAT_VERSION}")
-            .hint("upgrade gimzip"));
+        return Err(Error::NewerFormat { version, known: FORMAT_VERSION });
     }
     Ok(())
 }

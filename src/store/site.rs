@@ -7,7 +7,7 @@ use toml_edit::TableLike;
 
 use super::toml_file::{self, TomlFile, scalar};
 use crate::dataset::number;
-use crate::diagnostic::{Result, bail, fault};
+use crate::store::{Error, Result};
 
 const FILE_SIZE_MAX: &str = "file size max";
 const DIR_SIZE_MAX: &str = "dir size max";
@@ -110,10 +110,10 @@ impl SiteAttributes {
     pub fn set(&mut self, name: &str, value: &str, owner: AttributeOwner) -> Result<()> {
         match name {
             BACKUP_COLLECTION if !owner.is_directory => {
-                bail!(BadValue, "`{name}` is for libraries and qualifiers only")
+                Err(Error::OnlyForDirectories { name: name.to_owned() })
             }
             SHADOW_COLLECTIONS if !owner.is_new && self.get(name).as_deref() != Some(value) => {
-                bail!(BadValue, "`{name}` can't be changed once the data set holds data")
+                Err(Error::OnlyWhileEmpty { name: name.to_owned() })
             }
             _ => self.insert(name, value),
         }
@@ -122,14 +122,10 @@ impl SiteAttributes {
     pub fn delete(&mut self, name: &str) -> Result<()> {
         if SYSTEM_NAMES.contains(&name) {
             let is_restriction = name == WRITE_RESTRICT || name == SEARCH_RESTRICT;
-            return Err(fault!(
-                BadValue,
-                "`{name}` is a system attribute, which can be changed but not deleted"
-            )
-            .maybe_hint(is_restriction.then(|| format!("'{name}=' takes the restriction off"))));
+            return Err(Error::SystemAttribute { name: name.to_owned(), is_restriction });
         }
         if self.values.remove(name).is_none() {
-            bail!(NotFound, "there is no attribute `{name}`");
+            return Err(Error::NoSuchAttribute { name: name.to_owned() });
         }
         Ok(())
     }
@@ -147,7 +143,7 @@ impl SiteAttributes {
                 check_restriction_key(name, value)?;
                 value.to_owned()
             }
-            "" => bail!(BadValue, "an attribute needs a name"),
+            "" => return Err(Error::UnnamedAttribute),
             _ => value.to_owned(),
         };
         self.values.insert(name.to_owned(), value);
@@ -162,12 +158,9 @@ impl SiteAttributes {
         self.permit(SEARCH_RESTRICT, keys)
     }
 
-    fn permit(&self, restriction: &str, keys: &[String]) -> Result<()> {
+    fn permit(&self, restriction: &'static str, keys: &[String]) -> Result<()> {
         match self.values.get(restriction) {
-            Some(key) if !keys.contains(key) => {
-                Err(fault!(Restricted, "it is guarded by `{restriction}`")
-                    .hint("give the attribute's value with --key; `gimzip ds attr` shows it"))
-            }
+            Some(key) if !keys.contains(key) => Err(Error::Restricted { restriction }),
             _ => Ok(()),
         }
     }
@@ -191,11 +184,11 @@ impl SiteAttributes {
 /// Refuses a `value` that can't be the key of the restriction `name`.
 fn check_restriction_key(name: &str, value: &str) -> Result<()> {
     if RESERVED_KEYS.contains(&value) {
-        bail!(BadValue, "`{value}` is reserved, and can't be the value of `{name}`");
+        return Err(Error::ReservedKey { name: name.to_owned(), value: value.to_owned() });
     }
     let is_printable = value.bytes().all(|byte| (b' '..=b'~').contains(&byte));
     if value.len() != KEY_LENGTH || !is_printable {
-        bail!(BadValue, "{name} is `{value}`, but must be exactly eight printable characters");
+        return Err(Error::BadKey { name: name.to_owned(), value: value.to_owned() });
     }
     Ok(())
 }

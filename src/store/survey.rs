@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::{Address, Store, VOLUMES, data_set_name, sidecar};
 use crate::dataset::Volume;
-use crate::diagnostic::{Error, Locate, Result, did_you_mean, fault};
 use crate::staging::{listing, lookup};
+use crate::store::{Error, Locate, Result};
+use crate::wording::nearest;
 
 /// What a store holds.
 #[derive(Default)]
@@ -18,11 +19,22 @@ pub struct Survey {
     pub other_folders: Vec<PathBuf>,
 }
 
+/// Why a data set may not have been found.
+#[derive(Debug)]
+pub enum Clue {
+    OnVolume(Volume),
+    /// It was looked for on a volume.
+    Cataloged,
+    /// The name of its directory is not in upper case.
+    LowerCase(String),
+    EmptyStore,
+    NearName(String),
+}
+
 impl Store {
     pub fn check_exists(&self) -> Result<()> {
         if lookup(&self.root).in_file(&self.root)?.is_none() {
-            return Err(fault!(NotFound, "the store {} does not exist", self.root.display())
-                .hint("name it with --store or GIMZIP_STORE"));
+            return Err(Error::NoStore { root: self.root.clone() });
         }
         Ok(())
     }
@@ -49,11 +61,11 @@ impl Store {
     }
 
     pub fn not_found(&self, address: &Address) -> Error {
-        fault!(NotFound, "data set {address} is not in the store {}", self.root.display())
+        Error::NoDataSet { address: address.clone(), root: self.root.clone() }
     }
 
     /// Why a data set may not have been found. It takes a pass over the whole store.
-    pub fn suggest(&self, address: &Address) -> Option<String> {
+    pub fn clue(&self, address: &Address) -> Option<Clue> {
         let Survey { addresses, misplaced, .. } = self.survey().unwrap_or_default();
         let name = address.name.as_str();
         if let Some(other) = addresses.iter().find(|other| other.name == address.name) {
@@ -61,19 +73,19 @@ impl Store {
                 return None;
             }
             return match &other.volume {
-                Some(volume) => Some(format!("it is uncataloged, on volume {volume}")),
-                None => Some("it is cataloged, so leave the volume out".to_owned()),
+                Some(volume) => Some(Clue::OnVolume(volume.clone())),
+                None => Some(Clue::Cataloged),
             };
         }
         let mut directories = misplaced.iter().filter_map(|path| path.file_name()?.to_str());
         if let Some(other) = directories.find(|other| other.eq_ignore_ascii_case(name)) {
-            return Some(format!("rename its directory `{other}` to upper case"));
+            return Some(Clue::LowerCase(other.to_owned()));
         }
         if addresses.is_empty() {
-            let hint = "the store is empty or absent; name it with --store or GIMZIP_STORE";
-            return Some(hint.to_owned());
+            return Some(Clue::EmptyStore);
         }
-        did_you_mean(name, addresses.iter().map(|other| other.name.as_str()))
+        let near = nearest(name, addresses.iter().map(|other| other.name.as_str()))?;
+        Some(Clue::NearName(near.to_owned()))
     }
 }
 

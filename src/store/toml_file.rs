@@ -7,8 +7,9 @@ use std::sync::Arc;
 use toml_edit::{DocumentMut, Item, TableLike, Value};
 
 use super::toml_text::{TomlText, count_tokens, keep_comments};
-use crate::diagnostic::{Error, Place, Problems, Result, fault};
 use crate::limits;
+use crate::place::Place;
+use crate::store::{Error, Errors, Result};
 
 /// Text that was pasted from a document often has these in place of plain quotes.
 const TYPOGRAPHIC_QUOTES: [char; 4] = ['“', '”', '‘', '’'];
@@ -51,7 +52,10 @@ fn place(source: &TomlText, ranges: &[Range<usize>], span: Range<usize>) -> Opti
 
 /// Points an error at `place`, or else at the file as a whole.
 fn located(error: Error, place: Option<Place>, source: &TomlText) -> Error {
-    if place.is_some() { error.at(place) } else { error.within(&source.name) }
+    match place {
+        Some(place) => error.at(place),
+        None => error.within(&source.name),
+    }
 }
 
 impl TomlFile {
@@ -68,7 +72,7 @@ impl TomlFile {
         // No text has more tokens than bytes, so most need not be counted.
         if text.len() as u64 > limits::TOML_TOKENS {
             limits::check(count_tokens(&text), limits::TOML_TOKENS, "keys, values and marks")
-                .map_err(|error| located(error, place(&source, &ranges, 0..1), &source))?;
+                .map_err(|error| located(error.into(), place(&source, &ranges, 0..1), &source))?;
         }
         let error = match toml_edit::Document::parse(text) {
             Ok(parsed) => return Ok(Self { source, ranges, parsed }),
@@ -77,10 +81,8 @@ impl TomlFile {
         let place = error.span().and_then(|span| place(&source, &ranges, span));
         let has_typographic_quotes =
             place.as_ref().is_some_and(|place| place.excerpt.contains(TYPOGRAPHIC_QUOTES));
-        let mut error = fault!(Sidecar, "this is not valid TOML: {}", error.message().trim_end());
-        if has_typographic_quotes {
-            error = error.hint("the line has typographic quotes; type plain ones");
-        }
+        let reason = error.message().trim_end().to_owned();
+        let error = Error::Toml { reason, has_typographic_quotes };
         Err(located(error, place, &source))
     }
 
@@ -100,11 +102,16 @@ impl TomlFile {
         table: &dyn TableLike,
         mut read: impl FnMut(&str, &Item) -> Result<()>,
     ) -> Result<()> {
-        let results = table
-            .iter()
-            .map(|(key, item)| read(key, item).map_err(|error| self.point_at(table, key, error)));
-        Problems::gather_until_full(results)?;
-        Ok(())
+        let mut errors = Errors::default();
+        for (key, item) in table.iter() {
+            if let Err(error) = read(key, item) {
+                errors.add(self.point_at(table, key, error));
+            }
+            if errors.is_full() {
+                break;
+            }
+        }
+        errors.finish()
     }
 
     pub fn into_editable(self) -> EditableToml {
@@ -129,12 +136,12 @@ pub fn scalar(key: &str, item: &Item) -> Result<String> {
         Some(Value::Integer(number)) => Ok(number.value().to_string()),
         Some(Value::Datetime(time)) => Ok(time.value().to_string()),
         Some(Value::Boolean(flag)) => Ok(if *flag.value() { "YES" } else { "NO" }.to_owned()),
-        _ => Err(fault!(Sidecar, "`{key}` must be a string or a whole number")),
+        _ => Err(Error::NotAScalar { key: key.to_owned() }),
     }
 }
 
 pub fn table<'a>(key: &str, item: &'a Item) -> Result<&'a dyn TableLike> {
-    item.as_table_like().ok_or_else(|| fault!(Sidecar, "`{key}` must be a table"))
+    item.as_table_like().ok_or_else(|| Error::NotATable { key: key.to_owned() })
 }
 
 /// Sets or removes `key`, and keeps the comments around a value that changes.

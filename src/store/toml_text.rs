@@ -11,9 +11,10 @@ use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
 use crate::dataset::CodePage;
-use crate::diagnostic::{Locate, Place, Result};
 use crate::format::text::decode_whole;
 use crate::limits;
+use crate::place::Place;
+use crate::store::{Locate, Result};
 
 const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 const QUOTES: [char; 2] = ['"', '\''];

@@ -7,8 +7,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::is_ignored;
-use crate::diagnostic::{Error, Locate, Result, fault};
 use crate::parallel::Threads;
+use crate::store::{Error, Locate, Result};
 use crate::sys::Stamp;
 
 /// Folders and their files as they were at one moment.
@@ -103,8 +103,7 @@ fn file_stamp(entry: &DirEntry) -> Option<Stamp> {
 }
 
 fn changed(path: &Path) -> Error {
-    fault!(SourceChanged, "{} changed while it was being read", path.display())
-        .hint("run again once nothing writes to it")
+    Error::Changed { path: path.to_owned() }
 }
 
 /// Refuses a file that is no longer as it was when `stamp` was taken.

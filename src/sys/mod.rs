@@ -16,7 +16,7 @@ use std::path::Path;
 use rustix::fs::{Access, AtFlags, CWD, Mode, Timespec, Timestamps};
 use rustix::io::Errno;
 
-pub use signals::{check_interrupt, defer_interrupts, resume_interrupt};
+pub use signals::{Interrupted, check_interrupt, defer_interrupts, resume_interrupt};
 
 /// The permission, set-id and sticky bits of a mode.
 const MODE_BITS: u32 = 0o7777;

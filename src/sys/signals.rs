@@ -7,7 +7,7 @@ use std::sync::{Arc, LazyLock, Once};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
-use crate::diagnostic::{Result, bail};
+use crate::error::{Carried, ErrorKind};
 
 /// The signal that asked us to stop, or 0.
 static STOP_SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
@@ -46,9 +46,20 @@ fn is_hangup_ignored() -> bool {
     }
 }
 
-pub fn check_interrupt() -> Result<()> {
+/// A signal asked us to stop.
+#[derive(Debug, thiserror::Error)]
+#[error("interrupted; unfinished output was removed")]
+pub struct Interrupted;
+
+impl From<Interrupted> for io::Error {
+    fn from(error: Interrupted) -> Self {
+        Carried::new(ErrorKind::System, error).into()
+    }
+}
+
+pub fn check_interrupt() -> Result<(), Interrupted> {
     if STOP_SIGNAL.load(Ordering::Relaxed) != 0 {
-        bail!(Interrupted, "interrupted; unfinished output was removed");
+        return Err(Interrupted);
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use std::io::BufReader;
 use super::transfer::Arrangement;
 use crate::dataset::codepage::BLANK;
 use crate::dataset::{Key, Producer, RecordSink, RecordSource};
-use crate::diagnostic::{Locate, Result, bail};
+use crate::diagnostic::{Locate, Result, failure};
 use crate::format::framing::{FrameReader, FrameWriter, Framing};
 use crate::input::Spool;
 
@@ -44,7 +44,11 @@ fn update(old: &mut dyn RecordSource, new: Producer, sink: &mut dyn RecordSink) 
     new(&mut |record: &[u8]| {
         number += 1;
         let Some(old_record) = old.next_record()? else {
-            bail!(RecordLength, "record {number} has no old record to take the place of");
+            return Err(failure!(
+                RecordLength,
+                "record {number} has no old record to take the place of"
+            )
+            .into());
         };
         if record.len() > old_record.len() {
             truncated += 1;
@@ -160,9 +164,10 @@ mod tests {
                 }
                 Ok(())
             };
-            let sorted =
-                collect(|sink| insert(key, &mut std::iter::empty(), &mut new, sink, run_bytes))
-                    .unwrap();
+            let sorted = collect(|sink| {
+                Ok(insert(key, &mut std::iter::empty(), &mut new, sink, run_bytes)?)
+            })
+            .unwrap();
             records.sort_by_key(|record| record[1..3].to_vec());
             assert_eq!(sorted, records);
         });

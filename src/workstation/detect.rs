@@ -9,7 +9,7 @@ use std::path::Path;
 use super::codec::Codec;
 use super::transfer::{Format, Transfer};
 use crate::dataset::{CodePage, RecordFormat, Shape};
-use crate::diagnostic::{Locate, Message, Remedy, Result, message};
+use crate::diagnostic::{Failure, Locate, Message, Remedy, Result, message};
 use crate::format::framing::{self, Framing};
 use crate::format::identify::{Appearance, DataSetFormat, Expected, FileKind, Garbled};
 use crate::format::text::Encoding;
@@ -86,7 +86,7 @@ pub fn is_named_xmit(path: &Path) -> bool {
 /// A checkout without Git LFS has a pointer in place of each large file, whatever its format.
 pub fn refuse_lfs_pointer(head: &[u8], asked: Option<Format>) -> Result<()> {
     if FileKind::is_lfs_pointer(head) && asked != Some(Format::Text) {
-        return Err(Expected::Data.refuse(head));
+        return Err(Expected::Data.refuse(head).into());
     }
     Ok(())
 }
@@ -107,8 +107,8 @@ pub fn data_set_format(
         FileKind::DataSet(found) => Ok(asked.or(Some(found))),
         FileKind::Unknown | FileKind::Empty => Ok(asked),
         // A web page is good text, but under such a name it is a download that went wrong.
-        FileKind::WebPage if is_named_xmit(path) => Err(Expected::DataSet.refuse(head)),
-        _ if asked.is_some() => Err(Expected::DataSet.refuse(head)),
+        FileKind::WebPage if is_named_xmit(path) => Err(Expected::DataSet.refuse(head).into()),
+        _ if asked.is_some() => Err(Expected::DataSet.refuse(head).into()),
         _ => Ok(None),
     }
 }
@@ -143,13 +143,15 @@ pub fn check_is_text(blob: &Blob, transfer: &Transfer) -> Result<()> {
         return Ok(());
     }
     if kind.is_binary() {
-        return Err(Expected::Text.refuse(&head));
+        return Err(Expected::Text.refuse(&head).into());
     }
     // Other binary data is not valid UTF-8, so it gets its error when it is read.
     let could_pass_for_text = head.is_ascii() && !has_encoding;
     let any_length = Shape::Variable { max: usize::MAX };
     if could_pass_for_text && Appearance::of(&head[..], any_length)? == Appearance::Raw {
-        return Err(Expected::Text.refuse(&head).without_hints().hint(Remedy::ImportAsRaw));
+        return Err(Failure::from(Expected::Text.refuse(&head))
+            .without_hints()
+            .hint(Remedy::ImportAsRaw));
     }
     Ok(())
 }

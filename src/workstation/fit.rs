@@ -1,5 +1,7 @@
 //! Making records fit a data set: padding, and truncation where that was asked for.
 
+use std::io;
+
 use super::transfer::Fitting;
 use crate::dataset::codepage::BLANK;
 use crate::dataset::{Member, MemberSource, RecordSink, Shape};
@@ -83,7 +85,7 @@ impl FittedSink<'_> {
             }
             *self.truncated += 1;
         }
-        self.sink.put(kept)
+        Ok(self.sink.put(kept)?)
     }
 
     fn put_short(&mut self, record: &[u8], length: usize) -> Result<()> {
@@ -93,7 +95,7 @@ impl FittedSink<'_> {
         }
         record.clone_into(&mut self.padded);
         self.padded.extend(pad.iter().cycle().take(length - record.len()));
-        self.sink.put(&self.padded)
+        Ok(self.sink.put(&self.padded)?)
     }
 
     fn wrong_length(&self, record: &[u8]) -> Failure {
@@ -108,18 +110,18 @@ impl FittedSink<'_> {
 }
 
 impl RecordSink for FittedSink<'_> {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
         self.number += 1;
         match self.fitter.shape {
             Shape::Fixed(max) | Shape::Variable { max } if record.len() > max => {
-                self.put_long(record, max)
+                Ok(self.put_long(record, max)?)
             }
-            Shape::Fixed(length) if record.len() < length => self.put_short(record, length),
+            Shape::Fixed(length) if record.len() < length => Ok(self.put_short(record, length)?),
             _ => self.sink.put(record),
         }
     }
 
-    fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
+    fn put_fixed(&mut self, records: &[u8], length: usize) -> io::Result<()> {
         if self.fitter.shape != Shape::Fixed(length) {
             for record in records.chunks(length) {
                 self.put(record)?;
@@ -142,11 +144,11 @@ impl MemberSource for FittedMembers<'_> {
         self.source.directory()
     }
 
-    fn next_member(&mut self) -> Result<Option<usize>> {
+    fn next_member(&mut self) -> io::Result<Option<usize>> {
         self.source.next_member()
     }
 
-    fn drain_member(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
+    fn drain_member(&mut self, sink: &mut dyn RecordSink) -> io::Result<()> {
         self.source.drain_member(&mut self.fitter.before(sink, self.truncated))
     }
 

@@ -6,6 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::omissions::Omissions;
+use crate::dataset;
 use crate::dataset::{Entry, Member, MemberName, UserData};
 use crate::diagnostic::{Locate, Result, message};
 use crate::store::{add_member_file, folder_entries};
@@ -20,7 +21,7 @@ pub struct MemberFile {
 /// gives the member that the name of a file stands for.
 pub fn find_members(
     folder: &Path,
-    member_name: fn(&OsStr) -> Result<MemberName>,
+    member_name: fn(&OsStr) -> dataset::Result<MemberName>,
     omissions: &mut Omissions,
 ) -> Result<Vec<MemberFile>> {
     let entries = folder_entries(folder)?;
@@ -39,7 +40,7 @@ pub fn find_members(
             let warning = message!(WrongKind, "{} is left out: it is a README", path.display());
             omissions.leave_out(&path, warning.hint("to make it a member, call it README.txt"));
         } else if let Err(failure) = add_member_file(&mut files, name, path.clone(), is_file) {
-            omissions.reject(&path, failure);
+            omissions.reject(&path, failure.into());
         }
     }
     with_aliases(folder, files)

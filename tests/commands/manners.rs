@@ -15,7 +15,8 @@ fn a_bad_command_line_or_a_failing_system_exits_16() {
         "gimzip package.xml",
         "gimzip lsit",
         "gimzip package.xml --smpdir x --segment 0M",
-        "gimunzip out",
+        "gimunzip package.xml",
+        "gimunzip out --smpdir out",
         "gimunzip --smpdir out --parm HASH=MAYBE",
     ] {
         assert!(workspace.run(line).exits(16).stdout.is_empty(), "{line}");

@@ -56,7 +56,7 @@ impl Manual {
         manual::install(session.context, &directory, &pages)?;
         let report = serde_json::json!({ "directory": directory.display().to_string() });
         session.account(&report, |page, _| {
-            page.line(format_args!("Manual pages are in {}.", directory.display()))
+            page.line(format_args!("Manual pages are in {}.", directory.display()));
         })
     }
 }

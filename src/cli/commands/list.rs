@@ -37,7 +37,7 @@ impl Arguments {
         }
         let is_verbose = session.options.verbose;
         session.partial(list(session.context, &self.package, self.members)?, |page, report| {
-            render(page, report, is_verbose)
+            render(page, report, is_verbose);
         })
     }
 }

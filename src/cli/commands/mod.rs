@@ -15,8 +15,8 @@ mod zip;
 
 use super::Status;
 use super::session::Session;
-use crate::control::{Parm, Program};
-use crate::diagnostic::{Code, Result};
+use crate::control::{Parm, ParmError, Program};
+use crate::diagnostic::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -74,8 +74,9 @@ impl Command {
 
 /// Reads `--parm`. Its faults are those of the command line, but for what is refused on principle.
 fn parm(program: Program, text: Option<&str>) -> Result<Parm> {
-    let parsed = Parm::parse(program, text.unwrap_or_default());
-    parsed.map_err(|error| {
-        if error.code() == Code::Signature { error } else { error.into_usage().within("--parm") }
-    })
+    match Parm::parse(program, text.unwrap_or_default()) {
+        Ok(parm) => Ok(parm),
+        Err(ParmError::Invalid(failure)) => Err(failure.into_usage().within("--parm")),
+        Err(ParmError::Signature(failure)) => Err(failure),
+    }
 }

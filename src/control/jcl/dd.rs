@@ -218,7 +218,7 @@ fn input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Located<Input>>> {
     }
     match name.value.parse() {
         Ok(reference) => Ok(Some(Located { value: Input::DataSet(reference), place: name.place })),
-        Err(error) => Err(name.blame(unfilled("SYSIN", &name.value).unwrap_or(error))),
+        Err(error) => Err(name.blame(unfilled("SYSIN", &name.value).unwrap_or(error.into()))),
     }
 }
 

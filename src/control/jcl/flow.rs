@@ -39,8 +39,10 @@ impl Flow {
         match subparameters(&restart.value)[..] {
             [] | ["" | "*"] => {}
             [step] => {
-                self.restart =
-                    Some(Located { value: step.to_ascii_uppercase(), place: restart.place.clone() })
+                self.restart = Some(Located {
+                    value: step.to_ascii_uppercase(),
+                    place: restart.place.clone(),
+                });
             }
             _ => {
                 let error = failure!(Unsupported, "RESTART from a checkpoint can't be followed");

@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::operands::{self, Mark, Quoting};
 use super::symbols::is_name_character;
 use super::{CONTINUATION_INDENT, STATEMENT_COLUMNS as COLUMNS, Warnings};
-use crate::diagnostic::{Code, Problems, Result, failure, message};
+use crate::diagnostic::{Failure, Problems, Result, failure, message};
+use crate::error::ErrorKind;
 use crate::format::cards::without_sequence_field;
 use crate::format::text::Document;
 use crate::limits;
@@ -79,7 +80,7 @@ impl<'a> Scanner<'a> {
                         statements.push(statement);
                     }
                     // z/OS passes over what follows a null statement, so people park scraps there.
-                    Err(error) if is_between_jobs && error.code() != Code::Limit => {}
+                    Err(error) if is_between_jobs && error.kind() != ErrorKind::Limit => {}
                     Err(error) => problems.add(error),
                 }
             } else {
@@ -210,7 +211,7 @@ impl<'a> Scanner<'a> {
                 limits::check(self.operand_length, limits::OPERAND_CHARS, "characters of operands")
             {
                 self.next = self.document.lines.len();
-                return Err(error.at(self.place(line, start, 1)));
+                return Err(Failure::from(error).at(self.place(line, start, 1)));
             }
             marks.extend((start..end).map(|column| Mark {
                 character: characters[column],

@@ -4,7 +4,7 @@ use super::job::Step;
 use super::*;
 use crate::dataset::CodePage;
 use crate::diagnostic::{Code, Result};
-use crate::testing::property;
+use crate::testing::{first_message, property};
 
 fn read_with(text: &str, settings: &Settings) -> Result<Vec<Step>> {
     let job =
@@ -99,8 +99,8 @@ fn what_could_change_our_steps_is_refused_by_name() {
         ("INCLUDE", format!("// INCLUDE MEMBER=X\n{step}")),
     ];
     for (name, job) in cases {
-        let error = read(&job).err().unwrap();
-        assert!(error.code() == Code::Unsupported && error.to_string().contains(name), "{error}");
+        let error = first_message(read(&job).err().unwrap());
+        assert!(error.code == Code::Unsupported && error.to_string().contains(name), "{error}");
     }
     assert_eq!(
         runs(read(&format!("{step}// IF RC=0 THEN\n//T EXEC PGM=IEFBR14\n// ENDIF\n")).unwrap())
@@ -129,7 +129,7 @@ fn cond_is_judged_as_if_earlier_steps_ended_with_0() {
 #[test]
 fn symbols_that_double_meet_a_limit() {
     let job = format!("// SET A=X\n{}{STEP}//SYSIN DD *\n", "// SET A=&A&A\n".repeat(64));
-    assert_eq!(read(&job).err().unwrap().code(), Code::Limit);
+    assert_eq!(first_message(read(&job).err().unwrap()).code, Code::Limit);
 }
 
 /// A step of ours, with more EXEC operands.

@@ -7,7 +7,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::OnceLock;
 
-use crate::diagnostic::{Error, Result, fault, listing};
+use crate::dataset::{Error, Result};
 
 pub const BLANK: u8 = 0x40;
 /// X'15', which z/OS pairs with the line feed.
@@ -138,18 +138,7 @@ impl CodePage {
 
     /// The error for a character that this code page can't hold.
     pub fn lacks(self, character: char) -> Error {
-        let hint = match character {
-            '€' => "the code pages IBM-1140 to IBM-1149 have the euro sign",
-            '‘' | '’' | '“' | '”' | '„' => {
-                "this is a typographic quote; type a plain one"
-            }
-            '\u{300}'..='\u{36F}' => {
-                "this accent is stored apart from its letter; save the file in Unicode's composed form, NFC"
-            }
-            _ => "replace the character, or choose another code page",
-        };
-        let number = u32::from(character);
-        fault!(Character, "code page {self} has no `{character}` (U+{number:04X})").hint(hint)
+        Error::Unencodable { codepage: self, character }
     }
 }
 
@@ -193,10 +182,9 @@ impl FromStr for CodePage {
         let digits = ["IBM", "CP"].iter().find_map(|prefix| upper.strip_prefix(prefix));
         let digits = digits.unwrap_or(&upper).trim_start_matches(['-', '_']);
         let number = digits.parse().ok();
-        Self::all().find(|page| Some(page.number()) == number).ok_or_else(|| {
-            fault!(BadValue, "`{text}` is not a supported EBCDIC code page")
-                .hint(format!("the code pages are {}", listing(Self::all())))
-        })
+        Self::all()
+            .find(|page| Some(page.number()) == number)
+            .ok_or_else(|| Error::CodePage { text: text.to_owned() })
     }
 }
 
@@ -212,7 +200,7 @@ mod tests {
         for page in CodePage::all() {
             assert_eq!(page.encode(&page.decode(&bytes)).unwrap(), bytes, "{page}");
             let ascii: String = (0..128u8).map(char::from).collect();
-            assert_eq!(page.encode(&ascii).map(|bytes| page.decode(&bytes)), Ok(ascii), "{page}");
+            assert_eq!(page.decode(&page.encode(&ascii).unwrap()), ascii, "{page}");
         }
     }
 

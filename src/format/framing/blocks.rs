@@ -2,7 +2,7 @@
 
 use super::descriptor::{self, Joiner, LENGTH, Segment, SegmentKind};
 use crate::dataset::{Layout, RecordKind, RecordSink};
-use crate::diagnostic::{Result, bail};
+use crate::format::{FramingError, Result};
 
 /// A block that is shorter than this may be padded to it on disk.
 const MIN_DISK_BLOCK: usize = 18;
@@ -23,7 +23,7 @@ impl Blocker {
         match self.layout.recfm().kind {
             RecordKind::Fixed => self.put_fixed(records, blocks),
             RecordKind::Variable => self.put_variable(records, blocks),
-            RecordKind::Undefined => blocks.put(records),
+            RecordKind::Undefined => Ok(blocks.put(records)?),
         }
     }
 
@@ -99,12 +99,12 @@ impl Deblocker {
     pub fn put(&mut self, block: &[u8], records: &mut dyn RecordSink) -> Result<()> {
         let lrecl = usize::from(self.layout.lrecl());
         match self.layout.recfm().kind {
-            RecordKind::Undefined => records.put(block),
+            RecordKind::Undefined => Ok(records.put(block)?),
             RecordKind::Fixed if block.len().is_multiple_of(lrecl) => {
-                records.put_fixed(block, lrecl)
+                Ok(records.put_fixed(block, lrecl)?)
             }
             RecordKind::Fixed => {
-                bail!(Framing, "a block of {} bytes is not whole records of {lrecl}", block.len())
+                Err(FramingError::PartialRecord { length: block.len(), lrecl }.into())
             }
             RecordKind::Variable => self.put_variable(block, records),
         }
@@ -118,13 +118,13 @@ impl Deblocker {
         let declared = descriptor::block(block)? + LENGTH;
         let is_padded = declared < block.len() && block.len() <= MIN_DISK_BLOCK;
         if declared != block.len() && !is_padded {
-            bail!(Framing, "a block of {} bytes says that it has {declared}", block.len());
+            return Err(FramingError::BlockLength { length: block.len(), declared }.into());
         }
         let mut rest = &block[LENGTH..declared];
         while !rest.is_empty() {
             let Segment { length, kind } = descriptor::segment(rest)?;
             let Some((segment, after)) = rest[LENGTH..].split_at_checked(length) else {
-                bail!(Framing, "a record of {length} bytes runs past the end of its block");
+                return Err(FramingError::RecordPastBlock { length }.into());
             };
             if self.joiner.add(kind, segment)? {
                 records.put(self.joiner.record())?;

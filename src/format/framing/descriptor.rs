@@ -1,7 +1,7 @@
 //! Block, record and segment descriptor words.
 
-use crate::diagnostic::{Error, Result, bail, fault};
 use crate::format::stream::show_start;
+use crate::format::{Error, FramingError, Result};
 
 pub const LENGTH: usize = 4;
 
@@ -17,7 +17,7 @@ pub enum SegmentKind {
 /// The length of `length` bytes with their descriptor word, which must fit in that word.
 fn total_length(length: usize) -> Result<u16> {
     let Ok(total) = u16::try_from(length + LENGTH) else {
-        bail!(RecordLength, "a record of {length} bytes is too long for a descriptor word");
+        return Err(FramingError::RecordTooLong { length }.into());
     };
     Ok(total)
 }
@@ -47,7 +47,7 @@ impl WordKind {
             Self::Record => "record",
             Self::Length => "length",
         };
-        fault!(Framing, "{word} is not a {kind} descriptor word")
+        Error::from(FramingError::Descriptor { word, kind })
     }
 }
 
@@ -103,7 +103,7 @@ impl Joiner {
     pub fn add(&mut self, kind: SegmentKind, bytes: &[u8]) -> Result<bool> {
         let starts_record = matches!(kind, SegmentKind::Whole | SegmentKind::First);
         if starts_record == self.is_open {
-            bail!(Framing, "the segments of a spanned record are out of order");
+            return Err(FramingError::SegmentOrder.into());
         }
         if starts_record {
             self.record.clear();
@@ -121,7 +121,7 @@ impl Joiner {
 
     pub fn finish(&self) -> Result<()> {
         if self.is_open {
-            bail!(Framing, "the data ends inside a spanned record");
+            return Err(FramingError::OpenSpannedRecord.into());
         }
         Ok(())
     }

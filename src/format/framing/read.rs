@@ -1,12 +1,12 @@
 //! Reading framed records, and finding out which framing a stream has.
 
-use std::io::BufRead;
+use std::io::{self, BufRead};
 
 use super::Framing;
 use super::descriptor::{self, Joiner, LENGTH, Segment, SegmentKind, WordKind};
 use crate::dataset::{RecordSink, RecordSource, Shape};
-use crate::diagnostic::{Error, Locate, Result, bail, fault};
 use crate::format::stream::{Slicer, big_endian};
+use crate::format::{Error, FramingError, Locate, Result};
 use crate::limits;
 
 pub struct FrameReader<R> {
@@ -78,7 +78,7 @@ impl<R: BufRead> FrameReader<R> {
             }
             let Segment { length, kind } = descriptor::segment(exactly(&mut self.input, LENGTH)?)?;
             let Some(left) = self.left_in_block.checked_sub(LENGTH + length) else {
-                bail!(Framing, "a record of {length} bytes runs past the end of its block");
+                return Err(FramingError::RecordPastBlock { length }.into());
             };
             self.left_in_block = left;
             if self.joiner.add(kind, exactly(&mut self.input, length)?)? {
@@ -97,21 +97,21 @@ fn exactly(input: &mut Slicer<impl BufRead>, length: usize) -> Result<&[u8]> {
 }
 
 fn cut_short(present: usize, length: usize) -> Error {
-    fault!(Framing, "the data ends after {present} of the {length} bytes that should follow")
+    Error::from(FramingError::CutShort { present, length })
 }
 
 impl<R: BufRead> RecordSource for FrameReader<R> {
-    fn next_record(&mut self) -> Result<Option<&[u8]>> {
+    fn next_record(&mut self) -> io::Result<Option<&[u8]>> {
         if self.input.buffered()? == 0 && self.left_in_block == 0 {
             return Ok(None);
         }
         self.count += 1;
         let number = self.count;
         let offset = self.input.offset();
-        self.read().map(Some).within(|| format!("record {number} at byte {offset}"))
+        Ok(self.read().map(Some).within(|| format!("record {number} at byte {offset}"))?)
     }
 
-    fn drain_into(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
+    fn drain_into(&mut self, sink: &mut dyn RecordSink) -> io::Result<()> {
         loop {
             if let (Framing::Stream, Shape::Fixed(length)) = (self.framing, self.shape) {
                 // The whole records in the buffer go in bulk, and the one that straddles its end alone.

@@ -72,7 +72,7 @@ fn blocks_keep_within_the_block_size_and_give_their_records_back() {
             for record in &records {
                 blocker.put(record, sink)?;
             }
-            blocker.finish(sink)
+            Ok(blocker.finish(sink)?)
         })
         .unwrap();
         assert!(blocks.iter().all(|block| block.len() <= blksize.into()));

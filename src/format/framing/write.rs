@@ -1,11 +1,11 @@
 //! Writing framed records.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use super::descriptor::{self, SegmentKind};
 use super::{Blocker, Framing};
 use crate::dataset::{Cluster, Layout, RecordKind, RecordSink};
-use crate::diagnostic::Result;
+use crate::format::Result;
 
 /// Nothing is complete until [`FrameWriter::finish`].
 pub struct FrameWriter<W> {
@@ -37,7 +37,7 @@ impl<W: Write> FrameWriter<W> {
 }
 
 impl<W: Write> RecordSink for FrameWriter<W> {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
         match self.framing {
             Framing::Stream => {}
             Framing::Rdw => {
@@ -45,15 +45,15 @@ impl<W: Write> RecordSink for FrameWriter<W> {
             }
             Framing::Record => self.output.write_all(&(record.len() as u32).to_be_bytes())?,
             Framing::Blocked => {
-                return self.blocker.put(record, &mut sink_to(&mut self.output));
+                return Ok(self.blocker.put(record, &mut sink_to(&mut self.output))?);
             }
         }
-        Ok(self.output.write_all(record)?)
+        self.output.write_all(record)
     }
 
-    fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
+    fn put_fixed(&mut self, records: &[u8], length: usize) -> io::Result<()> {
         if self.framing == Framing::Stream {
-            return Ok(self.output.write_all(records)?);
+            return self.output.write_all(records);
         }
         for record in records.chunks(length) {
             self.put(record)?;
@@ -64,5 +64,5 @@ impl<W: Write> RecordSink for FrameWriter<W> {
 
 /// A sink that writes blocks to `output`, end to end.
 fn sink_to(output: &mut impl Write) -> impl RecordSink {
-    |block: &[u8]| Ok(output.write_all(block)?)
+    |block: &[u8]| output.write_all(block)
 }

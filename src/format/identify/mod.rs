@@ -15,7 +15,7 @@ mod tests;
 use std::fmt;
 
 pub use appearance::Appearance;
-pub use expected::{AGAIN_IN_BINARY, Expected};
+pub use expected::{Expected, WrongFile};
 pub use foreign::Foreign;
 pub use garbled::Garbled;
 

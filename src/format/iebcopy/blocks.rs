@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::disk::BlockHeader;
 use crate::dataset::{RecordSink, RecordSource};
-use crate::diagnostic::{Result, bail};
 use crate::format::framing::DESCRIPTOR;
 use crate::format::stream::show_start;
+use crate::format::{Result, UnloadError};
 
 /// Steps through the blocks in the records that follow an unload's header records.
 pub struct BlockReader<S> {
@@ -30,7 +30,7 @@ impl<S: RecordSource> BlockReader<S> {
         }
         let rest = &self.record[self.data.end..];
         let Some(header) = header_of_whole_block(rest) else {
-            bail!(Unload, "a block of the unload is cut short; it starts {}", show_start(rest));
+            return Err(UnloadError::BlockCutShort { start: show_start(rest) }.into());
         };
         let end = self.data.end + BlockHeader::LENGTH + header.body_length();
         self.data = end - usize::from(header.data_length)..end;
@@ -101,6 +101,6 @@ impl<'a> BlockWriter<'a> {
     }
 
     pub fn finish(self) -> Result<()> {
-        self.sink.put(&self.record)
+        Ok(self.sink.put(&self.record)?)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::disk::Ttr;
 use crate::dataset::{Entry, MemberName, UserData};
-use crate::diagnostic::{Code, Result, bail};
+use crate::format::{Error, Result, UnloadError};
 
 pub const KEY_LENGTH: usize = 8;
 pub const DATA_LENGTH: usize = 256;
@@ -40,7 +40,7 @@ pub enum Progress {
 pub fn decode_block(data: &[u8], entries: &mut Vec<AddressedEntry>) -> Result<Progress> {
     let used = data.first_chunk().map_or(0, |used| usize::from(u16::from_be_bytes(*used)));
     let Some(mut rest) = data.get(USED_LENGTH..used) else {
-        bail!(Unload, "a directory block says that {used} of its {} bytes are used", data.len());
+        return Err(UnloadError::DirectoryBlockLength { used, length: data.len() }.into());
     };
     while !rest.is_empty() {
         // A PDSE counts only the name of the closing entry as used.
@@ -48,7 +48,7 @@ pub fn decode_block(data: &[u8], entries: &mut Vec<AddressedEntry>) -> Result<Pr
             return Ok(Progress::Closed);
         }
         let Some(fields) = EntryFields::split_off(&mut rest) else {
-            bail!(Unload, "a directory entry runs past the end of its block");
+            return Err(UnloadError::EntryPastBlock.into());
         };
         entries.push(fields.decode()?);
     }
@@ -83,8 +83,10 @@ impl<'a> EntryFields<'a> {
             pointers.iter().take(ttr_count).map(|&[ttr @ .., _]| Ttr::from_bytes(ttr)).collect();
         // The numbers of the blocks at those addresses are known only once the member is read.
         let block_numbers = vec![0; ttr_count];
-        let user_data = UserData::new(user_data.to_vec(), block_numbers)
-            .map_err(|error| error.with_code(Code::Unload).within(format!("member {name}")))?;
+        let user_data = UserData::new(user_data.to_vec(), block_numbers).map_err(|error| {
+            Error::from(UnloadError::BadAttributes { source: error })
+                .within(format!("member {name}"))
+        })?;
         let entry = Entry { name, is_alias: flags & ALIAS != 0, user_data };
         Ok(AddressedEntry { entry, ttr, user_ttrs })
     }

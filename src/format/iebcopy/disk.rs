@@ -1,7 +1,7 @@
 //! Disk addresses, block headers, and the capacity of a 3390 track.
 
 use super::directory;
-use crate::diagnostic::{Result, fault};
+use crate::format::{Error, Result, UnloadError};
 
 pub const TRACKS_PER_CYLINDER: u16 = 15;
 /// Where our one extent starts.
@@ -124,8 +124,7 @@ impl Disk {
     fn allot_cells(&mut self, cells: usize) -> Result<Ttr> {
         if self.cells_used + cells > CELLS_PER_TRACK {
             if self.last_block.track == LAST_TRACK {
-                return Err(fault!(Limit, "the library needs more than 65535 tracks (about 3.6 GB), the most that an unload can address")
-                    .hint("split the library, or raise its blksize if that is small"));
+                return Err(Error::from(UnloadError::TooManyTracks));
             }
             self.last_block = Ttr { track: self.last_block.track + 1, record: 0 };
             self.cells_used = 0;

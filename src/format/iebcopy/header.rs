@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::disk::{BlockHeader, Disk, FIRST_CYLINDER, TRACKS_PER_CYLINDER, Ttr};
 use crate::dataset::{Layout, LibraryKind, MAX_BLOCK, RecordFormat};
-use crate::diagnostic::{Code, Result, bail};
 use crate::format::framing::DESCRIPTOR;
 use crate::format::stream::{big_endian, show_start};
+use crate::format::{Error, Result, UnloadError};
 
 /// Follows the first byte of COPYR1.
 pub const SIGNATURE: [u8; 3] = [0xCA, 0x6D, 0x0F];
@@ -71,19 +71,18 @@ pub struct Copyr1 {
 impl Copyr1 {
     pub fn decode(record: &[u8]) -> Result<Self> {
         if record.len() < SHORT_COPYR1_LENGTH || record[EYECATCHER] != SIGNATURE {
-            bail!(
-                Unload,
-                "this is not an IEBCOPY unload: its first record starts {}",
-                show_start(record)
-            );
+            return Err(UnloadError::NoSignature { start: show_start(record) }.into());
         }
         if record[FLAGS] & FLAG_BROKEN != 0 {
-            bail!(Unload, "IEBCOPY marked this unload as incomplete");
+            return Err(UnloadError::MarkedIncomplete.into());
         }
         let halfword = |field: Range<usize>| big_endian(&record[field]) as u16;
         let layout = RecordFormat::from_byte(record[RECFM])
             .and_then(|recfm| Layout::recorded(recfm, halfword(LRECL), Some(halfword(BLKSIZE))))
-            .map_err(|error| error.with_code(Code::Unload).within("the unload's header"))?;
+            .map_err(|error| {
+                Error::from(UnloadError::BadAttributes { source: error })
+                    .within("the unload's header")
+            })?;
         Ok(Self {
             kind: if record[FLAGS] & FLAG_PDSE == 0 { LibraryKind::Pds } else { LibraryKind::Pdse },
             layout,
@@ -111,11 +110,11 @@ struct Extent {
 impl Extents {
     pub fn decode(record: &[u8], copyr1: &Copyr1) -> Result<Self> {
         let Some(table) = record.get(EXTENTS) else {
-            bail!(
-                Unload,
-                "the unload's second record has {} bytes, not {COPYR2_LENGTH}",
-                record.len()
-            );
+            return Err(UnloadError::SecondRecordLength {
+                length: record.len(),
+                expected: COPYR2_LENGTH,
+            }
+            .into());
         };
         let heads = copyr1.heads;
         let mut extents = Vec::with_capacity(MOST_EXTENTS);

@@ -1,10 +1,11 @@
 //! The first pass over a member, which finds the lengths of its blocks.
 
+use std::io;
 use std::iter;
 
 use super::disk::Disk;
 use crate::dataset::{Layout, RecordSink};
-use crate::diagnostic::Result;
+use crate::format::Result;
 use crate::format::framing::Blocker;
 
 /// The lengths of a member's blocks, as runs of equal ones.
@@ -23,7 +24,7 @@ impl BlockLengths {
     /// Measures the blocks that would hold the records that `produce` sends.
     pub fn measure(
         layout: Layout,
-        produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>,
+        produce: impl FnOnce(&mut dyn RecordSink) -> io::Result<()>,
     ) -> Result<Self> {
         let mut lengths = Self::default();
         let mut disk = Disk::default();
@@ -66,7 +67,7 @@ impl BlockLengths {
 /// Gathers the records that `produce` sends into blocks, and sends those to `blocks`.
 pub fn in_blocks(
     layout: Layout,
-    produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>,
+    produce: impl FnOnce(&mut dyn RecordSink) -> io::Result<()>,
     blocks: &mut dyn RecordSink,
 ) -> Result<()> {
     let mut sink = BlockingSink { blocker: Blocker::new(layout), blocks };
@@ -80,12 +81,12 @@ struct BlockingSink<'a> {
 }
 
 impl RecordSink for BlockingSink<'_> {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
-        self.blocker.put(record, self.blocks)
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
+        Ok(self.blocker.put(record, self.blocks)?)
     }
 
     /// A blocker takes any number of fixed records at once.
-    fn put_fixed(&mut self, records: &[u8], _lrecl: usize) -> Result<()> {
+    fn put_fixed(&mut self, records: &[u8], _lrecl: usize) -> io::Result<()> {
         self.put(records)
     }
 }

@@ -1,6 +1,7 @@
 //! Reading an unload.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::io;
 use std::mem;
 
 use super::blocks::BlockReader;
@@ -10,8 +11,8 @@ use super::header::{Copyr1, Extents, HEADER_RECORDS};
 use crate::dataset::{
     Discard, Member, MemberSource, Organization, RecordKind, RecordSink, RecordSource,
 };
-use crate::diagnostic::{Error, Locate, Result, bail, fault, listing};
 use crate::format::framing::Deblocker;
+use crate::format::{Error, Locate, Result, UnloadError};
 use crate::limits;
 
 /// In a PDSE's block flags: the block holds attributes, not member data.
@@ -159,7 +160,7 @@ impl<S: RecordSource> UnloadReader<S> {
 type BlockNumbers = HashMap<Ttr, Option<u32>>;
 
 fn cut_short() -> Error {
-    fault!(Unload, "the unload is cut short")
+    Error::from(UnloadError::CutShort)
 }
 
 fn find_obstacle(copyr1: &Copyr1, entries: &[AddressedEntry]) -> Option<&'static str> {
@@ -184,7 +185,7 @@ fn read_directory(blocks: &mut BlockReader<impl RecordSource>) -> Result<Vec<Add
             break;
         }
         if !header.is_directory_block() {
-            bail!(Unload, "the unload's directory is damaged: it does not end as it must");
+            return Err(UnloadError::DirectoryUnclosed.into());
         }
         // The blocks after the closing entry are unused.
         if progress == Progress::Open {
@@ -200,7 +201,7 @@ fn check_names_differ(entries: &[AddressedEntry]) -> Result<()> {
     let mut names = HashSet::new();
     for AddressedEntry { entry, .. } in entries {
         if !names.insert(entry.name) {
-            bail!(Unload, "the unload's directory has member {} twice", entry.name);
+            return Err(UnloadError::DuplicateMember { name: entry.name }.into());
         }
     }
     Ok(())
@@ -211,7 +212,7 @@ impl<S: RecordSource> MemberSource for UnloadReader<S> {
         &self.members
     }
 
-    fn next_member(&mut self) -> Result<Option<usize>> {
+    fn next_member(&mut self) -> io::Result<Option<usize>> {
         self.drain_member(&mut Discard)?;
         while let Some(mut header) = self.next_data_block()? {
             if let Some(ttr) = self.extents.ttr(header)
@@ -226,16 +227,16 @@ impl<S: RecordSource> MemberSource for UnloadReader<S> {
             }
         }
         if !self.unread.is_empty() {
-            let names = listing(self.unread.values().map(|&index| self.members[index].name()));
-            bail!(Unload, "the unload is cut short or damaged: it has no data for {names}");
+            let names = self.unread.values().map(|&index| self.members[index].name()).collect();
+            return Err(Error::from(UnloadError::NoData { names }).into());
         }
         Ok(None)
     }
 
-    fn drain_member(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
+    fn drain_member(&mut self, sink: &mut dyn RecordSink) -> io::Result<()> {
         let Some(start) = self.current.take() else { return Ok(()) };
         let name = self.members[start.index].name();
-        self.read_member(start, sink).within(|| format!("member {name}"))
+        Ok(self.read_member(start, sink).within(|| format!("member {name}"))?)
     }
 
     fn obstacle(&self) -> Option<&'static str> {

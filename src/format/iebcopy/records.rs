@@ -1,13 +1,13 @@
 //! Finding the records of an unload in a file, whatever its framing.
 
-use std::io::BufRead;
+use std::io::{self, BufRead};
 
 use super::disk::BlockHeader;
 use super::header::{COPYR1_LENGTH, COPYR2_LENGTH, SHORT_COPYR1_LENGTH, SIGNATURE};
 use crate::dataset::RecordSource;
-use crate::diagnostic::{Result, bail};
 use crate::format::framing::{DESCRIPTOR, FrameReader, Framing};
 use crate::format::stream::{self, Slicer, show_start};
+use crate::format::{Result, UnloadError};
 
 /// The framing of the unload that starts with `head`, going by where its signature lies.
 /// [`Framing::Stream`] is an unload with no framing.
@@ -35,11 +35,7 @@ pub fn unload_records<'a>(
     let input = stream::peek(input, COPYR1_LENGTH + COPYR2_LENGTH + BlockHeader::LENGTH)?;
     let head = stream::head(&input);
     let Some(framing) = locate(head) else {
-        bail!(
-            Unload,
-            "this is not an IEBCOPY unload in any known framing: it starts {}",
-            show_start(head)
-        );
+        return Err(UnloadError::UnknownFraming { start: show_start(head) }.into());
     };
     let records: Box<dyn RecordSource> = if framing == Framing::Stream {
         let header_lengths = vec![COPYR2_LENGTH, copyr1_length(head)];
@@ -68,7 +64,7 @@ struct Unframed<R> {
 }
 
 impl<R: BufRead> RecordSource for Unframed<R> {
-    fn next_record(&mut self) -> Result<Option<&[u8]>> {
+    fn next_record(&mut self) -> io::Result<Option<&[u8]>> {
         if let Some(length) = self.header_lengths.pop() {
             return Ok(Some(self.input.take(length)?));
         }

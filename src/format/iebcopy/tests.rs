@@ -4,7 +4,7 @@ use super::*;
 use crate::dataset::{Entry, Layout, Member, MemberSource, RecordSink, Tally, UserData};
 use crate::diagnostic::{Code, Result};
 use crate::format::framing::{FrameWriter, Framing};
-use crate::testing::{collect, corpus, property, records};
+use crate::testing::{collect, corpus, first_message, property, records};
 
 type Library = Vec<(Member, Vec<Vec<u8>>)>;
 
@@ -92,7 +92,11 @@ fn an_unload_cut_anywhere_is_refused() {
         ["A", "B"].map(|name| (Member::new(name.parse().unwrap()), vec![vec![1; 9]])).to_vec();
     let bytes = write(layout, &library, Framing::Stream);
     for length in 0..bytes.len() {
-        assert_eq!(read(&bytes[..length]).unwrap_err().code(), Code::Unload, "{length}");
+        assert_eq!(
+            first_message(read(&bytes[..length]).unwrap_err()).code,
+            Code::Unload,
+            "{length}"
+        );
     }
 }
 

@@ -2,6 +2,7 @@
 //! of all blocks must be known before the first byte: [`BlockLengths`] gathers them in a first pass.
 
 use std::collections::BTreeMap;
+use std::io;
 
 use super::blocks::{BlockWriter, RecordCutter};
 use super::directory::{self, AddressedEntry};
@@ -9,7 +10,7 @@ use super::disk::{BlockHeader, Disk, Ttr};
 use super::header::{self, COPYR1_LENGTH, COPYR2_LENGTH, HEADER_RECORDS};
 use super::lengths::{BlockLengths, in_blocks};
 use crate::dataset::{Layout, Member, RecordSink, Tally};
-use crate::diagnostic::{Locate, Result, bail, fault};
+use crate::format::{Error, Locate, Result, UnloadError};
 
 /// A library laid out on disk, ready to be written as an unload in PDS form.
 pub struct UnloadPlan {
@@ -79,7 +80,7 @@ impl UnloadPlan {
         &self,
         unload_blksize: u16,
         sink: &mut dyn RecordSink,
-        mut produce: impl FnMut(usize, &mut dyn RecordSink) -> Result<()>,
+        mut produce: impl FnMut(usize, &mut dyn RecordSink) -> io::Result<()>,
     ) -> Result<()> {
         sink.put(&header::encode_copyr1(self.layout, unload_blksize, self.disk_after_members))?;
         sink.put(&header::encode_copyr2(self.disk_after_members))?;
@@ -93,13 +94,13 @@ impl UnloadPlan {
         let mut disk = self.disk_after_directory;
         for (index, lengths) in self.members.iter().enumerate() {
             let mut planned = lengths.with_end_mark();
-            let mut put_block = |block: &[u8]| {
+            let mut put_block = |block: &[u8]| -> io::Result<()> {
                 // Any other length would move blocks from the addresses that the directory gave.
                 if planned.next().map(usize::from) != Some(block.len()) {
-                    bail!(SourceChanged, "it changed while it was being read");
+                    return Err(Error::from(UnloadError::MemberChanged).into());
                 }
                 let ttr = disk.allot(block.len())?;
-                writer.put(BlockHeader::at(ttr, block.len() as u16), block)
+                Ok(writer.put(BlockHeader::at(ttr, block.len() as u16), block)?)
             };
             in_blocks(self.layout, |records| produce(index, records), &mut put_block)?;
             put_block(END_MARK)?;
@@ -162,7 +163,5 @@ fn address_of(number: u32, addresses: &BlockAddresses) -> Result<Ttr> {
     if number == 0 {
         return Ok(Ttr::default());
     }
-    addresses[&number].ok_or_else(|| {
-        fault!(Sidecar, "its user data points at block {number}, which it does not have")
-    })
+    addresses[&number].ok_or_else(|| Error::from(UnloadError::NoSuchBlock { number }))
 }

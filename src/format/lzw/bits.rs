@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use super::{
     BLOCK_MODE, CLEAR, Dialect, HEADER_LENGTH, MAGIC, MAX_WIDTH, MIN_WIDTH, WIDTH_MASK, WidthRun,
 };
-use crate::diagnostic::{Result, bail};
+use crate::format::{CompressionError, Result};
 
 /// Codes in a group, which therefore takes as many bytes as a code has bits.
 const GROUP: usize = 8;
@@ -69,11 +69,11 @@ impl<R: Read> Unpacker<R> {
         let mut header = Vec::new();
         input.by_ref().take(HEADER_LENGTH as u64).read_to_end(&mut header)?;
         let Some(&[flags]) = header.strip_prefix(&MAGIC) else {
-            bail!(Archive, "the data does not start with the header of a .Z file");
+            return Err(CompressionError::NoLzwHeader.into());
         };
         let max_width = u32::from(flags & WIDTH_MASK);
         if !(MIN_WIDTH..=MAX_WIDTH).contains(&max_width) {
-            bail!(Archive, "the .Z header asks for codes of {max_width} bits, not 9 to 16");
+            return Err(CompressionError::LzwWidth { bits: max_width }.into());
         }
         Ok(Self {
             input,

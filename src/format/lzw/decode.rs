@@ -10,7 +10,8 @@ use crossbeam_channel::{Receiver, Sender};
 use super::Dialect;
 use super::bits::{BatchKind, Unpacker};
 use super::stretch::Stretch;
-use crate::diagnostic::{Error, Result};
+use crate::error::Carried;
+use crate::format::Result;
 use crate::format::stream::read_buffered;
 use crate::parallel::Threads;
 
@@ -26,20 +27,20 @@ struct CodeBatch {
     kind: Option<BatchKind>,
     stretch: Stretch,
     /// Reported after the bytes that precede it, which may be all that the reader wants.
-    error: Option<Error>,
+    error: Option<Carried>,
 }
 
 impl CodeBatch {
     fn read(unpacker: &mut Unpacker<impl Read>, mut stretch: Stretch) -> Self {
         match unpacker.next_batch(&mut stretch.codes) {
             Ok(kind) => Self { kind, stretch, error: None },
-            Err(error) => Self { kind: None, stretch, error: Some(error.into()) },
+            Err(error) => Self { kind: None, stretch, error: Some(Carried::share(error)) },
         }
     }
 
     fn expand(mut self, dialect: Dialect) -> Self {
         if self.kind == Some(BatchKind::Opening) {
-            self.error = self.stretch.expand(dialect).err();
+            self.error = self.stretch.expand(dialect).err().map(Carried::share);
         }
         self
     }
@@ -152,7 +153,7 @@ pub struct Decoder<R> {
     spelled: Vec<u8>,
     /// Bytes that have been read of `spelled` or, if that is empty, of the output of `stretch`.
     consumed: usize,
-    error: Option<Error>,
+    error: Option<Carried>,
     ended: bool,
 }
 

@@ -1,7 +1,7 @@
 //! LZW expansion: codes in, bytes out. Nearly all the time of restoring is spent here.
 
 use super::{CHUNK, Dialect, LITERALS};
-use crate::diagnostic::{Error, Result, fault};
+use crate::format::{CompressionError, Error, Result};
 
 /// Output kept for later codes to copy from. Our own stretches always fit. Another encoder's may
 /// expand to gigabytes. Their later entries are spelled out from the codes, which is slower.
@@ -34,7 +34,7 @@ pub struct Stretch {
 }
 
 fn undefined_code(code: u16) -> Error {
-    fault!(Archive, "the compressed data is damaged: LZW code {code} is used before it is defined")
+    Error::from(CompressionError::UndefinedCode { code })
 }
 
 impl Stretch {

@@ -1,52 +1,16 @@
 //! What a statement has past column 72, where SMP/E does not look.
 
 use super::statement::{COMMENT_END, SourceLine};
-use crate::diagnostic::{Error, Place, fault};
 use crate::format::cards::{COLUMNS, split_columns, without_sequence_field};
+use crate::place::Place;
 
 /// What has to come before a statement can go on, or end.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Closer {
     CommentEnd,
     Apostrophe,
     Parenthesis,
     Period,
-}
-
-impl Closer {
-    /// The error of the statement called `title`, which has this closer only in its margin.
-    pub fn past_column_72(self, title: &str) -> Error {
-        match self {
-            Self::CommentEnd => fault!(
-                McsSyntax,
-                "the `*/` that ends a comment of {title} is past column 72, where SMP/E does not look"
-            ),
-            Self::Apostrophe => fault!(
-                McsSyntax,
-                "the apostrophe that ends a quote of {title} is past column 72, where SMP/E does not look"
-            ),
-            Self::Parenthesis => fault!(
-                McsSyntax,
-                "a closing parenthesis of {title} is past column 72, where SMP/E does not look"
-            ),
-            Self::Period => fault!(
-                McsPeriod,
-                "the period that ends {title} is past column 72, where SMP/E does not look"
-            ),
-        }
-    }
-
-    /// The error of the statement called `title`, which does not have this closer at all.
-    pub fn missing(self, title: &str) -> Error {
-        match self {
-            Self::CommentEnd => fault!(McsSyntax, "{title} has a comment that is never closed"),
-            Self::Apostrophe => fault!(McsSyntax, "{title} has a quote that is never closed"),
-            Self::Parenthesis => {
-                fault!(McsSyntax, "{title} has a parenthesis that is never closed")
-            }
-            Self::Period => fault!(McsPeriod, "{title} has no closing period"),
-        }
-    }
 }
 
 /// What the lines of one statement have past column 72.

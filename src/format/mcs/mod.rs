@@ -8,6 +8,7 @@
 //! The scanner passes over inline data, and is lenient wherever IBM's rules are unclear: a false
 //! error is worse than a missed one.
 
+mod finding;
 mod margin;
 mod names;
 mod parse;
@@ -18,6 +19,8 @@ mod syntax;
 mod tests;
 mod unix;
 
+pub use finding::{Finding, Flaw};
+pub use margin::Closer;
 pub use names::Class;
 pub use scan::{Event, Scanner};
 pub use statement::{HOLD_TYPES, Operand, SOURCES, Statement};

@@ -4,16 +4,13 @@ use std::rc::Rc;
 
 use super::margin::{Closer, Margin};
 use super::statement::{COMMENT_END, COMMENT_START, SourceLine, is_separator};
-use super::{Class, Event, Form, Operand, Statement};
-use crate::diagnostic::{Error, fault};
+use super::{Class, Event, Finding, Flaw, Form, Operand, Statement};
 use crate::format::cards::{CARD, COLUMNS};
 use crate::limits;
 
 /// Double-byte text lies between these two, and its bytes may equal those of parentheses.
 const SHIFT_OUT: char = '\u{E}';
 const SHIFT_IN: char = '\u{F}';
-
-const BREAK_THE_LINE: &str = "break the line before column 73";
 
 /// A statement that has not ended yet.
 pub(super) struct Parser {
@@ -261,30 +258,19 @@ impl Parser {
     /// Gives the statement, whose period has been read.
     pub(super) fn finish(mut self, file: &str, emit: &mut dyn FnMut(Event)) -> Statement {
         if let Some(place) = self.margin.closer(Closer::CommentEnd) {
-            let finding = fault!(
-                McsSyntax,
-                "this `*/` is past column 72, so the comment goes on to the next `*/`"
-            );
-            emit(Event::Warning(finding.at(place.clone())));
+            emit(Event::Warning(Flaw::CommentEndPastMargin.at(place.clone())));
         }
         if let Some(place) = self.margin.lost_words.take() {
             let title = self.statement.title();
-            let finding =
-                fault!(McsSyntax, "this text is past column 72, so it is no part of {title}");
-            emit(Event::Warning(finding.at(place).hint(BREAK_THE_LINE)));
+            emit(Event::Warning(Flaw::TextPastMargin { title }.at(place)));
         }
         if let Some((line, at)) = &self.surplus_parenthesis {
-            let finding = fault!(McsSyntax, "no `(` opens this `)` of {}", self.statement.title());
-            emit(Event::Warning(finding.at(line.place(file, *at, 1))));
+            let flaw = Flaw::SurplusParenthesis { title: self.statement.title() };
+            emit(Event::Warning(flaw.at(line.place(file, *at, 1))));
         }
         if self.is_too_long() {
-            let finding = fault!(
-                Limit,
-                "{} takes more than {} bytes, so only its start was read",
-                self.statement.title(),
-                limits::LINE_BYTES
-            );
-            emit(Event::Warning(finding.at(self.statement.head.place(file))));
+            let flaw = Flaw::TooLong { title: self.statement.title() };
+            emit(Event::Warning(flaw.at(self.statement.head.place(file))));
             self.statement.is_broken = true;
         }
         self.trim_values();
@@ -294,25 +280,25 @@ impl Parser {
     /// Gives what there is of a statement that never ends, and reports why it doesn't.
     pub(super) fn abandon(mut self, file: &str, emit: &mut dyn FnMut(Event)) -> Statement {
         self.trim_values();
-        let error = self.explain_missing_end().at(self.statement.head.place(file));
+        let finding = self.explain_missing_end(file);
         if self.statement.class == Class::Unknown {
-            emit(Event::Warning(error));
+            emit(Event::Warning(finding));
         } else {
-            emit(Event::Error(error));
+            emit(Event::Error(finding));
         }
         self.statement.is_broken = true;
         self.statement
     }
 
-    fn explain_missing_end(&self) -> Error {
+    fn explain_missing_end(&self, file: &str) -> Finding {
         let title = self.statement.title();
         // After a comment or a quote that ran on, anything else may seem to be open.
         for closer in [self.awaited(), Closer::CommentEnd, Closer::Apostrophe] {
             if let Some(place) = self.margin.closer(closer) {
-                return closer.past_column_72(&title).at(place.clone()).hint(BREAK_THE_LINE);
+                return Flaw::CloserPastMargin { closer, title }.at(place.clone());
             }
         }
-        self.awaited().missing(&title)
+        Flaw::CloserMissing { closer: self.awaited(), title }.at(self.statement.head.place(file))
     }
 
     /// Drops the blanks around each value. In a COMMENT they are part of the text.

@@ -1,28 +1,27 @@
 //! Finding the statements in a file's records: where each starts, and what lies between them.
 
+use std::io;
 use std::mem;
 use std::rc::Rc;
 
 use super::parse::Parser;
 use super::statement::{COMMENT_END, COMMENT_START, SourceLine};
-use super::{Class, Operand, Statement};
+use super::{Class, Finding, Flaw, Operand, Statement};
 use crate::dataset::codepage::trim_blanks;
 use crate::dataset::{CodePage, RecordSink};
-use crate::diagnostic::{Error, Place, Result, fault};
 use crate::format::cards::{CARD, COLUMNS};
 use crate::format::text::looks_like_ebcdic;
+use crate::place::Place;
 
 /// What a statement starts with.
 const PLUSES: [char; 2] = ['+'; 2];
 const EBCDIC_PLUSES: [u8; 2] = [0x4E; 2];
 
-const CLOSE_THE_COMMENT: &str = "close it with `*/` before column 73";
-
 /// What a [`Scanner`] finds.
 pub enum Event {
     Statement(Statement),
-    Error(Error),
-    Warning(Error),
+    Error(Finding),
+    Warning(Finding),
 }
 
 enum State {
@@ -73,17 +72,12 @@ impl<'a> Scanner<'a> {
         match self.preamble.take() {
             Some(Preamble { is_readable: false, .. }) => self.reject_encoding(),
             Some(Preamble { place, .. }) => {
-                let finding = fault!(
-                    McsSyntax,
-                    "the file has no statement: none starts with `++` in column 1"
-                );
-                self.warn(finding.at(place));
+                self.warn(Flaw::NoStatement.at(place));
             }
             None => self.emit_statement(),
         }
         if let Some(place) = self.open_comment.take() {
-            let finding = fault!(McsSyntax, "this comment is still open when the file ends");
-            self.warn(finding.hint(CLOSE_THE_COMMENT).at(place));
+            self.warn(Flaw::CommentOpenAtEndOfFile.at(place));
         }
     }
 
@@ -103,16 +97,13 @@ impl<'a> Scanner<'a> {
         let length = text.trim_end_matches(' ').chars().count();
         if length > CARD {
             self.has_long_data = true;
-            let finding = fault!(
-                McsSyntax,
-                "this line of inline data has {length} characters, and a record holds {CARD}"
-            );
+            let flaw = Flaw::LongDataLine { length };
             let place = Place::new(self.file, self.line_number, CARD + 1, length - CARD, text);
-            self.warn(finding.at(place));
+            self.warn(flaw.at(place));
         }
     }
 
-    fn warn(&mut self, finding: Error) {
+    fn warn(&mut self, finding: Finding) {
         (self.emit)(Event::Warning(finding));
     }
 
@@ -143,12 +134,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn reject_encoding(&mut self) {
-        let error =
-            fault!(McsEncoding, "{} is not EBCDIC, which is all that SMP/E reads", self.file).hint(
-                "a UNIX file is packed as it is; keep the text in a data set with recfm FB and \
-                 lrecl 80, which is converted",
-            );
-        (self.emit)(Event::Error(error));
+        let flaw = Flaw::NotEbcdic { file: self.file.to_owned() };
+        (self.emit)(Event::Error(Finding { flaw, place: None }));
         self.state = State::NotEbcdic;
         self.preamble = None;
         self.open_comment = None;
@@ -188,12 +175,10 @@ impl<'a> Scanner<'a> {
     fn begin_statement(&mut self, head: Operand) {
         self.emit_statement();
         if let Some(Preamble { place, .. }) = self.preamble.take() {
-            self.warn(fault!(McsSyntax, "this text comes before the first statement").at(place));
+            self.warn(Flaw::TextBeforeFirstStatement.at(place));
         }
         if let Some(place) = self.open_comment.take() {
-            let finding =
-                fault!(McsSyntax, "this comment is still open when the next statement starts");
-            self.warn(finding.hint(CLOSE_THE_COMMENT).at(place));
+            self.warn(Flaw::CommentOpenAtNextStatement.at(place));
         }
         self.state = State::Inside(Parser::new(head));
     }
@@ -205,10 +190,9 @@ impl<'a> Scanner<'a> {
         }
         // The rest of the line is never data, but may open a comment.
         if let Some(at) = self.skip_comments(line, text, period + 1) {
-            let finding =
-                fault!(McsSyntax, "this text follows the closing period, so it is not read");
+            let flaw = Flaw::TextAfterPeriod;
             let place = self.place_from(line, text, at);
-            self.warn(finding.at(place));
+            self.warn(flaw.at(place));
         }
     }
 
@@ -260,7 +244,7 @@ fn has_ascii_statement(record: &[u8]) -> bool {
 }
 
 impl RecordSink for Scanner<'_> {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
         self.line_number += 1;
         let is_data = self.is_in_data() && !record.starts_with(&EBCDIC_PLUSES);
         if is_data || matches!(self.state, State::NotEbcdic) {

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::{Class, syntax};
-use crate::diagnostic::Place;
 use crate::format::cards::CARD;
+use crate::place::Place;
 
 /// The operands that say where an element's data is, if it is not inline.
 pub const SOURCES: [&str; 4] = ["RELFILE", "FROMDS", "TXLIB", "LKLIB"];

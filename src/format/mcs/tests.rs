@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::dataset::{CodePage, RecordSink};
+use crate::diagnostic::Message;
 use crate::testing::{property, records};
 
 /// Each statement as `++NAME(ARGUMENT) KEYWORD=value ...`, and each fault as its code and line.
@@ -18,11 +19,10 @@ fn scan(records: impl IntoIterator<Item = Vec<u8>>) -> Vec<String> {
                     + &operands.collect::<String>()
                     + if statement.data.is_some() { " +data" } else { "" }
             }
-            Event::Error(fault) | Event::Warning(fault) => format!(
-                "{} {:?}",
-                fault.code().name(),
-                fault.diagnostics()[0].place.as_ref().map(|place| place.line)
-            ),
+            Event::Error(finding) | Event::Warning(finding) => {
+                let message = Message::from(finding);
+                format!("{} {:?}", message.code.name(), message.place.map(|place| place.line))
+            }
         });
     };
     let mut scanner = Scanner::new("MCS", &mut emit);
@@ -100,7 +100,7 @@ fn statements(text: &str) -> Vec<Statement> {
     let mut statements = Vec::new();
     let mut emit = |event| match event {
         Event::Statement(statement) => statements.push(statement),
-        Event::Error(fault) | Event::Warning(fault) => panic!("{fault}"),
+        Event::Error(fault) | Event::Warning(fault) => panic!("{fault:?}"),
     };
     let mut scanner = Scanner::new("MCS", &mut emit);
     for record in cards(text) {

@@ -4,10 +4,9 @@ use std::io::{BufRead, Read};
 
 use crate::dataset::codepage::{LINE_FEED, NEWLINE};
 use crate::dataset::{RecordSink, RecordSource, Shape};
-use crate::diagnostic::Result;
 use crate::format::cards::CARD;
 use crate::format::framing::{FrameReader, Framing};
-use crate::format::stream;
+use crate::format::{Result, stream};
 
 /// The rest of a longer line is dropped.
 const LONGEST_LINE: u64 = 2 * CARD as u64;
@@ -18,9 +17,8 @@ pub fn unix_records(input: &mut dyn BufRead, sink: &mut dyn RecordSink) -> Resul
     let head = stream::head(&input);
     match [NEWLINE, LINE_FEED].into_iter().find(|end| head.contains(end)) {
         Some(line_end) => send_lines(input, line_end, sink),
-        None => {
-            FrameReader::new(input, Framing::Stream, Shape::Variable { max: CARD }).drain_into(sink)
-        }
+        None => Ok(FrameReader::new(input, Framing::Stream, Shape::Variable { max: CARD })
+            .drain_into(sink)?),
     }
 }
 

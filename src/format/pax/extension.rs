@@ -4,8 +4,8 @@ use std::str::{self, FromStr};
 
 use memchr::memchr;
 
-use crate::diagnostic::{Result, bail, fault};
 use crate::format::stream::show_start;
+use crate::format::{Error, PaxError, Result};
 
 /// What extension headers say about the entry after them.
 #[derive(Default)]
@@ -22,8 +22,7 @@ impl Overrides {
     /// Takes the records of one extension header. A NUL ends them early.
     pub fn read(&mut self, mut records: &[u8]) -> Result<()> {
         while records.first().is_some_and(|&byte| byte != 0) {
-            let damaged =
-                || fault!(Archive, "a pax extension header is damaged at {}", show_start(records));
+            let damaged = || Error::from(PaxError::Extension { start: show_start(records) });
             let (Record { key, value }, rest) = split_record(records).ok_or_else(damaged)?;
             match key {
                 b"path" => self.path = Some(value.to_vec()),
@@ -32,9 +31,7 @@ impl Overrides {
                 b"uid" => self.uid = decimal(value),
                 b"gid" => self.gid = decimal(value),
                 b"mtime" => self.modified = decimal(value),
-                _ if key.starts_with(b"GNU.sparse.") => {
-                    bail!(Unsupported, "the archive holds a sparse file")
-                }
+                _ if key.starts_with(b"GNU.sparse.") => return Err(PaxError::SparseFile.into()),
                 _ => {}
             }
             records = rest;

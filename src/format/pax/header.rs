@@ -1,8 +1,8 @@
 //! The fields of a header block: its type flag, its numbers and its checksum.
 
 use super::BLOCK;
-use crate::diagnostic::{Result, fault};
 use crate::format::stream::{big_endian, show_start};
+use crate::format::{Error, PaxError, Result};
 
 /// The values of a header's type flag.
 pub mod flag {
@@ -61,15 +61,13 @@ pub fn number(field: &[u8]) -> Result<i64> {
             Ok(big_endian(&field[LONG_FIELD - size_of::<i64>()..]).cast_signed())
         }
         BINARY_POSITIVE => Ok(big_endian(&field[1..]).cast_signed()),
-        _ => octal(field).ok_or_else(|| {
-            fault!(Archive, "a pax header has {} where a number belongs", show_start(field))
-        }),
+        _ => octal(field)
+            .ok_or_else(|| Error::from(PaxError::NotANumber { found: show_start(field) })),
     }
 }
 
 pub fn unsigned(field: &[u8]) -> Result<u64> {
-    u64::try_from(number(field)?)
-        .map_err(|_| fault!(Archive, "a pax header has a negative size or id"))
+    u64::try_from(number(field)?).map_err(|_| Error::from(PaxError::Negative))
 }
 
 /// Reads octal digits, which may fill the field or be absent.

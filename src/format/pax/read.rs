@@ -7,8 +7,8 @@ use memchr::memmem;
 use super::extension::Overrides;
 use super::header::{flag, is_header, number, unsigned};
 use super::{BLOCK, Entry, Kind, Properties, padding};
-use crate::diagnostic::{Error, Result, bail, fault};
 use crate::format::stream::{self, read_buffered, show_start};
+use crate::format::{Error, PaxError, Result};
 use crate::limits::{self, Budget};
 
 /// In the name of the members in which z/OS's os390 form keeps its notes.
@@ -84,7 +84,7 @@ impl<R: BufRead> Reader<R> {
         limits::check(longest_path, limits::PATH_BYTES, "bytes in a path")?;
         self.path_bytes += entry.path_bytes() as u64;
         limits::check(self.path_bytes, limits::ALL_PATH_BYTES, "bytes in the paths of an archive")?;
-        self.budget.spend(entry.size())
+        Ok(self.budget.spend(entry.size())?)
     }
 
     /// Arranges to pass over `size` bytes of data, which whoever reads the entry does not see.
@@ -119,11 +119,8 @@ impl<R: BufRead> Reader<R> {
             return Ok(None);
         }
         if !is_header(&block) {
-            bail!(
-                Archive,
-                "pax header {} is damaged: its checksum is wrong; it starts {}",
-                self.headers,
-                show_start(&block)
+            return Err(
+                PaxError::Checksum { number: self.headers, start: show_start(&block) }.into()
             );
         }
         Ok(Some(tar::Header::from_byte_slice(&block).clone()))
@@ -171,12 +168,13 @@ fn decode_entry(header: &tar::Header, size: u64, overrides: Overrides) -> Result
         flag::SYMLINK => Kind::Symlink(link_target()),
         flag::CHARACTER_DEVICE | flag::BLOCK_DEVICE | flag::FIFO => Kind::Special,
         flag::DIRECTORY => Kind::Directory,
-        other => bail!(
-            Unsupported,
-            "`{}` has pax type `{}`, which is not supported",
-            String::from_utf8_lossy(&header.path_bytes()),
-            other.escape_ascii()
-        ),
+        other => {
+            return Err(PaxError::UnknownType {
+                name: String::from_utf8_lossy(&header.path_bytes()).into_owned(),
+                flag: other,
+            }
+            .into());
+        }
     };
     // A field that is overridden is not read, since it need not hold a number.
     let properties = Properties {
@@ -198,7 +196,7 @@ fn is_zero(block: &[u8]) -> bool {
 }
 
 fn cut_short() -> Error {
-    fault!(Archive, "the archive is cut short: its pax data ends before the end marker")
+    Error::from(PaxError::CutShort)
 }
 
 impl<R: BufRead> BufRead for Reader<R> {

@@ -8,7 +8,7 @@ use crate::format::hash::Hash;
 use crate::format::lzw::Decoder;
 use crate::limits::Budget;
 use crate::parallel::Threads;
-use crate::testing::{corpus, property};
+use crate::testing::{corpus, first_message, property};
 
 fn write(entries: &[Entry]) -> Vec<u8> {
     let mut writer = Writer::new(Vec::new());
@@ -99,7 +99,11 @@ fn the_notes_of_z_os_are_not_files() {
 fn an_archive_cut_anywhere_before_its_end_marker_is_refused() {
     let bytes = write(&[Entry::file("a", 600, Properties::plain(0))]);
     for length in (0..4 * BLOCK).step_by(64) {
-        assert_eq!(read(&bytes[..length]).unwrap_err().code(), Code::Archive, "{length}");
+        assert_eq!(
+            first_message(read(&bytes[..length]).unwrap_err()).code,
+            Code::Archive,
+            "{length}"
+        );
     }
 }
 

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use super::extension::add_record;
 use super::header::{checksum, flag, put_text, try_put_octal};
 use super::{BLOCK, Entry, Kind, Properties, padding};
-use crate::diagnostic::{Error, Result, bail, fault};
+use crate::format::{Error, PaxError, Result};
 
 /// z/OS fills an archive with zeros to a multiple of this, before compression and again after.
 pub const PAD_TO: u64 = 32_256;
@@ -71,7 +71,7 @@ impl<W: Write> Writer<W> {
 }
 
 fn size_changed() -> Error {
-    fault!(SourceChanged, "it changed size while it was being packed")
+    Error::from(PaxError::SizeChanged)
 }
 
 impl<W: Write> Write for Writer<W> {
@@ -96,7 +96,7 @@ fn type_flag(entry: &Entry) -> Result<u8> {
         Kind::HardLink(_) => Ok(flag::HARD_LINK),
         Kind::Symlink(_) => Ok(flag::SYMLINK),
         Kind::Directory => Ok(flag::DIRECTORY),
-        Kind::Special => bail!(Unsupported, "`{}` is a device, FIFO or socket", entry.name()),
+        Kind::Special => Err(PaxError::SpecialFile { name: entry.name().into_owned() }.into()),
     }
 }
 

@@ -1,7 +1,9 @@
 //! ASA carriage control, as z/OS's C library translates it: the first character of each record
 //! stands for the line ends that come before the record's text.
 
-use crate::diagnostic::{Result, bail};
+use std::io;
+
+use crate::format::{Result, TextError};
 
 const FORM_FEED: char = '\x0C';
 
@@ -14,7 +16,7 @@ pub fn split(record: &str) -> Result<(&'static str, &str)> {
         Some('-') => "\n\n\n",
         Some('1') => "\x0C",
         Some('+') => "\r",
-        Some(other) => bail!(Character, "`{other}` is not an ASA control character"),
+        Some(other) => return Err(TextError::AsaControl { character: other }.into()),
     };
     Ok((before, characters.as_str()))
 }
@@ -27,7 +29,11 @@ pub struct Assembler {
 
 impl Assembler {
     /// Takes a line and the line feed after it. `emit` gets each record that is complete.
-    pub fn put_line(&mut self, line: &str, mut emit: impl FnMut(&str) -> Result<()>) -> Result<()> {
+    pub fn put_line(
+        &mut self,
+        line: &str,
+        mut emit: impl FnMut(&str) -> io::Result<()>,
+    ) -> Result<()> {
         for character in line.chars().chain(['\n']) {
             match character {
                 // A line feed that follows another adds to the spacing, up to three lines.
@@ -45,7 +51,7 @@ impl Assembler {
     fn start_record(
         &mut self,
         control: char,
-        emit: &mut impl FnMut(&str) -> Result<()>,
+        emit: &mut impl FnMut(&str) -> io::Result<()>,
     ) -> Result<()> {
         if !self.record.is_empty() {
             emit(&self.record)?;

@@ -8,9 +8,10 @@ use super::encoding::ByteOrderMark;
 use super::{EBCDIC_LINE_ENDS, Encoding, Lines};
 use crate::dataset::CodePage;
 use crate::dataset::codepage::{LINE_FEED, NEWLINE};
-use crate::diagnostic::{Locate, Place, Result};
 use crate::format::cards::{CARD, COLUMNS};
+use crate::format::{Locate, Result};
 use crate::limits;
+use crate::place::Place;
 
 #[derive(Clone, Debug)]
 pub struct Document {

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::dataset::CodePage;
 use crate::dataset::codepage::{BLANK, LINE_FEED, NEWLINE};
-use crate::diagnostic::{Error, Result, bail, fault};
+use crate::format::{Error, Result, TextError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
@@ -130,7 +130,8 @@ impl Encoding {
             return Ok(self.decode_lossy(bytes));
         };
         let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
-        text.map(Into::into).ok_or_else(|| fault!(Encoding, "the record is not valid {self}"))
+        text.map(Into::into)
+            .ok_or_else(|| Error::from(TextError::MalformedRecord { encoding: self }))
     }
 
     /// Appends `text` in this encoding.
@@ -165,7 +166,7 @@ impl Encoding {
     }
 
     fn lacks(self, character: char) -> Error {
-        fault!(Character, "{self} has no `{character}` (U+{:04X})", u32::from(character))
+        Error::from(TextError::Unencodable { encoding: self, character })
     }
 }
 
@@ -184,7 +185,7 @@ impl ByteOrderMark {
     pub fn of(head: &[u8]) -> Result<Option<Self>> {
         const UTF_32_MARKS: [&[u8]; 2] = [b"\xFF\xFE\0\0", b"\0\0\xFE\xFF"];
         if UTF_32_MARKS.iter().any(|mark| head.starts_with(mark)) {
-            return Err(fault!(Encoding, "the file is UTF-32").hint("save it as UTF-8"));
+            return Err(Error::from(TextError::Utf32));
         }
         let found = encoding_rs::Encoding::for_bom(head);
         Ok(found.map(|(encoding, length)| Self { encoding: Encoding::Standard(encoding), length }))
@@ -217,10 +218,7 @@ impl FromStr for Encoding {
         if let Some(encoding) = encoding_rs::Encoding::for_label_no_replacement(name.as_bytes()) {
             return Ok(Self::Standard(encoding));
         }
-        bail!(
-            BadValue,
-            "`{text}` is not a supported encoding, such as UTF-8, windows-1252, ISO8859-1 or IBM-1047"
-        )
+        Err(TextError::UnknownEncoding { text: text.to_owned() }.into())
     }
 }
 

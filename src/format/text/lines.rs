@@ -7,8 +7,10 @@ use encoding_rs::DecoderResult;
 
 use super::encoding::ByteOrderMark;
 use super::{Encoding, looks_like_ebcdic};
-use crate::diagnostic::{Error, Place, Result, fault};
+use crate::dataset::CodePage;
+use crate::format::{Error, Result, TextError};
 use crate::limits;
+use crate::place::Place;
 
 /// Bytes decoded at a time.
 const STEP: usize = 64 << 10;
@@ -67,11 +69,7 @@ pub struct Lines<R> {
     current: Range<usize>,
     /// The number of the current line, counted from 1.
     number: u64,
-    encoding_hint: Option<EncodingHint>,
 }
-
-/// Given the name of a likely encoding, says how the user can declare it.
-pub type EncodingHint = fn(&str) -> String;
 
 impl<R: Read> Lines<R> {
     /// A byte-order mark overrules `declared`. With neither, the text must be UTF-8 or UTF-16.
@@ -89,7 +87,6 @@ impl<R: Read> Lines<R> {
             malformed: None,
             current: 0..0,
             number: 0,
-            encoding_hint: None,
         };
         lines.read_raw()?;
         if let Some(mark) =
@@ -110,12 +107,6 @@ impl<R: Read> Lines<R> {
     /// Takes this as the line end, in place of finding out.
     pub fn ending_with(mut self, line_end: LineEnd) -> Self {
         self.line_end = Some(line_end);
-        self
-    }
-
-    /// Adds this advice to the error for bytes that are not valid.
-    pub fn with_encoding_hint(mut self, hint: EncodingHint) -> Self {
-        self.encoding_hint = Some(hint);
         self
     }
 
@@ -145,7 +136,7 @@ impl<R: Read> Lines<R> {
             self.current.end -= 1;
         }
         limits::check(self.current.len(), limits::LINE_BYTES, "bytes in one line")
-            .map_err(|error| error.at(self.place(1, 1)))?;
+            .map_err(|error| Error::from(error).at(self.place(1, 1)))?;
         Ok(true)
     }
 
@@ -183,7 +174,9 @@ impl<R: Read> Lines<R> {
             }
             // The last byte may yet prove to be part of the line's end.
             limits::check(rest.len().saturating_sub(1), limits::LINE_BYTES, "bytes in one line")
-                .map_err(|error| error.at(Place::new(&self.name, self.number + 1, 1, 1, rest)))?;
+                .map_err(|error| {
+                    Error::from(error).at(Place::new(&self.name, self.number + 1, 1, 1, rest))
+                })?;
             searched = if self.line_end.is_some() { rest.len() } else { 0 };
             self.refill()?;
         }
@@ -274,19 +267,13 @@ impl<R: Read> Lines<R> {
     fn malformed_error(&self) -> Error {
         let line = &self.text[self.consumed..];
         let encoding = self.encoding;
-        let bytes = hex::encode_upper(self.malformed.as_deref().unwrap_or_default());
+        let bytes = self.malformed.clone().unwrap_or_default();
         let place = Place::new(&self.name, self.number + 1, line.chars().count() + 1, 1, line);
-        let (likely, setting) = if looks_like_ebcdic(&self.raw) {
-            ("EBCDIC", "IBM-1047")
+        let likely = if looks_like_ebcdic(&self.raw) {
+            Encoding::Ebcdic(CodePage::IBM_1047)
         } else {
-            ("in a legacy code page", "windows-1252")
+            Encoding::Standard(encoding_rs::WINDOWS_1252)
         };
-        fault!(
-            Encoding,
-            "X'{bytes}' is not valid {encoding}; the file may be {likely}, or not text"
-        )
-        .at(place)
-        .hint("save it as UTF-8")
-        .maybe_hint(self.encoding_hint.map(|hint| hint(setting)))
+        Error::from(TextError::Malformed { bytes, encoding, likely }).at(place)
     }
 }

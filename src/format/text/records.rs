@@ -1,12 +1,12 @@
 //! Lines of text as records, and back.
 
-use std::io::Read;
+use std::io::{self, Read};
 use std::ops::Range;
 
 use super::Lines;
 use crate::dataset::codepage::{BLANK, Unencodable, trim_blanks};
 use crate::dataset::{CodePage, RecordSink, RecordSource, Shape};
-use crate::diagnostic::{Error, Result, fault};
+use crate::format::{Error, Result, TextError};
 
 /// One record a line, converted to a code page and, if records are fixed, padded with blanks.
 pub struct TextRecords<R> {
@@ -103,15 +103,14 @@ impl<R: Read> TextRecords<R> {
     fn too_long(&self) -> Error {
         let length = self.record.len();
         let max = self.shape.max();
-        fault!(RecordLength, "the line has {length} characters, but a record holds {max}")
+        Error::from(TextError::LineTooLong { length, max })
             .at(self.lines.place(max + 1, length - max))
-            .hint("shorten the line, or raise lrecl")
     }
 }
 
 impl<R: Read> RecordSource for TextRecords<R> {
     #[inline]
-    fn next_record(&mut self) -> Result<Option<&[u8]>> {
+    fn next_record(&mut self) -> io::Result<Option<&[u8]>> {
         if !self.lines.advance()? {
             return Ok(None);
         }
@@ -119,7 +118,9 @@ impl<R: Read> RecordSource for TextRecords<R> {
         if let Err(Unencodable { character, index }) =
             self.codepage.encode_into(self.lines.current(), &mut self.record)
         {
-            return Err(self.codepage.lacks(character).at(self.lines.place(index + 1, 1)));
+            return Err(Error::from(self.codepage.lacks(character))
+                .at(self.lines.place(index + 1, 1))
+                .into());
         }
         match self.shape {
             // Blanks past the end of a fixed record are padding like any other.
@@ -128,13 +129,13 @@ impl<R: Read> RecordSource for TextRecords<R> {
             {
                 self.record.resize(lrecl, BLANK);
             }
-            shape if self.record.len() > shape.max() => return Err(self.too_long()),
+            shape if self.record.len() > shape.max() => return Err(self.too_long().into()),
             _ => {}
         }
         Ok(Some(&self.record))
     }
 
-    fn drain_into(&mut self, sink: &mut dyn RecordSink) -> Result<()> {
+    fn drain_into(&mut self, sink: &mut dyn RecordSink) -> io::Result<()> {
         let mut converter = BulkConverter::new(self.codepage);
         loop {
             if let Shape::Fixed(lrecl) = self.shape

@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::dataset::{CodePage, RecordSource, Shape};
 use crate::diagnostic::{Code, Result};
-use crate::testing::{collect, property};
+use crate::testing::{collect, first_message, property};
 
 const PAGE: CodePage = CodePage::IBM_1047;
 
@@ -63,7 +63,10 @@ fn the_fast_path_gives_what_the_slow_one_does() {
                 Shape::Fixed(8),
             );
             let expected: Result<Vec<_>> = std::iter::from_fn(|| {
-                slow.next_record().map(|record| record.map(<[u8]>::to_vec)).transpose()
+                slow.next_record()
+                    .map(|record| record.map(<[u8]>::to_vec))
+                    .map_err(Into::into)
+                    .transpose()
             })
             .collect();
             assert!(records(text.as_bytes(), None, Shape::Fixed(8)) == expected);
@@ -73,7 +76,7 @@ fn the_fast_path_gives_what_the_slow_one_does() {
                 Shape::Fixed(8),
             )
             .count();
-            assert_eq!(count, expected.map(|records| records.len() as u64));
+            assert_eq!(count.map_err(Into::into), expected.map(|records| records.len() as u64));
         },
     );
 }
@@ -95,7 +98,7 @@ fn a_record_becomes_text_only_if_it_converts_back() {
 #[test]
 fn an_ambiguous_encoding_is_refused_until_it_is_declared() {
     let error = records(b"one\ncaf\xE9\n", None, Shape::Fixed(4)).unwrap_err();
-    let diagnostic = &error.diagnostics()[0];
+    let diagnostic = first_message(error);
     let place = diagnostic.place.as_ref().unwrap();
     assert_eq!((diagnostic.code, place.line, place.column), (Code::Encoding, 2, 4));
     assert!(diagnostic.text.starts_with("X'E9'") && diagnostic.text.contains("legacy code page"));

@@ -1,14 +1,15 @@
 //! Reading a transmission.
 
-use std::io::BufRead;
+use std::io::{self, BufRead};
 use std::ops::Range;
 
 use super::control::{DATA, FILE, HEADER, NAME_LENGTH, TRAILER};
 use super::segments::{RecordType, SegmentReader};
 use super::units::TextUnits;
 use super::{DATA_PDSE, IEBCOPY, INMCOPY, PROGRAM_PDSE, RDW_LENGTH, WITHOUT_RDWS, key};
+use crate::dataset;
 use crate::dataset::{DataSetName, Layout, Organization, RecordFormat, RecordKind, RecordSource};
-use crate::diagnostic::{Code, Result, bail, fault};
+use crate::format::{Error, Result, XmitError};
 
 /// More utility steps than any transmission has.
 const MOST_STEPS: usize = 256;
@@ -51,7 +52,7 @@ impl UtilityStep {
         VALID_DIRECTORY_BLOCKS.contains(&blocks).then_some(blocks as u32)
     }
 
-    fn layout(&self) -> Result<Layout> {
+    fn layout(&self) -> dataset::Result<Layout> {
         let recfm = RecordFormat::from_byte(self.units.flags(key::RECFM, 0))?;
         let leaves_out_rdws = self.units.flags(key::RECFM, 1) & WITHOUT_RDWS != 0;
         let mut lrecl = self.length(key::LRECL).unwrap_or(0);
@@ -84,10 +85,7 @@ impl DataSetKind {
     fn of(steps: &[UtilityStep]) -> Result<Self> {
         for utility in steps.iter().map(UtilityStep::utility) {
             if utility != IEBCOPY && utility != INMCOPY {
-                bail!(
-                    Unsupported,
-                    "the data set must be restored by `{utility}`; it may be enciphered"
-                );
+                return Err(XmitError::UnknownUtility { utility: utility.to_string() }.into());
             }
         }
         if let Some(step) = steps.iter().find(|step| step.utility() == IEBCOPY) {
@@ -96,9 +94,10 @@ impl DataSetKind {
                 directory_blocks: step.directory_blocks(),
             });
         }
-        let layout = steps[0]
-            .layout()
-            .map_err(|error| error.with_code(Code::Xmit).within("the transmission's header"))?;
+        let layout = steps[0].layout().map_err(|error| {
+            Error::from(XmitError::BadAttributes { source: error })
+                .within("the transmission's header")
+        })?;
         Ok(Self::Sequential(layout))
     }
 }
@@ -119,8 +118,7 @@ impl<R: BufRead> XmitReader<R> {
     pub fn open(input: R) -> Result<Self> {
         let mut segments = SegmentReader::new(input);
         if !segments.advance().is_ok_and(|first| first.is_control(HEADER)) {
-            return Err(fault!(Xmit, "this is not an XMIT file: it does not start with {HEADER}")
-                .hint("if it was transferred as text, transfer it again in binary"));
+            return Err(Error::from(XmitError::NoHeader));
         }
         let all_steps = read_steps(&mut segments)?;
         let (files_before, steps) = find_data_set(&all_steps)?;
@@ -193,13 +191,13 @@ fn read_steps(segments: &mut SegmentReader<impl BufRead>) -> Result<Vec<UtilityS
             RecordType::Control(name) if name == DATA => return Ok(steps),
             RecordType::Control(name) if name == FILE && steps.len() < MOST_STEPS => {
                 let Some(step) = UtilityStep::decode(segments.record()) else {
-                    bail!(Xmit, "a text unit runs past the end of its {FILE} record");
+                    return Err(XmitError::TextUnit.into());
                 };
                 steps.push(step);
             }
             // Other control records say nothing about the data set.
             RecordType::Control(name) if name != TRAILER && name != FILE => {}
-            _ => bail!(Xmit, "the transmission's control records are out of order"),
+            _ => return Err(XmitError::OutOfOrder.into()),
         }
     }
 }
@@ -209,13 +207,13 @@ fn find_data_set(steps: &[UtilityStep]) -> Result<(usize, &[UtilityStep])> {
     let files = steps.chunk_by(|a, b| a.file_number == b.file_number).enumerate();
     let data_sets: Vec<_> = files.filter(|(_, steps)| !steps[0].is_for_message()).collect();
     let [data_set] = data_sets[..] else {
-        bail!(Unsupported, "the transmission does not hold exactly one data set");
+        return Err(XmitError::NotOneDataSet.into());
     };
     Ok(data_set)
 }
 
 impl<R: BufRead> RecordSource for XmitReader<R> {
-    fn next_record(&mut self) -> Result<Option<&[u8]>> {
+    fn next_record(&mut self) -> io::Result<Option<&[u8]>> {
         if self.given == self.segments.record().len() {
             self.advance_to_data()?;
         }

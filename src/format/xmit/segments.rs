@@ -2,12 +2,12 @@
 
 use std::io::{BufRead, Write};
 
-use super::control::{HEADER, NAME_LENGTH, TRAILER};
+use super::control::{HEADER, NAME_LENGTH};
 use crate::dataset::codepage::BLANK;
 use crate::dataset::{CodePage, Shape};
-use crate::diagnostic::{Error, Result, bail, fault};
 use crate::format::cards::CARD;
 use crate::format::stream::{Slicer, show_start};
+use crate::format::{Error, Result, XmitError};
 
 /// A segment's length byte and flag byte.
 const SEGMENT_HEAD: usize = 2;
@@ -82,26 +82,18 @@ impl<R: BufRead> SegmentReader<R> {
             let &[length, flags] = self.input.take(SEGMENT_HEAD)? else { return Err(cut_short()) };
             let is_marked_first = flags & flag::FIRST != 0;
             if usize::from(length) < SEGMENT_HEAD || is_marked_first != first_flags.is_none() {
-                bail!(
-                    Xmit,
-                    "the segment at byte {offset} is damaged: it starts {}",
-                    show_start(&[length, flags])
+                return Err(
+                    XmitError::Segment { offset, start: show_start(&[length, flags]) }.into()
                 );
             }
             self.append_payload(usize::from(length) - SEGMENT_HEAD)?;
             if self.record.len() > Shape::LONGEST {
-                bail!(
-                    Xmit,
-                    "the record that holds byte {offset} is longer than any data set allows"
-                );
+                return Err(XmitError::RecordTooLong { offset }.into());
             }
             let record_flags = *first_flags.get_or_insert(flags);
             if flags & flag::LAST != 0 {
                 let Some(record_type) = RecordType::of(&self.record, record_flags) else {
-                    bail!(
-                        Xmit,
-                        "the record that ends after byte {offset} is neither data nor a known control record"
-                    );
+                    return Err(XmitError::UnknownRecord { offset }.into());
                 };
                 return Ok(record_type);
             }
@@ -123,8 +115,7 @@ impl<R: BufRead> SegmentReader<R> {
         while self.input.buffered()? > 0 {
             let offset = self.input.offset();
             if is_xmit(self.input.take(CARD)?) {
-                return Err(fault!(Xmit, "a second transmission starts at byte {offset}")
-                    .hint("split the file there, and take each part by itself"));
+                return Err(Error::from(XmitError::SecondTransmission { offset }));
             }
         }
         Ok(())
@@ -132,7 +123,7 @@ impl<R: BufRead> SegmentReader<R> {
 }
 
 fn cut_short() -> Error {
-    fault!(Xmit, "the XMIT file is cut short: it ends before its {TRAILER} trailer")
+    Error::from(XmitError::CutShort)
 }
 
 /// The bytes from `offset` to the end of its 80-byte card.

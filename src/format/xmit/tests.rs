@@ -1,7 +1,7 @@
 use super::*;
 use crate::dataset::{Layout, Organization, RecordSink, RecordSource};
 use crate::diagnostic::{Code, Result};
-use crate::testing::{collect, property, records};
+use crate::testing::{collect, first_message, property, records};
 
 fn organization() -> Organization {
     Organization::Sequential(Layout::new("VBA".parse().unwrap(), 1_000, None).unwrap())
@@ -52,6 +52,6 @@ fn the_record_length_of_variable_records_leaves_out_the_rdw() {
 fn a_transmission_cut_anywhere_is_refused() {
     let bytes = write(&[vec![1; 300]]);
     for length in 0..crate::dataset::codepage::trim_blanks(&bytes).len() {
-        assert_eq!(read(&bytes[..length]).unwrap_err().code(), Code::Xmit, "{length}");
+        assert_eq!(first_message(read(&bytes[..length]).unwrap_err()).code, Code::Xmit, "{length}");
     }
 }

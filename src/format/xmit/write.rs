@@ -1,6 +1,6 @@
 //! Writing a transmission.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use jiff::Timestamp;
 
@@ -9,8 +9,7 @@ use super::segments::SegmentWriter;
 use super::units::{ControlRecord, Width};
 use super::{DATA_PDSE, IEBCOPY, INMCOPY, PDS, PROGRAM_PDSE, RDW_LENGTH, WITHOUT_RDWS, key};
 use crate::dataset::{DataSetName, Layout, LibraryKind, Organization, RecordKind, RecordSink};
-use crate::diagnostic::{Result, bail};
-use crate::format::cards;
+use crate::format::{Result, XmitError, cards};
 
 const CARD: u64 = cards::CARD as u64;
 /// Stands for the nodes and users at both ends.
@@ -44,7 +43,7 @@ impl Transmission<'_> {
     /// The control records that come before the data.
     fn control_records(&self) -> Result<Vec<ControlRecord>> {
         let Some(layout) = self.organization.layout() else {
-            bail!(Unsupported, "an XMIT file can't hold a VSAM cluster");
+            return Err(XmitError::Cluster.into());
         };
         let mut records = vec![self.header()];
         if let Organization::Partitioned(kind, _) = self.organization {
@@ -143,7 +142,7 @@ impl<W: Write> XmitWriter<W> {
 }
 
 impl<W: Write> RecordSink for XmitWriter<W> {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
-        self.segments.put_data(record)
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
+        Ok(self.segments.put_data(record)?)
     }
 }

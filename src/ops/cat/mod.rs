@@ -15,9 +15,9 @@ use super::Context;
 use crate::dataset::{Content, MemberName};
 use crate::diagnostic::{Failure, Locate, Result, bail, failure};
 use crate::format::pax::Kind;
+use crate::input::PlainFile;
 use crate::package::{
     Archive, ArchiveInfo, FILE_ATTRIBUTES, Hashing, INDEX, Image, Item, Opened, Original, Package,
-    PlainFile,
 };
 use crate::wording::did_you_mean;
 
@@ -39,7 +39,7 @@ pub fn cat(
     if let (Some(index), Some(wanted)) = (&package.index, wanted)
         && wanted.eq_ignore_ascii_case(INDEX)
     {
-        return output.markup(&index.bytes, || index.readable());
+        return output.markup(&index.bytes, || Ok(index.readable()?));
     }
     let selection = match select(context, &package, wanted)? {
         Selected::Item(selection) => selection,
@@ -47,7 +47,7 @@ pub fn cat(
     };
     if check_hashes {
         package.check_hash()?;
-        selection.item.read_bytes(Hashing::Whole, Arc::new(|_| ()), |_| Ok(()))?;
+        selection.item.read_bytes::<_, Failure>(Hashing::Whole, Arc::new(|_| ()), |_| Ok(()))?;
     }
     let wanted = wanted.unwrap_or(selection.item.name());
     cat_item(&package, &selection, wanted, output)
@@ -87,7 +87,7 @@ fn cat_archive(item: &Item, part: Option<&str>, wanted: &str, output: &mut Outpu
     match (&info.attributes.original, part) {
         (_, Some(FILE_ATTRIBUTES)) => {
             let (_, bytes) = item.info_and_bytes(&context.read_options())?;
-            output.markup(&bytes, || ArchiveInfo::readable(&bytes))
+            output.markup(&bytes, || Ok(ArchiveInfo::readable(&bytes)?))
         }
         (Original::Directory(name), None) => {
             let hint = format!(

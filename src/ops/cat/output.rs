@@ -1,6 +1,6 @@
 //! Writing records and files in the form that the user asked for.
 
-use std::io::{BufRead, Write};
+use std::io::{self, BufRead, Write};
 
 use crate::dataset::{CodePage, Organization, RecordSink};
 use crate::diagnostic::{Reporter, Result};
@@ -33,21 +33,21 @@ impl Output<'_> {
         &mut self,
         organization: Organization,
         codepage: CodePage,
-        produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>,
+        produce: impl FnOnce(&mut dyn RecordSink) -> io::Result<()>,
     ) -> Result<()> {
         let framing = match self.form {
             Form::Text => return self.lines(organization, codepage, produce),
             Form::Bytes => Framing::Stream,
             Form::Binary | Form::Image => Framing::raw(organization.shape()),
         };
-        produce(&mut FrameWriter::new(&mut *self.stream, framing))
+        Ok(produce(&mut FrameWriter::new(&mut *self.stream, framing))?)
     }
 
     fn lines(
         &mut self,
         organization: Organization,
         codepage: CodePage,
-        produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>,
+        produce: impl FnOnce(&mut dyn RecordSink) -> io::Result<()>,
     ) -> Result<()> {
         let mut lines = LineWriter::new(self.stream, codepage, organization.shape());
         produce(&mut lines)?;

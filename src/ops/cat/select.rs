@@ -154,7 +154,10 @@ fn find_item<'p, 'w>(
     if let Some(selection) = in_directory.or_else(|| find_by(is_readme_called)) {
         return Ok(selection);
     }
-    Err(first_failure.unwrap_or_else(|| not_found(name, &items, &original_names)))
+    Err(match first_failure {
+        Some(error) => error.into(),
+        None => not_found(name, &items, &original_names),
+    })
 }
 
 /// GIMFAF.XML alone names something only if the package has one archive.

@@ -42,11 +42,3 @@ impl Report {
         Ok(())
     }
 }
-
-// TEMPORARY: only `fuzzing.rs` calls this.
-#[cfg(any(test, fuzzing))]
-impl Findings {
-    pub fn verdict(self, strict: bool) -> Result<()> {
-        Report::from(self).verdict(strict)
-    }
-}

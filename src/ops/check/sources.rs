@@ -2,6 +2,7 @@
 //! sources of a package that is yet to be built.
 
 use std::collections::HashMap;
+use std::io;
 use std::path::Path;
 
 use crate::dataset::{CodePage, Content, RecordSource, Shape};
@@ -78,7 +79,7 @@ pub fn typed_archives<'a>(
 fn scan(
     name: &str,
     receiver: &mut impl Receiver,
-    produce: impl FnOnce(&mut Scanner) -> Result<()>,
+    produce: impl FnOnce(&mut Scanner) -> io::Result<()>,
 ) -> Result<()> {
     let mut emit = |event| receiver.take(name, event);
     let mut scanner = Scanner::new(name, &mut emit);
@@ -101,7 +102,7 @@ pub fn scan_archives(
         let codepage = context.codepage.or(info.codepage()).unwrap_or_default();
         receiver.begin_file(info.attributes.file_type, codepage);
         item.read_whole(info, Hashing::Whole, &read_options, context.on_read(), |archive| {
-            scan(name, receiver, |scanner| send_archive(archive, scanner))
+            scan(name, receiver, |scanner| Ok(send_archive(archive, scanner)?))
         })?;
         receiver.end_file();
     }
@@ -111,12 +112,12 @@ pub fn scan_archives(
 fn send_archive(archive: &mut Archive, scanner: &mut Scanner) -> Result<()> {
     if let Original::File(_) = archive.info.attributes.original {
         archive.find_image()?;
-        return unix_records(archive.data(), scanner);
+        return Ok(unix_records(archive.data(), scanner)?);
     }
     let Content::Records(mut records) = archive.image()?.content else {
         bail!(WrongKind, "it is a library, but statements must be in a sequential data set");
     };
-    records.drain_into(scanner)
+    Ok(records.drain_into(scanner)?)
 }
 
 /// Scans the data set or UNIX file that an entry would be packed from.
@@ -127,13 +128,13 @@ pub fn scan_planned(planned: &PlannedEntry, receiver: &mut impl Receiver) -> Res
         Source::DataSet { image, .. } => {
             let Some(file) = image.file() else { return Ok(()) };
             receiver.begin_file(file_type, image.format.codepage);
-            scan(&name_of(&file.0), receiver, |scanner| file.send(image.format, scanner))?;
+            scan(&name_of(&file.0), receiver, |scanner| Ok(file.send(image.format, scanner)?))?;
         }
         Source::Unix(files) => {
             let Some(file) = files.first() else { return Ok(()) };
             receiver.begin_file(file_type, CodePage::IBM_1047);
             let mut input = Blob::of_path(&file.path)?.buffered();
-            scan(&name_of(&file.path), receiver, |scanner| unix_records(&mut input, scanner))?;
+            scan(&name_of(&file.path), receiver, |scanner| Ok(unix_records(&mut input, scanner)?))?;
         }
     }
     receiver.end_file();
@@ -158,7 +159,7 @@ pub fn scan_bare_file(
         _ => CodePage::IBM_1047,
     };
     receiver.begin_file(None, codepage);
-    scan(&name, receiver, |scanner| send_bare_file(blob, &name, encoding, scanner))?;
+    scan(&name, receiver, |scanner| Ok(send_bare_file(blob, &name, encoding, scanner)?))?;
     receiver.end_file();
     Ok(())
 }
@@ -184,10 +185,10 @@ fn send_bare_file(
     if let Encoding::Ebcdic(_) = encoding {
         let shape = Shape::Variable { max: CARD };
         if let Some(framing) = framing::detect(&blob.head(framing::SAMPLE)?, shape) {
-            return FrameReader::new(blob.buffered(), framing, shape).drain_into(scanner);
+            return Ok(FrameReader::new(blob.buffered(), framing, shape).drain_into(scanner)?);
         }
         if LineLayout::of_ebcdic_mcs(blob)? == LineLayout::Cards {
-            return unix_records(&mut blob.buffered(), scanner);
+            return Ok(unix_records(&mut blob.buffered(), scanner)?);
         }
     }
     let mut lines = Lines::new(blob.reader(), name, Some(encoding))?;

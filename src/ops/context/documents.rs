@@ -44,9 +44,9 @@ impl Context {
         let input = stream::peek(input, identify::SAMPLE).within(|| &name)?;
         let head = stream::head(&input);
         if !matches!(FileKind::of(head), FileKind::Unknown | FileKind::Empty | FileKind::Index) {
-            return Err(Expected::Statements.refuse(head).within(name));
+            return Err(Expected::Statements.refuse(head).within(name).into());
         }
-        Document::read(input, &name, self.store.codepage, limits::CONTROL_BYTES)
+        Ok(Document::read(input, &name, self.store.codepage, limits::CONTROL_BYTES)?)
     }
 
     /// The statements that are sound, and the faults of the others, to which a plan adds its own.

@@ -1,26 +1,17 @@
 //! Passing on what `staging` has to tell.
 
-use std::path::Path;
-
 use super::Context;
-use crate::diagnostic::{Failure, Reporter, Severity, message};
+use crate::diagnostic::{Reporter, Severity, announcement};
 use crate::ops::diagnostic;
-use crate::staging::Listener;
+use crate::staging::{Event, Listener};
 
 impl Listener for Context {
-    fn waiting(&self, directory: &Path) {
-        let directory = directory.display();
-        let note = message!(Waiting, "waiting for another run to finish with {directory}");
-        self.observer.waiting(&diagnostic(note, Severity::Note));
-    }
-
-    fn note(&self, note: Failure) {
-        for message in note.into_messages() {
-            Reporter::note(self, message);
+    fn hear(&self, event: Event) {
+        let (message, severity) = announcement(&event);
+        match (event, severity) {
+            (Event::Waiting { .. }, _) => self.observer.waiting(&diagnostic(message, severity)),
+            (_, Severity::Note) => self.note(message),
+            _ => self.warn(message),
         }
-    }
-
-    fn warn(&self, warning: Failure) {
-        self.tolerate(warning);
     }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::Context;
 use crate::diagnostic::{Locate, Message, Reporter, Result, message};
-use crate::input::Blob;
+use crate::input::{Blob, OnRead, ReadOptions};
 use crate::limits::Budget;
-use crate::package::{HashStatus, INDEX, OnRead, Opened, Package, ReadOptions};
+use crate::package::{HashStatus, INDEX, Opened, Package};
 use crate::staging::Lock;
 
 impl Context {

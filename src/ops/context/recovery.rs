@@ -9,12 +9,12 @@ use crate::staging::Lock;
 impl Context {
     /// Clears up after any run that was killed while it was changing `path`.
     pub fn recover(&self, path: &Path) -> Result<()> {
-        self.history.recovery.around(path, self)
+        Ok(self.history.recovery.around(path, self)?)
     }
 
     /// Like [`Self::recover`], for a tree that is read whole.
     pub fn recover_throughout(&self, path: &Path) -> Result<()> {
-        self.history.recovery.throughout(path, self)
+        Ok(self.history.recovery.throughout(path, self)?)
     }
 
     /// Keeps other runs from writing to `path` until the lock is dropped.

@@ -15,7 +15,7 @@ impl Context {
     pub fn inspect(&self, address: &Address) -> Result<Option<DataSet>> {
         // The store has been seen to, but a data set may be a link or a mount that leads elsewhere.
         self.recover(&self.store.path(address))?;
-        self.store.inspect(address)
+        Ok(self.store.inspect(address)?)
     }
 
     /// Like [`Self::inspect`], for a data set that has to be there.
@@ -31,10 +31,10 @@ impl Context {
     }
 
     pub fn not_found(&self, address: &Address) -> Failure {
-        let error = self.store.not_found(address);
+        let error = Failure::from(self.store.not_found(address));
         if !self.history.suggestions.take_one() {
             return error;
         }
-        error.maybe_hint(self.store.suggest(address))
+        error.maybe_hint(self.store.clue(address))
     }
 }

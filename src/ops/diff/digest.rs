@@ -1,16 +1,17 @@
 //! An entry of a package, reduced to what a comparison cares about.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{BufRead, BufReader};
+use std::io::{self, BufRead, BufReader};
 
 use crate::dataset::{CodePage, Content, Entry, RecordSink, Shape};
 use crate::diagnostic::Result;
 use crate::format::hash::{Hash, Hasher, RecordHasher};
 use crate::format::pax::{self, Kind};
 use crate::format::stream;
+use crate::input::ReadOptions;
 use crate::ops::Context;
 use crate::ops::readable::{LineWriter, copy_as_text};
-use crate::package::{Archive, ArchiveInfo, Envelope, Hashing, Image, Item, Original, ReadOptions};
+use crate::package::{Archive, ArchiveInfo, Envelope, Hashing, Image, Item, Original};
 
 pub const ARCHID: &str = "archid";
 pub const ORIGINAL_NAME: &str = "original name";
@@ -77,7 +78,7 @@ impl PartDigest {
 /// The data of a part, which may be read or left.
 enum Data<'a> {
     None,
-    Records(Shape, &'a mut dyn FnMut(&mut dyn RecordSink) -> Result<()>),
+    Records(Shape, &'a mut dyn FnMut(&mut dyn RecordSink) -> io::Result<()>),
     Bytes(&'a mut dyn BufRead),
 }
 

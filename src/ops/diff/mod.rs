@@ -19,7 +19,8 @@ use self::pairing::{Pair, pair_up, pair_with_data_set};
 pub use self::report::{Change, Report};
 use super::Context;
 use crate::diagnostic::{Failure, Locate, Problems, Result, failure};
-use crate::package::{Item, Package, ReadOptions};
+use crate::input::ReadOptions;
+use crate::package::{Item, Package};
 
 pub fn diff(context: &Context, old_path: &Path, new_path: &Path) -> Result<Report> {
     let (old, _old_lock) = context.open_readable(old_path)?;

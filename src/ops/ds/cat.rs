@@ -11,6 +11,6 @@ pub fn cat(endpoint: &Endpoint, output: &mut Output) -> Result<()> {
     let data_set = open(context, endpoint)?;
     let codepage = source_codepage(&endpoint.transfer, &data_set);
     output.records(data_set.organization(), codepage, |sink| {
-        data_set.send(endpoint.reference.member, sink)
+        Ok(data_set.send(endpoint.reference.member, sink)?)
     })
 }

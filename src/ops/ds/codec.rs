@@ -24,9 +24,7 @@ pub fn codec_for<'a>(
         ConversionMethod::Table(names) => Some(find_table(context, names)?),
         ConversionMethod::Encodings | ConversionMethod::Verbatim => None,
     };
-    let codec = Codec::new(context, transfer, organization, codepage, table);
-    Ok(codec
-        .with_encoding_hint(|likely| format!("or name its encoding, as in --encoding {likely}")))
+    Ok(Codec::new(context, transfer, organization, codepage, table))
 }
 
 /// Reads the table under the first of `names` that exists.

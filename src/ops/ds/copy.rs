@@ -45,9 +45,9 @@ pub fn copy(context: &Context, from: &Endpoint, to: &Endpoint) -> Result<Report>
         Destination::prepare(context, &mut gate, &to, &incoming(&source, &selection))?;
     let fitter = destination.fitter_from(source.organization());
     let copied = destination.fill(&gate, |writer| match selection {
-        Selection::Records => writer.records(&fitter, &mut |sink| source.send(None, sink)),
+        Selection::Records => writer.records(&fitter, &mut |sink| Ok(source.send(None, sink)?)),
         Selection::RecordsOfMember(name) => {
-            writer.records(&fitter, &mut |sink| source.send(Some(name), sink))
+            writer.records(&fitter, &mut |sink| Ok(source.send(Some(name), sink)?))
         }
         Selection::Member { library, old_name, new_name } => {
             copy_member(&library, old_name, new_name, &fitter, writer)
@@ -96,12 +96,12 @@ fn copy_member(
 ) -> Result<()> {
     let stored = library.find(old_name)?;
     if library.original.is_some() {
-        return Err(Library::cannot_leave(old_name));
+        return Err(Library::cannot_leave(old_name).into());
     }
     let old_entry = stored.member.entry(old_name).unwrap_or(&stored.member.main);
     let main = Entry { name: new_name, is_alias: false, ..old_entry.clone() };
     let member = Member { main, aliases: Vec::new() };
-    writer.member(member, fitter, &mut |sink| stored.file.send(library.format, sink))
+    writer.member(member, fitter, &mut |sink| Ok(stored.file.send(library.format, sink)?))
 }
 
 fn copy_library(library: Library, fitter: &Fitter, writer: &mut Writer) -> Result<()> {

@@ -9,7 +9,7 @@ use crate::workstation::transfer::{Disposition, Endpoint, Existence, Transfer};
 
 /// Where the data set of `endpoint` is.
 pub fn locate(context: &Context, endpoint: &Endpoint) -> Result<Address> {
-    context.store.locate(&endpoint.reference.name, endpoint.transfer.volume.as_ref())
+    Ok(context.store.locate(&endpoint.reference.name, endpoint.transfer.volume.as_ref())?)
 }
 
 /// Opens a data set to read from it.

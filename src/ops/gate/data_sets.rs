@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Gate;
 use super::claims::{Kind, Link};
 use crate::dataset::{AttributeSpec, Attributes, CodePage, Organization, Reference, Shape, day_of};
-use crate::diagnostic::{Locate, Reporter, Result, failure, message};
+use crate::diagnostic::{Locate, Message, Reporter, Result, failure, message};
 use crate::format::text::Encoding;
 use crate::staging::{Placement, Replaceable, Snapshot, resolve};
 use crate::store::{
@@ -145,7 +145,7 @@ impl Gate<'_> {
     /// Refuses to change a data set or a qualifier that has these attributes, unless keys lift them.
     pub fn check_restrictions(&self, site: &SiteAttributes) -> Result<()> {
         site.permit_search(&self.context.keys)?;
-        site.permit_write(&self.context.keys)
+        Ok(site.permit_write(&self.context.keys)?)
     }
 
     /// Gives a permit if the change breaks none of the rules.
@@ -273,7 +273,7 @@ impl Gate<'_> {
         let mut written = draft.finish().within(|| address)?;
 
         for warning in written.warnings.drain(..) {
-            self.context.tolerate(warning.within(address));
+            self.context.warn(Message::from(warning).within(address));
         }
         if written.has_raw_files {
             self.keep_from_git(self.claims.store_root(), git::RAW_FILES);

@@ -186,7 +186,7 @@ impl<'a> Gate<'a> {
 
     /// Gives a path on the file system of `neighbour`, for something that is never put in place.
     pub fn scratch(&self, neighbour: &Path) -> Result<PathBuf> {
-        self.pending().transaction.scratch(&resolve(neighbour).in_file(neighbour)?)
+        Ok(self.pending().transaction.scratch(&resolve(neighbour).in_file(neighbour)?)?)
     }
 
     /// Has the commit remove the `obsolete` files from the destination of a staged directory.

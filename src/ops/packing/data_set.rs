@@ -159,7 +159,7 @@ fn record_blocks(tally: Tally, image: &ImageSource, layout: Layout) -> u64 {
 /// Warns of whatever would keep z/OS from loading the library, or from running its members.
 pub(super) fn warn_if_unloadable(context: &Context, name: &str, image: &ImageSource) -> Result<()> {
     for warning in image.objections()? {
-        context.tolerate(warning.within(name));
+        context.warn(warning.within(name));
     }
     let is_pds =
         matches!(image.format.organization, Organization::Partitioned(LibraryKind::Pds, _));

@@ -124,7 +124,7 @@ fn data_set_name(
 ) -> Result<DataSetName> {
     match (rename, &request.prefix) {
         (Some(Rename::To(Name::DataSet(new))), _) => Ok(new.clone()),
-        (Some(Rename::Prefix(prefix)), _) | (_, Some(prefix)) => original.with_prefix(prefix),
+        (Some(Rename::Prefix(prefix)), _) | (_, Some(prefix)) => Ok(original.with_prefix(prefix)?),
         _ => Ok(original.clone()),
     }
 }

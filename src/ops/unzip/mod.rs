@@ -19,9 +19,9 @@ use super::gate::{Action, Gate};
 use super::{Context, relfile_names};
 use crate::control::UnzipStatements;
 use crate::dataset::DataSetName;
-use crate::diagnostic::{Problems, Reporter, Result, message};
+use crate::diagnostic::{Failure, Problems, Reporter, Result, message};
 use crate::format::text::Document;
-use crate::package::{Hashing, INDEX, Package};
+use crate::package::{Hashing, INDEX, IndexNeed, Package};
 
 #[derive(Clone, Debug, Default)]
 pub struct Request {
@@ -144,7 +144,7 @@ fn check_package(
     statements: Option<&UnzipStatements>,
 ) -> Result<Hashing> {
     let hashing = check_index(context, package, wanted)?;
-    let Some(unlisted) = package.unlisted() else { return Ok(hashing) };
+    let Err(unlisted) = package.check_unlisted().map_err(Failure::from) else { return Ok(hashing) };
     if !unlisted.is_bad_input() {
         return Err(unlisted);
     }
@@ -170,7 +170,7 @@ fn check_index(context: &Context, package: &Package, wanted: HashCheck) -> Resul
         }
         HashCheck::Required => {
             let hint = format!("the hashes that HASH=YES asks for are recorded in {INDEX}");
-            Err(package.no_index().hint(hint))
+            Err(Failure::from(package.no_index(IndexNeed::Hashes)).hint(hint))
         }
         HashCheck::IfIndexed => {
             context.note(message!(NoHash, "there is no {INDEX}, so no hash is checked"));

@@ -102,9 +102,9 @@ impl<'a> Planner<'a> {
             // An archive of the wrong size may still be readable, and the user has waived the proof.
             let may_try = !checks_hashes && item.is_archive() && item.blob().is_ok();
             if !may_try {
-                return Err(error);
+                return Err(error.into());
             }
-            context.tolerate(error);
+            context.tolerate(error.into());
         }
         if checks_hashes && !item.has_hash() {
             let name = item.name();

@@ -9,9 +9,10 @@ use super::{Counts, Restored};
 use crate::dataset::{Content, RecordSink};
 use crate::diagnostic::{Problems, Reporter, Result, message};
 use crate::format::pax::{Entry, Kind, Properties};
+use crate::input::ReadOptions;
 use crate::ops::Context;
 use crate::ops::gate::{DataSetPermit, Gate};
-use crate::package::{Archive, ArchiveInfo, Hashing, Image, Item, Original, ReadOptions};
+use crate::package::{Archive, ArchiveInfo, Hashing, Image, Item, Original};
 use crate::store::unix::TreeWriter;
 use crate::sys;
 use crate::wording::counted;
@@ -26,7 +27,7 @@ pub fn stage_all(
     context.observer.begin("restoring", tasks.iter().map(|task| task.item.size()).sum());
     let read_options = context.read_options();
     let is_large = |task: &Task| task.item.is_large();
-    let results = context.threads.share(tasks, is_large, |task, threads| {
+    let results = context.threads.share(tasks, is_large, |task, threads| -> Result<Restored> {
         let read_options = ReadOptions { threads, ..read_options.clone() };
         let restorer = Restorer { context, gate, item: &task.item, hashing, read_options };
         let counts = restorer.stage(task.info.as_ref(), &task.permit)?;
@@ -72,13 +73,13 @@ impl Restorer<'_> {
         let written =
             self.gate.write_data_set(permit, Some(organization), |draft| match content {
                 Content::Records(mut records) => {
-                    draft.write_records(&mut |sink| records.drain_into(sink))
+                    Ok(draft.write_records(&mut |sink| records.drain_into(sink))?)
                 }
                 Content::Members(mut members) => {
                     let threads = self.read_options.threads;
-                    draft.write_library(&mut *members, threads, &mut |sink| {
-                        self.send_unload(info, sink)
-                    })
+                    Ok(draft.write_library(&mut *members, threads, &mut |sink| {
+                        Ok(self.send_unload(info, sink)?)
+                    })?)
                 }
             })?;
         Ok(Counts { records: Some(written.tally.records), members: written.members, files: None })
@@ -89,9 +90,9 @@ impl Restorer<'_> {
         let budget = self.read_options.budget.renewed();
         let read_options = ReadOptions { budget, ..self.read_options.clone() };
         let no_progress = Arc::new(|_| ());
-        self.item.read(info, self.hashing, &read_options, no_progress, |archive| {
+        Ok(self.item.read(info, self.hashing, &read_options, no_progress, |archive| {
             archive.unload_records()?.drain_into(sink)
-        })
+        })?)
     }
 
     fn stage_unix(&self, archive: &mut Archive, permit: &UnixPermit) -> Result<Counts> {
@@ -136,7 +137,7 @@ impl StagedTree {
         if !matches!(entry.kind, Kind::Directory | Kind::Special) {
             self.files += 1;
         }
-        self.writer.add(entry, data)
+        Ok(self.writer.add(entry, data)?)
     }
 
     /// Warns of whatever in the item called `name` could not be restored as it was packed.

@@ -88,8 +88,8 @@ impl OldPackage {
         match Package::own_files(directory) {
             None => Ok(Self::Absent),
             Some(Ok(files)) => Ok(Self::Files(BTreeSet::from_iter(files))),
-            Some(Err(error)) if error.is_bad_input() => Ok(Self::Unreadable),
-            Some(Err(error)) => Err(error),
+            Some(Err(error)) if error.kind().is_bad_input() => Ok(Self::Unreadable),
+            Some(Err(error)) => Err(error.into()),
         }
     }
 }

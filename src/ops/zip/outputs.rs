@@ -7,7 +7,8 @@ use std::path::PathBuf;
 use super::Request;
 use super::bundle::{Bundle, StagedPackage};
 use super::directory::PackageDirectory;
-use crate::diagnostic::{Cause, Locate, Problems, Result};
+use crate::diagnostic::{Locate, Problems, Result};
+use crate::error::ErrorKind;
 use crate::ops::Context;
 use crate::ops::gate::{Gate, Permit};
 use crate::ops::packing::PlannedEntry;
@@ -69,7 +70,7 @@ impl<'a> Outputs<'a> {
         }
         match bundle.write(context, package, stdout) {
             // The reader has all that it wants, but the directory is still to be built.
-            Err(error) if error.cause() == Cause::OutputClosed => Ok(()),
+            Err(error) if error.kind() == ErrorKind::OutputClosed => Ok(()),
             written => written,
         }
     }

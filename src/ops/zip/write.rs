@@ -114,7 +114,7 @@ fn write_readme(source: &Source, output: &mut impl Write) -> Result<()> {
                 // Assumed: each whole record becomes a line.
                 file.send(image.format, &mut |record: &[u8]| {
                     output.write_all(record)?;
-                    Ok(output.write_all(&[NEWLINE])?)
+                    output.write_all(&[NEWLINE])
                 })?;
             }
         }

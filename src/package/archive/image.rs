@@ -5,15 +5,12 @@ use std::iter;
 
 use super::{Archive, ArchiveInfo, Envelope};
 use crate::dataset::{Content, Organization, RecordSource, Shape};
-use crate::diagnostic::{Result, bail, fault};
 use crate::format::framing::{self, FrameReader, Framing};
 use crate::format::identify::Foreign;
 use crate::format::iebcopy::{self, UnloadReader};
 use crate::format::stream::{self, show_start};
 use crate::input::BareDataSet;
-use crate::package::{ImageAttributes, Original};
-
-const RAW_HINT: &str = "`gimzip cat --image` writes the image out untouched";
+use crate::package::{Error, ImageAttributes, Original, Result};
 
 /// Fixed records up to this length could all pass for descriptors.
 const LONGEST_AMBIGUOUS_RECORD: usize = 2 * framing::DESCRIPTOR;
@@ -60,7 +57,7 @@ impl Archive<'_> {
             Original::DataSet { attributes, image_attributes, .. } => {
                 Ok((attributes.organization, *image_attributes))
             }
-            other => bail!(WrongKind, "it holds {}, not a data set", other.kind()),
+            other => Err(Error::NotADataSet { holds: other.kind() }),
         }
     }
 
@@ -97,7 +94,7 @@ impl<'a> Image<'a> {
     /// `recorded` is the organization that GIMFAF.XML states.
     fn of_unload(input: impl BufRead + 'a, recorded: Organization) -> Result<Self> {
         let (framing, records) =
-            iebcopy::unload_records(input).map_err(|error| error.hint(RAW_HINT))?;
+            iebcopy::unload_records(input).map_err(|source| Error::NoUnload { source })?;
         let unload = UnloadReader::open(records)?;
         // GIMFAF.XML says whether it is a PDS or a PDSE, and the unload gives the layout.
         let organization = match (recorded, unload.organization()) {
@@ -128,22 +125,12 @@ impl RecordImage<'_> {
         let input = stream::peek(input, framing::SAMPLE)?;
         let head = stream::head(&input);
         if self.is_dss_dump(head) {
-            return Err(fault!(
-                Unsupported,
-                "its image is a DFSMSdss dump, which only ADRDSSU on z/OS restores"
-            )
-            .hint(RAW_HINT));
+            return Err(Error::DssDump);
         }
 
         let shape = self.image_attributes.shape(organization);
         let Some(framing) = self.framing(head, shape) else {
-            return Err(fault!(
-                Framing,
-                "its image of {size} bytes is not {organization} records in any known framing: \
-                 it starts {}",
-                show_start(head)
-            )
-            .hint(RAW_HINT));
+            return Err(Error::UnknownFraming { size, organization, start: show_start(head) });
         };
         // Records of varying length can lie end to end only in an unload, which has their lengths.
         let is_unframed_unload = framing == Framing::Stream && !matches!(shape, Shape::Fixed(_));

@@ -4,13 +4,12 @@ use std::io::{BufRead, Read};
 
 use super::is_file_attributes;
 use crate::dataset::CodePage;
-use crate::diagnostic::{Result, bail};
 use crate::format::identify::{Container, DataSetFormat, Expected};
 use crate::format::{compression, pax};
 use crate::input::{BareDataSet, Blob, ReadOptions};
 use crate::limits;
 use crate::package::{
-    FILE_ATTRIBUTES, FileAttributes, FileType, ImageAttributes, Original, markup,
+    Error, FILE_ATTRIBUTES, FileAttributes, FileType, ImageAttributes, Original, Result, markup,
 };
 use crate::parallel::Threads;
 
@@ -46,13 +45,13 @@ impl ArchiveInfo {
         read_options: &ReadOptions,
     ) -> Result<(Self, Vec<u8>)> {
         if matches!(Container::of(&blob.head(Container::HEAD)?), None | Some(Container::Zip)) {
-            return Err(Expected::Archive.refuse(&blob.sample()?));
+            return Err(Expected::Archive.refuse(&blob.sample()?).into());
         }
         // One thread, since more would decode ahead for nothing.
         let (container, input) = compression::expand(blob.reader(), Threads::ONE)?;
         let reader = pax::Reader::new(input, read_options.budget.renewed());
         let Some(AttributesFile { position, bytes }) = AttributesFile::find(reader)? else {
-            bail!(Archive, "it has no {FILE_ATTRIBUTES}, so it is not a GIMZIP archive");
+            return Err(Error::NoFileAttributes);
         };
         let (attributes, form) = FileAttributes::read(&bytes)?;
         let compression = container.filter(|&kind| kind != Container::Pax);

@@ -12,12 +12,12 @@ pub use image::Image;
 pub use info::{ArchiveInfo, Envelope};
 
 use super::FILE_ATTRIBUTES;
-use crate::diagnostic::{Result, bail};
 use crate::format::identify::Container;
 use crate::format::pax::{self, Entry, Kind};
 use crate::format::{compression, stream};
 use crate::input::{Blob, Metered, ReadOptions, TreeCheck, is_top_file};
 use crate::limits::Budget;
+use crate::package::{Error, Result};
 
 pub(super) fn is_file_attributes(entry: &Entry) -> bool {
     is_top_file(entry, FILE_ATTRIBUTES)
@@ -82,13 +82,13 @@ impl<'a> Archive<'a> {
     }
 
     /// Passes each entry of a directory's archive to `visit`, with a checked, relative path.
-    pub fn walk(
+    pub fn walk<E: From<Error>>(
         &mut self,
-        mut visit: impl FnMut(&Entry, &mut dyn BufRead) -> Result<()>,
-    ) -> Result<()> {
+        mut visit: impl FnMut(&Entry, &mut dyn BufRead) -> Result<(), E>,
+    ) -> Result<(), E> {
         let mut check = TreeCheck::new(self.info.attributes.original.name());
         while let Some(entry) = self.next_entry()? {
-            for admitted in check.admit(entry)? {
+            for admitted in check.admit(entry).map_err(Error::from)? {
                 visit(&admitted, &mut self.reader)?;
             }
         }
@@ -102,10 +102,7 @@ impl<'a> Archive<'a> {
     pub fn find_image(&mut self) -> Result<Option<Entry>> {
         let image = self.next_file()?;
         if image.is_none() && !self.info.attributes.is_empty {
-            bail!(
-                Archive,
-                "it has no data, although its {FILE_ATTRIBUTES} does not say empty=\"Y\""
-            );
+            return Err(Error::NoData);
         }
         Ok(image)
     }
@@ -117,16 +114,17 @@ impl<'a> Archive<'a> {
             let original = &self.info.attributes.original;
             let is_other_absolute_path = name.starts_with('/') && name != original.name();
             if is_other_absolute_path || name.split('/').any(|part| part == "..") {
-                bail!(UnsafeName, "the name `{name}` leads out of the archive");
+                return Err(Error::LeadsOutOfArchive { name: name.into_owned() });
             }
             match entry.kind {
                 Kind::File { .. } => return Ok(Some(entry)),
                 Kind::Directory => {}
-                _ => bail!(
-                    UnsafeName,
-                    "`{name}` is a link or a device, where the data of {} belongs",
-                    original.kind()
-                ),
+                _ => {
+                    return Err(Error::DataIsNoFile {
+                        name: name.into_owned(),
+                        holds: original.kind(),
+                    });
+                }
             }
         }
         Ok(None)
@@ -136,12 +134,10 @@ impl<'a> Archive<'a> {
     pub(super) fn finish(&mut self) -> Result<()> {
         let Envelope::Pax { compression, .. } = self.info.envelope else { return Ok(()) };
         if let Some(extra) = self.next_file()? {
-            bail!(
-                Archive,
-                "it has a second file, `{}`, although it holds {}",
-                extra.name(),
-                self.info.attributes.original.kind()
-            );
+            return Err(Error::SecondFile {
+                name: extra.name().into_owned(),
+                holds: self.info.attributes.original.kind(),
+            });
         }
         // A gzip stream has its checksum at its end.
         if compression == Some(Container::Gzip) {

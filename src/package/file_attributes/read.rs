@@ -4,11 +4,11 @@ use super::{FileAttributes, ImageAttributes, NOTE_PREFIX, Original};
 use crate::dataset::{
     AttributeSpec, Cluster, DataSetName, DsOrg, DsType, Keyword, RecordFormat, RecordKind,
 };
-use crate::diagnostic::{Code, Result, bail, shortened};
 use crate::format::tags::{Tag, TagKind, Token};
 use crate::package::idcams::ClusterDefinition;
 use crate::package::markup::Markup;
-use crate::package::{FILE_ATTRIBUTES, FileType};
+use crate::package::{Error, FileType, Result, XmlFile};
+use crate::wording::shortened;
 
 /// The attributes that no record depends on, so that a value we don't know can be passed over.
 const ALLOCATION_KEYS: [&str; 8] =
@@ -17,7 +17,7 @@ const ALLOCATION_KEYS: [&str; 8] =
 impl FileAttributes {
     /// Also gives the file's encoding and record form, in words.
     pub fn read(bytes: &[u8]) -> Result<(Self, String)> {
-        Markup::read(bytes, FILE_ATTRIBUTES, Code::Archive, |markup| {
+        Markup::read(bytes, XmlFile::FileAttributes, |markup| {
             Ok((Self::from_markup(markup)?, markup.form.to_owned()))
         })
     }
@@ -26,11 +26,11 @@ impl FileAttributes {
         let mut tags =
             markup.tags().filter(|tag| tag.name == "FILEATTR" && tag.kind != TagKind::End);
         let (Some(tag), None) = (tags.next(), tags.next()) else {
-            bail!(Archive, "it does not have exactly one <FILEATTR> tag");
+            return Err(Error::NotOneFileattr);
         };
         let Some(original) = markup.parse(tag, "name", |name| read_original(markup, tag, name))?
         else {
-            bail!(Archive, "its <FILEATTR> has no name");
+            return Err(Error::NoOriginalName);
         };
         Ok(Self {
             original,
@@ -49,13 +49,13 @@ fn says_empty(tag: &Tag) -> bool {
 /// A name that starts with `/` is a UNIX path, and any other is the name of a data set.
 fn read_original(markup: &Markup, tag: &Tag, name: &str) -> Result<Original> {
     if name.split('/').any(|part| part == "..") {
-        bail!(UnsafeName, "the original name `{name}` leads out of the root");
+        return Err(Error::OriginalLeadsOut { name: name.to_owned() });
     }
     if !name.starts_with('/') {
         return read_data_set(markup, tag, name.trim_end().parse()?);
     }
     if tag.value("dsorg").is_some_and(|dsorg| !dsorg.eq_ignore_ascii_case("UFS")) {
-        bail!(UnsafeName, "a data set has the path `{name}` for its name");
+        return Err(Error::PathAsDataSetName { name: name.to_owned() });
     }
     if tag.value("dsntype").is_some_and(|dsntype| dsntype.eq_ignore_ascii_case("DIR")) {
         Ok(Original::Directory(name.parse()?))

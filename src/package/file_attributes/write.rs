@@ -7,10 +7,9 @@ use crate::dataset::{
     AttributeSpec, Attributes, Cluster, CodePage, DataSetName, Organization, RecordFormat,
     RecordKind,
 };
-use crate::diagnostic::Result;
 use crate::format::cards::CardWriter;
-use crate::package::idcams;
 use crate::package::markup::{self, LEVEL, TagAttribute, optional, required};
+use crate::package::{Result, idcams};
 
 /// The largest quantity that `primary` and `secondary` have digits for.
 const MOST_SPACE: u64 = 99_999_999;
@@ -34,7 +33,7 @@ impl FileAttributes {
         }
         cards.close("FILEATTR");
         cards.close("FILELIST");
-        cards.to_records()
+        Ok(cards.to_records()?)
     }
 
     fn tag_attributes(&self) -> Vec<TagAttribute> {

@@ -5,8 +5,8 @@ mod write;
 
 use super::package_hash::{self, HashStatus};
 use super::{EntryName, FileType, INDEX, markup};
-use crate::diagnostic::Result;
 use crate::format::hash::Hash;
+use crate::package::Result;
 
 /// A file of a package, or the whole that its segments make, as the index records it.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]

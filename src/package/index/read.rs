@@ -4,14 +4,13 @@ use std::collections::HashSet;
 
 use super::{Index, IndexEntry, Stored};
 use crate::dataset::{Keyword, number};
-use crate::diagnostic::{Code, Result, bail, fault};
 use crate::format::hash::Hash;
 use crate::format::identify::{Expected, FileKind};
 use crate::format::tags::{Tag, TagKind, Token};
 use crate::input::Blob;
 use crate::limits;
 use crate::package::markup::Markup;
-use crate::package::{EntryName, FileType, INDEX, STYLESHEET};
+use crate::package::{EntryName, Error, FileType, INDEX, Result, STYLESHEET, XmlFile};
 
 impl Index {
     /// Like [`Self::read`], but says what the file is if it is plainly something else.
@@ -21,18 +20,18 @@ impl Index {
             FileKind::Index | FileKind::Unknown | FileKind::Empty => {
                 Self::read(&blob.read_all(limits::CONTROL_BYTES, INDEX)?)
             }
-            _ => Err(Expected::Index.refuse(&head).within(INDEX)),
+            _ => Err(Expected::Index.refuse(&head).within(INDEX).into()),
         }
     }
 
     pub fn read(bytes: &[u8]) -> Result<Self> {
-        Markup::read(bytes, INDEX, Code::Index, |markup| Self::from_markup(markup, bytes))
+        Markup::read(bytes, XmlFile::Index, |markup| Self::from_markup(markup, bytes))
     }
 
     fn from_markup(markup: &Markup, bytes: &[u8]) -> Result<Self> {
         let mut tags = markup.tags().skip_while(|tag| tag.name != "PKGDEF");
         let Some(pkgdef) = tags.next().filter(|tag| tag.kind == TagKind::Start) else {
-            bail!(Index, "it has no <PKGDEF> tag");
+            return Err(Error::NoPkgdef);
         };
         // Without a PKGHASH, the hash may be an attribute of PKGDEF.
         let pkghash = markup.tokens.iter().find_map(|token| match token {
@@ -66,7 +65,7 @@ fn read_entries<'a>(
             ("PKGDEF", TagKind::End) => return Ok(list.entries),
             ("ARCHDEF", TagKind::End) => {
                 if !in_archdef {
-                    bail!(Index, "an </ARCHDEF> has no <ARCHDEF>");
+                    return Err(Error::StrayArchdefEnd);
                 }
                 in_archdef = false;
             }
@@ -78,7 +77,7 @@ fn read_entries<'a>(
             _ => {}
         }
     }
-    Err(fault!(Index, "it is cut short: there is no </PKGDEF>").hint("download it again"))
+    Err(Error::IndexCutShort)
 }
 
 /// The entries that have been read so far.
@@ -98,7 +97,7 @@ impl EntryList {
         }
         limits::check(self.packed_count, limits::PACKAGE_ENTRIES, "entries in the package")?;
         if !self.names.insert(name)? {
-            bail!(Index, "it lists {name} twice");
+            return Err(Error::ListedTwice { name: name.clone() });
         }
         self.entries.push(entry);
         Ok(())
@@ -107,12 +106,12 @@ impl EntryList {
     /// Adds the segment of an ARCHSEG tag to the last entry.
     fn add_segment(&mut self, markup: &Markup, tag: &Tag) -> Result<()> {
         let Some(entry) = self.entries.last_mut() else {
-            bail!(Index, "an <ARCHSEG> has no <ARCHDEF>");
+            return Err(Error::StraySegment);
         };
         let segment = read_archseg(markup, tag, &entry.stored.name)?;
         // A segment may have the name of its own archive.
         if !self.names.insert(&segment.name)? && segment.name != entry.stored.name {
-            bail!(Index, "it lists {} twice", segment.name);
+            return Err(Error::ListedTwice { name: segment.name });
         }
         entry.segments.push(segment);
         Ok(())
@@ -145,7 +144,7 @@ impl NameSet {
 fn read_archdef(markup: &Markup, tag: &Tag) -> Result<IndexEntry> {
     let name = read_name(markup, tag)?;
     if tag.value("hash").is_none() {
-        bail!(Index, "the <ARCHDEF> of {name} has no hash");
+        return Err(Error::NoHash { name });
     }
     Ok(IndexEntry {
         stored: read_stored(markup, tag, name)?,
@@ -168,7 +167,7 @@ fn read_archseg(markup: &Markup, tag: &Tag, archive: &EntryName) -> Result<Store
 
 fn read_name(markup: &Markup, tag: &Tag) -> Result<EntryName> {
     let name = markup.parse(tag, "name", str::parse)?;
-    name.ok_or_else(|| fault!(Index, "an <{}> has no name", tag.name))
+    name.ok_or_else(|| Error::Unnamed { tag: tag.name.to_owned() })
 }
 
 fn read_stored(markup: &Markup, tag: &Tag, name: EntryName) -> Result<Stored> {

@@ -3,12 +3,11 @@
 use jiff::Timestamp;
 
 use super::{Index, IndexEntry};
-use crate::diagnostic::Result;
 use crate::format::cards::CardWriter;
 use crate::format::hash::Hash;
 use crate::limits;
 use crate::package::markup::{self, LEVEL, optional, required};
-use crate::package::{STYLESHEET, package_hash};
+use crate::package::{Error, Result, STYLESHEET, package_hash};
 
 impl Index {
     /// Gives the bytes of the index for `entries`, and the package hash. The last entry is the
@@ -46,7 +45,7 @@ impl Index {
 
         let (bytes, hash) = package_hash::seal(cards)?;
         limits::check(bytes.len(), limits::CONTROL_BYTES, "bytes in GIMPAF.XML")
-            .map_err(|error| error.hint("use larger segments"))?;
+            .map_err(|source| Error::IndexTooLarge { source })?;
         Ok((bytes, hash))
     }
 }

@@ -35,7 +35,7 @@ impl Listing {
         let statement = match event {
             Event::Statement(statement) => statement,
             Event::Error(finding) | Event::Warning(finding) => {
-                return finding.into_messages().pop();
+                return Some(finding.into());
             }
         };
         match statement.class {

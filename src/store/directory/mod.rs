@@ -15,8 +15,8 @@ pub use table::EntryTable;
 use super::toml_file::{self, TomlFile};
 use super::toml_text::{Section, TomlText, comments};
 use crate::dataset::{Member, MemberName};
-use crate::diagnostic::{Error, Locate, Problems, Result, bail};
 use crate::limits;
+use crate::store::{Error, Errors, Locate, Result};
 
 pub const FILE: &str = "directory.toml";
 
@@ -59,19 +59,19 @@ impl DirectoryFile {
         sections.sort_unstable_by_key(|section| (key_of(section), section.lines.start));
 
         let mut tables = BTreeMap::new();
-        let mut problems = Problems::default();
+        let mut errors = Errors::default();
         let mut first = 0;
         for group in sections.chunk_by(|a, b| key_of(a) == key_of(b)) {
             let range = first..first + group.len();
             first = range.end;
-            problems.check(add_table(&mut tables, &source, &sections, range));
+            errors.check(add_table(&mut tables, &source, &sections, range));
             limits::check(tables.len(), limits::ENTRIES, "names in a library").in_file(path)?;
-            if problems.is_full() {
+            if errors.is_full() {
                 break;
             }
         }
-        problems.sort_by_line();
-        problems.finish()?;
+        errors.sort_by_line();
+        errors.finish()?;
         Ok(Self { source, sections, tables })
     }
 
@@ -155,7 +155,7 @@ fn add_table(
         let name = key.parse()?;
         let table = EntryTable::read(&file, name, toml_file::table(key, item)?)?;
         if tables.insert(name, ParsedTable { table, sections: range.clone() }).is_some() {
-            bail!(Duplicate, "member {name} is listed twice");
+            return Err(Error::MemberListedTwice { name });
         }
         Ok(())
     })

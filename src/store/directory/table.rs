@@ -4,8 +4,8 @@ use jiff::civil::DateTime;
 use toml_edit::{DocumentMut, InlineTable, Item, Table, TableLike, Value};
 
 use crate::dataset::{Entry, Member, MemberName, Statistics, UserData, number, yes_or_no};
-use crate::diagnostic::{Error, Result, bail, did_you_mean, fault};
 use crate::store::toml_file::{self, TomlFile, scalar};
+use crate::store::{Error, Result};
 
 const ALIAS_OF: &str = "alias_of";
 const ALIAS_FLAG: &str = "alias_flag";
@@ -45,9 +45,7 @@ impl EntryTable {
             match key {
                 ALIAS_OF => alias_of = Some(scalar(key, item)?.parse()?),
                 ALIAS_FLAG => alias_flag = Some(yes_or_no(key, &scalar(key, item)?)?),
-                ISPF | USER_DATA if bytes.is_some() => {
-                    bail!(Conflict, "give `{ISPF}` or `{USER_DATA}`, not both")
-                }
+                ISPF | USER_DATA if bytes.is_some() => return Err(Error::StatisticsAndUserData),
                 ISPF => {
                     let statistics = read_statistics(file, toml_file::table(key, item)?)?;
                     bytes = Some(statistics.encode()?);
@@ -97,20 +95,19 @@ impl EntryTable {
     }
 }
 
-fn unknown_key(key: &str, known: &[&str]) -> Error {
-    fault!(UnknownName, "`{key}` is not one of {}", known.join(", "))
-        .maybe_hint(did_you_mean(key, known))
+fn unknown_key(key: &str, known: &'static [&'static str]) -> Error {
+    Error::UnknownKey { key: key.to_owned(), known }
 }
 
 fn read_hex(key: &str, item: &Item) -> Result<Vec<u8>> {
     let digits = scalar(key, item)?.replace(' ', "");
-    hex::decode(digits).map_err(|_| fault!(BadValue, "`{key}` must be pairs of hexadecimal digits"))
+    hex::decode(digits).map_err(|_| Error::NotHexadecimal { key: key.to_owned() })
 }
 
 fn read_block_numbers(key: &str, item: &Item) -> Result<Vec<u32>> {
     let block_number = |value: &Value| u32::try_from(value.as_integer()?).ok();
     let numbers = item.as_array().and_then(|array| array.iter().map(block_number).collect());
-    numbers.ok_or_else(|| fault!(BadValue, "`{key}` must be a list of block numbers"))
+    numbers.ok_or_else(|| Error::NotBlockNumbers { key: key.to_owned() })
 }
 
 fn read_statistics(file: &TomlFile, table: &dyn TableLike) -> Result<Statistics> {
@@ -148,16 +145,11 @@ impl IspfTable<'_> {
     }
 
     fn count_or(&self, key: &str, default: u32) -> Result<u32> {
-        number(key, &self.text_or(key, &default.to_string())?, 0..=u32::MAX)
+        Ok(number(key, &self.text_or(key, &default.to_string())?, 0..=u32::MAX)?)
     }
 
     fn time_or(&self, key: &str, default: &str) -> Result<DateTime> {
-        self.text_or(key, default)?.parse().map_err(|_| {
-            fault!(
-                BadValue,
-                "`{key}` must be given as a date, such as 2026-01-31 or 2026-01-31T09:30:00"
-            )
-        })
+        self.text_or(key, default)?.parse().map_err(|_| Error::NotADate { key: key.to_owned() })
     }
 }
 

@@ -4,14 +4,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Draft, Keep};
+use super::{Draft, Keep, Warning};
 use crate::dataset::{Entry, Member, MemberName, Objections, UserData};
-use crate::diagnostic::{Result, bail, fault, listing};
 use crate::limits;
 use crate::staging::resolve;
 use crate::store::directory::{self, DirectoryFile, Rewritten};
 use crate::store::library::{MEMBERS, ORIGINAL};
-use crate::store::{Library, StoredMember, is_named_raw};
+use crate::store::{Error, Library, Result, StoredMember, is_named_raw};
 
 /// The library as it will be.
 #[derive(Default)]
@@ -82,7 +81,7 @@ impl Draft {
         for (name, member) in &new.members {
             objections.consider(member, module_kinds.get(name).copied());
         }
-        self.written.warnings.extend(objections.warnings());
+        self.written.warnings.extend(objections.finish().into_iter().map(Warning::Unloadable));
 
         new.changed = new.names();
         new.changed.append(&mut self.removed);
@@ -104,10 +103,7 @@ impl Draft {
             }
         }
         if !orphans.is_empty() {
-            let names = listing(orphans);
-            let warning =
-                fault!(Replaced, "these aliases keep their member's old records: {names}");
-            self.written.warnings.push(warning.hint("replace or delete them too"));
+            self.written.warnings.push(Warning::AliasesKeepOldRecords(orphans));
         }
         Ok(())
     }
@@ -140,11 +136,7 @@ impl Draft {
             }
         }
         if !lost.is_empty() {
-            let names = listing(lost);
-            let warning = fault!(Replaced, "the user data of {names} went with the old records");
-            let hint =
-                "a load module needs its user data, which comes only in an XMIT file or unload";
-            self.written.warnings.push(warning.hint(hint));
+            self.written.warnings.push(Warning::UserDataLost(lost));
         }
     }
 
@@ -184,7 +176,7 @@ impl Draft {
             && count > most
             && names.iter().any(is_new)
         {
-            bail!(Restricted, "it would have {count} members, but its `dir size max` is {most}");
+            return Err(Error::TooManyMembers { count, most });
         }
         Ok(())
     }
@@ -198,15 +190,11 @@ impl Draft {
             return Ok(());
         }
         if self.keep == Keep::TheRest && !old.names().all(|name| new.changed.contains(&name)) {
-            return Err(fault!(CannotRebuild, "members can't be merged or removed here: program objects and modules with note lists are kept only as a whole unload")
-                .hint("use a data set of its own, or delete this one first"));
+            return Err(Error::CannotMergeOriginal);
         }
         self.written.obsolete.push(ORIGINAL.into());
         if !has_new_original && !new.members.is_empty() {
-            let warning =
-                fault!(Replaced, "{ORIGINAL} no longer has these members, and is removed");
-            let hint = "program objects can be packed only in the unload that they came in";
-            self.written.warnings.push(warning.hint(hint));
+            self.written.warnings.push(Warning::OriginalRemoved);
         }
         Ok(())
     }
@@ -226,8 +214,7 @@ impl Draft {
             if target.strip_prefix(&directory).is_ok_and(will_change)
                 && !link.strip_prefix(&old.directory).is_ok_and(will_change)
             {
-                return Err(fault!(Conflict, "{} is a link to a member that is to change", link.display())
-                    .hint("put a copy in its place, or make it an alias with `alias_of` in directory.toml"));
+                return Err(Error::LinkToChangedMember { link });
             }
         }
         Ok(())
@@ -264,9 +251,7 @@ impl Draft {
         let Some(old) = &self.old else { return Ok(()) };
         let strays = old.strays()?;
         if !strays.is_empty() {
-            let strays = listing(strays);
-            let warning = fault!(Sidecar, "with no members, it can't be read beside {strays}");
-            self.written.warnings.push(warning.hint(format!("move that away, or into {MEMBERS}/")));
+            self.written.warnings.push(Warning::EmptyBesideStrays(strays));
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ mod successor;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use self::successor::Succession;
@@ -21,13 +21,13 @@ use super::{
     Address, DataFile, DataSet, Library, SiteAttributes, Store, StoredMember, is_named_raw,
 };
 use crate::dataset::{
-    Attributes, Member, MemberName, MemberSource, Producer, RecordCheck, RecordSink, RecordSource,
-    Tally, Tee,
+    Attributes, Member, MemberName, MemberSource, Objection, Producer, RecordCheck, RecordSink,
+    RecordSource, Tally, Tee,
 };
-use crate::diagnostic::{Error, Result, bail, fault, listing};
 use crate::format::framing::{FrameWriter, Framing};
 use crate::format::text::Encoding;
 use crate::parallel::Threads;
+use crate::store::{Error, Result};
 use crate::sys;
 
 /// What a data set is to become.
@@ -80,7 +80,21 @@ pub struct Written {
     pub deleted: Vec<MemberName>,
     pub has_raw_files: bool,
     /// What could not be kept.
-    pub warnings: Vec<Error>,
+    pub warnings: Vec<Warning>,
+}
+
+/// What the new version loses, or will not be good for.
+#[derive(Debug)]
+pub enum Warning {
+    Unloadable(Objection),
+    /// A file of raw records takes the place of each of these.
+    NoLongerText(Vec<PathBuf>),
+    AliasesKeepOldRecords(Vec<MemberName>),
+    UserDataLost(Vec<MemberName>),
+    /// The library was kept as its original unload, and no longer is.
+    OriginalRemoved,
+    /// The library is left with no members, and with these files that may be misplaced ones.
+    EmptyBesideStrays(Vec<String>),
 }
 
 impl Store {
@@ -264,11 +278,7 @@ impl Draft {
             fs::write(self.new.directory.join(sidecar::FILE), text)?;
         }
         if !self.renamed.is_empty() && !self.raw_only {
-            let names = listing(self.renamed.iter().map(|path| path.display()));
-            self.written.warnings.push(fault!(
-                Replaced,
-                "the new records are not text, so a .bin file takes the place of {names}"
-            ));
+            self.written.warnings.push(Warning::NoLongerText(self.renamed));
         }
         Ok(self.written)
     }
@@ -309,20 +319,20 @@ impl Meter {
         if let Some(most) = self.most_bytes
             && self.tally.bytes > most
         {
-            bail!(Restricted, "the data is larger than the `file size max` of {most} bytes");
+            return Err(Error::TooManyBytes { most });
         }
-        sys::check_interrupt()
+        Ok(sys::check_interrupt()?)
     }
 }
 
 impl RecordSink for Meter {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
         self.tally.put(record)?;
-        self.check()
+        Ok(self.check()?)
     }
 
-    fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
+    fn put_fixed(&mut self, records: &[u8], length: usize) -> io::Result<()> {
         self.tally.put_fixed(records, length)?;
-        self.check()
+        Ok(self.check()?)
     }
 }

@@ -2,9 +2,8 @@
 
 use std::fs;
 
-use crate::diagnostic::{Locate, Result};
 use crate::staging::{have_same_bytes, inherit_mode};
-use crate::store::{DataFile, DataFormat, is_named_raw};
+use crate::store::{DataFile, DataFormat, Locate, Result, is_named_raw};
 
 /// What becomes of the old file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,15 +4,15 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use crate::diagnostic::{Error, Locate, Result, bail, fault};
 use crate::staging::{is_area, resolve};
+use crate::store::{Error, Locate, Result};
 
 /// An absolute path within z/OS's limits.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct UnixPath(String);
 
 impl UnixPath {
-    const MOST_CHARACTERS: usize = 1023;
+    pub const MOST_CHARACTERS: usize = 1023;
     /// The most characters between two slashes.
     pub const COMPONENT: usize = 255;
 
@@ -59,21 +59,13 @@ impl FromStr for UnixPath {
     fn from_str(text: &str) -> Result<Self> {
         let length = text.chars().count();
         if !text.starts_with('/') || text.contains('\0') {
-            bail!(BadValue, "`{text}` is not an absolute UNIX path");
+            return Err(Error::RelativePath { text: text.to_owned() });
         }
         if length > Self::MOST_CHARACTERS {
-            bail!(
-                BadValue,
-                "the path has {length} bytes, and {} is the most",
-                Self::MOST_CHARACTERS
-            );
+            return Err(Error::PathTooLong { length });
         }
         if text.split('/').any(|component| component.chars().count() > Self::COMPONENT) {
-            bail!(
-                BadValue,
-                "the path has more than {} characters between two slashes",
-                Self::COMPONENT
-            );
+            return Err(Error::ComponentTooLong);
         }
         Ok(Self(text.to_owned()))
     }
@@ -140,17 +132,12 @@ fn under(root: &Path, relative: &str) -> PathBuf {
 fn confined(root: &Path, relative: &str) -> Result<PathBuf> {
     let path = under(root, relative);
     if Path::new(relative).iter().any(is_area) {
-        bail!(UnsafeName, "{} has the name of a staging directory", path.display());
+        return Err(Error::NamedLikeStagingArea { path });
     }
     let dangles =
         path.ancestors().skip(1).any(|ancestor| ancestor.is_symlink() && !ancestor.exists());
     if dangles || !resolve(&path).in_file(&path)?.starts_with(resolve(root).in_file(root)?) {
-        return Err(fault!(
-            UnsafeName,
-            "{} leads out of the root {} through a symbolic link",
-            path.display(),
-            root.display()
-        ));
+        return Err(Error::LeadsOutOfRoot { path, root: root.to_owned() });
     }
     Ok(path)
 }

@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use crate::diagnostic::{Error, Locate, Problems, Result, bail};
 use crate::format::pax::{Entry, Kind, Properties};
 use crate::format::stream::{self, BUFFER};
 use crate::store::watch::check_unchanged;
+use crate::store::{Error, Errors, Locate, Result};
 use crate::sys::{self, FileId, Ownership, Stamp};
 use crate::{limits, staging};
 
@@ -27,7 +27,7 @@ impl LocalFile {
     pub fn file(path: &Path, name: &str) -> Result<Self> {
         let metadata = fs::metadata(path).in_file(path)?;
         if !metadata.is_file() {
-            bail!(WrongKind, "{} is not a regular file", path.display());
+            return Err(Error::NotARegularFile { path: path.to_owned() });
         }
         Ok(Self::new(path, name.into(), Kind::File { size: metadata.len() }, &metadata))
     }
@@ -73,21 +73,21 @@ pub fn scan(top: &Path) -> Result<Vec<LocalFile>> {
         .filter_entry(|found| !staging::is_area(found.file_name()));
     let mut scanner = TreeScanner { top, first_names: HashMap::new() };
     let mut files = Vec::new();
-    let mut problems = Problems::default();
+    let mut errors = Errors::default();
     let mut path_bytes = 0;
     for found in walk {
-        if let Some(file) = problems.check(scanner.describe(found)) {
+        if let Some(file) = errors.check(scanner.describe(found)) {
             path_bytes += file.entry.path.len();
             files.push(file);
         }
         // What a reader would refuse is never packed.
         limits::check(files.len(), limits::ENTRIES, "files in the directory").in_file(top)?;
         limits::check(path_bytes, limits::ALL_PATH_BYTES, "bytes in its paths").in_file(top)?;
-        if problems.is_full() {
+        if errors.is_full() {
             break;
         }
     }
-    problems.finish()?;
+    errors.finish()?;
     Ok(files)
 }
 
@@ -125,11 +125,7 @@ impl TreeScanner<'_> {
             return Ok(Kind::Symlink(sys::path_bytes(&target).to_vec()));
         }
         if !metadata.is_file() {
-            bail!(
-                WrongKind,
-                "{} is a device, FIFO or socket, which can't be packed",
-                path.display()
-            );
+            return Err(Error::SpecialFile { path: path.to_owned() });
         }
         let id = FileId::of(metadata);
         if let Some(first_name) = self.first_names.get(&id) {

@@ -5,9 +5,9 @@ use std::fs;
 use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Error, Locate, Result, fault};
 use crate::format::pax::{Entry, Kind, Properties};
 use crate::format::stream;
+use crate::store::{Error, Locate, Result};
 use crate::sys::{self, Ownership};
 
 /// The mode of a file while it is written, before it gets the mode from its archive.
@@ -112,15 +112,8 @@ impl TreeWriter {
 
 fn creation_error(error: io::Error) -> Error {
     match error.kind() {
-        io::ErrorKind::AlreadyExists => {
-            fault!(
-                Exists,
-                "this file system takes the name for another one that differs only in case"
-            )
-        }
-        io::ErrorKind::InvalidFilename | io::ErrorKind::InvalidInput => {
-            fault!(BadValue, "this file system can't hold the name")
-        }
+        io::ErrorKind::AlreadyExists => Error::NameDiffersOnlyInCase,
+        io::ErrorKind::InvalidFilename | io::ErrorKind::InvalidInput => Error::NameNotHeld,
         _ => error.into(),
     }
 }

@@ -26,11 +26,7 @@ pub struct Codec<'a> {
     file_encoding: Option<Encoding>,
     record_encoding: Encoding,
     table: Option<TranslateTable>,
-    encoding_hint: Option<EncodingHint>,
 }
-
-/// Words the advice for a file that is not valid text, given the encoding that it likely has.
-type EncodingHint = fn(&str) -> String;
 
 impl<'a> Codec<'a> {
     /// `table` is the translate table that the transfer names, if it names one.
@@ -48,20 +44,7 @@ impl<'a> Codec<'a> {
             // Decoding and encoding in the same encoding leaves the bytes as they are.
             ConversionMethod::Verbatim | ConversionMethod::Table(_) => Some(record_encoding),
         };
-        Self {
-            reporter,
-            transfer,
-            organization,
-            codepage,
-            file_encoding,
-            record_encoding,
-            table,
-            encoding_hint: None,
-        }
-    }
-
-    pub fn with_encoding_hint(self, hint: EncodingHint) -> Self {
-        Self { encoding_hint: Some(hint), ..self }
+        Self { reporter, transfer, organization, codepage, file_encoding, record_encoding, table }
     }
 
     /// The codec for a file that has its own encoding, or whose text has its own code page on z/OS.

@@ -1,12 +1,13 @@
 //! Reading a file as records.
 
-use std::io::{BufRead, Read};
+use std::io::{self, BufRead, Read};
 
 use super::translate::{ByteMap, TranslatingReader, translate};
 use super::{Codec, encode};
 use crate::dataset::{RecordSink, RecordSource, Shape};
-use crate::diagnostic::{Locate, Remedy, Result, message};
+use crate::diagnostic::{Failure, Locate, Remedy, Result, message};
 use crate::format::framing::FrameReader;
+use crate::format::likely_encoding;
 use crate::format::text::{Encoding, LineEnd, Lines, TextRecords, asa};
 use crate::workstation::fit::Fitter;
 use crate::workstation::transfer::{Format, LineRules};
@@ -28,7 +29,9 @@ impl Codec<'_> {
             self.read_lines(input, name, rules, sink)
         } else {
             let lines = self.lines(input, name)?;
-            TextRecords::new(lines, self.codepage, text_shape(&fitter)).drain_into(sink)
+            TextRecords::new(lines, self.codepage, text_shape(&fitter))
+                .drain_into(sink)
+                .map_err(with_encoding_hint)
         };
         result.map_err(|failure| failure.within_unless_placed(name))
     }
@@ -59,14 +62,14 @@ impl Codec<'_> {
 
     fn read_framed(&self, mut reader: impl RecordSource, sink: &mut dyn RecordSink) -> Result<()> {
         if !self.transfer.conversion.includes_framed {
-            return reader.drain_into(sink);
+            return Ok(reader.drain_into(sink)?);
         }
         let mut number = 0u64;
-        reader.drain_into(&mut |record: &[u8]| {
+        Ok(reader.drain_into(&mut |record: &[u8]| {
             number += 1;
             let converted = self.convert_to_record(record).within(|| format!("record {number}"))?;
             sink.put(&converted)
-        })
+        })?)
     }
 
     fn convert_to_record(&self, bytes: &[u8]) -> Result<Vec<u8>> {
@@ -81,11 +84,7 @@ impl Codec<'_> {
     }
 
     fn lines<R: Read>(&self, input: R, name: &str) -> Result<Lines<R>> {
-        let lines = Lines::new(input, name, self.file_encoding)?;
-        Ok(match self.encoding_hint {
-            Some(hint) => lines.with_encoding_hint(hint),
-            None => lines,
-        })
+        Ok(Lines::new(input, name, self.file_encoding)?)
     }
 
     /// Reads text by the rules of a file transfer program.
@@ -101,7 +100,7 @@ impl Codec<'_> {
         let mut assembler = (self.has_asa() && rules.reads_asa).then(asa::Assembler::default);
         let mut emit = |text: &str| sink.put(&encode(text, self.record_encoding)?);
         let mut has_warned = false;
-        while lines.advance()? {
+        while lines.advance().map_err(with_encoding_hint)? {
             let line = lines.current();
             if let Err(failure) = emit_line(line, rules, assembler.as_mut(), &mut emit) {
                 if !failure.is_bad_input() {
@@ -150,7 +149,7 @@ fn emit_line(
     line: &str,
     rules: LineRules,
     assembler: Option<&mut asa::Assembler>,
-    mut emit: impl FnMut(&str) -> Result<()>,
+    mut emit: impl FnMut(&str) -> io::Result<()>,
 ) -> Result<()> {
     if let Some(assembler) = assembler {
         assembler.put_line(line, emit)?;
@@ -162,4 +161,11 @@ fn emit_line(
         }
     }
     Ok(())
+}
+
+/// Says how to name the file's encoding, if `error` is that the file did not decode.
+fn with_encoding_hint(error: impl Into<io::Error>) -> Failure {
+    let error = error.into();
+    let remedy = likely_encoding(&error).map(Remedy::NameEncoding);
+    Failure::from(error).maybe_hint(remedy)
 }

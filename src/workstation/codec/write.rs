@@ -1,6 +1,6 @@
 //! Writing records as a file.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use super::translate::translate;
 use super::{Codec, encode};
@@ -16,7 +16,7 @@ impl Codec<'_> {
         &self,
         format: Format,
         output: &mut dyn Write,
-        produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>,
+        produce: impl FnOnce(&mut dyn RecordSink) -> io::Result<()>,
     ) -> Result<()> {
         match format.framing() {
             Some(framing) => self.write_framed(framing, output, produce),
@@ -28,7 +28,7 @@ impl Codec<'_> {
         &self,
         framing: Framing,
         output: &mut dyn Write,
-        produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>,
+        produce: impl FnOnce(&mut dyn RecordSink) -> io::Result<()>,
     ) -> Result<()> {
         let mut writer = FrameWriter::new(output, framing).blocked_like(self.organization.layout());
         if self.transfer.conversion.includes_framed {
@@ -48,13 +48,13 @@ impl Codec<'_> {
     fn write_text(
         &self,
         output: &mut dyn Write,
-        produce: impl FnOnce(&mut dyn RecordSink) -> Result<()>,
+        produce: impl FnOnce(&mut dyn RecordSink) -> io::Result<()>,
     ) -> Result<()> {
         let mut number = 0u64;
         produce(&mut |record: &[u8]| {
             number += 1;
             let line = self.encoded_line(record).within(|| format!("record {number}"))?;
-            Ok(output.write_all(&line)?)
+            output.write_all(&line)
         })?;
         // An ASA character stands for the line end before its record, so the last line has none yet.
         if let Some(rules) = self.transfer.lines

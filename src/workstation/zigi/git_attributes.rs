@@ -11,7 +11,7 @@ use gix_attributes::parse::{Iter, Kind};
 
 use super::metadata::read_optional;
 use crate::dataset::CodePage;
-use crate::diagnostic::{Reporter, Result, message};
+use crate::diagnostic::{Failure, Reporter, Result, message};
 use crate::format::text::Encoding;
 use crate::place::Place;
 use crate::store::git;
@@ -56,7 +56,7 @@ impl Assignment {
         // The error for a code page is the more helpful one: it lists the code pages that there are.
         match name.parse::<CodePage>() {
             Ok(codepage) => Ok(Some(Encoding::Ebcdic(codepage))),
-            Err(error) => Err(error.at(Place::clone(&self.place))),
+            Err(error) => Err(Failure::from(error).at(Place::clone(&self.place))),
         }
     }
 }

@@ -7,13 +7,14 @@ use std::path::Path;
 use jiff::civil::{Date, Time};
 
 use super::metadata::read_optional;
+use crate::dataset;
 use crate::dataset::{CodePage, MemberName, Statistics, UserData, full_year};
 use crate::diagnostic::{Problems, Reporter, Result, bail};
 use crate::store::member_name;
 
 /// The member that a file or a line of statistics stands for. The member was named on z/OS, so its
 /// name need not be one that JCL could spell.
-pub fn host_member_name(file_name: &OsStr) -> Result<MemberName> {
+pub fn host_member_name(file_name: &OsStr) -> dataset::Result<MemberName> {
     match member_name(file_name) {
         Ok(name) => Ok(name),
         Err(failure) => unusual_member_name(file_name).ok_or(failure),

@@ -113,7 +113,7 @@ fn buffer_length(value: &str) -> Result<u32> {
         return Ok(number("the SIZE of BUFFER-LENGTH", pages, 1..=MOST_PAGES)? * PAGE);
     }
     let bytes = size_after("NSTD", value).unwrap_or(value);
-    number("BUFFER-LENGTH", bytes, SHORTEST_TAPE_BLOCK..=MOST_PAGES * PAGE)
+    Ok(number("BUFFER-LENGTH", bytes, SHORTEST_TAPE_BLOCK..=MOST_PAGES * PAGE)?)
 }
 
 /// The `n` of `keyword(SIZE=n)` or `keyword(n)`.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::incoming::{Extent, Incoming};
 use crate::dataset::{AttributeSpec, Attributes, DsOrg, DsType, RecordKind};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Failure, Result};
 use crate::ops::Context;
 use crate::store::{Address, DataSet};
 use crate::workstation::transfer::{Copied, Defaults, Endpoint, Like, Transfer};
@@ -69,7 +69,7 @@ pub fn new_attributes(
     spec.recfm = spec.recfm.or(incoming.default_recfm);
     spec.lrecl = spec.lrecl.or(default_lrecl(&spec, defaults));
     spec.resolve().map_err(|error| {
-        error.hint(
+        Failure::from(error).hint(
             "give the attributes with --recfm, --lrecl and the like, or copy them with --like",
         )
     })

@@ -43,8 +43,8 @@ impl Writer<'_> {
             Ok(())
         };
         match member {
-            Some(member) => self.draft.write_member(member, &mut send),
-            None => self.draft.write_records(&mut send),
+            Some(member) => Ok(self.draft.write_member(member, &mut send)?),
+            None => Ok(self.draft.write_records(&mut send)?),
         }
     }
 
@@ -65,6 +65,6 @@ impl Writer<'_> {
             }
         }
         let mut members = fitter.members(source, self.truncated);
-        self.draft.write_library(&mut members, self.threads, original)
+        Ok(self.draft.write_library(&mut members, self.threads, original)?)
     }
 }

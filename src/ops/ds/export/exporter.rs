@@ -1,7 +1,7 @@
 //! Writing the bytes of an export, in its format.
 
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use crate::dataset::{MemberName, RecordSink, Tally, Tee};
@@ -66,14 +66,16 @@ impl<'a> Exporter<'a> {
             return self.write_image(output);
         }
         self.codec.write(self.format, output, |sink| {
-            self.data_set.send(self.member, &mut Tee(&mut self.tally, &mut Interruptible { sink }))
+            Ok(self
+                .data_set
+                .send(self.member, &mut Tee(&mut self.tally, &mut Interruptible { sink }))?)
         })
     }
 
     fn write_image(&mut self, output: &mut dyn Write) -> Result<()> {
         let image = ImageSource::measure(self.data_set, self.member, self.context.threads)?;
         for objection in image.objections()? {
-            self.context.tolerate(objection.within(&self.data_set.address));
+            self.context.warn(objection.within(&self.data_set.address));
         }
         self.members = image.members();
         // The records of an unload are not those of the members, so they are not counted.
@@ -128,8 +130,10 @@ impl<'a> Exporter<'a> {
         folder: &ExportFolder,
     ) -> Result<PathBuf> {
         let stored_as = self.data_set.format();
-        let mut send = |sink: &mut dyn RecordSink| {
-            stored.file.send(stored_as, &mut Tee(&mut self.tally, &mut Interruptible { sink }))
+        let mut send = |sink: &mut dyn RecordSink| -> io::Result<()> {
+            Ok(stored
+                .file
+                .send(stored_as, &mut Tee(&mut self.tally, &mut Interruptible { sink }))?)
         };
         // Unless the user says otherwise, a member is text or raw as it would be in a store.
         if self.transfer.format.is_none() && !self.transfer.describes_text() {
@@ -138,7 +142,7 @@ impl<'a> Exporter<'a> {
             let was_raw = folder.has_raw_file(stored.member.name());
             let mut writer = DataWriter::new(stem, written_as, was_raw);
             send(&mut writer)?;
-            return writer.finish().write();
+            return Ok(writer.finish().write()?);
         }
         let format = self.transfer.format.unwrap_or(Format::Text);
         let path = stem.with_extension(if format == Format::Text { TEXT } else { RAW });
@@ -168,12 +172,12 @@ struct Interruptible<'a> {
 }
 
 impl RecordSink for Interruptible<'_> {
-    fn put(&mut self, record: &[u8]) -> Result<()> {
+    fn put(&mut self, record: &[u8]) -> io::Result<()> {
         sys::check_interrupt()?;
         self.sink.put(record)
     }
 
-    fn put_fixed(&mut self, records: &[u8], length: usize) -> Result<()> {
+    fn put_fixed(&mut self, records: &[u8], length: usize) -> io::Result<()> {
         sys::check_interrupt()?;
         self.sink.put_fixed(records, length)
     }

@@ -13,7 +13,8 @@ use std::path::Path;
 use self::exporter::Exporter;
 use super::endpoint::{consent_to_replace, dispose, open};
 use super::report::Report;
-use crate::diagnostic::{Cause, Failure, Locate, Reporter, Result, failure, message};
+use crate::diagnostic::{Failure, Locate, Reporter, Result, failure, message};
+use crate::error::ErrorKind;
 use crate::format::stream::BUFFER;
 use crate::ops::Context;
 use crate::ops::gate::{Action, Gate};
@@ -75,7 +76,7 @@ fn to_stdout(exporter: &mut Exporter, stdout: &mut dyn Write) -> Result<Action> 
     if exporter.context.dry_run {
         exporter.write_file(&mut io::sink())?;
     } else if let Err(failure) = write_stream(exporter, stdout) {
-        if failure.cause() == Cause::OutputClosed && changes_store(exporter.transfer) {
+        if failure.kind() == ErrorKind::OutputClosed && changes_store(exporter.transfer) {
             let text = "standard output was closed, so the data set was left as it was";
             return Err(Failure::system(text));
         }

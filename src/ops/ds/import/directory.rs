@@ -148,7 +148,9 @@ impl Importer<'_> {
 fn write_file(writer: &mut Writer, codec: &Codec, file: &PlannedFile) -> Result<()> {
     let fitter = file.fitter(codec)?;
     match &file.source.member {
-        Some(member) => writer.member(member.clone(), &fitter, &mut |sink| file.read(codec, sink)),
-        None => writer.records(&fitter, &mut |sink| file.read(codec, sink)),
+        Some(member) => {
+            writer.member(member.clone(), &fitter, &mut |sink| Ok(file.read(codec, sink)?))
+        }
+        None => writer.records(&fitter, &mut |sink| Ok(file.read(codec, sink)?)),
     }
 }

@@ -5,12 +5,11 @@ use std::path::Path;
 use crate::dataset::{AttributeSpec, Attributes, Content, DsOrg, Layout, MAX_BLOCK, Organization};
 use crate::diagnostic::{Locate, Reporter, Result, message};
 use crate::format::identify::DataSetFormat;
-use crate::input::{BareDataSet, Blob};
+use crate::input::{BareDataSet, Blob, explain_damage};
 use crate::ops::Context;
 use crate::ops::ds::destination::{Destination, Extent, Incoming};
 use crate::ops::ds::report::{Report, Transferred};
 use crate::ops::gate::Gate;
-use crate::package::explain_damage;
 use crate::workstation::transfer::{Endpoint, Format};
 use crate::workstation::{detect, read_single_file};
 
@@ -48,7 +47,7 @@ fn import_records(
     }
     destination.fill(gate, |writer| {
         let fitter = codec.fitter(format)?;
-        writer.records(&fitter, &mut |sink| read_single_file(&codec, blob, path, format, sink))
+        writer.records(&fitter, &mut |sink| Ok(read_single_file(&codec, blob, path, format, sink)?))
     })
 }
 
@@ -97,5 +96,5 @@ fn open(blob: &Blob, format: DataSetFormat, endpoint: &Endpoint) -> Result<BareD
             has_message: false,
         });
     }
-    BareDataSet::open(format, blob.buffered())
+    Ok(BareDataSet::open(format, blob.buffered())?)
 }
