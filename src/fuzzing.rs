@@ -94,7 +94,7 @@ fn read_members(records: impl RecordSource) -> Result<()> {
 }
 
 fn unload(bytes: &[u8]) -> Result<()> {
-    let (_, records) = unload_records(bytes)?;
+    let records = unload_records(bytes)?.records;
     read_members(records)
 }
 
@@ -157,7 +157,7 @@ fn mcs(bytes: &[u8]) -> Result<()> {
     let mut checker = crate::smpe::Checker::new(Vec::new());
     let mut emit = |event| checker.take("input", event);
     let mut scanner = mcs::Scanner::new("input", &mut emit);
-    mcs::unix_records(&mut &ebcdic[..], &mut scanner)?;
+    mcs::send_unix_records(&mut &ebcdic[..], &mut scanner)?;
     scanner.finish();
     checker.end_file();
     let is_strict = false;

@@ -35,8 +35,6 @@ pub const ALL_PATH_BYTES: u64 = 64 * MIB;
 pub const NESTING: u64 = 8;
 /// Errors gathered from one file before the rest of it is passed over.
 pub const PROBLEMS: usize = 1_000;
-/// Characters of a source line that a message keeps.
-pub const EXCERPT_CHARS: usize = 2_000;
 
 /// Lines in a file of at most `bytes`. A line costs memory even if it is empty.
 pub const fn lines(bytes: u64) -> u64 {

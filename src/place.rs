@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use crate::limits;
+/// Characters of a source line that a place keeps.
+pub const EXCERPT_CHARS: usize = 2_000;
 
 /// A position in a text file. Lines and columns count from 1, columns in characters.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -25,7 +26,7 @@ impl Place {
         text: &str,
     ) -> Self {
         // A copy is kept per message, so one huge line must not be kept whole.
-        let excerpt = text[..text.floor_char_boundary(limits::EXCERPT_CHARS)].trim_end().to_owned();
+        let excerpt = text[..text.floor_char_boundary(EXCERPT_CHARS)].trim_end().to_owned();
         Self { file: file.into(), line, column, width, excerpt }
     }
 }

@@ -31,7 +31,7 @@ pub enum FirstWord {
 }
 
 pub fn first_word(gimzip: &clap::Command, arguments: &[OsString]) -> FirstWord {
-    let line = Line::split(gimzip, arguments);
+    let line = CommandLine::split(gimzip, arguments);
     let Some(first) = line.words.first() else {
         return if line.has_zip_option { FirstWord::ControlFile } else { FirstWord::Command };
     };
@@ -57,13 +57,13 @@ pub fn first_word(gimzip: &clap::Command, arguments: &[OsString]) -> FirstWord {
 }
 
 /// A command line, as far as it can be read without knowing its command.
-struct Line<'a> {
+struct CommandLine<'a> {
     /// What is neither an option nor an option's value.
     words: Vec<Cow<'a, str>>,
     has_zip_option: bool,
 }
 
-impl<'a> Line<'a> {
+impl<'a> CommandLine<'a> {
     fn split(gimzip: &clap::Command, arguments: &'a [OsString]) -> Self {
         let mut line = Self { words: Vec::new(), has_zip_option: false };
         let mut rest = arguments.iter().skip(1).map(|word| word.to_string_lossy());

@@ -4,8 +4,7 @@ use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer,
 
 use super::page::{is_unsafe, printable};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::limits;
-use crate::place::Place;
+use crate::place::{EXCERPT_CHARS, Place};
 
 /// A longer source line is cut down to the part around the mark.
 const WIDTH: usize = 128;
@@ -39,7 +38,7 @@ fn source(place: &Place) -> Element<'_> {
     let file = printable(&place.file);
     let line_number = usize::try_from(place.line).unwrap_or(usize::MAX);
     let start = place.column - 1;
-    if start >= limits::EXCERPT_CHARS {
+    if start >= EXCERPT_CHARS {
         // The mark lies past the part of the line that was kept.
         return Origin::path(file).line(line_number).char_column(place.column).into();
     }

@@ -9,7 +9,7 @@ use super::page::Page;
 use super::stdout::Stdout;
 use crate::diagnostic::Result;
 use crate::error::ErrorKind;
-use crate::ops::cat::{Form, Output};
+use crate::ops::cat::{Output, OutputForm};
 use crate::ops::{Context, Partial};
 
 pub struct Session<'a> {
@@ -71,7 +71,7 @@ impl Session<'_> {
     /// Shows the data that `produce` writes.
     pub fn data(
         &mut self,
-        form: Form,
+        form: OutputForm,
         produce: impl FnOnce(&mut Output) -> Result<()>,
     ) -> Result<Status> {
         let context = self.context;

@@ -10,7 +10,7 @@ use super::page::{self, Page};
 use crate::diagnostic::{Failure, Result, Severity};
 use crate::error::ErrorKind;
 use crate::format::stream::BUFFER;
-use crate::ops::cat::Form;
+use crate::ops::cat::OutputForm;
 use crate::ops::{Observer, diagnostic};
 
 pub struct Stdout {
@@ -95,10 +95,10 @@ impl Stdout {
     /// Writes the data that `produce` makes. Text on a terminal has its control characters escaped.
     pub fn data(
         &mut self,
-        form: Form,
+        form: OutputForm,
         produce: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
-        let is_text = form == Form::Text;
+        let is_text = form == OutputForm::Text;
         if self.is_json {
             let encoding = if is_text { "text" } else { "hex" };
             write!(self.output, ",\"encoding\":\"{encoding}\",\"content\":\"")?;
@@ -172,9 +172,13 @@ struct Converter<'a> {
 }
 
 impl<'a> Converter<'a> {
-    fn new(output: &'a mut dyn Write, form: Form, convert: fn(&str) -> Result<String>) -> Self {
-        let decoder =
-            (form == Form::Text).then(|| encoding_rs::UTF_8.new_decoder_without_bom_handling());
+    fn new(
+        output: &'a mut dyn Write,
+        form: OutputForm,
+        convert: fn(&str) -> Result<String>,
+    ) -> Self {
+        let decoder = (form == OutputForm::Text)
+            .then(|| encoding_rs::UTF_8.new_decoder_without_bom_handling());
         Self { output, decoder, convert }
     }
 

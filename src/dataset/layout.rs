@@ -36,6 +36,13 @@ impl Shape {
     }
 }
 
+/// A record length and a block size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sizes {
+    pub lrecl: u16,
+    pub blksize: u16,
+}
+
 /// The record format and sizes of a sequential or partitioned data set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {

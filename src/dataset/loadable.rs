@@ -53,19 +53,19 @@ fn starts_program_object(start: &[u8]) -> bool {
 
 /// The members of a library that z/OS would refuse or could not run, gathered one at a time.
 #[derive(Debug)]
-pub struct Objections {
+pub struct LoadabilityCheck {
     organization: Organization,
     in_wrong_library: Vec<MemberName>,
     without_user_data: Vec<MemberName>,
 }
 
-impl Objections {
+impl LoadabilityCheck {
     pub fn new(organization: Organization) -> Self {
         Self { organization, in_wrong_library: Vec::new(), without_user_data: Vec::new() }
     }
 
     /// `kind` is what the member's records show.
-    pub fn consider(&mut self, member: &Member, kind: Option<ModuleKind>) {
+    pub fn add(&mut self, member: &Member, kind: Option<ModuleKind>) {
         let Organization::Partitioned(library, _) = self.organization else { return };
         let Some(kind) = kind else { return };
         if kind.library() != library {

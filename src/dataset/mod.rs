@@ -36,12 +36,15 @@ pub use error::{Error, Result};
 pub use ispf::Statistics;
 pub(crate) use keyword::keywords;
 pub use keyword::{Keyword, number, yes_or_no};
-pub use layout::{Layout, MAX_BLOCK, Shape};
-pub use loadable::{ModuleKind, Objection, Objections};
+pub use layout::{Layout, MAX_BLOCK, Shape, Sizes};
+pub use loadable::{LoadabilityCheck, ModuleKind, Objection};
 pub use member::{Entry, Member, UserData};
 pub use name::{DataSetName, MemberName, Reference, Volume};
 pub use pattern::Pattern;
 pub use recfm::{Carriage, RecordFormat, RecordKind};
-pub use records::{Content, Discard, MemberSource, Producer, RecordSink, RecordSource, Tally, Tee};
-pub use space::{Space, SpaceUnit};
+pub use records::{
+    Content, Discard, MemberSource, NoMembers, NoRecords, RebuildObstacle, RecordProducer,
+    RecordSink, RecordSource, Tally, Tee,
+};
+pub use space::{Blocks, Space, SpaceUnit};
 pub use spec::{AttributeSpec, DsOrg, DsType};

@@ -24,7 +24,7 @@ pub struct RecordFormat {
     pub kind: RecordKind,
     pub blocked: bool,
     /// The letter S: spanned for V, standard blocks for F.
-    pub s: bool,
+    pub spanned_or_standard: bool,
     pub carriage: Option<Carriage>,
 }
 
@@ -38,14 +38,18 @@ const ASA: u8 = 0x04;
 const MACHINE: u8 = 0x02;
 
 impl RecordFormat {
-    pub const U: Self =
-        Self { kind: RecordKind::Undefined, blocked: false, s: false, carriage: None };
+    pub const U: Self = Self {
+        kind: RecordKind::Undefined,
+        blocked: false,
+        spanned_or_standard: false,
+        carriage: None,
+    };
     pub const FB: Self = Self { kind: RecordKind::Fixed, blocked: true, ..Self::U };
     pub const VB: Self = Self { kind: RecordKind::Variable, ..Self::FB };
-    pub const VBS: Self = Self { s: true, ..Self::VB };
+    pub const VBS: Self = Self { spanned_or_standard: true, ..Self::VB };
 
     pub fn is_spanned(self) -> bool {
-        self.s && self.kind == RecordKind::Variable
+        self.spanned_or_standard && self.kind == RecordKind::Variable
     }
 
     /// Reads the RECFM byte of a control block.
@@ -62,7 +66,7 @@ impl RecordFormat {
             _ => None,
         };
         let has = |bit| byte & bit != 0 && kind != RecordKind::Undefined;
-        Ok(Self { kind, blocked: has(BLOCKED), s: has(SPANNED), carriage })
+        Ok(Self { kind, blocked: has(BLOCKED), spanned_or_standard: has(SPANNED), carriage })
     }
 
     pub fn to_byte(self) -> u8 {
@@ -81,7 +85,7 @@ impl RecordFormat {
             Carriage::Machine => ('M', MACHINE),
         });
         let blocked = self.blocked.then_some(('B', BLOCKED));
-        let spanned = self.s.then_some(('S', SPANNED));
+        let spanned = self.spanned_or_standard.then_some(('S', SPANNED));
         [Some(kind), blocked, spanned, carriage].into_iter().flatten()
     }
 }

@@ -18,7 +18,7 @@ pub trait RecordSource {
 }
 
 /// Something that sends records to the sink that it is given.
-pub type Producer<'a> = &'a mut dyn FnMut(&mut dyn RecordSink) -> io::Result<()>;
+pub type RecordProducer<'a> = &'a mut dyn FnMut(&mut dyn RecordSink) -> io::Result<()>;
 
 /// Something that takes records.
 pub trait RecordSink {
@@ -45,7 +45,22 @@ pub trait MemberSource {
     fn drain_member(&mut self, sink: &mut dyn RecordSink) -> io::Result<()>;
 
     /// The reason, if any, that the library can't be rebuilt from the members read so far.
-    fn obstacle(&self) -> Option<&'static str>;
+    fn rebuild_obstacle(&self) -> Option<RebuildObstacle>;
+}
+
+/// Why a library can't be made again from its members.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum RebuildObstacle {
+    #[error("it holds program objects")]
+    ProgramObjects,
+    #[error("its blocks have keys")]
+    Keys,
+    #[error("it holds modules with note lists")]
+    NoteLists,
+    #[error("its directory has disk addresses that can't be relocated")]
+    FixedAddresses,
+    #[error("it is kept as its original unload")]
+    KeptAsOriginal,
 }
 
 /// What a data set holds.
@@ -65,7 +80,9 @@ impl<S: RecordSource + ?Sized> RecordSource for Box<S> {
 }
 
 /// A library with no members.
-impl MemberSource for std::iter::Empty<()> {
+pub struct NoMembers;
+
+impl MemberSource for NoMembers {
     fn directory(&self) -> &[Member] {
         &[]
     }
@@ -78,13 +95,15 @@ impl MemberSource for std::iter::Empty<()> {
         Ok(())
     }
 
-    fn obstacle(&self) -> Option<&'static str> {
+    fn rebuild_obstacle(&self) -> Option<RebuildObstacle> {
         None
     }
 }
 
 /// A data set with no records.
-impl RecordSource for std::iter::Empty<()> {
+pub struct NoRecords;
+
+impl RecordSource for NoRecords {
     fn next_record(&mut self) -> io::Result<Option<&[u8]>> {
         Ok(None)
     }

@@ -34,11 +34,18 @@ impl SpaceUnit {
     }
 }
 
+/// A [`Space`] as counts of blocks.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Blocks {
+    pub primary: u64,
+    pub secondary: u64,
+}
+
 impl Space {
     /// The primary and secondary quantities as counts of `block`-byte blocks.
-    pub fn in_blocks(self, block: u16) -> (u64, u64) {
+    pub fn in_blocks(self, block: u16) -> Blocks {
         let unit = self.unit.bytes(self.length.unwrap_or(block));
         let blocks = |quantity: u64| quantity.saturating_mul(unit).div_ceil(block.into());
-        (blocks(self.primary), blocks(self.secondary))
+        Blocks { primary: blocks(self.primary), secondary: blocks(self.secondary) }
     }
 }

@@ -9,15 +9,17 @@ use crate::format::stream::{self, BUFFER};
 use crate::format::{CompressionError, Error, Result, lzw};
 use crate::parallel::Threads;
 
-/// `input` with one layer of compression taken off, if it has any, and the container that
-/// its first bytes showed.
-pub fn expand(
-    input: impl Read + Send + 'static,
-    threads: Threads,
-) -> Result<(Option<Container>, Box<dyn BufRead>)> {
+pub struct Expanded {
+    /// What the input was, if it was a container of any kind.
+    pub container: Option<Container>,
+    pub reader: Box<dyn BufRead>,
+}
+
+/// Takes one layer of compression off `input`, if it has any.
+pub fn expand(input: impl Read + Send + 'static, threads: Threads) -> Result<Expanded> {
     let input = stream::peek(input, Container::HEAD)?;
     let container = Container::of(stream::head(&input));
-    let expanded: Box<dyn BufRead> = match container {
+    let reader: Box<dyn BufRead> = match container {
         Some(Container::Lzw) => Box::new(lzw::Decoder::new(input, threads)?),
         Some(Container::Gzip) => {
             let decoder = gzip::Decoder::new(Box::new(BufReader::with_capacity(BUFFER, input)));
@@ -25,7 +27,7 @@ pub fn expand(
         }
         _ => Box::new(BufReader::with_capacity(BUFFER, input)),
     };
-    Ok((container, expanded))
+    Ok(Expanded { container, reader })
 }
 
 /// Another crate's decoder. It makes up `io::Error`s for bad data, which would pass for failures of

@@ -85,7 +85,7 @@ pub fn parse<'a>(deck: &'a Deck<'a>, errors: &mut Vec<Error>) -> Vec<Token<'a>> 
 }
 
 /// What lies between a tag's name and its `>`.
-struct Body {
+struct TagBody {
     span: Span,
     /// The `>` is there.
     is_closed: bool,
@@ -227,7 +227,7 @@ impl<'a> Scanner<'a, '_> {
     }
 
     /// Finds the end of the tag whose name is at `name`, and moves past it.
-    fn body(&mut self, name: Span) -> Body {
+    fn body(&mut self, name: Span) -> TagBody {
         let mut quotes = Quotes::default();
         self.at = name.end;
         let is_closed = self.find_closing_bracket(&mut quotes);
@@ -244,7 +244,7 @@ impl<'a> Scanner<'a, '_> {
         } else if !is_closed {
             self.report(name, TagError::OpenTag);
         }
-        Body { span, is_closed }
+        TagBody { span, is_closed }
     }
 
     /// Moves to the tag's `>` and returns true. If the next tag or the end of the text comes first,

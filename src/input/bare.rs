@@ -60,7 +60,7 @@ impl<'a> BareDataSet<'a> {
         match format {
             DataSetFormat::Xmit => Ok(Box::new(XmitReader::open(input)?)),
             DataSetFormat::Unload => {
-                let (_, records) = iebcopy::unload_records(input)?;
+                let records = iebcopy::unload_records(input)?.records;
                 Ok(records)
             }
         }

@@ -54,7 +54,8 @@ impl Unwrapper {
 
     /// Takes off one wrapper. A pax archive and its compression come off together.
     pub fn take_off(&mut self, blob: &Blob) -> Result<Inside> {
-        let (container, expanded) = compression::expand(blob.reader(), self.threads)?;
+        let compression::Expanded { container, reader: expanded } =
+            compression::expand(blob.reader(), self.threads)?;
         if let Some(container) = container {
             self.layers.push(container);
         }

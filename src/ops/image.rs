@@ -6,8 +6,8 @@
 use std::path::PathBuf;
 
 use crate::dataset::{
-    Attributes, Cluster, ClusterKind, Layout, Member, MemberName, MemberSource, ModuleKind,
-    Objections, Organization, RecordSink, Shape, Tally, Tee,
+    Attributes, Cluster, ClusterKind, Layout, LoadabilityCheck, Member, MemberName, MemberSource,
+    ModuleKind, Organization, RecordSink, Shape, Tally, Tee,
 };
 use crate::diagnostic::{Locate, Message, Problems, Result, failure};
 use crate::format::framing::looks_like_block;
@@ -157,7 +157,7 @@ impl ImageSource {
 
     /// Why z/OS would refuse the library, or could not run its members.
     pub fn objections(&self) -> Result<Vec<Message>> {
-        let mut objections = Objections::new(self.format.organization);
+        let mut objections = LoadabilityCheck::new(self.format.organization);
         if let Some(library) = self.library() {
             for StoredMember { member, file } in &library.members {
                 let kind = if self.holds_programs() {
@@ -165,7 +165,7 @@ impl ImageSource {
                 } else {
                     file.module_kind(self.format)?
                 };
-                objections.consider(member, kind);
+                objections.add(member, kind);
             }
         }
         Ok(objections.finish().into_iter().map(Message::from).collect())
@@ -205,7 +205,7 @@ impl ImageSource {
                 library.members.iter().map(|stored| &stored.file).collect()
             }
         };
-        files.into_iter().filter_map(|file| private.take(&file.0)).collect()
+        files.into_iter().filter_map(|file| private.take(&file.path)).collect()
     }
 
     /// Refuses a data set that has changed since it was measured.

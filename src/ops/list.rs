@@ -23,7 +23,7 @@ pub struct Report {
     pub date: Option<String>,
     pub time: Option<String>,
     pub package_hash: Option<Hash>,
-    pub entries: Vec<Listed>,
+    pub entries: Vec<ListedEntry>,
     /// Only for an archive that holds no package.
     pub files: Option<Vec<ListedFile>>,
     /// The files that lie beside the package in its wrappers.
@@ -31,7 +31,7 @@ pub struct Report {
 }
 
 #[derive(Debug, Serialize)]
-pub struct Listed {
+pub struct ListedEntry {
     #[serde(flatten)]
     pub stored: Stored,
     pub archid: Option<String>,
@@ -186,7 +186,7 @@ fn list_items(
     items: &[Item],
     with_contents: bool,
     problems: &mut Problems,
-) -> Vec<Listed> {
+) -> Vec<ListedEntry> {
     let read_options = ReadOptions { threads: Threads::ONE, ..context.read_options() };
     let described = context.threads.map(items, |item| {
         let mut listed = from_index(item);
@@ -201,9 +201,9 @@ fn list_items(
     entries
 }
 
-fn from_index(item: &Item) -> Listed {
+fn from_index(item: &Item) -> ListedEntry {
     let entry = item.entry.clone();
-    Listed {
+    ListedEntry {
         stored: entry.stored,
         archid: entry.archid,
         file_type: entry.file_type.map(|file_type| file_type.to_string()),
@@ -221,7 +221,7 @@ fn from_index(item: &Item) -> Listed {
 /// Adds what only the archive itself can tell.
 fn describe(
     item: &Item,
-    listed: &mut Listed,
+    listed: &mut ListedEntry,
     with_contents: bool,
     read_options: &ReadOptions,
 ) -> Result<()> {
@@ -255,7 +255,7 @@ fn describe(
 fn add_contents(
     item: &Item,
     info: &ArchiveInfo,
-    listed: &mut Listed,
+    listed: &mut ListedEntry,
     read_options: &ReadOptions,
 ) -> Result<()> {
     let is_directory = matches!(info.attributes.original, Original::Directory(_));

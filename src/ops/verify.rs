@@ -142,11 +142,11 @@ fn verify_item(
 ) -> Result<Option<ArchiveFormat>> {
     check_index_entry(context, item)?;
     if !item.is_archive() {
-        return item.read_bytes(Hashing::Thorough, context.on_read(), |_| Ok(None));
+        return item.read_bytes(Hashing::WithSegments, context.on_read(), |_| Ok(None));
     }
     let info = item.info(read_options)?;
     let framing =
-        item.read_whole(&info, Hashing::Thorough, read_options, context.on_read(), decode)?;
+        item.read_to_end(&info, Hashing::WithSegments, read_options, context.on_read(), decode)?;
     let mut format = ArchiveFormat {
         summary: info.attributes.original.summary(),
         segments: item.entry.segments.len(),
@@ -154,10 +154,10 @@ fn verify_item(
         ..ArchiveFormat::default()
     };
     match info.envelope {
-        Envelope::Pax { compression, label_position, label_form } => {
+        Envelope::Pax { compression, attributes_position, attributes_form } => {
             format.compression = compression.map(|compression| compression.to_string());
-            format.label_encoding = label_form;
-            format.label_is_first = label_position == 0;
+            format.label_encoding = attributes_form;
+            format.label_is_first = attributes_position == 0;
         }
         Envelope::Bare { format: bare, .. } => format.framing = Some(bare.to_string()),
     }

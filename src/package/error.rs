@@ -135,7 +135,10 @@ pub enum Error {
     SubdirReserved,
     #[error("subdir can't be `{top}`, which is a file of the package")]
     SubdirIsOwnFile { top: String },
-    #[error("subdir has more than {} characters between two slashes", UnixPath::COMPONENT)]
+    #[error(
+        "subdir has more than {} characters between two slashes",
+        UnixPath::MOST_COMPONENT_CHARACTERS
+    )]
     SubdirTooLong,
     #[error("`{text}` is not a segment size from 1M to 9999M")]
     SegmentSize { text: String },

@@ -21,7 +21,7 @@ pub enum Hashing {
     /// The hash of the whole archive, which proves every byte of the archive.
     Whole,
     /// The hashes of the segments too, which proves the index.
-    Thorough,
+    WithSegments,
 }
 
 /// An archive or another file of a package, which may lie in several segments.
@@ -149,7 +149,7 @@ impl<'a> Item<'a> {
     }
 
     /// Like [`Self::read`], and then makes sure that nothing else is in the archive.
-    pub fn read_whole<T, E: ReaderError>(
+    pub fn read_to_end<T, E: ReaderError>(
         &self,
         info: &ArchiveInfo,
         hashing: Hashing,
@@ -173,7 +173,7 @@ impl<'a> Item<'a> {
     ) -> Result<T, E> {
         let expected = match hashing {
             Hashing::Skip => None,
-            Hashing::Whole | Hashing::Thorough => self.entry.stored.hash,
+            Hashing::Whole | Hashing::WithSegments => self.entry.stored.hash,
         };
         let hasher = expected.is_some().then(Hasher::default);
         let input = HashingReader::new(&self.blob()?, hasher, on_read);
@@ -188,7 +188,7 @@ impl<'a> Item<'a> {
             // The second reading found nothing wrong, so it saw other bytes than the first.
             return Err(Error::Changed { name: self.name().to_owned() }.into());
         }
-        let wants_segment_hashes = hashing == Hashing::Thorough && self.entry.is_segmented();
+        let wants_segment_hashes = hashing == Hashing::WithSegments && self.entry.is_segmented();
         if expected.is_none() || wants_segment_hashes {
             self.examine()?;
         }

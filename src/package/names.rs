@@ -151,7 +151,7 @@ impl FromStr for Subdirectory {
         if top.eq_ignore_ascii_case(INDEX) || top.eq_ignore_ascii_case(STYLESHEET) {
             return Err(Error::SubdirIsOwnFile { top: top.to_owned() });
         }
-        if text.split('/').any(|part| part.chars().count() > UnixPath::COMPONENT) {
+        if text.split('/').any(|part| part.chars().count() > UnixPath::MOST_COMPONENT_CHARACTERS) {
             return Err(Error::SubdirTooLong);
         }
         Ok(Self(name))
@@ -206,7 +206,7 @@ impl EntryNamer {
             None => format!("{folder}{numbered}.pax.Z"),
         };
         let name: EntryName = path.parse()?;
-        if name.as_str().split('/').any(|part| part.len() > UnixPath::COMPONENT) {
+        if name.as_str().split('/').any(|part| part.len() > UnixPath::MOST_COMPONENT_CHARACTERS) {
             return Err(Error::FileNameTooLong { name });
         }
         Ok(name)

@@ -10,8 +10,8 @@ use crate::package::Result;
 impl Package {
     /// The files of the package whose index is at the top of `directory`, relative to it.
     /// `None` if there is no index.
-    pub fn own_files(directory: &Path) -> Option<Result<HashSet<PathBuf>>> {
-        find_own_files(&Directory::new(directory.to_owned())).transpose()
+    pub fn own_files(directory: &Path) -> Result<Option<HashSet<PathBuf>>> {
+        find_own_files(&Directory::new(directory.to_owned()))
     }
 }
 

@@ -9,7 +9,7 @@ const MOST_KEPT: usize = 20_000;
 
 /// One breach of a rule.
 #[derive(Debug)]
-pub struct Finding {
+pub struct RatedFinding {
     pub severity: Severity,
     pub message: Message,
 }
@@ -22,7 +22,7 @@ pub struct Findings {
     pub errors: u64,
     pub warnings: u64,
     /// The first findings, in order. The counts also cover those that were not kept.
-    pub kept: Vec<Finding>,
+    pub kept: Vec<RatedFinding>,
 }
 
 /// Takes findings from the rules, and gives each its place in the file being read.
@@ -45,7 +45,7 @@ impl Collector {
             findings.kept.len() < MOST_KEPT
         };
         if has_room {
-            findings.kept.push(Finding { severity, message });
+            findings.kept.push(RatedFinding { severity, message });
         }
     }
 

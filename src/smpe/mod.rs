@@ -5,7 +5,7 @@
 //!
 //! - A [`Checker`] passes each statement to the rules, and ends in the [`Findings`]. If it is given
 //!   the package's [`Relfile`]s, it also compares the statements with their members.
-//! - A [`sysmods::Listing`] gathers requisites, holds and releases, and ends in a
+//! - A [`sysmods::SysmodLister`] gathers requisites, holds and releases, and ends in a
 //!   [`sysmods::Report`].
 //!
 //! The rules are grouped by how much they look at: one operand (`operands`), one statement

@@ -65,7 +65,7 @@ fn unknown_operand(operand: &Operand, previous: Option<&Operand>, syntax: Syntax
 }
 
 /// How a value departs from its form, in words that follow "DISTLIB of ++SAMP(A)".
-enum Flaw {
+enum ValueFlaw {
     /// The value is missing, too short or too long.
     Length(String),
     Repeated(String),
@@ -108,11 +108,11 @@ fn check_value(statement: &Statement, operand: &Operand, form: Form, findings: &
     let Some(flaw) = flaw(operand, form) else { return };
     let role = Role::of(operand, statement);
     let (code, severity) = match flaw {
-        Flaw::Length(_) => length_rule(statement, role),
-        Flaw::Repeated(_) => (Code::McsDuplicate, Severity::Warning),
-        Flaw::Other(_) => (Code::McsValue, Severity::Warning),
+        ValueFlaw::Length(_) => length_rule(statement, role),
+        ValueFlaw::Repeated(_) => (Code::McsDuplicate, Severity::Warning),
+        ValueFlaw::Other(_) => (Code::McsValue, Severity::Warning),
     };
-    let (Flaw::Length(words) | Flaw::Repeated(words) | Flaw::Other(words)) = flaw;
+    let (ValueFlaw::Length(words) | ValueFlaw::Repeated(words) | ValueFlaw::Other(words)) = flaw;
     let text = format!("the {} of {} {words}", role.as_str(), statement.title());
     findings.add_at(operand, Message::new(code, text), severity);
 }
@@ -132,17 +132,17 @@ fn length_rule(statement: &Statement, role: Role) -> (Code, Severity) {
     }
 }
 
-fn flaw(operand: &Operand, form: Form) -> Option<Flaw> {
+fn flaw(operand: &Operand, form: Form) -> Option<ValueFlaw> {
     let value = operand.name();
     match form {
         // A number is judged against the RELFILEs that it counts.
         Form::Number | Form::Comment => None,
         Form::Absent if value.is_empty() => None,
-        Form::Absent => Some(Flaw::Other("takes no value in parentheses".to_owned())),
-        _ if value.is_empty() => Some(Flaw::Length("has no value".to_owned())),
+        Form::Absent => Some(ValueFlaw::Other("takes no value in parentheses".to_owned())),
+        _ if value.is_empty() => Some(ValueFlaw::Length("has no value".to_owned())),
         Form::Nested if operand.keyword == "FROMDS" => {
             let absent = ["DSN", "NUMBER"].into_iter().find(|part| !value.contains(part))?;
-            Some(Flaw::Other(format!("has no {absent}")))
+            Some(ValueFlaw::Other(format!("has no {absent}")))
         }
         Form::Nested => None,
         Form::One(word) => word_flaw(value, word),
@@ -154,14 +154,14 @@ fn flaw(operand: &Operand, form: Form) -> Option<Flaw> {
     }
 }
 
-fn text_flaw(length: usize, longest: usize) -> Option<Flaw> {
+fn text_flaw(length: usize, longest: usize) -> Option<ValueFlaw> {
     if length <= longest {
         return None;
     }
-    Some(Flaw::Length(format!("has {length} bytes, but may have only {longest}")))
+    Some(ValueFlaw::Length(format!("has {length} bytes, but may have only {longest}")))
 }
 
-fn list_flaw(operand: &Operand, word: Word) -> Option<Flaw> {
+fn list_flaw(operand: &Operand, word: Word) -> Option<ValueFlaw> {
     // Several links may lead to one path, and a shell script may be called PRE.
     let may_repeat = matches!(operand.full_keyword(), "SYMPATH" | "SHSCRIPT");
     let mut earlier = HashSet::new();
@@ -170,13 +170,13 @@ fn list_flaw(operand: &Operand, word: Word) -> Option<Flaw> {
             return Some(flaw);
         }
         if !may_repeat && !earlier.insert(item) {
-            return Some(Flaw::Repeated(format!("has `{item}` twice")));
+            return Some(ValueFlaw::Repeated(format!("has `{item}` twice")));
         }
     }
     None
 }
 
-fn word_flaw(text: &str, word: Word) -> Option<Flaw> {
+fn word_flaw(text: &str, word: Word) -> Option<ValueFlaw> {
     let Word { shortest, longest, characters } = word;
     let length = text.chars().count();
     if !(shortest..=longest).contains(&length) {
@@ -185,7 +185,7 @@ fn word_flaw(text: &str, word: Word) -> Option<Flaw> {
         } else {
             format!("{shortest} to {longest}")
         };
-        return Some(Flaw::Length(format!(
+        return Some(ValueFlaw::Length(format!(
             "is given as `{}`, which has {} instead of {allowed}",
             text.replace('\n', " "),
             counted(length, "character")
@@ -196,5 +196,5 @@ fn word_flaw(text: &str, word: Word) -> Option<Flaw> {
         Characters::Digits => "digits",
         _ => "capital letters, digits, `$`, `#` and `@`",
     };
-    Some(Flaw::Other(format!("has `{wrong}` in `{text}`, but takes only {allowed}")))
+    Some(ValueFlaw::Other(format!("has `{wrong}` in `{text}`, but takes only {allowed}")))
 }

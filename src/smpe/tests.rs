@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::sysmods::Listing;
+use super::sysmods::SysmodLister;
 use super::*;
 use crate::dataset::{CodePage, RecordSink};
 use crate::diagnostic::Severity;
@@ -241,7 +241,7 @@ fn any_mix_of_words_gives_findings_with_a_place_and_lists_the_same_sysmods() {
         for finding in &findings.kept {
             assert!(finding.message.place.as_ref().unwrap().line <= text.lines().count() as u64);
         }
-        let mut listing = Listing::default();
+        let mut listing = SysmodLister::default();
         scan_text(&text, |event| drop(listing.take("MCS", event)));
         assert_eq!(listing.finish().sysmods.len() as u64, findings.sysmods);
     });

@@ -15,9 +15,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::lock::is_still_at;
-use super::ownership::OWNER_ALL;
-use super::paths::{exists, listing, parent};
-use crate::sys;
+
+use super::paths::{exists, list_directory, parent};
+use crate::sys::{self, Ownership};
 
 const PREFIX: &str = ".gimzip-staging-";
 const KEPT_PREFIX: &str = ".gimzip-kept-";
@@ -125,8 +125,8 @@ impl Drop for Area {
 
 /// Restored trees may have read-only directories, from which nothing can be removed.
 fn make_removable(directory: &Path) -> io::Result<()> {
-    sys::set_mode(directory, OWNER_ALL)?;
-    for (name, kind) in listing(directory)? {
+    sys::set_mode(directory, Ownership::OWNER_ALL)?;
+    for (name, kind) in list_directory(directory)? {
         if kind.is_dir() {
             make_removable(&directory.join(name))?;
         }

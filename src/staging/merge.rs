@@ -6,9 +6,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::area::is_area;
-use super::ownership::{OWNER_ALL, adopt_group};
-use super::paths::{join, listing, lookup, parent};
-use super::planner::{Planner, mode_of};
+use super::ownership::adopt_group;
+use super::paths::{join, list_directory, lookup, parent};
+use super::planner::{StepPlanner, mode_of};
 use super::recovery::recover_in;
 use super::step::{Step, conflict};
 use super::{Event, Listener, Modes, Obstacle, Placement, Replaceable, inherit_mode};
@@ -22,7 +22,7 @@ const OTHERS_ENTER: u32 = 0o055;
 
 /// Adds to `planner` the steps that put `staged` in place. With nothing at `staged`, the placement
 /// only removes.
-pub fn plan(planner: &mut Planner, staged: &Path, placement: &Placement) -> Result<()> {
+pub fn plan(planner: &mut StepPlanner, staged: &Path, placement: &Placement) -> Result<()> {
     let first_step = planner.steps.len();
     let mut merge = Merge {
         planner,
@@ -47,7 +47,7 @@ pub fn plan(planner: &mut Planner, staged: &Path, placement: &Placement) -> Resu
 
 /// The planning of one placement. Its methods take paths relative to the destination.
 struct Merge<'m, 'a> {
-    planner: &'m mut Planner<'a>,
+    planner: &'m mut StepPlanner<'a>,
     staged: &'m Path,
     placement: &'m Placement,
     errors: Vec<Error>,
@@ -127,7 +127,7 @@ impl Merge<'_, '_> {
     fn add_entries(&mut self) -> Result<()> {
         let destination = &self.placement.destination;
         self.planner.make_writable_directory(destination)?;
-        for (name, kind) in listing(self.staged).in_file(destination)? {
+        for (name, kind) in list_directory(self.staged).in_file(destination)? {
             self.add(name.as_ref(), kind)?;
         }
         Ok(())
@@ -163,13 +163,13 @@ impl Merge<'_, '_> {
                 }
             }
         }
-        sys::set_mode(&staged, OWNER_ALL).in_file(&directory)?;
-        let mut old_names = listing(&directory).in_file(&directory)?;
+        sys::set_mode(&staged, Ownership::OWNER_ALL).in_file(&directory)?;
+        let mut old_names = list_directory(&directory).in_file(&directory)?;
         if old_names.keys().any(|name| is_area(name)) {
             recover_in(&directory, self.planner.listener)?;
-            old_names = listing(&directory).in_file(&directory)?;
+            old_names = list_directory(&directory).in_file(&directory)?;
         }
-        for (name, kind) in listing(&staged).in_file(&directory)? {
+        for (name, kind) in list_directory(&staged).in_file(&directory)? {
             sys::check_interrupt()?;
             if self.errors.len() >= limits::PROBLEMS {
                 break;
@@ -198,8 +198,12 @@ impl Merge<'_, '_> {
         // A directory can change parents only while it is writable.
         if staged_kind.is_dir() && !sys::is_writable(&staged) {
             let after = mode_of(&staged)?;
-            sys::set_mode(&staged, OWNER_ALL)?;
-            self.planner.steps.push(Step::SetMode { path: to, before: OWNER_ALL, after });
+            sys::set_mode(&staged, Ownership::OWNER_ALL)?;
+            self.planner.steps.push(Step::SetMode {
+                path: to,
+                before: Ownership::OWNER_ALL,
+                after,
+            });
         }
         Ok(())
     }

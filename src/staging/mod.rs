@@ -42,7 +42,9 @@ pub use error::{Error, Obstacle, Result};
 pub use listener::{Event, Listener};
 pub use lock::Lock;
 pub use ownership::inherit_mode;
-pub use paths::{common_ancestor, have_same_bytes, listing, lookup, resolve, resolve_parent};
+pub use paths::{
+    common_ancestor, have_same_bytes, list_directory, lookup, resolve, resolve_parent,
+};
 pub use placement::{Modes, Placement, Replaceable, Snapshot};
 pub use recovery::Recovery;
 pub use transaction::{Staged, Transaction};

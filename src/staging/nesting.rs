@@ -4,19 +4,18 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::ownership::OWNER_ALL;
-use super::paths::{exists, have_same_bytes, listing, lookup, missing_ancestors, parent};
+use super::paths::{exists, have_same_bytes, list_directory, lookup, missing_ancestors, parent};
 use super::{Placement, Replaceable};
 use crate::staging::{Error, Locate, Result};
 use crate::sys::{self, Ownership};
 
 /// A placement, and where its output is staged.
-pub struct Output {
+pub struct StagedOutput {
     pub staged: PathBuf,
     pub placement: Placement,
 }
 
-impl Output {
+impl StagedOutput {
     /// Whether this output and `inner`, which lies inside it, would both make the same name.
     pub fn collides_with(&self, inner: &Self) -> Result<bool> {
         let inner_destination = &inner.placement.destination;
@@ -77,8 +76,8 @@ fn merge_staged(from: &Path, to: &Path, final_path: &Path) -> Result<()> {
         return move_staged(from, to).in_file(final_path);
     };
     if incoming.is_dir() && present.is_dir() {
-        sys::set_mode(from, OWNER_ALL).in_file(final_path)?;
-        for name in listing(from).in_file(final_path)?.keys() {
+        sys::set_mode(from, Ownership::OWNER_ALL).in_file(final_path)?;
+        for name in list_directory(from).in_file(final_path)?.keys() {
             merge_staged(&from.join(name), &to.join(name), &final_path.join(name))?;
         }
         return Ok(());
@@ -95,7 +94,7 @@ fn move_staged(from: &Path, to: &Path) -> io::Result<()> {
     let metadata = fs::symlink_metadata(from)?;
     // A directory can change parents only while it is writable.
     if metadata.is_dir() {
-        sys::set_mode(from, OWNER_ALL)?;
+        sys::set_mode(from, Ownership::OWNER_ALL)?;
     }
     while_writable(parent(to), || fs::rename(from, to))?;
     if metadata.is_dir() {
@@ -108,7 +107,7 @@ fn move_staged(from: &Path, to: &Path) -> io::Result<()> {
 fn while_writable(directory: &Path, change: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
     let metadata = fs::metadata(directory)?;
     let ownership = Ownership::of(&metadata);
-    sys::set_mode(directory, ownership.mode | OWNER_ALL)?;
+    sys::set_mode(directory, ownership.mode | Ownership::OWNER_ALL)?;
     change()?;
     sys::set_mode(directory, ownership.mode)?;
     sys::set_modified(directory, sys::modified(&metadata))

@@ -6,10 +6,6 @@ use std::path::Path;
 
 use crate::sys::{self, Ownership};
 
-/// The bits that let the owner of a directory list, change and enter it.
-pub(super) const OWNER_ALL: u32 = 0o700;
-const SET_GROUP_ID: u32 = 0o2000;
-
 /// Gives the staged file `new` the mode, owner and group of the file `old`, which it succeeds.
 pub fn inherit_mode(new: &Path, old: &Path) -> io::Result<()> {
     match fs::metadata(old) {
@@ -34,7 +30,7 @@ pub(super) fn inherit(new: &Path, old: Ownership) -> io::Result<()> {
 /// If `directory` hands its group on to new files, gives that group to everything in `staged`.
 pub(super) fn adopt_group(staged: &Path, directory: &Path) -> io::Result<()> {
     let Ownership { mode, gid, .. } = Ownership::of(&fs::metadata(directory)?);
-    if mode & SET_GROUP_ID == 0 || Ownership::of(&fs::metadata(staged)?).gid == gid {
+    if mode & Ownership::SET_GROUP_ID == 0 || Ownership::of(&fs::metadata(staged)?).gid == gid {
         return Ok(());
     }
     for entry in walkdir::WalkDir::new(staged) {

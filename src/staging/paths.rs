@@ -60,7 +60,7 @@ pub(super) fn is_directory(path: &Path) -> io::Result<bool> {
 }
 
 /// The entries of `directory`, in order of name. Links are not followed.
-pub fn listing(directory: &Path) -> io::Result<BTreeMap<OsString, FileType>> {
+pub fn list_directory(directory: &Path) -> io::Result<BTreeMap<OsString, FileType>> {
     let mut entries = BTreeMap::new();
     for entry in fs::read_dir(directory)? {
         let entry = entry?;

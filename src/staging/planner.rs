@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Listener;
-use super::ownership::OWNER_ALL;
+
 use super::paths::{exists, missing_ancestors, parent};
 use super::step::{Step, conflict};
 use crate::staging::{Locate, Result};
@@ -21,13 +21,13 @@ pub struct Relocation {
 }
 
 /// Whether the steps can change the entries of a directory as it is.
-enum Access {
+enum Writability {
     Writable,
     ReadOnly { mode: u32 },
 }
 
 /// Gathers the steps of the placements that share a home.
-pub struct Planner<'a> {
+pub struct StepPlanner<'a> {
     home: &'a Path,
     /// Where the area lies. That is `home`, except that a dry run stages among temporary files.
     staging_home: &'a Path,
@@ -36,12 +36,12 @@ pub struct Planner<'a> {
     /// Directories that a step already makes.
     made: HashSet<PathBuf>,
     /// Directories that the steps write in.
-    written_in: BTreeMap<PathBuf, Access>,
+    written_in: BTreeMap<PathBuf, Writability>,
     /// Directories to remove if the steps leave them empty.
     prunable: BTreeSet<PathBuf>,
 }
 
-impl<'a> Planner<'a> {
+impl<'a> StepPlanner<'a> {
     pub fn new(home: &'a Path, staging_home: &'a Path, listener: &'a dyn Listener) -> Self {
         Self {
             home,
@@ -75,9 +75,9 @@ impl<'a> Planner<'a> {
         let mut steps = Vec::new();
         let mut closing = Vec::new();
         for (directory, access) in &self.written_in {
-            if let Access::ReadOnly { mode } = *access {
+            if let Writability::ReadOnly { mode } = *access {
                 let path = self.relative(directory);
-                let open_mode = mode | OWNER_ALL;
+                let open_mode = mode | Ownership::OWNER_ALL;
                 steps.push(Step::SetMode { path: path.clone(), before: mode, after: open_mode });
                 closing.push(Step::SetMode { path, before: open_mode, after: mode });
             }
@@ -114,7 +114,7 @@ impl<'a> Planner<'a> {
     /// Like [`Self::make_directories`], for a directory that later steps write in.
     pub fn make_writable_directory(&mut self, directory: &Path) -> Result<()> {
         self.make_directories(directory)?;
-        self.written_in.insert(directory.to_owned(), Access::Writable);
+        self.written_in.insert(directory.to_owned(), Writability::Writable);
         Ok(())
     }
 
@@ -125,9 +125,9 @@ impl<'a> Planner<'a> {
             return Ok(());
         }
         let access = if sys::is_writable(directory) {
-            Access::Writable
+            Writability::Writable
         } else {
-            Access::ReadOnly { mode: mode_of(directory)? }
+            Writability::ReadOnly { mode: mode_of(directory)? }
         };
         self.written_in.insert(directory.to_owned(), access);
         Ok(())

@@ -10,7 +10,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use super::area::{Area, JOURNAL, LOCK, is_area};
 use super::commit::conclude;
 use super::lock::{is_still_at, wait_while};
-use super::paths::{exists, is_directory, listing, lookup, parent, resolve};
+use super::paths::{exists, is_directory, list_directory, lookup, parent, resolve};
 use super::rollback::roll_back;
 use super::{Event, Listener, journal};
 use crate::staging::{Error, Locate, Result};
@@ -200,7 +200,7 @@ fn put_back_asides(area: &Path) -> io::Result<()> {
     if !is_directory(&aside)? {
         return Ok(());
     }
-    for name in listing(&aside)?.keys() {
+    for name in list_directory(&aside)?.keys() {
         let original = area.with_file_name(name);
         if !exists(&original)? {
             fs::rename(aside.join(name), original)?;

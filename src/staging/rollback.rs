@@ -120,7 +120,7 @@ impl Rollback<'_> {
 
     /// Takes back a new directory that was being moved to `target` entry by entry.
     fn take_back_entries(&mut self, target: &Path, staged: &Path) -> Result<()> {
-        for name in paths::listing(target).in_file(target)?.keys() {
+        for name in paths::list_directory(target).in_file(target)?.keys() {
             let path = target.join(name);
             if self.has_newer_files(WalkDir::new(&path)).in_file(&path)? {
                 self.edited_new_files.push(path);

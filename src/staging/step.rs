@@ -8,7 +8,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::ownership::inherit;
-use super::paths::{exists, is_directory, join, listing, lookup};
+use super::paths::{exists, is_directory, join, list_directory, lookup};
 use crate::staging::{Error, Locate, Result};
 use crate::sys::{self, Ownership, Version};
 
@@ -141,7 +141,7 @@ fn is_there_as_planned(path: &Path, planned: Version) -> Result<bool> {
 }
 
 #[derive(PartialEq, Eq)]
-enum Rename {
+enum RenameOutcome {
     Done,
     /// The directory has to move entry by entry. An overlay mount can't rename the directories of
     /// its lower layer, and without privileges not even new ones.
@@ -149,12 +149,12 @@ enum Rename {
 }
 
 /// Renames `from` to `to`, which must be free.
-fn try_rename(from: &Path, to: &Path) -> Result<Rename> {
+fn try_rename(from: &Path, to: &Path) -> Result<RenameOutcome> {
     match sys::rename_to_free_name(from, to) {
-        Ok(()) => Ok(Rename::Done),
+        Ok(()) => Ok(RenameOutcome::Done),
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Err(conflict(to)),
         Err(error) if error.kind() == io::ErrorKind::CrossesDevices && is_directory(from)? => {
-            Ok(Rename::Unsupported)
+            Ok(RenameOutcome::Unsupported)
         }
         Err(error) => Err(error).in_file(to),
     }
@@ -163,7 +163,7 @@ fn try_rename(from: &Path, to: &Path) -> Result<Rename> {
 /// Moves `from` to the free name `to`. Before a directory moves entry by entry, the file
 /// `begun_flag` is made. It tells a rollback that `to` is ours although `from` is still there.
 fn add(from: &Path, to: &Path, begun_flag: &Path) -> Result<()> {
-    if try_rename(from, to)? == Rename::Done {
+    if try_rename(from, to)? == RenameOutcome::Done {
         return Ok(());
     }
     File::create_new(begun_flag).in_file(to)?;
@@ -173,7 +173,7 @@ fn add(from: &Path, to: &Path, begun_flag: &Path) -> Result<()> {
 /// Moves a file or a directory, and goes on where an earlier try has stopped.
 pub fn move_tree(from: &Path, to: &Path) -> Result<()> {
     let was_begun = is_directory(from).in_file(from)? && is_directory(to).in_file(to)?;
-    if !was_begun && try_rename(from, to)? == Rename::Done {
+    if !was_begun && try_rename(from, to)? == RenameOutcome::Done {
         return Ok(());
     }
     move_entries(from, to)
@@ -183,7 +183,7 @@ fn move_entries(from: &Path, to: &Path) -> Result<()> {
     let metadata = fs::metadata(from).in_file(from)?;
     fs::create_dir_all(to).in_file(to)?;
     inherit(to, Ownership::of(&metadata)).in_file(to)?;
-    for name in listing(from).in_file(from)?.keys() {
+    for name in list_directory(from).in_file(from)?.keys() {
         move_tree(&from.join(name), &to.join(name))?;
     }
     let moved = File::open(to).in_file(to)?;

@@ -100,7 +100,7 @@ fn a_commit_is_undone_from_any_step_but_the_last_and_never_looks_whole_before() 
         assert!(!now.contains_key("marker") || now == old() || now == new(), "{count}: {now:?}");
         assert!(recover(&directory).is_empty());
         assert_eq!(read(&directory), if now == new() { new() } else { old() });
-        assert_eq!(Vec::from_iter(listing(home.path()).unwrap().into_keys()), ["d"]);
+        assert_eq!(Vec::from_iter(list_directory(home.path()).unwrap().into_keys()), ["d"]);
         assert_eq!(directory.join("gone").exists(), now != new());
         if count == steps {
             break;
@@ -113,7 +113,7 @@ fn a_commit_is_undone_from_any_step_but_the_last_and_never_looks_whole_before() 
 const ALL_BUT_THE_MARKER: usize = 4;
 
 fn kept(home: &Path) -> Files {
-    let mut folders = listing(home).unwrap().into_keys().filter(|name| name != "d");
+    let mut folders = list_directory(home).unwrap().into_keys().filter(|name| name != "d");
     folders.next().map(|name| read(&home.join(name))).unwrap_or_default()
 }
 

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 
 use super::area::Area;
 use super::commit::{AreaSteps, Commit};
-use super::nesting::Output;
+use super::nesting::StagedOutput;
 use super::paths::{common_ancestor, is_directory, missing_ancestors, parent};
-use super::planner::{Planner, Relocation};
+use super::planner::{Relocation, StepPlanner};
 use super::recovery::recover_in;
 use super::step::Step;
 use super::{Listener, Lock, Placement, merge};
@@ -26,20 +26,20 @@ pub struct Staged {
 }
 
 enum Work {
-    Place(Output),
+    Place(StagedOutput),
     Move(Relocation),
     /// An output that has become part of the output around it.
     Absorbed,
 }
 
-struct Task {
+struct StagingTask {
     /// An index into [`Transaction::homes`].
     home: usize,
     work: Work,
 }
 
-impl Task {
-    fn output(&self) -> Option<&Output> {
+impl StagingTask {
+    fn output(&self) -> Option<&StagedOutput> {
         match &self.work {
             Work::Place(output) => Some(output),
             Work::Move(_) | Work::Absorbed => None,
@@ -58,7 +58,7 @@ struct Home {
 pub struct Transaction {
     dry_run: bool,
     /// In the order of staging.
-    tasks: Vec<Task>,
+    tasks: Vec<StagingTask>,
     homes: Vec<Home>,
     /// For the directory of each home, its index in `homes`.
     home_indexes: HashMap<PathBuf, usize>,
@@ -76,8 +76,8 @@ impl Transaction {
         let home = self.home_for(destination, top).in_file(destination)?;
         let path = self.homes[home].area.new_path();
         let staged = Staged { path: path.clone(), task: self.tasks.len() };
-        let work = Work::Place(Output { staged: path, placement });
-        self.tasks.push(Task { home, work });
+        let work = Work::Place(StagedOutput { staged: path, placement });
+        self.tasks.push(StagingTask { home, work });
         Ok(staged)
     }
 
@@ -98,7 +98,7 @@ impl Transaction {
         let home = self.find_or_add_home(common_ancestor(&from, &to)).in_file(&to)?;
         let parked_marker = self.homes[home].area.new_path();
         let work = Work::Move(Relocation { from, to, commit_marker, parked_marker });
-        self.tasks.push(Task { home, work });
+        self.tasks.push(StagingTask { home, work });
         Ok(())
     }
 
@@ -139,7 +139,7 @@ impl Transaction {
         let mut planners: Vec<_> = self
             .homes
             .iter()
-            .map(|home| Planner::new(&home.directory, home.area.home(), listener))
+            .map(|home| StepPlanner::new(&home.directory, home.area.home(), listener))
             .collect();
         let mut errors = Vec::new();
         for task in &self.tasks {
@@ -155,7 +155,7 @@ impl Transaction {
             sys::check_interrupt()?;
         }
         Several::check(errors)?;
-        Ok(planners.into_iter().map(Planner::into_steps).collect())
+        Ok(planners.into_iter().map(StepPlanner::into_steps).collect())
     }
 
     /// Pairs each area with its steps, and orders the areas by their last tasks. What was staged

@@ -16,9 +16,9 @@ use crate::format::text::{Encoding, Lines, TextRecords};
 use crate::store::{Error, Locate, Result};
 
 /// The extension of a file of raw records.
-pub const RAW: &str = "bin";
+pub const RAW_EXTENSION: &str = "bin";
 /// The extension that a new text file gets.
-pub const TEXT: &str = "txt";
+pub const TEXT_EXTENSION: &str = "txt";
 
 const DESKTOP_FILES: [&str; 2] = ["thumbs.db", "desktop.ini"];
 const BACKUP_SUFFIXES: [&str; 6] = ["~", ".bak", ".orig", ".rej", ".swp", ".swo"];
@@ -35,7 +35,7 @@ pub fn is_ignored(name: &OsStr) -> bool {
 
 /// Whether the name of a file says that it holds raw records.
 pub fn is_named_raw(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(RAW))
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(RAW_EXTENSION))
 }
 
 /// How files turn into the records of one data set.
@@ -47,11 +47,13 @@ pub struct DataFormat {
 }
 
 #[derive(Clone, Debug)]
-pub struct DataFile(pub PathBuf);
+pub struct DataFile {
+    pub path: PathBuf,
+}
 
 impl DataFile {
     pub fn open(&self, format: DataFormat) -> Result<Box<dyn RecordSource>> {
-        self.records(File::open(&self.0).in_file(&self.0)?, format)
+        self.records(File::open(&self.path).in_file(&self.path)?, format)
     }
 
     /// Reads `input` as if it were the contents of this file.
@@ -61,12 +63,12 @@ impl DataFile {
         format: DataFormat,
     ) -> Result<Box<dyn RecordSource + 'a>> {
         let shape = format.organization.shape();
-        if is_named_raw(&self.0) {
+        if is_named_raw(&self.path) {
             let input = BufReader::with_capacity(BUFFER, input);
             return Ok(Box::new(FrameReader::new(input, Framing::raw(shape), shape)));
         }
         if shape == Shape::Bytes {
-            return Err(Error::LinearAsText { path: self.0.clone() });
+            return Err(Error::LinearAsText { path: self.path.clone() });
         }
         Ok(Box::new(StoredText(TextRecords::new(
             self.lines(input, format)?,
@@ -76,7 +78,7 @@ impl DataFile {
     }
 
     fn lines<R: Read>(&self, input: R, format: DataFormat) -> Result<Lines<R>> {
-        Ok(Lines::new(input, self.0.display().to_string(), format.encoding)?)
+        Ok(Lines::new(input, self.path.display().to_string(), format.encoding)?)
     }
 
     /// What kind of program the member is, if it is one.
@@ -85,17 +87,17 @@ impl DataFile {
             return Ok(None);
         }
         let mut records = self.open(format)?;
-        let first = records.next_record().in_file(&self.0)?;
+        let first = records.next_record().in_file(&self.path)?;
         Ok(first.and_then(ModuleKind::of))
     }
 
     /// Checks and counts records that are all `lrecl` bytes long, without making them.
     pub fn count_fixed(&self, format: DataFormat, lrecl: usize) -> Result<u64> {
-        if !is_named_raw(&self.0) {
-            let lines = self.lines(File::open(&self.0).in_file(&self.0)?, format)?;
+        if !is_named_raw(&self.path) {
+            let lines = self.lines(File::open(&self.path).in_file(&self.path)?, format)?;
             return Ok(TextRecords::new(lines, format.codepage, Shape::Fixed(lrecl)).count()?);
         }
-        let bytes = fs::metadata(&self.0).in_file(&self.0)?.len();
+        let bytes = fs::metadata(&self.path).in_file(&self.path)?.len();
         // Only the last record can be wrong, and reading it says how.
         if !bytes.is_multiple_of(lrecl as u64) {
             self.send(format, &mut Discard)?;
@@ -108,7 +110,7 @@ impl DataFile {
         let mut records = self.open(format)?;
         let sent = records.drain_into(&mut RecordCheck::new(format.organization).before(sink));
         sent.map_err(|error| {
-            Error::from(error).located(Location::UnlessPlaced(self.0.display().to_string()))
+            Error::from(error).located(Location::UnlessPlaced(self.path.display().to_string()))
         })
     }
 }

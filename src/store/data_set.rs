@@ -90,7 +90,7 @@ impl DataSet {
         };
         let path = self.directory.join(name);
         if path.is_file() {
-            return Ok(Some(DataFile(path)));
+            return Ok(Some(DataFile { path }));
         }
         if path.is_symlink() {
             return Err(Error::BrokenLink { path });
@@ -159,7 +159,7 @@ impl DataSet {
         if self.organization().is_library() {
             return Ok(self.library()?.members.is_empty());
         }
-        let Some(DataFile(path)) = self.data_file()? else { return Ok(true) };
+        let Some(DataFile { path }) = self.data_file()? else { return Ok(true) };
         Ok(fs::metadata(&path).in_file(&path)?.len() == 0)
     }
 }

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::thread;
 
-use super::{DataFile, DataFormat, RAW, TEXT};
+use super::{DataFile, DataFormat, RAW_EXTENSION, TEXT_EXTENSION};
 use crate::dataset::{RecordSink, Shape};
 use crate::format::framing::{FrameWriter, Framing};
 use crate::format::stream::BUFFER;
@@ -84,7 +84,11 @@ impl DataWriter {
     pub fn new(stem: PathBuf, format: DataFormat, raw_only: bool) -> Self {
         let shape = format.organization.shape();
         let is_text = !raw_only && shape != Shape::Bytes;
-        let mut output = PendingFile::new(stem.with_extension(if is_text { TEXT } else { RAW }));
+        let mut output = PendingFile::new(stem.with_extension(if is_text {
+            TEXT_EXTENSION
+        } else {
+            RAW_EXTENSION
+        }));
         // Where another encoding is declared, only a byte-order mark makes the file read as UTF-8.
         if is_text && format.encoding.is_some_and(|encoding| encoding != Encoding::UTF_8) {
             output.bytes.extend(BYTE_ORDER_MARK.bytes());
@@ -103,7 +107,7 @@ impl DataWriter {
     /// Turns the text written so far back into records.
     #[cold]
     fn switch_to_raw(&mut self) -> Result<()> {
-        let raw = PendingFile::new(self.output.path.with_extension(RAW));
+        let raw = PendingFile::new(self.output.path.with_extension(RAW_EXTENSION));
         let text = std::mem::replace(&mut self.output, raw);
         self.is_text = false;
         let spilled: Box<dyn Read> = if text.is_on_disk() {
@@ -112,7 +116,9 @@ impl DataWriter {
             Box::new(io::empty())
         };
         let input = spilled.chain(&text.bytes[..]);
-        DataFile(text.path.clone()).records(input, self.format)?.drain_into(&mut self.raw())?;
+        DataFile { path: text.path.clone() }
+            .records(input, self.format)?
+            .drain_into(&mut self.raw())?;
         if text.is_on_disk() {
             fs::remove_file(&text.path)?;
         }

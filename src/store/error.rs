@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::Address;
 use super::library::MemberChange;
 use super::unix::UnixPath;
-use crate::dataset::{self, MemberName};
+use crate::dataset::{self, MemberName, RebuildObstacle};
 use crate::error::{ErrorKind, Located, Location, Several, locatable};
 use crate::format::text::Encoding;
 use crate::wording::listing;
@@ -78,7 +78,7 @@ pub enum Error {
     DiffersFromOriginal {
         name: MemberName,
         change: MemberChange,
-        reason: &'static str,
+        reason: RebuildObstacle,
         original: PathBuf,
     },
 
@@ -135,7 +135,10 @@ pub enum Error {
     RelativePath { text: String },
     #[error("the path has {length} characters, and {} is the most", UnixPath::MOST_CHARACTERS)]
     PathTooLong { length: usize },
-    #[error("the path has more than {} characters between two slashes", UnixPath::COMPONENT)]
+    #[error(
+        "the path has more than {} characters between two slashes",
+        UnixPath::MOST_COMPONENT_CHARACTERS
+    )]
     ComponentTooLong,
     #[error("{path} has the name of a staging directory")]
     NamedLikeStagingArea { path: PathBuf },

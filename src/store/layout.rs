@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::data_file::is_ignored;
 use super::library::{MEMBERS, ORIGINAL, member_name};
 use super::{DataSet, directory, sidecar};
-use crate::staging::listing;
+use crate::staging::list_directory;
 use crate::store::{Locate, Result};
 
 /// The name, less its extension, of the file with the records of a sequential data set or cluster.
@@ -26,7 +26,7 @@ fn is_documentation(name: &OsStr) -> bool {
 
 /// The names in `directory`, in order, except dot files and backups.
 pub fn visible_files(directory: &Path) -> Result<Vec<String>> {
-    let names = listing(directory).in_file(directory)?.into_keys();
+    let names = list_directory(directory).in_file(directory)?.into_keys();
     Ok(names.filter(|name| !is_ignored(name)).map(|name| name.display().to_string()).collect())
 }
 
@@ -45,7 +45,7 @@ pub fn possible_data(directory: &Path) -> Result<Vec<String>> {
 fn unambiguous_member_files(folder: &Path) -> Result<Vec<OsString>> {
     let mut files = HashMap::new();
     let mut ambiguous = Vec::new();
-    for (file, kind) in listing(folder).in_file(folder)? {
+    for (file, kind) in list_directory(folder).in_file(folder)? {
         let Ok(member) = member_name(&file) else { continue };
         if kind.is_dir() || is_ignored(&file) {
             continue;
@@ -132,7 +132,7 @@ impl DataSet {
         let visible: BTreeSet<_> =
             possible_data(&self.directory)?.into_iter().map(PathBuf::from).collect();
         let mut foreign = ForeignFiles::default();
-        for name in listing(&self.directory).in_file(&self.directory)?.into_keys() {
+        for name in list_directory(&self.directory).in_file(&self.directory)?.into_keys() {
             let name = PathBuf::from(name);
             if own.contains(&name) {
                 continue;
@@ -145,7 +145,7 @@ impl DataSet {
         }
         let members = self.directory.join(MEMBERS);
         if own.contains(Path::new(MEMBERS)) && members.is_dir() && !members.is_symlink() {
-            for name in listing(&members).in_file(&members)?.into_keys() {
+            for name in list_directory(&members).in_file(&members)?.into_keys() {
                 let path = Path::new(MEMBERS).join(&name);
                 if is_ignored(&name) {
                     foreign.others.push(path);

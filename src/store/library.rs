@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::fmt;
-use std::fs::{self, File};
+use std::fs::{self, File, FileType};
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
 use super::data_file::is_ignored;
 use super::directory::{self, DirectoryFile, EntryTable};
 use super::{DataFile, DataFormat};
-use crate::dataset::{Member, MemberName, MemberSource, RecordSink, RecordSource};
+use crate::dataset::{Member, MemberName, MemberSource, RebuildObstacle, RecordSink, RecordSource};
 use crate::format::hash::RecordHasher;
 use crate::format::iebcopy::{UnloadReader, unload_records};
 use crate::format::stream::BUFFER;
@@ -21,8 +21,6 @@ use crate::{dataset, limits};
 pub const MEMBERS: &str = "members";
 /// The unload that a library came in, kept when its members are not enough to make it again.
 pub const ORIGINAL: &str = "unload.bin";
-/// Why a library that has an [`ORIGINAL`] can't be rebuilt, if nothing more is known.
-const KEPT_AS_ORIGINAL: &str = "it is kept as its original unload";
 
 #[derive(Clone, Debug)]
 pub struct StoredMember {
@@ -46,18 +44,24 @@ pub fn member_name(file_name: &OsStr) -> dataset::Result<MemberName> {
     file_name.to_string_lossy().split('.').next().unwrap_or_default().parse()
 }
 
-/// The names in `folder` that may be members, in order, each with whether it is a regular file.
-pub fn folder_entries(folder: &Path) -> Result<Vec<(OsString, bool)>> {
+pub struct FolderEntry {
+    pub name: OsString,
+    /// A link is not followed.
+    pub file_type: FileType,
+}
+
+/// The entries of `folder` that may be members, in order.
+pub fn folder_entries(folder: &Path) -> Result<Vec<FolderEntry>> {
     let mut entries = Vec::new();
     for entry in fs::read_dir(folder).in_file(folder)? {
         let entry = entry.in_file(folder)?;
         let name = entry.file_name();
         if !is_ignored(&name) {
-            entries.push((name, entry.file_type().in_file(folder)?.is_file()));
+            entries.push(FolderEntry { name, file_type: entry.file_type().in_file(folder)? });
             limits::check(entries.len(), limits::ENTRIES, "names in a library").in_file(folder)?;
         }
     }
-    entries.sort_unstable();
+    entries.sort_unstable_by(|a, b| a.name.cmp(&b.name));
     Ok(entries)
 }
 
@@ -65,9 +69,9 @@ pub fn folder_entries(folder: &Path) -> Result<Vec<(OsString, bool)>> {
 fn member_files(folder: &Path) -> Result<BTreeMap<MemberName, PathBuf>> {
     let mut files = BTreeMap::new();
     let mut errors = Errors::default();
-    for (file_name, is_file) in folder_entries(folder)? {
+    for FolderEntry { name: file_name, file_type } in folder_entries(folder)? {
         let name = member_name(&file_name);
-        errors.check(add_member_file(&mut files, name, folder.join(file_name), is_file));
+        errors.check(add_member_file(&mut files, name, folder.join(file_name), file_type));
         if errors.is_full() {
             break;
         }
@@ -76,15 +80,14 @@ fn member_files(folder: &Path) -> Result<BTreeMap<MemberName, PathBuf>> {
     Ok(files)
 }
 
-/// Adds `path` as the file of member `name`. `is_file` is false for a link, which may still lead
-/// to a file.
+/// Adds `path` as the file of member `name`. A link will do if it leads to a file.
 pub fn add_member_file(
     files: &mut BTreeMap<MemberName, PathBuf>,
     name: dataset::Result<MemberName>,
     path: PathBuf,
-    is_file: bool,
+    file_type: FileType,
 ) -> Result<()> {
-    if !is_file && !path.is_file() {
+    if !file_type.is_file() && !path.is_file() {
         return Err(Error::MemberIsNoFile { path });
     }
     let name = name.map_err(|source| Error::MemberFileName { source }).in_file(&path)?;
@@ -138,8 +141,9 @@ impl Library {
             Some(_) => member_files(&folder)?,
             None => BTreeMap::new(),
         };
-        let stored =
-            |(name, path)| (name, StoredMember { member: Member::new(name), file: DataFile(path) });
+        let stored = |(name, path)| {
+            (name, StoredMember { member: Member::new(name), file: DataFile { path } })
+        };
         let mut members: BTreeMap<_, _> = files.into_iter().map(stored).collect();
 
         add_entries(&mut members, &directory.join(directory::FILE))?;
@@ -202,7 +206,7 @@ impl Library {
     /// The records of the original unload.
     pub fn original_records(path: &Path) -> Result<Box<dyn RecordSource>> {
         let input = BufReader::with_capacity(BUFFER, File::open(path).in_file(path)?);
-        let (_, records) = unload_records(input).in_file(path)?;
+        let records = unload_records(input).in_file(path)?.records;
         Ok(records)
     }
 
@@ -213,7 +217,7 @@ impl Library {
         let Some((name, change)) = self.first_change(&mut original, path)? else {
             return Ok(original);
         };
-        let reason = original.obstacle().unwrap_or(KEPT_AS_ORIGINAL);
+        let reason = original.rebuild_obstacle().unwrap_or(RebuildObstacle::KeptAsOriginal);
         Err(Error::DiffersFromOriginal { name, change, reason, original: path.to_owned() })
     }
 
@@ -292,7 +296,7 @@ impl MemberSource for StoredMembers {
         Ok(self.library.members[self.next - 1].file.send(self.library.format, sink)?)
     }
 
-    fn obstacle(&self) -> Option<&'static str> {
-        self.library.original.is_some().then_some(KEPT_AS_ORIGINAL)
+    fn rebuild_obstacle(&self) -> Option<RebuildObstacle> {
+        self.library.original.is_some().then_some(RebuildObstacle::KeptAsOriginal)
     }
 }

@@ -34,13 +34,17 @@ use std::ffi::OsStr;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-pub use data_file::{DataFile, DataFormat, RAW, TEXT, is_ignored, is_named_raw};
+pub use data_file::{
+    DataFile, DataFormat, RAW_EXTENSION, TEXT_EXTENSION, is_ignored, is_named_raw,
+};
 pub use data_set::DataSet;
 pub use data_writer::DataWriter;
 pub use draft::{Draft, Keep, Revision, Warning, Written};
 pub use error::{Error, Result};
 use error::{Errors, Locate};
-pub use library::{Library, StoredMember, add_member_file, folder_entries, member_name};
+pub use library::{
+    FolderEntry, Library, StoredMember, add_member_file, folder_entries, member_name,
+};
 pub use qualifiers::Qualifiers;
 pub use sidecar::FILE as ATTRIBUTES_FILE;
 pub use site::{AttributeOwner, SiteAttributes};

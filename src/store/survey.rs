@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Address, Store, VOLUMES, data_set_name, sidecar};
 use crate::dataset::Volume;
-use crate::staging::{listing, lookup};
+use crate::staging::{list_directory, lookup};
 use crate::store::{Error, Locate, Result};
 use crate::wording::nearest;
 
@@ -122,7 +122,7 @@ impl Survey {
 /// as one, since it may stand for a data set that is out of reach.
 fn subdirectories(directory: &Path) -> Result<Vec<(String, PathBuf)>> {
     let mut found = Vec::new();
-    for (name, kind) in listing(directory).in_file(directory)? {
+    for (name, kind) in list_directory(directory).in_file(directory)? {
         let path = directory.join(&name);
         let is_hidden = name.as_encoded_bytes().starts_with(b".");
         if !is_hidden && (kind.is_dir() || (kind.is_symlink() && !path.is_file())) {

@@ -97,7 +97,11 @@ pub struct Ownership {
 
 impl Ownership {
     pub const SET_ID: u32 = 0o6000;
+    /// On a directory, new files take the group of the directory.
+    pub const SET_GROUP_ID: u32 = 0o2000;
     pub const STICKY: u32 = 0o1000;
+    /// The owner may read, write and enter.
+    pub const OWNER_ALL: u32 = 0o700;
 
     pub fn of(metadata: &Metadata) -> Self {
         Self {
@@ -167,7 +171,7 @@ fn owner_id(id: u64) -> io::Result<u32> {
 
 /// Sets the group of `path` itself, even if it is a symbolic link.
 pub fn set_group(path: &Path, gid: u64) -> io::Result<()> {
-    let gid = u32::try_from(gid).map_err(|_| io::ErrorKind::InvalidInput)?;
+    let gid = owner_id(gid)?;
     std::os::unix::fs::lchown(path, None, Some(gid))
 }
 

@@ -6,7 +6,7 @@ use std::io::BufReader;
 
 use super::transfer::Arrangement;
 use crate::dataset::codepage::BLANK;
-use crate::dataset::{Key, Producer, RecordSink, RecordSource};
+use crate::dataset::{Key, RecordProducer, RecordSink, RecordSource};
 use crate::diagnostic::{Locate, Result, failure};
 use crate::format::framing::{FrameReader, FrameWriter, Framing};
 use crate::input::Spool;
@@ -22,7 +22,7 @@ pub fn arrange(
     arrangement: Arrangement,
     key: Option<Key>,
     old: &mut dyn RecordSource,
-    new: Producer,
+    new: RecordProducer,
     sink: &mut dyn RecordSink,
 ) -> Result<u64> {
     match (arrangement, key) {
@@ -38,7 +38,11 @@ pub fn arrange(
     Ok(0)
 }
 
-fn update(old: &mut dyn RecordSource, new: Producer, sink: &mut dyn RecordSink) -> Result<u64> {
+fn update(
+    old: &mut dyn RecordSource,
+    new: RecordProducer,
+    sink: &mut dyn RecordSink,
+) -> Result<u64> {
     let mut number = 0u64;
     let mut truncated = 0;
     new(&mut |record: &[u8]| {
@@ -66,7 +70,7 @@ fn update(old: &mut dyn RecordSource, new: Producer, sink: &mut dyn RecordSink) 
 fn insert(
     key: Key,
     old: &mut dyn RecordSource,
-    new: Producer,
+    new: RecordProducer,
     sink: &mut dyn RecordSink,
     run_bytes: usize,
 ) -> Result<()> {
@@ -81,7 +85,7 @@ fn insert(
 
 fn sorted_runs(
     key: Key,
-    produce: Producer,
+    produce: RecordProducer,
     run_bytes: usize,
 ) -> Result<Vec<impl RecordSource + use<>>> {
     let mut spool = Spool::new()?;
@@ -165,7 +169,7 @@ mod tests {
                 Ok(())
             };
             let sorted = collect(|sink| {
-                Ok(insert(key, &mut std::iter::empty(), &mut new, sink, run_bytes)?)
+                Ok(insert(key, &mut crate::dataset::NoRecords, &mut new, sink, run_bytes)?)
             })
             .unwrap();
             records.sort_by_key(|record| record[1..3].to_vec());

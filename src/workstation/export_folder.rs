@@ -8,7 +8,9 @@ use std::path::{Path, PathBuf};
 use crate::dataset::MemberName;
 use crate::diagnostic::{Failure, Locate, Problems, Result, failure};
 use crate::staging::{self, inherit_mode};
-use crate::store::{Library, RAW, StoredMember, TEXT, is_ignored, is_named_raw, member_name};
+use crate::store::{
+    Library, RAW_EXTENSION, StoredMember, TEXT_EXTENSION, is_ignored, is_named_raw, member_name,
+};
 use crate::sys;
 use crate::wording::listing;
 
@@ -25,7 +27,7 @@ pub struct ExportFolder<'a> {
 #[derive(Default)]
 pub struct WrittenFolder {
     /// Some of the files hold raw records.
-    pub has_raw_files: bool,
+    pub note_raw_files: bool,
     /// The old files whose members now have files of other names.
     pub obsolete: Vec<PathBuf>,
 }
@@ -47,7 +49,7 @@ impl<'a> ExportFolder<'a> {
     pub fn files_touched(&self) -> BTreeSet<PathBuf> {
         let mut files: BTreeSet<_> = self.old_files.values().map(PathBuf::from).collect();
         for name in self.library.names() {
-            for extension in [TEXT, RAW] {
+            for extension in [TEXT_EXTENSION, RAW_EXTENSION] {
                 files.insert(PathBuf::from(name.file_stem()).with_extension(extension));
             }
         }
@@ -77,7 +79,7 @@ impl<'a> ExportFolder<'a> {
             } else if let Some(old) = self.old_files.get(&name) {
                 inherit_mode(&file, &self.resolved.join(old))?;
             }
-            folder.has_raw_files |= is_named_raw(&file);
+            folder.note_raw_files |= is_named_raw(&file);
 
             let extension = written.extension().unwrap_or_default();
             let link_target = Path::new(file.file_name().unwrap_or_default());
@@ -105,7 +107,7 @@ impl<'a> ExportFolder<'a> {
 /// The one file in `folder` that stands for each name of `library`, where there is any.
 fn old_files(library: &Library, folder: &Path) -> Result<BTreeMap<MemberName, OsString>> {
     let mut candidates: BTreeMap<MemberName, Vec<OsString>> = BTreeMap::new();
-    for file in staging::listing(folder).in_file(folder)?.into_keys() {
+    for file in staging::list_directory(folder).in_file(folder)?.into_keys() {
         if let Ok(name) = member_name(&file)
             && library.get(name).is_some()
             && !is_ignored(&file)

@@ -4,7 +4,7 @@ use std::io;
 
 use super::transfer::Fitting;
 use crate::dataset::codepage::BLANK;
-use crate::dataset::{Member, MemberSource, RecordSink, Shape};
+use crate::dataset::{Member, MemberSource, RebuildObstacle, RecordSink, Shape};
 use crate::diagnostic::{Failure, Remedy, Result, failure};
 
 #[derive(Clone, Debug)]
@@ -152,7 +152,7 @@ impl MemberSource for FittedMembers<'_> {
         self.source.drain_member(&mut self.fitter.before(sink, self.truncated))
     }
 
-    fn obstacle(&self) -> Option<&'static str> {
-        self.source.obstacle()
+    fn rebuild_obstacle(&self) -> Option<RebuildObstacle> {
+        self.source.rebuild_obstacle()
     }
 }

@@ -9,7 +9,7 @@ use super::omissions::Omissions;
 use crate::dataset;
 use crate::dataset::{Entry, Member, MemberName, UserData};
 use crate::diagnostic::{Locate, Result, message};
-use crate::store::{add_member_file, folder_entries};
+use crate::store::{FolderEntry, add_member_file, folder_entries};
 
 /// A member, and the file that has its records.
 pub struct MemberFile {
@@ -25,21 +25,21 @@ pub fn find_members(
     omissions: &mut Omissions,
 ) -> Result<Vec<MemberFile>> {
     let entries = folder_entries(folder)?;
-    let is_all_markdown = entries.iter().all(|(name, _)| is_markdown(name));
+    let is_all_markdown = entries.iter().all(|entry| is_markdown(&entry.name));
     let mut files = BTreeMap::new();
-    for (file_name, is_file) in entries {
+    for FolderEntry { name: file_name, file_type } in entries {
         let path = folder.join(&file_name);
         let name = member_name(&file_name);
         // A library may well have a member README, but hardly in Markdown unless all members are.
         let could_be_member = name.is_ok() && (is_all_markdown || !is_markdown(&file_name));
-        if !is_file && path.is_dir() {
+        if !file_type.is_file() && path.is_dir() {
             let warning =
                 message!(WrongKind, "{} is left out: a library holds no folders", path.display());
             omissions.leave_out(&path, warning.hint("import it as a library of its own"));
         } else if is_readme(&file_name) && !could_be_member {
             let warning = message!(WrongKind, "{} is left out: it is a README", path.display());
             omissions.leave_out(&path, warning.hint("to make it a member, call it README.txt"));
-        } else if let Err(failure) = add_member_file(&mut files, name, path.clone(), is_file) {
+        } else if let Err(failure) = add_member_file(&mut files, name, path.clone(), file_type) {
             omissions.reject(&path, failure.into());
         }
     }

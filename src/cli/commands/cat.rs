@@ -6,7 +6,7 @@ use crate::cli::Status;
 use crate::cli::session::Session;
 use crate::dataset::yes_or_no;
 use crate::diagnostic::Result;
-use crate::ops::cat::{Form, cat};
+use crate::ops::cat::{OutputForm, cat};
 
 /// Write a data set, member or file of a package to standard output
 #[derive(clap::Args)]
@@ -41,13 +41,13 @@ pub struct Arguments {
 impl Arguments {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
         let form = if self.image {
-            Form::Image
+            OutputForm::Image
         } else if self.binary {
-            Form::Binary
+            OutputForm::Binary
         } else if self.bytes {
-            Form::Bytes
+            OutputForm::Bytes
         } else {
-            Form::Text
+            OutputForm::Text
         };
         session.data(form, |output| cat(&self.package, self.item.as_deref(), self.hash, output))
     }

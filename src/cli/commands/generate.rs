@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::cli::session::Session;
 use crate::cli::{Program, Status};
 use crate::diagnostic::Result;
-use crate::ops::cat::Form;
+use crate::ops::cat::OutputForm;
 use crate::ops::manual;
 
 /// Print a shell's completions for gimzip
@@ -28,7 +28,7 @@ impl Completions {
         let name = definition.get_name().to_owned();
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut definition, name, &mut script);
-        session.data(Form::Text, |output| Ok(output.stream.write_all(&script)?))
+        session.data(OutputForm::Text, |output| Ok(output.stream.write_all(&script)?))
     }
 }
 
@@ -43,7 +43,7 @@ pub struct Manual {
 impl Manual {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
         let Some(directory) = self.directory else {
-            return session.data(Form::Text, |output| {
+            return session.data(OutputForm::Text, |output| {
                 Ok(clap_mangen::Man::new(Program::Gimzip.definition()).render(output.stream)?)
             });
         };

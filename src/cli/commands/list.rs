@@ -7,7 +7,7 @@ use crate::cli::page::{Page, name, or_dash};
 use crate::cli::session::Session;
 use crate::diagnostic::Result;
 use crate::ops::check::sysmods;
-use crate::ops::list::{Ispf, Listed, ListedFile, ListedMember, Report, list};
+use crate::ops::list::{Ispf, ListedEntry, ListedFile, ListedMember, Report, list};
 
 /// Show what a package holds
 #[derive(clap::Args)]
@@ -49,7 +49,7 @@ fn render(page: &mut Page, report: &Report, is_verbose: bool) {
     if let Some(files) = &report.files {
         file_table(page, files);
     }
-    let row = |entry: &Listed| {
+    let row = |entry: &ListedEntry| {
         let detail = |text: &str| if is_verbose { text.to_owned() } else { String::new() };
         [
             or_dash(entry.archid.as_ref()),

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::cli::page::{Page, name, or_dash};
-use crate::smpe::sysmods::{Effect, Hold, HoldKey, Release, Report, Sysmod, Ver};
+use crate::smpe::sysmods::{Hold, HoldKey, Release, ReleaseEffect, Report, Sysmod, Ver};
 
 const IDS_PER_LINE: usize = 9;
 
@@ -104,9 +104,9 @@ fn render_hold(page: &mut Page, hold: &Hold) {
 
 fn render_release(page: &mut Page, release: &Release) {
     let remark = match release.effect {
-        Effect::Released => "",
-        Effect::InternalHold => " (no effect: the hold is part of its SYSMOD)",
-        Effect::NoHold => " (no such hold comes before it in the package)",
+        ReleaseEffect::Released => "",
+        ReleaseEffect::InternalHold => " (no effect: the hold is part of its SYSMOD)",
+        ReleaseEffect::NoHold => " (no such hold comes before it in the package)",
     };
     page.line(format_args!("RELEASE {}{remark}", describe(&release.key)));
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::disk::{BlockHeader, Disk, FIRST_CYLINDER, TRACKS_PER_CYLINDER, Ttr};
-use crate::dataset::{Layout, LibraryKind, MAX_BLOCK, RecordFormat};
+use crate::dataset::{Layout, LibraryKind, MAX_BLOCK, RecordFormat, Sizes};
 use crate::format::framing::DESCRIPTOR;
 use crate::format::stream::{big_endian, show_start};
 use crate::format::{Error, Result, UnloadError};
@@ -138,14 +138,14 @@ impl Extents {
 }
 
 /// The LRECL and BLKSIZE of the sequential data set that holds the unload of such a library.
-pub fn unload_layout(library: Layout) -> (u16, u16) {
+pub fn unload_layout(library: Layout) -> Sizes {
     /// A record holds a block, behind a record descriptor and the block's header.
     const RECORD_OVERHEAD: u16 = (DESCRIPTOR + BlockHeader::LENGTH) as u16;
     /// The length of a record that holds a directory block.
     const DIRECTORY_RECORD: u16 = 280;
     let lrecl = (library.blksize() + RECORD_OVERHEAD).clamp(DIRECTORY_RECORD, MAX_BLOCK);
     let blksize = (lrecl + DESCRIPTOR as u16).min(MAX_BLOCK);
-    (lrecl, blksize)
+    Sizes { lrecl, blksize }
 }
 
 /// COPYR1 for a PDS that fills `disk`.

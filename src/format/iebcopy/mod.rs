@@ -22,5 +22,5 @@ mod write;
 pub use header::unload_layout;
 pub use lengths::BlockLengths;
 pub use read::UnloadReader;
-pub use records::{locate, unload_records};
+pub use records::{UnloadRecords, locate, unload_records};
 pub use write::UnloadPlan;

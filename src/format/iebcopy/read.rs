@@ -9,7 +9,8 @@ use super::directory::{self, AddressedEntry, Progress};
 use super::disk::{BlockHeader, Ttr};
 use super::header::{Copyr1, Extents, HEADER_RECORDS};
 use crate::dataset::{
-    Discard, Member, MemberSource, Organization, RecordKind, RecordSink, RecordSource,
+    Discard, Member, MemberSource, Organization, RebuildObstacle, RecordKind, RecordSink,
+    RecordSource,
 };
 use crate::format::framing::Deblocker;
 use crate::format::{Error, Locate, Result, UnloadError};
@@ -19,12 +20,6 @@ use crate::limits;
 const ATTRIBUTE_FLAGS: u8 = 0x06;
 /// The flags of the copy of a note list that MVS 3.8 writes before an overlay module.
 const NOTE_LIST_COPY: u8 = 0xE0;
-
-// The reasons why a library can't be written again from its members.
-const HOLDS_PROGRAMS: &str = "it holds program objects";
-const HAS_KEYS: &str = "its blocks have keys";
-const HAS_NOTE_LISTS: &str = "it holds modules with note lists";
-const HAS_FIXED_ADDRESSES: &str = "its directory has disk addresses that can't be relocated";
 
 /// Reads the members of an unload in the order of their addresses.
 pub struct UnloadReader<S> {
@@ -38,7 +33,7 @@ pub struct UnloadReader<S> {
     unread: BTreeMap<Ttr, usize>,
     /// The member that has been found, but whose records have not been read.
     current: Option<MemberStart>,
-    obstacle: Option<&'static str>,
+    obstacle: Option<RebuildObstacle>,
 }
 
 struct MemberStart {
@@ -103,7 +98,7 @@ impl<S: RecordSource> UnloadReader<S> {
     fn next_data_block(&mut self) -> Result<Option<BlockHeader>> {
         while let Some(header) = self.blocks.advance()? {
             if header.flags == NOTE_LIST_COPY {
-                self.obstacle.get_or_insert(HAS_NOTE_LISTS);
+                self.obstacle.get_or_insert(RebuildObstacle::NoteLists);
             } else if header.flags & ATTRIBUTE_FLAGS == 0 {
                 return Ok(Some(header));
             }
@@ -150,7 +145,7 @@ impl<S: RecordSource> UnloadReader<S> {
             let number = block_numbers[ttr];
             *pointer = number.unwrap_or(0);
             if number.is_none() || !keeps_blocks {
-                self.obstacle.get_or_insert(HAS_FIXED_ADDRESSES);
+                self.obstacle.get_or_insert(RebuildObstacle::FixedAddresses);
             }
         }
     }
@@ -163,13 +158,13 @@ fn cut_short() -> Error {
     Error::from(UnloadError::CutShort)
 }
 
-fn find_obstacle(copyr1: &Copyr1, entries: &[AddressedEntry]) -> Option<&'static str> {
+fn find_obstacle(copyr1: &Copyr1, entries: &[AddressedEntry]) -> Option<RebuildObstacle> {
     if copyr1.holds_programs {
-        Some(HOLDS_PROGRAMS)
+        Some(RebuildObstacle::ProgramObjects)
     } else if copyr1.is_keyed {
-        Some(HAS_KEYS)
+        Some(RebuildObstacle::Keys)
     } else if entries.iter().any(|addressed| addressed.entry.user_data.has_note_list()) {
-        Some(HAS_NOTE_LISTS)
+        Some(RebuildObstacle::NoteLists)
     } else {
         None
     }
@@ -239,7 +234,7 @@ impl<S: RecordSource> MemberSource for UnloadReader<S> {
         Ok(self.read_member(start, sink).within(|| format!("member {name}"))?)
     }
 
-    fn obstacle(&self) -> Option<&'static str> {
+    fn rebuild_obstacle(&self) -> Option<RebuildObstacle> {
         self.obstacle
     }
 }

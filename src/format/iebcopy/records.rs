@@ -28,10 +28,14 @@ fn is_copyr1_at(head: &[u8], offset: usize) -> bool {
     head.get(offset + 1..).is_some_and(|rest| rest.starts_with(&SIGNATURE))
 }
 
+/// The records of an unload, and the framing that they were found in.
+pub struct UnloadRecords<'a> {
+    pub framing: Framing,
+    pub records: Box<dyn RecordSource + 'a>,
+}
+
 /// The records of an unload in any framing, and which framing that is.
-pub fn unload_records<'a>(
-    input: impl BufRead + 'a,
-) -> Result<(Framing, Box<dyn RecordSource + 'a>)> {
+pub fn unload_records<'a>(input: impl BufRead + 'a) -> Result<UnloadRecords<'a>> {
     let input = stream::peek(input, COPYR1_LENGTH + COPYR2_LENGTH + BlockHeader::LENGTH)?;
     let head = stream::head(&input);
     let Some(framing) = locate(head) else {
@@ -43,7 +47,7 @@ pub fn unload_records<'a>(
     } else {
         Box::new(FrameReader::of_any_length(input, framing))
     };
-    Ok((framing, records))
+    Ok(UnloadRecords { framing, records })
 }
 
 /// With no framing, only the place of the first directory block shows how long COPYR1 is.

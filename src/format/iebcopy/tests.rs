@@ -22,7 +22,7 @@ fn write(layout: Layout, library: &Library, framing: Framing) -> Vec<u8> {
         library.iter().enumerate().map(|(index, (member, _))| (member, measured(index))),
     )
     .unwrap();
-    let blksize = unload_layout(layout).1;
+    let blksize = unload_layout(layout).blksize;
     let (mut writer, mut tally) = (FrameWriter::new(Vec::new(), framing), Tally::default());
     plan.write(blksize, &mut crate::dataset::Tee(&mut writer, &mut tally), send).unwrap();
     assert_eq!(tally, plan.tally(blksize));
@@ -30,7 +30,7 @@ fn write(layout: Layout, library: &Library, framing: Framing) -> Vec<u8> {
 }
 
 fn read(bytes: &[u8]) -> Result<Library> {
-    let mut reader = UnloadReader::open(unload_records(bytes)?.1)?;
+    let mut reader = UnloadReader::open(unload_records(bytes)?.records)?;
     let mut library = Vec::new();
     while let Some(index) = reader.next_member()? {
         let records = collect(|sink| reader.drain_member(sink))?;
@@ -107,7 +107,8 @@ fn unloads_from_mainframes_are_read_in_their_framing_and_without() {
         [("zos_pds_load_extent5.rdw", Framing::Rdw, 1), ("mvs38_pds_fb80.vs", Framing::Blocked, 4)]
     {
         let bytes = corpus(&format!("unload/{name}"));
-        let (found, mut source) = unload_records(&bytes[..]).unwrap();
+        let UnloadRecords { framing: found, records: mut source } =
+            unload_records(&bytes[..]).unwrap();
         let unframed = collect(|sink| source.drain_into(sink)).unwrap().concat();
         let library = read(&bytes).unwrap();
         assert_eq!((found, library.len()), (framing, members));

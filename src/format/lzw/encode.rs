@@ -47,7 +47,7 @@ impl Chunk {
 }
 
 /// A chunk for a worker to compress.
-struct Job {
+struct ChunkJob {
     chunk: Chunk,
     /// Where the compressed chunk goes.
     reply: Sender<Chunk>,
@@ -62,7 +62,7 @@ pub struct Encoder<W> {
     /// Chunks with the workers, oldest first.
     in_flight: VecDeque<Receiver<Chunk>>,
     /// Started with the second chunk, so that small inputs cost no thread.
-    workers: Option<Sender<Job>>,
+    workers: Option<Sender<ChunkJob>>,
 }
 
 impl<W: Write> Encoder<W> {
@@ -99,7 +99,7 @@ impl<W: Write> Encoder<W> {
             return self.write_compressed();
         };
         let (reply, result) = crossbeam_channel::bounded(1);
-        let job = Job { chunk: mem::take(&mut self.filling), reply };
+        let job = ChunkJob { chunk: mem::take(&mut self.filling), reply };
         workers.send(job).map_err(|_| worker_died())?;
         self.in_flight.push_back(result);
         if self.in_flight.len() >= self.threads.get() + SPARE_CHUNKS {
@@ -122,12 +122,12 @@ impl<W: Write> Encoder<W> {
 }
 
 /// The workers end when the sender is dropped.
-fn start_workers(threads: Threads) -> io::Result<Sender<Job>> {
-    let (sender, jobs) = crossbeam_channel::unbounded::<Job>();
+fn start_workers(threads: Threads) -> io::Result<Sender<ChunkJob>> {
+    let (sender, jobs) = crossbeam_channel::unbounded::<ChunkJob>();
     for _ in 0..threads.get() {
         let jobs = jobs.clone();
         thread::Builder::new().spawn(move || {
-            for Job { mut chunk, reply } in jobs {
+            for ChunkJob { mut chunk, reply } in jobs {
                 chunk.compress();
                 // Nobody waits for the chunk if the encoder has failed.
                 let _ = reply.send(chunk);

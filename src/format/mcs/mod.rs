@@ -25,4 +25,4 @@ pub use names::Class;
 pub use scan::{Event, Scanner};
 pub use statement::{HOLD_TYPES, Operand, SOURCES, Statement};
 pub use syntax::{Characters, Form, ID_LENGTH, Syntax, Word, is_known_operand};
-pub use unix::unix_records;
+pub use unix::send_unix_records;

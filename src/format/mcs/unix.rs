@@ -12,7 +12,7 @@ use crate::format::{Result, stream};
 const LONGEST_LINE: u64 = 2 * CARD as u64;
 
 /// Sends the records of a UNIX file, which has either line ends or 80-byte records.
-pub fn unix_records(input: &mut dyn BufRead, sink: &mut dyn RecordSink) -> Result<()> {
+pub fn send_unix_records(input: &mut dyn BufRead, sink: &mut dyn RecordSink) -> Result<()> {
     let input = stream::peek(input, CARD + 1)?;
     let head = stream::head(&input);
     match [NEWLINE, LINE_FEED].into_iter().find(|end| head.contains(end)) {

@@ -27,18 +27,18 @@ pub struct Line {
     pub number: u64,
     pub text: String,
     /// What the user wrote, if `text` is not that.
-    original: Option<Box<Original>>,
+    original: Option<Box<AsWritten>>,
 }
 
 /// A line as the user wrote it, before it was rewritten.
 #[derive(Clone, Debug)]
-struct Original {
+struct AsWritten {
     text: String,
     /// For each character of the rewritten line, the index of the one here that it came from.
     origins: Vec<usize>,
 }
 
-impl Original {
+impl AsWritten {
     /// The origin of the rewritten character at `index`. Past the last one, it is the line's end.
     fn origin(&self, index: usize) -> usize {
         match self.origins.get(index) {
@@ -89,11 +89,11 @@ impl Line {
     pub fn rewritten(&self, characters: impl IntoIterator<Item = (usize, char)>) -> Self {
         let (origins, text): (Vec<usize>, String) = characters.into_iter().unzip();
         let original = match &self.original {
-            Some(earlier) => Original {
+            Some(earlier) => AsWritten {
                 text: earlier.text.clone(),
                 origins: origins.iter().map(|&index| earlier.origins[index]).collect(),
             },
-            None => Original { text: self.text.clone(), origins },
+            None => AsWritten { text: self.text.clone(), origins },
         };
         Self { number: self.number, text, original: Some(Box::new(original)) }
     }

@@ -31,13 +31,13 @@ pub enum LineEnd {
 }
 
 /// The bytes that a line takes up in the decoded text.
-struct Extent {
+struct LineSpan {
     length: usize,
     /// The length of what ends the line.
     end_length: usize,
 }
 
-impl Extent {
+impl LineSpan {
     /// The line in `rest`, the text after the last line end. A final Ctrl-Z is not part of it.
     fn of_last_line(rest: &str) -> Option<Self> {
         let line = rest.strip_suffix(CTRL_Z).unwrap_or(rest);
@@ -159,7 +159,7 @@ impl<R: Read> Lines<R> {
 
     /// Decodes until the next line is whole.
     #[inline]
-    fn find_line(&mut self) -> Result<Option<Extent>> {
+    fn find_line(&mut self) -> Result<Option<LineSpan>> {
         let mut searched = 0;
         loop {
             if let Some(extent) = self.find_end(searched) {
@@ -170,7 +170,7 @@ impl<R: Read> Lines<R> {
                 return Err(self.malformed_error());
             }
             if self.at_end {
-                return Ok(Extent::of_last_line(rest));
+                return Ok(LineSpan::of_last_line(rest));
             }
             // The last byte may yet prove to be part of the line's end.
             limits::check(rest.len().saturating_sub(1), limits::LINE_BYTES, "bytes in one line")
@@ -194,14 +194,14 @@ impl<R: Read> Lines<R> {
 
     /// Looks for the end of the next line, which does not lie in the first `searched` unread bytes.
     #[inline]
-    fn find_end(&mut self, searched: usize) -> Option<Extent> {
+    fn find_end(&mut self, searched: usize) -> Option<LineSpan> {
         let line_end = self.settle_line_end()?;
         let rest = &self.text[self.consumed + searched..];
         let (offset, end_length) = match line_end {
             LineEnd::Feed => (memchr::memchr(b'\n', rest.as_bytes())?, 1),
             LineEnd::OtherFeed(end) | LineEnd::Only(end) => (rest.find(end)?, end.len_utf8()),
         };
-        Some(Extent { length: searched + offset, end_length })
+        Some(LineSpan { length: searched + offset, end_length })
     }
 
     /// What ends the lines, if the text so far shows it. Once known, it does not change.

@@ -4,7 +4,7 @@ use std::io::{self, BufRead};
 use std::ops::Range;
 
 use super::control::{DATA, FILE, HEADER, NAME_LENGTH, TRAILER};
-use super::segments::{RecordType, SegmentReader};
+use super::segments::{RecordType, XmitSegmentReader};
 use super::units::TextUnits;
 use super::{DATA_PDSE, IEBCOPY, INMCOPY, PROGRAM_PDSE, RDW_LENGTH, WITHOUT_RDWS, key};
 use crate::dataset;
@@ -104,7 +104,7 @@ impl DataSetKind {
 
 /// Reads the data records of the one data set in a transmission.
 pub struct XmitReader<R> {
-    segments: SegmentReader<R>,
+    segments: XmitSegmentReader<R>,
     /// How much of the current record has been given out. Some senders put a whole block in one.
     given: usize,
     name: Option<DataSetName>,
@@ -116,7 +116,7 @@ pub struct XmitReader<R> {
 impl<R: BufRead> XmitReader<R> {
     /// Reads up to the data set's first record.
     pub fn open(input: R) -> Result<Self> {
-        let mut segments = SegmentReader::new(input);
+        let mut segments = XmitSegmentReader::new(input);
         if !segments.advance().is_ok_and(|first| first.is_control(HEADER)) {
             return Err(Error::from(XmitError::NoHeader));
         }
@@ -184,7 +184,7 @@ impl<R: BufRead> XmitReader<R> {
 }
 
 /// Reads each INMR02, up to and including the first INMR03.
-fn read_steps(segments: &mut SegmentReader<impl BufRead>) -> Result<Vec<UtilityStep>> {
+fn read_steps(segments: &mut XmitSegmentReader<impl BufRead>) -> Result<Vec<UtilityStep>> {
     let mut steps = Vec::new();
     loop {
         match segments.advance()? {

@@ -58,12 +58,12 @@ impl RecordType {
 }
 
 /// Joins segments into records.
-pub struct SegmentReader<R> {
+pub struct XmitSegmentReader<R> {
     input: Slicer<R>,
     record: Vec<u8>,
 }
 
-impl<R: BufRead> SegmentReader<R> {
+impl<R: BufRead> XmitSegmentReader<R> {
     pub fn new(input: R) -> Self {
         Self { input: Slicer::new(input), record: Vec::new() }
     }
@@ -132,12 +132,12 @@ fn card_padding(offset: u64) -> usize {
 }
 
 /// Cuts records into segments.
-pub struct SegmentWriter<W> {
+pub struct XmitSegmentWriter<W> {
     output: W,
     written: u64,
 }
 
-impl<W: Write> SegmentWriter<W> {
+impl<W: Write> XmitSegmentWriter<W> {
     pub fn new(output: W) -> Self {
         Self { output, written: 0 }
     }

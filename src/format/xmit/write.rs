@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use jiff::Timestamp;
 
 use super::control::{DATA, HEADER, TRAILER};
-use super::segments::SegmentWriter;
+use super::segments::XmitSegmentWriter;
 use super::units::{ControlRecord, Width};
 use super::{DATA_PDSE, IEBCOPY, INMCOPY, PDS, PROGRAM_PDSE, RDW_LENGTH, WITHOUT_RDWS, key};
 use crate::dataset::{DataSetName, Layout, LibraryKind, Organization, RecordKind, RecordSink};
@@ -122,13 +122,13 @@ fn recfm(layout: Layout) -> u16 {
 
 /// Takes the data records. Nothing is complete until [`XmitWriter::finish`].
 pub struct XmitWriter<W> {
-    segments: SegmentWriter<W>,
+    segments: XmitSegmentWriter<W>,
 }
 
 impl<W: Write> XmitWriter<W> {
     /// Writes the control records that come before the data.
     pub fn begin(output: W, transmission: &Transmission) -> Result<Self> {
-        let mut segments = SegmentWriter::new(output);
+        let mut segments = XmitSegmentWriter::new(output);
         for record in transmission.control_records()? {
             segments.put_control(record.bytes())?;
         }

@@ -1,7 +1,7 @@
 //! Getting one thing out of a package.
 //!
 //! `select` turns the name that the user typed into a `Selection`: an item, and perhaps a member or
-//! a file in it. [`cat`] reads that, and writes it to an [`Output`], which puts it into a [`Form`].
+//! a file in it. [`cat`] reads that, and writes it to an [`Output`], which puts it into a [`OutputForm`].
 
 mod output;
 mod select;
@@ -9,7 +9,7 @@ mod select;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use self::output::{Form, Output};
+pub use self::output::{Output, OutputForm};
 use self::select::{Selected, Selection, nothing_named, select};
 use super::Context;
 use crate::dataset::{Content, MemberName};
@@ -68,14 +68,14 @@ fn cat_item(
         }
         return output.file(&mut item.blob()?.buffered());
     }
-    let needs_archive = output.form == Form::Image || part == Some(FILE_ATTRIBUTES);
+    let needs_archive = output.form == OutputForm::Image || part == Some(FILE_ATTRIBUTES);
     if needs_archive && package.bare_format.is_some() {
         bail!(
             WrongKind,
             "{name} is not an archive, so it has neither an image nor {FILE_ATTRIBUTES}"
         );
     }
-    if output.form == Form::Image && part.is_none() {
+    if output.form == OutputForm::Image && part.is_none() {
         return cat_image(item, output);
     }
     cat_archive(item, part, wanted, output)

@@ -10,7 +10,7 @@ use crate::ops::Context;
 use crate::ops::readable::{LineWriter, copy_as_text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
+pub enum OutputForm {
     Text,
     /// Records as a store's `*.bin` holds them, or a file's bytes.
     Binary,
@@ -23,7 +23,7 @@ pub enum Form {
 /// Where the output goes, and in what form.
 pub struct Output<'a> {
     pub context: &'a Context,
-    pub form: Form,
+    pub form: OutputForm,
     pub stream: &'a mut dyn Write,
 }
 
@@ -36,9 +36,9 @@ impl Output<'_> {
         produce: impl FnOnce(&mut dyn RecordSink) -> io::Result<()>,
     ) -> Result<()> {
         let framing = match self.form {
-            Form::Text => return self.lines(organization, codepage, produce),
-            Form::Bytes => Framing::Stream,
-            Form::Binary | Form::Image => Framing::raw(organization.shape()),
+            OutputForm::Text => return self.lines(organization, codepage, produce),
+            OutputForm::Bytes => Framing::Stream,
+            OutputForm::Binary | OutputForm::Image => Framing::raw(organization.shape()),
         };
         Ok(produce(&mut FrameWriter::new(&mut *self.stream, framing))?)
     }
@@ -59,7 +59,7 @@ impl Output<'_> {
 
     /// Writes a UNIX file or a README.
     pub(super) fn file(&mut self, input: &mut dyn BufRead) -> Result<()> {
-        if self.form == Form::Text {
+        if self.form == OutputForm::Text {
             return copy_as_text(input, self.context.store.codepage, self.stream);
         }
         stream::copy(input, self.stream)?;
@@ -72,7 +72,7 @@ impl Output<'_> {
         bytes: &[u8],
         readable: impl FnOnce() -> Result<String>,
     ) -> Result<()> {
-        let bytes = if self.form == Form::Text { &readable()?.into_bytes() } else { bytes };
+        let bytes = if self.form == OutputForm::Text { &readable()?.into_bytes() } else { bytes };
         Ok(self.stream.write_all(bytes)?)
     }
 }

@@ -10,7 +10,7 @@ use crate::diagnostic::{Locate, Problems, Reporter, Result, bail, message};
 use crate::format::cards::CARD;
 use crate::format::framing::{self, FrameReader};
 use crate::format::identify::Appearance;
-use crate::format::mcs::{Event, Scanner, unix_records};
+use crate::format::mcs::{Event, Scanner, send_unix_records};
 use crate::format::text::{Encoding, Lines};
 use crate::input::Blob;
 use crate::ops::Context;
@@ -101,7 +101,7 @@ pub fn scan_archives(
         let name = info.original_name().unwrap_or(item.name());
         let codepage = context.codepage.or(info.codepage()).unwrap_or_default();
         receiver.begin_file(info.attributes.file_type, codepage);
-        item.read_whole(info, Hashing::Whole, &read_options, context.on_read(), |archive| {
+        item.read_to_end(info, Hashing::Whole, &read_options, context.on_read(), |archive| {
             scan(name, receiver, |scanner| Ok(send_archive(archive, scanner)?))
         })?;
         receiver.end_file();
@@ -112,7 +112,7 @@ pub fn scan_archives(
 fn send_archive(archive: &mut Archive, scanner: &mut Scanner) -> Result<()> {
     if let Original::File(_) = archive.info.attributes.original {
         archive.find_image()?;
-        return Ok(unix_records(archive.data(), scanner)?);
+        return Ok(send_unix_records(archive.data(), scanner)?);
     }
     let Content::Records(mut records) = archive.image()?.content else {
         bail!(WrongKind, "it is a library, but statements must be in a sequential data set");
@@ -128,13 +128,15 @@ pub fn scan_planned(planned: &PlannedEntry, receiver: &mut impl Receiver) -> Res
         Source::DataSet { image, .. } => {
             let Some(file) = image.file() else { return Ok(()) };
             receiver.begin_file(file_type, image.format.codepage);
-            scan(&name_of(&file.0), receiver, |scanner| Ok(file.send(image.format, scanner)?))?;
+            scan(&name_of(&file.path), receiver, |scanner| Ok(file.send(image.format, scanner)?))?;
         }
         Source::Unix(files) => {
             let Some(file) = files.first() else { return Ok(()) };
             receiver.begin_file(file_type, CodePage::IBM_1047);
             let mut input = Blob::of_path(&file.path)?.buffered();
-            scan(&name_of(&file.path), receiver, |scanner| Ok(unix_records(&mut input, scanner)?))?;
+            scan(&name_of(&file.path), receiver, |scanner| {
+                Ok(send_unix_records(&mut input, scanner)?)
+            })?;
         }
     }
     receiver.end_file();
@@ -188,7 +190,7 @@ fn send_bare_file(
             return Ok(FrameReader::new(blob.buffered(), framing, shape).drain_into(scanner)?);
         }
         if LineLayout::of_ebcdic_mcs(blob)? == LineLayout::Cards {
-            return Ok(unix_records(&mut blob.buffered(), scanner)?);
+            return Ok(send_unix_records(&mut blob.buffered(), scanner)?);
         }
     }
     let mut lines = Lines::new(blob.reader(), name, Some(encoding))?;

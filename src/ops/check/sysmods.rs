@@ -8,11 +8,11 @@ use crate::diagnostic::{Locate, Reporter, Result};
 use crate::format::mcs::Event;
 use crate::ops::Context;
 use crate::package::{FileType, Opened};
-use crate::smpe::sysmods::{Listing, Report};
+use crate::smpe::sysmods::{Report, SysmodLister};
 
 pub fn list(context: &Context, path: &Path) -> Result<Report> {
     let (opened, _lock) = context.open_archive(path)?;
-    let mut lister = Lister { listing: Listing::default(), reporter: context };
+    let mut lister = Lister { listing: SysmodLister::default(), reporter: context };
     if let Opened::Mcs(blob) = opened {
         scan_bare_file(context, path, &blob, &mut lister)?;
     } else {
@@ -24,7 +24,7 @@ pub fn list(context: &Context, path: &Path) -> Result<Report> {
 
 /// Passes statements to the listing, and its warnings to the user.
 struct Lister<'a> {
-    listing: Listing,
+    listing: SysmodLister,
     reporter: &'a dyn Reporter,
 }
 

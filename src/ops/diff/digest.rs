@@ -187,7 +187,7 @@ fn visit(
             visitor(OWN_DATA.to_owned(), Facts::default(), Data::Bytes(&mut BufReader::new(input)))
         });
     };
-    item.read_whole(info, Hashing::Whole, read_options, context.on_read(), |archive| {
+    item.read_to_end(info, Hashing::Whole, read_options, context.on_read(), |archive| {
         match info.attributes.original {
             Original::Directory(_) => visit_directory(archive, visitor),
             Original::File(_) => visit_file(archive, visitor),

@@ -1,6 +1,6 @@
 //! Making an empty data set or member.
 
-use super::destination::{Destination, Extent, Incoming};
+use super::destination::{Destination, Incoming, Scope};
 use super::report::Report;
 use crate::dataset::RecordFormat;
 use crate::diagnostic::Result;
@@ -12,7 +12,7 @@ use crate::workstation::transfer::Endpoint;
 pub fn alloc(context: &Context, endpoint: &Endpoint, site: &[(String, String)]) -> Result<Report> {
     let mut gate = Gate::for_store(context)?;
     let incoming = Incoming {
-        extent: Extent::Nothing,
+        extent: Scope::Nothing,
         default_recfm: Some(RecordFormat::FB),
         site: site.to_vec(),
         ..Incoming::default()

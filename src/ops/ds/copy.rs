@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::destination::{Destination, Extent, Incoming, Writer};
+use super::destination::{Destination, Incoming, Scope, Writer};
 use super::endpoint::{dispose, locate, open};
 use super::report::Report;
 use crate::dataset::{AttributeSpec, DsOrg, Entry, Member, MemberName, RecordFormat};
@@ -14,7 +14,7 @@ use crate::workstation::Fitter;
 use crate::workstation::transfer::Endpoint;
 
 /// What is copied.
-enum Selection {
+enum CopySource {
     /// The records of a data set that is not a library.
     Records,
     /// The records of a member, which become a data set of their own.
@@ -45,43 +45,47 @@ pub fn copy(context: &Context, from: &Endpoint, to: &Endpoint) -> Result<Report>
         Destination::prepare(context, &mut gate, &to, &incoming(&source, &selection))?;
     let fitter = destination.fitter_from(source.organization());
     let copied = destination.fill(&gate, |writer| match selection {
-        Selection::Records => writer.records(&fitter, &mut |sink| Ok(source.send(None, sink)?)),
-        Selection::RecordsOfMember(name) => {
+        CopySource::Records => writer.records(&fitter, &mut |sink| Ok(source.send(None, sink)?)),
+        CopySource::RecordsOfMember(name) => {
             writer.records(&fitter, &mut |sink| Ok(source.send(Some(name), sink)?))
         }
-        Selection::Member { library, old_name, new_name } => {
+        CopySource::Member { library, old_name, new_name } => {
             copy_member(&library, old_name, new_name, &fitter, writer)
         }
-        Selection::Library(library) => copy_library(library, &fitter, writer),
+        CopySource::Library(library) => copy_library(library, &fitter, writer),
     })?;
     Report::commit(gate, vec![copied])
 }
 
-fn select(source: &DataSet, from: Option<MemberName>, to: Option<MemberName>) -> Result<Selection> {
+fn select(
+    source: &DataSet,
+    from: Option<MemberName>,
+    to: Option<MemberName>,
+) -> Result<CopySource> {
     let library = || source.library()?.narrowed_to(from).within(|| &source.address);
     Ok(match (from, to) {
         (Some(old_name), Some(new_name)) => {
-            Selection::Member { library: library()?, old_name, new_name }
+            CopySource::Member { library: library()?, old_name, new_name }
         }
-        (Some(name), None) => Selection::RecordsOfMember(name),
-        (None, _) if source.organization().is_library() => Selection::Library(library()?),
-        (None, _) => Selection::Records,
+        (Some(name), None) => CopySource::RecordsOfMember(name),
+        (None, _) if source.organization().is_library() => CopySource::Library(library()?),
+        (None, _) => CopySource::Records,
     })
 }
 
-fn incoming(source: &DataSet, selection: &Selection) -> Incoming {
+fn incoming(source: &DataSet, selection: &CopySource) -> Incoming {
     let mut carried = AttributeSpec {
         codepage: Some(source.format().codepage),
         placement: BTreeMap::new(),
         ..source.attributes().into()
     };
-    if let Selection::RecordsOfMember(_) = selection {
+    if let CopySource::RecordsOfMember(_) = selection {
         carried.dsorg = Some(DsOrg::Sequential);
         carried.dsntype = None;
     }
     let extent = match selection {
-        Selection::Library(library) => Extent::Members(library.names().collect()),
-        _ => Extent::Records,
+        CopySource::Library(library) => Scope::Members(library.names().collect()),
+        _ => Scope::Records,
     };
     Incoming { extent, carried, default_recfm: Some(RecordFormat::VB), site: Vec::new() }
 }

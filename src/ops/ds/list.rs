@@ -37,13 +37,13 @@ pub enum Depth {
 }
 
 /// One of the patterns that the user gave.
-struct Selection {
+struct NamePattern {
     data_sets: Pattern,
     /// `None` if no members are to be listed.
     members: Option<Pattern>,
 }
 
-impl Selection {
+impl NamePattern {
     fn new(text: &str, depth: Depth) -> Self {
         let (name, mut members) = Reference::split(text);
         let data_sets = Pattern::new(name);
@@ -66,7 +66,7 @@ pub fn list(context: &Context, patterns: &[String], depth: Depth) -> Result<Part
     let mut problems = Problems::default();
     let mut selections = Vec::new();
     for text in patterns {
-        let selection = Selection::new(text, depth);
+        let selection = NamePattern::new(text, depth);
         if selection.data_sets.is_literal() {
             let (name, _) = Reference::split(text);
             let name: DataSetName = name.parse()?;
@@ -77,7 +77,7 @@ pub fn list(context: &Context, patterns: &[String], depth: Depth) -> Result<Part
         selections.push(selection);
     }
     if selections.is_empty() {
-        selections.push(Selection::new("**", depth));
+        selections.push(NamePattern::new("**", depth));
     }
     if selections.iter().any(|selection| !selection.data_sets.is_literal()) {
         check_survey(context, &survey, &mut problems);
@@ -117,7 +117,7 @@ fn check_survey(context: &Context, survey: &Survey, problems: &mut Problems) {
 fn list_one(
     context: &Context,
     address: &Address,
-    matching: &[&Selection],
+    matching: &[&NamePattern],
 ) -> Result<Option<ListedDataSet>> {
     let Some(data_set) = context.inspect(address)? else { return Ok(None) };
     if let Err(error) = data_set.site().permit_search(&context.keys).within(|| address) {

@@ -61,7 +61,7 @@ fn differing(files: &[DataFile], old: DataFormat, new: DataFormat) -> Result<Vec
     for file in files {
         // Mending a file that did not read before is what attributes are changed for.
         if file.send(old, &mut Discard).is_ok() && !reads_alike(file, old, new)? {
-            names.push(file.0.file_name().unwrap_or_default().display().to_string());
+            names.push(file.path.file_name().unwrap_or_default().display().to_string());
         }
     }
     Ok(names)
@@ -71,7 +71,7 @@ fn reads_alike(file: &DataFile, old: DataFormat, new: DataFormat) -> Result<bool
     let mut before = file.open(old)?;
     let mut after = file.open(new)?;
     // The blanks that pad a line are not in the file.
-    let is_text = !is_named_raw(&file.0);
+    let is_text = !is_named_raw(&file.path);
     loop {
         match (before.next_record()?, after.next_record()?) {
             (None, None) => return Ok(true),

@@ -5,7 +5,7 @@ use std::ops::Bound;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Failure, Locate, Result, failure};
-use crate::staging::{listing, resolve};
+use crate::staging::{list_directory, resolve};
 use crate::store::{Qualifiers, Store};
 
 pub struct Claims {
@@ -25,11 +25,11 @@ pub struct Link {
 struct Claim {
     /// What messages call the place.
     name: String,
-    kind: Kind,
+    kind: ClaimKind,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum ClaimKind {
     File,
     /// An output directory is merged into, so other outputs may lie inside it.
     Directory,
@@ -90,7 +90,7 @@ impl Claims {
     }
 
     pub fn add_input(&mut self, path: PathBuf, name: String) -> Result<()> {
-        let claim = Claim { name, kind: Kind::File };
+        let claim = Claim { name, kind: ClaimKind::File };
         if let Some(output) = self.outputs.get(&path) {
             return Err(overlaps_input(&output.name, &path, &path, &claim));
         }
@@ -99,7 +99,9 @@ impl Claims {
     }
 
     pub fn add_data_set_input(&mut self, path: PathBuf, name: &str) {
-        self.inputs.entry(path).or_insert(Claim { name: name.to_owned(), kind: Kind::DataSet });
+        self.inputs
+            .entry(path)
+            .or_insert(Claim { name: name.to_owned(), kind: ClaimKind::DataSet });
     }
 
     pub fn check_outside_inputs(&self, path: &Path, name: &str) -> Result<()> {
@@ -110,17 +112,18 @@ impl Claims {
     }
 
     /// Refuses an output that is not a data set, if it would touch an input, an output or a data set.
-    pub fn check_file(&self, path: &Path, name: &str, kind: Kind) -> Result<()> {
+    pub fn check_file(&self, path: &Path, name: &str, kind: ClaimKind) -> Result<()> {
         self.check_outside_inputs(path, name)?;
         self.check_outside_data_sets(path, name)?;
         self.check_apart_from_outputs(path, name, kind)
     }
 
-    pub fn add_output(&mut self, path: &Path, name: &str, kind: Kind) -> Result<()> {
-        if kind == Kind::DataSet {
+    pub fn add_output(&mut self, path: &Path, name: &str, kind: ClaimKind) -> Result<()> {
+        if kind == ClaimKind::DataSet {
             // A data set may be made from itself, since nothing changes until all has been read.
             let mut inputs = at_or_above(&self.inputs, path);
-            if let Some((input, claim)) = inputs.find(|(_, claim)| claim.kind != Kind::DataSet) {
+            if let Some((input, claim)) = inputs.find(|(_, claim)| claim.kind != ClaimKind::DataSet)
+            {
                 return Err(overlaps_input(name, path, input, claim));
             }
             self.check_apart_from_outputs(path, name, kind)?;
@@ -150,7 +153,7 @@ impl Claims {
     pub fn check_links(&self) -> Result<()> {
         for Link { path, leads_to } in &self.links {
             let mut outputs = at_or_above(&self.outputs, leads_to);
-            if let Some((_, other)) = outputs.find(|(_, claim)| claim.kind == Kind::DataSet) {
+            if let Some((_, other)) = outputs.find(|(_, claim)| claim.kind == ClaimKind::DataSet) {
                 let link = path.display();
                 let name = &other.name;
                 return Err(failure!(
@@ -163,10 +166,10 @@ impl Claims {
         Ok(())
     }
 
-    fn check_apart_from_outputs(&self, path: &Path, name: &str, kind: Kind) -> Result<()> {
+    fn check_apart_from_outputs(&self, path: &Path, name: &str, kind: ClaimKind) -> Result<()> {
         let mut other = at_or_above(&self.outputs, path)
-            .find(|(outer, claim)| *outer == path || claim.kind != Kind::Directory);
-        if other.is_none() && kind != Kind::Directory {
+            .find(|(outer, claim)| *outer == path || claim.kind != ClaimKind::Directory);
+        if other.is_none() && kind != ClaimKind::Directory {
             other = below(&self.outputs, path).next();
         }
         let Some((_, other)) = other else { return Ok(()) };
@@ -185,7 +188,7 @@ impl Claims {
             }
         }
         for (output, claim) in below(&self.outputs, destination) {
-            if claim.kind == Kind::DataSet && staged_as(output).symlink_metadata().is_ok() {
+            if claim.kind == ClaimKind::DataSet && staged_as(output).symlink_metadata().is_ok() {
                 return Err(inside_data_set(name, output, output));
             }
         }
@@ -200,7 +203,7 @@ impl Claims {
         if !staged.is_dir() || staged.is_symlink() {
             return Ok(());
         }
-        for entry in listing(staged).in_file(directory)?.keys() {
+        for entry in list_directory(staged).in_file(directory)?.keys() {
             let path = directory.join(entry);
             self.check_outside_data_sets(&path, name)?;
             if path.strip_prefix(&self.store_root).is_ok_and(Store::holds_data_sets) {

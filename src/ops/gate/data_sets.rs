@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Gate;
-use super::claims::{Kind, Link};
+use super::claims::{ClaimKind, Link};
 use crate::dataset::{AttributeSpec, Attributes, CodePage, Organization, Reference, Shape, day_of};
 use crate::diagnostic::{Locate, Message, Reporter, Result, failure, message};
 use crate::format::text::Encoding;
@@ -167,7 +167,11 @@ impl Gate<'_> {
         if arriving.is_some() || effect == Effect::Allocate {
             self.settle_code_page(&target, effect, &mut attributes)?;
         }
-        self.claims.add_output(&target.directory, &format!("data set {address}"), Kind::DataSet)?;
+        self.claims.add_output(
+            &target.directory,
+            &format!("data set {address}"),
+            ClaimKind::DataSet,
+        )?;
 
         for link in target.links_out()? {
             self.claims.add_link(link);

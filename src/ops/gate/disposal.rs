@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::claims::{Kind, Link};
+use super::claims::{ClaimKind, Link};
 use super::{Gate, file_placement};
 use crate::diagnostic::{Locate, Reporter, Result, bail, failure, message};
 use crate::staging::{Placement, Transaction, resolve_parent};
@@ -47,7 +47,7 @@ impl Gate<'_> {
         // The empty path is the destination itself.
         placement.obsolete.insert(PathBuf::new());
         let name = format!("deleting {address}");
-        self.claims.add_output(&placement.destination, &name, Kind::DataSet)?;
+        self.claims.add_output(&placement.destination, &name, ClaimKind::DataSet)?;
         self.disposals.push(Disposal::Delete(placement));
         self.pending().deleted.push(address.to_string());
         Ok(())
@@ -92,7 +92,7 @@ impl Gate<'_> {
         }
         let old = resolve_parent(&old).in_file(&old)?;
         let new = resolve_parent(&new).in_file(&new)?;
-        self.claims.add_output(&new, &format!("moving {from}"), Kind::DataSet)?;
+        self.claims.add_output(&new, &format!("moving {from}"), ClaimKind::DataSet)?;
         self.disposals.push(Disposal::Move { from: old, to: new });
         Ok(())
     }

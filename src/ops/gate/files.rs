@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
-use super::claims::Kind;
+use super::claims::ClaimKind;
 use super::{Action, Consent, Gate, StagedOutput, file_placement};
 use crate::diagnostic::{Locate, Problems, Result, bail, failure};
 use crate::staging::{
-    Modes, Placement, Replaceable, Snapshot, Staged, common_ancestor, is_area, listing, lookup,
-    resolve, resolve_parent,
+    Modes, Placement, Replaceable, Snapshot, Staged, common_ancestor, is_area, list_directory,
+    lookup, resolve, resolve_parent,
 };
 use crate::store::{Qualifiers, git};
 
@@ -70,7 +70,7 @@ impl Gate<'_> {
         if found.as_ref().is_some_and(|found| found.is_dir()) {
             bail!(Exists, "{} is a directory", given.display());
         }
-        self.claim(given, &resolved, name, Kind::File)?;
+        self.claim(given, &resolved, name, ClaimKind::File)?;
         let action = match found {
             None => Action::Created,
             Some(found) if found.is_file() && found.len() == 0 => Action::Filled,
@@ -87,13 +87,13 @@ impl Gate<'_> {
     pub fn restored_tree(&mut self, path: &Path, name: &str, consent: Consent) -> Result<Permit> {
         let resolved = resolve(path).in_file(path)?;
         self.context.recover(&resolved)?;
-        self.claim(path, &resolved, name, Kind::Directory)?;
+        self.claim(path, &resolved, name, ClaimKind::Directory)?;
         let mut placement =
             Placement { top: resolved.clone(), modes: Modes::Staged, ..Placement::new(resolved) };
         if lookup(&placement.destination).in_file(path)?.is_none() {
             return Ok(self.restored_permit(placement, Action::Created));
         }
-        if listing(&placement.destination).in_file(path)?.keys().all(|name| is_area(name)) {
+        if list_directory(&placement.destination).in_file(path)?.keys().all(|name| is_area(name)) {
             return Ok(self.restored_permit(placement, Action::Filled));
         }
         let refusal = failure!(Exists, "{} exists and is not empty", path.display());
@@ -117,7 +117,7 @@ impl Gate<'_> {
         if lookup(&resolved).in_file(path)?.is_some_and(|found| !found.is_dir()) {
             bail!(Exists, "{} is in the way: it is not a directory", path.display());
         }
-        self.claim(path, &resolved, name, Kind::Directory)?;
+        self.claim(path, &resolved, name, ClaimKind::Directory)?;
         self.lock(&resolved)?;
         Ok(Folder { path: resolved, name })
     }
@@ -130,7 +130,7 @@ impl Gate<'_> {
         commit_marker: Option<&'static str>,
     ) -> Result<Permit> {
         let name = format!("a file of {}", folder.name);
-        let check = |file| self.claims.check_file(&folder.path.join(file), &name, Kind::File);
+        let check = |file| self.claims.check_file(&folder.path.join(file), &name, ClaimKind::File);
         Problems::gather(files.iter().map(check))?;
         let placement = Placement {
             top: folder.path.clone(),
@@ -151,7 +151,7 @@ impl Gate<'_> {
         })
     }
 
-    fn claim(&mut self, given: &Path, resolved: &Path, name: &str, kind: Kind) -> Result<()> {
+    fn claim(&mut self, given: &Path, resolved: &Path, name: &str, kind: ClaimKind) -> Result<()> {
         self.claim_files_read()?;
         self.claims.add_output(resolved, name, kind)?;
         // A data set that is a link may lead to a directory that is not named like one.
@@ -189,7 +189,7 @@ impl Gate<'_> {
     }
 
     /// Notes that the folder of `permit` has been given raw records, which git must leave alone.
-    pub fn has_raw_files(&self, permit: &Permit) {
+    pub fn note_raw_files(&self, permit: &Permit) {
         self.keep_from_git(&permit.placement.destination, git::RAW_FILES);
     }
 }

@@ -2,8 +2,8 @@
 
 use super::{Measured, Source};
 use crate::dataset::{
-    Attributes, Cluster, Layout, LibraryKind, MAX_BLOCK, Organization, RecordFormat, Shape, Space,
-    SpaceUnit, Tally,
+    Attributes, Blocks, Cluster, Layout, LibraryKind, MAX_BLOCK, Organization, RecordFormat, Shape,
+    Sizes, Space, SpaceUnit, Tally,
 };
 use crate::diagnostic::{Locate, Reporter, Result, bail, message};
 use crate::format::cards::CARD;
@@ -28,16 +28,18 @@ pub fn image_framing(organization: Organization) -> Framing {
 }
 
 /// The LRECL and BLKSIZE of the sequential data set that z/OS would unload or copy into.
-fn intermediate_sizes(organization: Organization) -> Option<(u16, u16)> {
+fn intermediate_sizes(organization: Organization) -> Option<Sizes> {
     match organization {
         Organization::Sequential(_) => None,
         Organization::Partitioned(_, layout) => Some(unload_layout(layout)),
-        Organization::Vsam(_) => Some((Cluster::REPRO.lrecl(), Cluster::REPRO.blksize())),
+        Organization::Vsam(_) => {
+            Some(Sizes { lrecl: Cluster::REPRO.lrecl(), blksize: Cluster::REPRO.blksize() })
+        }
     }
 }
 
 pub fn unload_blksize(organization: Organization) -> u16 {
-    intermediate_sizes(organization).map_or(MAX_BLOCK, |(_, blksize)| blksize)
+    intermediate_sizes(organization).map_or(MAX_BLOCK, |sizes| sizes.blksize)
 }
 
 pub(super) fn measure(
@@ -60,7 +62,7 @@ pub(super) fn measure(
         if image.is_empty() { Tally::default() } else { image.tally(unload_blksize(organization)) };
     let image_attributes = ImageAttributes {
         sizes: intermediate_sizes(organization),
-        fixed_copy: None,
+        fixed_copy_lrecl: None,
         average_record: image.average_record(),
         is_surely_rdw: image.starts_like_block(),
     };
@@ -119,8 +121,8 @@ fn space(attributes: &Attributes, image: &ImageSource, tally: Tally) -> Space {
         Some(tracks) => library_blocks(tracks, attributes, image, layout),
         None => record_blocks(tally, image, layout),
     };
-    let (primary, secondary) =
-        attributes.space.map_or((0, 0), |space| space.in_blocks(layout.blksize()));
+    let Blocks { primary, secondary } =
+        attributes.space.map(|space| space.in_blocks(layout.blksize())).unwrap_or_default();
     let primary = primary.max(needed).max(1);
     let secondary = if secondary > 0 { secondary } else { primary.div_ceil(PRIMARY_PER_SECONDARY) };
     Space { unit: SpaceUnit::Record, length: Some(layout.blksize()), primary, secondary }
@@ -137,8 +139,7 @@ fn library_blocks(
     let spare = allocated - image.directory_blocks().unwrap_or(0);
     let tracks = tracks + u64::from(spare).div_ceil(DIRECTORY_BLOCKS_PER_TRACK);
     let space = Space { unit: SpaceUnit::Track, length: None, primary: tracks, secondary: 0 };
-    let (primary, _) = space.in_blocks(layout.blksize());
-    primary
+    space.in_blocks(layout.blksize()).primary
 }
 
 /// The most blocks that the records could fill.

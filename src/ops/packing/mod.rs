@@ -116,7 +116,7 @@ pub struct Planner<'a> {
 }
 
 /// A FILEDEF, once what it names has been looked for.
-struct Lookup<'a> {
+struct Sought<'a> {
     file_def: &'a FileDef,
     namer: EntryNamer,
     found: Result<Found<'a>>,
@@ -143,7 +143,7 @@ impl Planner<'_> {
         let mut lookups = Vec::new();
         for (number, file_def) in (1..).zip(&statements.files) {
             let namer = EntryNamer { number, made: self.made };
-            lookups.push(Lookup { file_def, namer, found: self.find(file_def) });
+            lookups.push(Sought { file_def, namer, found: self.find(file_def) });
         }
 
         let threads = self.context.threads;
@@ -181,8 +181,8 @@ impl Planner<'_> {
         }
     }
 
-    fn plan_entry(&self, lookup: &Lookup, threads: Threads) -> Result<PlannedEntry> {
-        let Lookup { file_def, namer, .. } = *lookup;
+    fn plan_entry(&self, lookup: &Sought, threads: Threads) -> Result<PlannedEntry> {
+        let Sought { file_def, namer, .. } = *lookup;
         let FileDef { archid, file_type, description, subdirectory, .. } = file_def;
         let (id, measured) = match lookup.found.clone()? {
             Found::DataSet(data_set) => {

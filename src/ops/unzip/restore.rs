@@ -55,16 +55,12 @@ impl Restorer<'_> {
             return self.stage_readme(permit);
         };
         let on_read = self.context.on_read();
-        self.item.read_whole(
-            info,
-            self.hashing,
-            &self.read_options,
-            on_read,
-            |archive| match permit {
+        self.item.read_to_end(info, self.hashing, &self.read_options, on_read, |archive| {
+            match permit {
                 RestorePermit::DataSet(permit) => self.stage_data_set(archive, permit),
                 RestorePermit::Unix(permit) => self.stage_unix(archive, permit),
-            },
-        )
+            }
+        })
     }
 
     fn stage_data_set(&self, archive: &mut Archive, permit: &DataSetPermit) -> Result<Counts> {
@@ -143,7 +139,7 @@ impl StagedTree {
     /// Warns of whatever in the item called `name` could not be restored as it was packed.
     fn finish(mut self, context: &Context, name: &str) -> Result<Counts> {
         self.writer.finish()?;
-        let TreeWriter { devices, not_owned, set_ids, .. } = self.writer;
+        let TreeWriter { devices, owners_not_set, set_ids, .. } = self.writer;
         if devices > 0 {
             let files = counted(devices, "special file");
             context.warn(message!(
@@ -151,8 +147,8 @@ impl StagedTree {
                 "{name}: left out {files}, since devices and FIFOs are never created"
             ));
         }
-        if not_owned > 0 {
-            let files = counted(not_owned, "file");
+        if owners_not_set > 0 {
+            let files = counted(owners_not_set, "file");
             context
                 .warn(message!(Permissions, "{name}: not permitted to set the owner of {files}"));
         }

@@ -86,10 +86,10 @@ enum OldPackage {
 impl OldPackage {
     fn find(directory: &Path) -> Result<Self> {
         match Package::own_files(directory) {
-            None => Ok(Self::Absent),
-            Some(Ok(files)) => Ok(Self::Files(BTreeSet::from_iter(files))),
-            Some(Err(error)) if error.kind().is_bad_input() => Ok(Self::Unreadable),
-            Some(Err(error)) => Err(error.into()),
+            Ok(None) => Ok(Self::Absent),
+            Ok(Some(files)) => Ok(Self::Files(BTreeSet::from_iter(files))),
+            Err(error) if error.kind().is_bad_input() => Ok(Self::Unreadable),
+            Err(error) => Err(error.into()),
         }
     }
 }
@@ -123,7 +123,7 @@ fn new_files(directory: &Path, plan: &[PlannedEntry]) -> Result<BTreeSet<PathBuf
         if !path.is_dir() {
             continue;
         }
-        for name in staging::listing(&path).in_file(&path)?.into_keys() {
+        for name in staging::list_directory(&path).in_file(&path)?.into_keys() {
             if name.to_str().is_some_and(|name| is_segment_name(name, &stamps)) {
                 files.insert(Path::new(folder).join(name));
             }

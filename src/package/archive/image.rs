@@ -1,10 +1,9 @@
 //! Taking the image of a data set apart into records or members.
 
 use std::io::BufRead;
-use std::iter;
 
 use super::{Archive, ArchiveInfo, Envelope};
-use crate::dataset::{Content, Organization, RecordSource, Shape};
+use crate::dataset::{Content, NoMembers, NoRecords, Organization, RecordSource, Shape};
 use crate::format::framing::{self, FrameReader, Framing};
 use crate::format::identify::Foreign;
 use crate::format::iebcopy::{self, UnloadReader};
@@ -48,7 +47,7 @@ impl Archive<'_> {
     /// The records of a library's unload.
     pub fn unload_records(&mut self) -> Result<Box<dyn RecordSource + '_>> {
         self.find_image()?;
-        let (_, records) = iebcopy::unload_records(&mut self.reader)?;
+        let records = iebcopy::unload_records(&mut self.reader)?.records;
         Ok(records)
     }
 
@@ -85,15 +84,15 @@ impl Archive<'_> {
 impl<'a> Image<'a> {
     fn empty(read_as: ReadAs, organization: Organization) -> Self {
         let content = match read_as {
-            ReadAs::Members => Content::Members(Box::new(iter::empty())),
-            ReadAs::Records => Content::Records(Box::new(iter::empty())),
+            ReadAs::Members => Content::Members(Box::new(NoMembers)),
+            ReadAs::Records => Content::Records(Box::new(NoRecords)),
         };
         Self { content, framing: None, organization }
     }
 
     /// `recorded` is the organization that GIMFAF.XML states.
     fn of_unload(input: impl BufRead + 'a, recorded: Organization) -> Result<Self> {
-        let (framing, records) =
+        let iebcopy::UnloadRecords { framing, records } =
             iebcopy::unload_records(input).map_err(|source| Error::NoUnload { source })?;
         let unload = UnloadReader::open(records)?;
         // GIMFAF.XML says whether it is a PDS or a PDSE, and the unload gives the layout.
@@ -135,7 +134,7 @@ impl RecordImage<'_> {
         // Records of varying length can lie end to end only in an unload, which has their lengths.
         let is_unframed_unload = framing == Framing::Stream && !matches!(shape, Shape::Fixed(_));
         let records: Box<dyn RecordSource> = if is_unframed_unload {
-            let (_, records) = iebcopy::unload_records(input)?;
+            let records = iebcopy::unload_records(input)?.records;
             records
         } else {
             Box::new(FrameReader::new(input, framing, shape))

@@ -30,9 +30,9 @@ pub enum Envelope {
     Pax {
         compression: Option<Container>,
         /// Which entry of the archive GIMFAF.XML is, from 0.
-        label_position: usize,
+        attributes_position: usize,
         /// The encoding and record form of GIMFAF.XML, in words.
-        label_form: String,
+        attributes_form: String,
     },
     /// No archive, and so no GIMFAF.XML: the attributes come from the file's own headers.
     Bare { format: DataSetFormat, is_named: bool },
@@ -48,14 +48,16 @@ impl ArchiveInfo {
             return Err(Expected::Archive.refuse(&blob.sample()?).into());
         }
         // One thread, since more would decode ahead for nothing.
-        let (container, input) = compression::expand(blob.reader(), Threads::ONE)?;
+        let compression::Expanded { container, reader: input } =
+            compression::expand(blob.reader(), Threads::ONE)?;
         let reader = pax::Reader::new(input, read_options.budget.renewed());
         let Some(AttributesFile { position, bytes }) = AttributesFile::find(reader)? else {
             return Err(Error::NoFileAttributes);
         };
         let (attributes, form) = FileAttributes::read(&bytes)?;
         let compression = container.filter(|&kind| kind != Container::Pax);
-        let envelope = Envelope::Pax { compression, label_position: position, label_form: form };
+        let envelope =
+            Envelope::Pax { compression, attributes_position: position, attributes_form: form };
         Ok((Self { attributes, envelope }, bytes))
     }
 
@@ -91,7 +93,7 @@ impl ArchiveInfo {
 
     /// Whether GIMFAF.XML is the entry at `position` in the archive.
     pub(super) fn is_at(&self, position: usize) -> bool {
-        matches!(self.envelope, Envelope::Pax { label_position, .. } if label_position == position)
+        matches!(self.envelope, Envelope::Pax { attributes_position, .. } if attributes_position == position)
     }
 
     /// The bytes of a GIMFAF.XML as lines that XML tools can read.

@@ -38,7 +38,7 @@ impl<'a> Archive<'a> {
         info: &'a ArchiveInfo,
         read_options: &ReadOptions,
     ) -> Result<Self> {
-        let (_, input) = compression::expand(input, read_options.threads)?;
+        let input = compression::expand(input, read_options.threads)?.reader;
         Ok(Self {
             info,
             reader: pax::Reader::new(input, read_options.budget.clone()),
@@ -53,7 +53,7 @@ impl<'a> Archive<'a> {
         read_options: &ReadOptions,
         output: &mut dyn Write,
     ) -> Result<()> {
-        let (_, input) = compression::expand(blob.reader(), read_options.threads)?;
+        let input = compression::expand(blob.reader(), read_options.threads)?.reader;
         let mut reader = pax::Reader::new(input, read_options.budget.clone());
         while let Some(entry) = reader.next_entry()? {
             if matches!(entry.kind, Kind::File { .. }) && !is_file_attributes(&entry) {

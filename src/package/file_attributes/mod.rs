@@ -6,7 +6,7 @@ mod write;
 pub use write::{MOST_DIRECTORY_BLOCKS, data_bytes};
 
 use super::FileType;
-use crate::dataset::{Attributes, DataSetName, Organization, Shape};
+use crate::dataset::{Attributes, DataSetName, Organization, Shape, Sizes};
 use crate::store::unix::UnixPath;
 
 /// Opens a note: a comment that holds a `key=value` pair for which FILEATTR has no place. z/OS
@@ -25,9 +25,9 @@ pub enum Original {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ImageAttributes {
     /// LRECL and BLKSIZE of the sequential data set that holds an unload or a REPRO copy.
-    pub sizes: Option<(u16, u16)>,
+    pub sizes: Option<Sizes>,
     /// The record length of another producer's REPRO copy, if its records are fixed.
-    pub fixed_copy: Option<u16>,
+    pub fixed_copy_lrecl: Option<u16>,
     /// A cluster's mean record length.
     pub average_record: Option<u16>,
     /// The records have RDWs, although they would pass for blocks.
@@ -86,7 +86,7 @@ impl Original {
 impl ImageAttributes {
     /// The shape of the records in the image of a data set with this `organization`.
     pub fn shape(self, organization: Organization) -> Shape {
-        if let Some(length) = self.fixed_copy {
+        if let Some(length) = self.fixed_copy_lrecl {
             return Shape::Fixed(length.into());
         }
         match organization.shape() {

@@ -2,7 +2,7 @@
 
 use super::{FileAttributes, ImageAttributes, NOTE_PREFIX, Original};
 use crate::dataset::{
-    AttributeSpec, Cluster, DataSetName, DsOrg, DsType, Keyword, RecordFormat, RecordKind,
+    AttributeSpec, Cluster, DataSetName, DsOrg, DsType, Keyword, RecordFormat, RecordKind, Sizes,
 };
 use crate::format::tags::{Tag, TagKind, Token};
 use crate::package::idcams::ClusterDefinition;
@@ -72,7 +72,9 @@ fn read_data_set(markup: &Markup, tag: &Tag, name: DataSetName) -> Result<Origin
         }
     }
     let mut image_attributes = ImageAttributes {
-        sizes: read_length(tag, "lreclu").zip(read_length(tag, "blksizeu")),
+        sizes: read_length(tag, "lreclu")
+            .zip(read_length(tag, "blksizeu"))
+            .map(|(lrecl, blksize)| Sizes { lrecl, blksize }),
         ..ImageAttributes::default()
     };
 
@@ -132,7 +134,7 @@ fn read_cluster(
 ) {
     let definition = ClusterDefinition::gather(&cluster_text(markup));
     if spec.recfm.is_some_and(|recfm| recfm.kind == RecordKind::Fixed) {
-        image_attributes.fixed_copy = read_length(tag, "lreclu").filter(|&length| length > 0);
+        image_attributes.fixed_copy_lrecl = read_length(tag, "lreclu").filter(|&length| length > 0);
     }
     image_attributes.average_record = definition.average_record;
 

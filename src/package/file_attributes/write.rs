@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::{FileAttributes, ImageAttributes, NOTE_PREFIX, Original};
 use crate::dataset::{
-    AttributeSpec, Attributes, Cluster, CodePage, DataSetName, Organization, RecordFormat,
+    AttributeSpec, Attributes, Blocks, Cluster, CodePage, DataSetName, Organization, RecordFormat,
     RecordKind,
 };
 use crate::format::cards::CardWriter;
@@ -62,9 +62,13 @@ fn data_set_attributes(
     image_attributes: ImageAttributes,
 ) -> Vec<TagAttribute> {
     let spec = AttributeSpec::from(attributes);
-    let (image_lrecl, image_blksize) = image_attributes.sizes.unzip();
+    let image_lrecl = image_attributes.sizes.map(|sizes| sizes.lrecl);
+    let image_blksize = image_attributes.sizes.map(|sizes| sizes.blksize);
     let block = space_block(attributes.organization);
-    let (primary, secondary) = attributes.space.map_or((1, 1), |space| space.in_blocks(block));
+    let Blocks { primary, secondary } = match attributes.space {
+        Some(space) => space.in_blocks(block),
+        None => Blocks { primary: 1, secondary: 1 },
+    };
     let (avgrec, scale) =
         if primary.max(secondary) > MOST_SPACE { ("K", AVGREC_K) } else { ("U", 1) };
     let quantity = |blocks: u64| blocks.div_ceil(scale).clamp(1, MOST_SPACE);
@@ -91,7 +95,7 @@ fn short_recfm(recfm: RecordFormat) -> RecordFormat {
     if recfm.to_string().len() <= MOST_RECFM_LETTERS {
         recfm
     } else if recfm.kind == RecordKind::Fixed {
-        RecordFormat { s: false, ..recfm }
+        RecordFormat { spanned_or_standard: false, ..recfm }
     } else {
         RecordFormat { carriage: None, ..recfm }
     }
@@ -144,6 +148,6 @@ fn space_block(organization: Organization) -> u16 {
 pub fn data_bytes(attributes: &Attributes) -> u64 {
     let Some(space) = attributes.space else { return 0 };
     let block = space_block(attributes.organization);
-    let (primary, _) = space.in_blocks(block);
+    let primary = space.in_blocks(block).primary;
     primary.saturating_mul(block.into())
 }

@@ -2,14 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Effect, Hold, HoldKey, If, Release, Report, Sysmod, Ver};
+use super::{Hold, HoldKey, If, Release, ReleaseEffect, Report, Sysmod, Ver};
 use crate::dataset::CodePage;
 use crate::diagnostic::{Message, message};
 use crate::format::mcs::{Class, Event, Statement, is_known_operand};
 
 /// What the statements so far have said.
 #[derive(Default)]
-pub struct Listing {
+pub struct SysmodLister {
     /// The code page of the descriptions and comments in the file being read.
     pub codepage: CodePage,
     sysmods: Vec<Sysmod>,
@@ -29,7 +29,7 @@ struct FoundHold {
     carrier: Option<usize>,
 }
 
-impl Listing {
+impl SysmodLister {
     /// Takes an event of the scanner. Gives a warning if the event may leave a gap in the listing.
     pub fn take(&mut self, file: &str, event: Event) -> Option<Message> {
         let statement = match event {
@@ -62,8 +62,8 @@ impl Listing {
         let internal: HashSet<_> =
             holds.iter().filter(|found| found.hold.internal).map(|found| &found.hold.key).collect();
         for release in &mut releases {
-            if release.effect == Effect::NoHold && internal.contains(&release.key) {
-                release.effect = Effect::InternalHold;
+            if release.effect == ReleaseEffect::NoHold && internal.contains(&release.key) {
+                release.effect = ReleaseEffect::InternalHold;
             }
         }
 
@@ -177,10 +177,10 @@ impl Listing {
 
     fn add_release(&mut self, statement: &Statement) {
         let key = hold_key(statement);
-        let mut effect = Effect::NoHold;
+        let mut effect = ReleaseEffect::NoHold;
         for index in self.releasable.remove(&key).unwrap_or_default() {
             self.holds[index].hold.released = true;
-            effect = Effect::Released;
+            effect = ReleaseEffect::Released;
         }
         let (fmid, date) = (name(statement, "FMID"), name(statement, "DATE"));
         self.releases.push(Release { key, fmid, date, effect });

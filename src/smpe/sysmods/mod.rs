@@ -1,12 +1,12 @@
 //! The SYSMODs of a package, with their requisites, holds and releases.
 //!
-//! A [`Listing`] takes the statements, and ends in a [`Report`].
+//! A [`SysmodLister`] takes the statements, and ends in a [`Report`].
 
 mod listing;
 
 use serde::Serialize;
 
-pub use self::listing::Listing;
+pub use self::listing::SysmodLister;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Report {
@@ -83,13 +83,13 @@ pub struct Release {
     pub key: HoldKey,
     pub fmid: Option<String>,
     pub date: Option<String>,
-    pub effect: Effect,
+    pub effect: ReleaseEffect,
 }
 
 /// What a `++RELEASE` does to the holds of the package.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Effect {
+pub enum ReleaseEffect {
     Released,
     /// The release names an internal hold, which stands.
     InternalHold,

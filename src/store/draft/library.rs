@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{Draft, Keep, Warning};
-use crate::dataset::{Entry, Member, MemberName, Objections, UserData};
+use crate::dataset::{Entry, LoadabilityCheck, Member, MemberName, UserData};
 use crate::limits;
 use crate::staging::resolve;
 use crate::store::directory::{self, DirectoryFile, Rewritten};
@@ -66,7 +66,7 @@ impl Draft {
             if let Some(kind) = file.module_kind(self.new.format())? {
                 module_kinds.insert(name, kind);
             }
-            self.written.has_raw_files |= is_named_raw(&file.0);
+            self.written.has_raw_files |= is_named_raw(&file.path);
             if let Some(old_file) = old.file_of(name) {
                 let succession = self.supersede(&file, old_file, Path::new(MEMBERS))?;
                 if succession.has_same_records() {
@@ -77,9 +77,9 @@ impl Draft {
         }
         self.keep_user_data(old, &mut new);
 
-        let mut objections = Objections::new(self.new.organization());
+        let mut objections = LoadabilityCheck::new(self.new.organization());
         for (name, member) in &new.members {
-            objections.consider(member, module_kinds.get(name).copied());
+            objections.add(member, module_kinds.get(name).copied());
         }
         self.written.warnings.extend(objections.finish().into_iter().map(Warning::Unloadable));
 
@@ -95,7 +95,7 @@ impl Draft {
             let name = stored.member.name();
             let is_kept = self.keep == Keep::TheRest && !new.changed.contains(&name);
             if !is_kept && !new.members.contains_key(&name) {
-                let file_name = stored.file.0.file_name().unwrap_or_default();
+                let file_name = stored.file.path.file_name().unwrap_or_default();
                 self.written.obsolete.push(Path::new(MEMBERS).join(file_name));
             }
             if self.keep == Keep::TheRest {
@@ -160,8 +160,8 @@ impl Draft {
             return Ok(Vec::new());
         }
         let Some(orphan) = Member::from_entries(aliases) else { return Ok(Vec::new()) };
-        let extension = file.0.extension().unwrap_or_default();
-        fs::copy(&file.0, self.member_stem(orphan.name()).with_extension(extension))?;
+        let extension = file.path.extension().unwrap_or_default();
+        fs::copy(&file.path, self.member_stem(orphan.name()).with_extension(extension))?;
         let names = orphan.entries().map(|entry| entry.name).collect();
         members.insert(orphan.name(), orphan);
         // The aliases of a name that was itself only an alias lose nothing.

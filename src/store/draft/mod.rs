@@ -21,8 +21,8 @@ use super::{
     Address, DataFile, DataSet, Library, SiteAttributes, Store, StoredMember, is_named_raw,
 };
 use crate::dataset::{
-    Attributes, Member, MemberName, MemberSource, Objection, Producer, RecordCheck, RecordSink,
-    RecordSource, Tally, Tee,
+    Attributes, Member, MemberName, MemberSource, NoRecords, Objection, RecordCheck,
+    RecordProducer, RecordSink, RecordSource, Tally, Tee,
 };
 use crate::format::framing::{FrameWriter, Framing};
 use crate::format::text::Encoding;
@@ -144,7 +144,7 @@ impl Draft {
     }
 
     /// Writes the records of a sequential data set or a cluster.
-    pub fn write_records(&mut self, produce: Producer) -> Result<()> {
+    pub fn write_records(&mut self, produce: RecordProducer) -> Result<()> {
         let old_file = self.old_data_file()?;
         let writer = self.data_writer(self.new.directory.join(DATA), old_file.as_ref());
         let pending = self.write_file(writer, produce)?;
@@ -161,13 +161,13 @@ impl Draft {
         } else {
             return Ok(());
         }
-        self.data = Some(DataFile(path));
+        self.data = Some(DataFile { path });
         Ok(())
     }
 
-    pub fn write_member(&mut self, member: Member, produce: Producer) -> Result<()> {
+    pub fn write_member(&mut self, member: Member, produce: RecordProducer) -> Result<()> {
         let path = self.write_member_file(member.name(), produce)?.write()?;
-        self.members.insert(member.name(), StoredMember { member, file: DataFile(path) });
+        self.members.insert(member.name(), StoredMember { member, file: DataFile { path } });
         Ok(())
     }
 
@@ -177,18 +177,18 @@ impl Draft {
         &mut self,
         source: &mut dyn MemberSource,
         threads: Threads,
-        original: Producer,
+        original: RecordProducer,
     ) -> Result<()> {
         write_behind(threads, || {
             let Some(index) = source.next_member()? else { return Ok(None) };
             let name = source.directory()[index].name();
             let pending = self.write_member_file(name, &mut |sink| source.drain_member(sink))?;
-            let file = DataFile(pending.path().to_owned());
+            let file = DataFile { path: pending.path().to_owned() };
             let member = source.directory()[index].clone();
             self.members.insert(name, StoredMember { member, file });
             Ok(Some(pending))
         })?;
-        if source.obstacle().is_some() {
+        if source.rebuild_obstacle().is_some() {
             let file = File::create_new(self.new.directory.join(ORIGINAL))?;
             let mut writer = FrameWriter::new(BufWriter::new(file), Framing::Rdw);
             original(&mut writer)?;
@@ -217,7 +217,7 @@ impl Draft {
         };
         match (file, &self.old) {
             (Some(file), Some(old)) => file.open(old.format()),
-            _ => Ok(Box::new(std::iter::empty())),
+            _ => Ok(Box::new(NoRecords)),
         }
     }
 
@@ -232,7 +232,11 @@ impl Draft {
         self.new.directory.join(MEMBERS).join(name.file_stem())
     }
 
-    fn write_member_file(&mut self, name: MemberName, produce: Producer) -> Result<PendingFile> {
+    fn write_member_file(
+        &mut self,
+        name: MemberName,
+        produce: RecordProducer,
+    ) -> Result<PendingFile> {
         let old_file = self.old_library.as_ref().and_then(|library| library.file_of(name));
         let writer = self.data_writer(self.member_stem(name), old_file);
         self.write_file(writer, produce)
@@ -240,12 +244,16 @@ impl Draft {
 
     /// A file that was raw stays raw, so that it can keep its name.
     fn data_writer(&self, stem: PathBuf, old_file: Option<&DataFile>) -> DataWriter {
-        let was_raw = old_file.is_some_and(|file| is_named_raw(&file.0));
+        let was_raw = old_file.is_some_and(|file| is_named_raw(&file.path));
         DataWriter::new(stem, self.new.format(), self.raw_only || was_raw)
     }
 
     /// Checks and counts the records of `produce`, and passes them to `writer`.
-    fn write_file(&mut self, mut writer: DataWriter, produce: Producer) -> Result<PendingFile> {
+    fn write_file(
+        &mut self,
+        mut writer: DataWriter,
+        produce: RecordProducer,
+    ) -> Result<PendingFile> {
         let mut meter = Meter { tally: Tally::default(), most_bytes: self.new.site().most_bytes() };
         let mut sink = Tee(&mut meter, &mut writer);
         produce(&mut RecordCheck::new(self.new.organization()).before(&mut sink))?;
@@ -289,7 +297,7 @@ impl Draft {
             self.write_records(&mut |_| Ok(()))?;
         }
         let Some(new) = self.data.take() else { return Ok(()) };
-        self.written.has_raw_files |= is_named_raw(&new.0);
+        self.written.has_raw_files |= is_named_raw(&new.path);
         if let Some(old) = self.old_data_file()? {
             self.supersede(&new, &old, Path::new(""))?;
         }
@@ -300,7 +308,7 @@ impl Draft {
     fn supersede(&mut self, new: &DataFile, old: &DataFile, folder: &Path) -> Result<Succession> {
         let succession = Succession::resolve(new, old, self.new.format())?;
         if let Succession::Renamed { .. } = succession {
-            let relative = folder.join(old.0.file_name().unwrap_or_default());
+            let relative = folder.join(old.path.file_name().unwrap_or_default());
             self.renamed.push(relative.clone());
             self.written.obsolete.push(relative);
         }

@@ -26,20 +26,20 @@ impl Succession {
     pub fn resolve(new: &DataFile, old: &DataFile, format: DataFormat) -> Result<Self> {
         // An old file that can't be read under this format differs, whatever the reason.
         let has_same_records = || have_same_records(new, old, format).unwrap_or(false);
-        if is_named_raw(&new.0) != is_named_raw(&old.0) {
+        if is_named_raw(&new.path) != is_named_raw(&old.path) {
             let has_same_records = has_same_records();
-            inherit_mode(&new.0, &old.0).in_file(&old.0)?;
+            inherit_mode(&new.path, &old.path).in_file(&old.path)?;
             return Ok(Self::Renamed { has_same_records });
         }
-        if have_same_bytes(&new.0, &old.0).unwrap_or(false)
-            || (!is_named_raw(&new.0) && has_same_records())
+        if have_same_bytes(&new.path, &old.path).unwrap_or(false)
+            || (!is_named_raw(&new.path) && has_same_records())
         {
-            fs::remove_file(&new.0)?;
+            fs::remove_file(&new.path)?;
             return Ok(Self::Unchanged);
         }
-        let under_old_name = new.0.with_file_name(old.0.file_name().unwrap_or_default());
-        if under_old_name != new.0 {
-            fs::rename(&new.0, under_old_name)?;
+        let under_old_name = new.path.with_file_name(old.path.file_name().unwrap_or_default());
+        if under_old_name != new.path {
+            fs::rename(&new.path, under_old_name)?;
         }
         Ok(Self::Replaced)
     }

@@ -8,9 +8,7 @@ use crate::format::pax::{Entry, Kind};
 use crate::sys::Ownership;
 
 const PERMISSIONS: u32 = 0o777;
-const OWNER_ALL: u32 = 0o700;
 const READ_AND_WRITE: u32 = 0o666;
-const SET_GROUP_ID: u32 = 0o2000;
 /// What umask 022 gives a directory or a program.
 const NORMAL_EXECUTABLE: u32 = 0o755;
 /// What umask 022 gives any other file.
@@ -52,9 +50,11 @@ fn normal_mode(entry: &Entry, allowed: u32) -> Option<u32> {
     let mode = entry.properties.mode;
     match entry.kind {
         Kind::Symlink(_) => Some(mode),
-        _ if allowed & OWNER_ALL != OWNER_ALL => None,
+        _ if allowed & Ownership::OWNER_ALL != Ownership::OWNER_ALL => None,
         // A directory inherits its set-group-id bit from where the checkout was made.
-        Kind::Directory => (mode & !SET_GROUP_ID == allowed).then_some(NORMAL_EXECUTABLE),
+        Kind::Directory => {
+            (mode & !Ownership::SET_GROUP_ID == allowed).then_some(NORMAL_EXECUTABLE)
+        }
         _ if mode == allowed => Some(NORMAL_EXECUTABLE),
         _ if mode == allowed & READ_AND_WRITE => Some(NORMAL_FILE),
         _ => None,

@@ -14,7 +14,7 @@ pub struct UnixPath(String);
 impl UnixPath {
     pub const MOST_CHARACTERS: usize = 1023;
     /// The most characters between two slashes.
-    pub const COMPONENT: usize = 255;
+    pub const MOST_COMPONENT_CHARACTERS: usize = 255;
 
     pub fn as_str(&self) -> &str {
         &self.0
@@ -64,7 +64,10 @@ impl FromStr for UnixPath {
         if length > Self::MOST_CHARACTERS {
             return Err(Error::PathTooLong { length });
         }
-        if text.split('/').any(|component| component.chars().count() > Self::COMPONENT) {
+        if text
+            .split('/')
+            .any(|component| component.chars().count() > Self::MOST_COMPONENT_CHARACTERS)
+        {
             return Err(Error::ComponentTooLong);
         }
         Ok(Self(text.to_owned()))

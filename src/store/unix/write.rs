@@ -26,12 +26,19 @@ pub struct TreeWriter {
     /// How many entries lost their set-id bits.
     pub set_ids: u64,
     /// How many entries could not be given their owner.
-    pub not_owned: u64,
+    pub owners_not_set: u64,
 }
 
 impl TreeWriter {
     pub fn new(top: PathBuf, keeps_ids: bool) -> Self {
-        Self { top, keeps_ids, directories: BTreeMap::new(), devices: 0, set_ids: 0, not_owned: 0 }
+        Self {
+            top,
+            keeps_ids,
+            directories: BTreeMap::new(),
+            devices: 0,
+            set_ids: 0,
+            owners_not_set: 0,
+        }
     }
 
     fn path(&self, relative: &[u8]) -> PathBuf {
@@ -96,7 +103,7 @@ impl TreeWriter {
         }
         let is_set = sys::set_owner(path, properties.uid, properties.gid).is_ok();
         if !is_set {
-            self.not_owned += 1;
+            self.owners_not_set += 1;
         }
         is_set
     }

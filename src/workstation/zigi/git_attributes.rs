@@ -23,7 +23,7 @@ const HOST_ENCODINGS: [&str; 2] = ["zos-working-tree-encoding", "working-tree-en
 const FILE_ENCODING: &str = "git-encoding";
 /// The one macro that git defines. Of what it stands for, only `-text` matters here.
 const BINARY: &str = "binary";
-const TEXT: &str = "text";
+const TEXT_EXTENSION: &str = "text";
 
 /// What a line says of one attribute.
 struct Assignment {
@@ -117,7 +117,7 @@ impl GitAttributes {
             in_force.push(assignment);
             if assignment.state == State::Set {
                 if assignment.name == BINARY {
-                    settled.insert(TEXT);
+                    settled.insert(TEXT_EXTENSION);
                 }
                 if let Some(expansion) = self.macros.get(&assignment.name) {
                     unread.extend(expansion.iter());
@@ -131,7 +131,7 @@ impl GitAttributes {
     pub fn marks(&self, path: &str) -> Result<Marks> {
         let in_force = self.in_force(path);
         let find = |name: &str| in_force.iter().find(|assignment| assignment.name == name);
-        let is_binary = match (find(TEXT), find(BINARY)) {
+        let is_binary = match (find(TEXT_EXTENSION), find(BINARY)) {
             (Some(text), _) if text.state == State::Set => false,
             (_, Some(binary)) => binary.state == State::Set,
             _ => in_force

@@ -80,7 +80,7 @@ impl<'a> Repository<'a> {
 
     /// Finds the data sets, in the order of their names.
     pub fn entries(&self, omissions: &mut Omissions) -> Result<Vec<DataSetEntry>> {
-        let present = staging::listing(self.root).in_file(self.root)?;
+        let present = staging::list_directory(self.root).in_file(self.root)?;
         let mut file_names = BTreeMap::new();
         // Git keeps no empty folder, so a data set that is listed but has no file is empty.
         for name in self.catalog.names().filter(|name| is_data_set_name(name)) {

@@ -8,7 +8,7 @@ use crate::cli::session::Session;
 use crate::cli::tectia_percon::Advice;
 use crate::dataset::day_of;
 use crate::diagnostic::Result;
-use crate::ops::cat::Form;
+use crate::ops::cat::OutputForm;
 use crate::ops::ds::{self, attr, delete, list};
 use crate::store::Qualifiers;
 
@@ -62,11 +62,11 @@ impl Cat {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
         let endpoint = self.access.endpoint(session, &self.dsn)?;
         let form = if self.binary {
-            Form::Binary
+            OutputForm::Binary
         } else if self.bytes {
-            Form::Bytes
+            OutputForm::Bytes
         } else {
-            Form::Text
+            OutputForm::Text
         };
         session.data(form, |output| ds::cat(&endpoint, output))
     }

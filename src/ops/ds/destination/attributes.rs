@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::incoming::{Extent, Incoming};
+use super::incoming::{Incoming, Scope};
 use crate::dataset::{AttributeSpec, Attributes, DsOrg, DsType, RecordKind};
 use crate::diagnostic::{Failure, Result};
 use crate::ops::Context;
@@ -54,7 +54,7 @@ pub fn new_attributes(
 
     // The old attributes count only if the old data set is of the same kind as the data.
     let old = existing.filter(|old| {
-        incoming.extent != Extent::Nothing && old.organization().is_library() == writes_members
+        incoming.extent != Scope::Nothing && old.organization().is_library() == writes_members
     });
     spec = with_inherited(spec, incoming, old)?.or(&defaults.attributes);
 
@@ -98,7 +98,7 @@ fn with_inherited(
     old: Option<&DataSet>,
 ) -> Result<AttributeSpec> {
     let Some(old) = old else { return Ok(given.or(&incoming.carried)) };
-    let is_preallocated = old.is_empty()? && incoming.extent != Extent::Library;
+    let is_preallocated = old.is_empty()? && incoming.extent != Scope::Library;
     let old = AttributeSpec::from(old.attributes());
     if is_preallocated {
         Ok(given.or(&old).or(&incoming.carried))

@@ -1,6 +1,6 @@
 //! What a transfer does to the data that is there already, or why it may not.
 
-use super::incoming::Extent;
+use super::incoming::Scope;
 use crate::dataset::MemberName;
 use crate::diagnostic::{Failure, Result, bail, failure};
 use crate::ops::ds::endpoint::consent_to_replace;
@@ -9,25 +9,21 @@ use crate::store::DataSet;
 use crate::wording::listing;
 use crate::workstation::transfer::{Arrangement, Endpoint, Existence, Transfer};
 
-pub struct Change {
+pub struct Decision {
     /// What the user is told.
     pub action: Action,
     /// What the gate is told.
     pub effect: Effect,
 }
 
-impl Change {
-    pub fn decide(
-        endpoint: &Endpoint,
-        existing: Option<&DataSet>,
-        extent: &Extent,
-    ) -> Result<Self> {
+impl Decision {
+    pub fn decide(endpoint: &Endpoint, existing: Option<&DataSet>, extent: &Scope) -> Result<Self> {
         let Endpoint { reference, transfer } = endpoint;
         let Some(existing) = existing else {
             if transfer.mode.existence == Existence::MustExist {
                 bail!(NotFound, "the data set must exist already, but does not");
             }
-            let only_allocates = *extent == Extent::Nothing && reference.member.is_none();
+            let only_allocates = *extent == Scope::Nothing && reference.member.is_none();
             let effect = if only_allocates { Effect::Allocate } else { Effect::Fill };
             return Ok(Self { action: Action::Created, effect });
         };
@@ -36,7 +32,7 @@ impl Change {
         }
         match (reference.member, extent) {
             (Some(member), _) => Self::of_members(endpoint, existing, &[member]),
-            (None, Extent::Members(names)) if existing.organization().is_library() => {
+            (None, Scope::Members(names)) if existing.organization().is_library() => {
                 Self::of_members(endpoint, existing, names)
             }
             (None, _) => Self::of_data_set(transfer, existing, extent),
@@ -69,14 +65,13 @@ impl Change {
     }
 
     /// The transfer writes the data set as a whole.
-    fn of_data_set(transfer: &Transfer, existing: &DataSet, extent: &Extent) -> Result<Self> {
+    fn of_data_set(transfer: &Transfer, existing: &DataSet, extent: &Scope) -> Result<Self> {
         let keeps_organization = transfer.attributes.organization().is_none();
-        if existing.organization().is_library() && *extent == Extent::Records && keeps_organization
-        {
+        if existing.organization().is_library() && *extent == Scope::Records && keeps_organization {
             let failure = failure!(WrongKind, "it is a library");
             return Err(failure.hint("name a member, as in 'DSN(MEMBER)'"));
         }
-        let refusal = if *extent == Extent::Nothing {
+        let refusal = if *extent == Scope::Nothing {
             Some(failure!(Exists, "it exists"))
         } else if existing.is_empty()? {
             None

@@ -4,7 +4,7 @@ use crate::dataset::{AttributeSpec, MemberName, RecordFormat, Reference};
 
 #[derive(Clone, Debug, Default)]
 pub struct Incoming {
-    pub extent: Extent,
+    pub extent: Scope,
     /// The attributes that come with the data.
     pub carried: AttributeSpec,
     /// The record format that suits the data, if nothing says otherwise.
@@ -15,7 +15,7 @@ pub struct Incoming {
 
 /// How much of a data set the data is.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Extent {
+pub enum Scope {
     /// There is no data: the data set is only allocated.
     Nothing,
     /// The records of a data set, or of one member.
@@ -29,7 +29,7 @@ pub enum Extent {
 
 impl Incoming {
     pub fn is_library(&self) -> bool {
-        matches!(self.extent, Extent::Members(_) | Extent::Library)
+        matches!(self.extent, Scope::Members(_) | Scope::Library)
     }
 
     /// Whether the data becomes one or more members when it is written to `reference`.

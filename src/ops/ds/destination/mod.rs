@@ -9,11 +9,11 @@ mod change;
 mod incoming;
 mod writer;
 
-pub use self::incoming::{Extent, Incoming};
+pub use self::incoming::{Incoming, Scope};
 pub use self::writer::Writer;
 
 use self::attributes::{kept_attributes, new_attributes};
-use self::change::Change;
+use self::change::Decision;
 use super::codec::codec_for;
 use super::endpoint::{dispose, final_address, locate};
 use super::report::Transferred;
@@ -54,7 +54,8 @@ impl<'a> Destination<'a> {
         let existing = target.existing.as_ref();
         let mut endpoint = with_deferred_settings(endpoint, existing, incoming)?;
 
-        let change = Change::decide(&endpoint, existing, &incoming.extent).within(|| reference)?;
+        let change =
+            Decision::decide(&endpoint, existing, &incoming.extent).within(|| reference)?;
         let attributes = match existing {
             Some(existing) if change.effect.keep() == Keep::TheRest => {
                 kept_attributes(existing, &endpoint.transfer)
@@ -194,7 +195,7 @@ fn check_organization(
     incoming: &Incoming,
 ) -> Result<()> {
     let writes_members = incoming.writes_members(&endpoint.reference);
-    if organization.is_library() && !writes_members && incoming.extent != Extent::Nothing {
+    if organization.is_library() && !writes_members && incoming.extent != Scope::Nothing {
         return Err(failure!(WrongKind, "{address} is a library")
             .hint(format!("name a member: '{}(MEMBER)'", address.name)));
     }

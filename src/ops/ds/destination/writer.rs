@@ -1,6 +1,8 @@
 //! Taking the records of a transfer into the data set that is staged.
 
-use crate::dataset::{Key, Member, MemberName, MemberSource, Producer, RecordSink};
+use crate::dataset::{
+    Key, Member, MemberName, MemberSource, NoRecords, RecordProducer, RecordSink,
+};
 use crate::diagnostic::{Result, failure};
 use crate::parallel::Threads;
 use crate::store::Draft;
@@ -21,19 +23,29 @@ pub struct Writer<'a> {
 
 impl Writer<'_> {
     /// Writes the records of the data set, or of the member that the destination names.
-    pub fn records(&mut self, fitter: &Fitter, produce: Producer) -> Result<()> {
+    pub fn records(&mut self, fitter: &Fitter, produce: RecordProducer) -> Result<()> {
         self.write(self.member.map(Member::new), fitter, produce)
     }
 
-    pub fn member(&mut self, member: Member, fitter: &Fitter, produce: Producer) -> Result<()> {
+    pub fn member(
+        &mut self,
+        member: Member,
+        fitter: &Fitter,
+        produce: RecordProducer,
+    ) -> Result<()> {
         self.write(Some(member), fitter, produce)
     }
 
-    fn write(&mut self, member: Option<Member>, fitter: &Fitter, produce: Producer) -> Result<()> {
+    fn write(
+        &mut self,
+        member: Option<Member>,
+        fitter: &Fitter,
+        produce: RecordProducer,
+    ) -> Result<()> {
         let mut old = if self.arrangement.reads_old_records() {
             self.draft.old_records(member.as_ref().map(Member::name))?
         } else {
-            Box::new(std::iter::empty())
+            Box::new(NoRecords)
         };
         let mut send = |sink: &mut dyn RecordSink| {
             let mut fitted =
@@ -53,7 +65,7 @@ impl Writer<'_> {
         &mut self,
         source: &mut dyn MemberSource,
         fitter: &Fitter,
-        original: Producer,
+        original: RecordProducer,
     ) -> Result<()> {
         // Members are written whole here, so the old records of one would be lost.
         if self.arrangement.reads_old_records() {

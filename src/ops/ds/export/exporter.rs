@@ -15,7 +15,7 @@ use crate::ops::ds::endpoint::source_codepage;
 use crate::ops::ds::report::Transferred;
 use crate::ops::gate::Action;
 use crate::ops::image::ImageSource;
-use crate::store::{DataFormat, DataSet, DataWriter, RAW, StoredMember, TEXT};
+use crate::store::{DataFormat, DataSet, DataWriter, RAW_EXTENSION, StoredMember, TEXT_EXTENSION};
 use crate::sys;
 use crate::workstation::transfer::{Endpoint, Format, Transfer};
 use crate::workstation::{Codec, ExportFolder, detect};
@@ -99,7 +99,7 @@ impl<'a> Exporter<'a> {
                 bail!(WrongKind, "{address} is {organization}, and only a library can be unloaded");
             }
         };
-        let (_, blksize) = unload_layout(layout);
+        let blksize = unload_layout(layout).blksize;
         let mut writer = FrameWriter::new(output, Framing::Rdw);
         image.send(blksize, &mut Interruptible { sink: &mut writer })?;
         Ok(())
@@ -145,7 +145,11 @@ impl<'a> Exporter<'a> {
             return Ok(writer.finish().write()?);
         }
         let format = self.transfer.format.unwrap_or(Format::Text);
-        let path = stem.with_extension(if format == Format::Text { TEXT } else { RAW });
+        let path = stem.with_extension(if format == Format::Text {
+            TEXT_EXTENSION
+        } else {
+            RAW_EXTENSION
+        });
         let mut output = BufWriter::new(File::create_new(&path)?);
         self.codec.write(format, &mut output, send)?;
         output.flush()?;

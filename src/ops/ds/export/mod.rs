@@ -132,8 +132,8 @@ fn to_folder(exporter: &mut Exporter, gate: &mut Gate, target: &Path) -> Result<
     let written =
         folder.write(&staged.path, |member, stem| exporter.write_member(member, stem, &folder))?;
     exporter.members = Some(library.members.len());
-    if written.has_raw_files {
-        gate.has_raw_files(&permit);
+    if written.note_raw_files {
+        gate.note_raw_files(&permit);
     }
     if !written.obsolete.is_empty() {
         let names = listing(written.obsolete.iter().map(|file| file.display()));

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::dataset::{AttributeSpec, Reference};
 use crate::diagnostic::{Problems, Reporter, Result, bail, message};
 use crate::ops::Context;
-use crate::ops::ds::destination::{Destination, Extent, Incoming, Writer};
+use crate::ops::ds::destination::{Destination, Incoming, Scope, Writer};
 use crate::ops::ds::report::{Report, Transferred};
 use crate::ops::gate::Gate;
 use crate::store::member_name;
@@ -62,7 +62,7 @@ impl Importer<'_> {
         }
         let entries = members.iter().flat_map(|file| file.member.entries());
         let incoming = Incoming {
-            extent: Extent::Members(entries.map(|entry| entry.name).collect()),
+            extent: Scope::Members(entries.map(|entry| entry.name).collect()),
             default_recfm: detect::recfm_for_format(format),
             ..Incoming::default()
         };
@@ -107,7 +107,7 @@ impl Importer<'_> {
         };
         let is_library = data_set.attributes.organization.is_library();
         let incoming = Incoming {
-            extent: if is_library { Extent::Library } else { Extent::Records },
+            extent: if is_library { Scope::Library } else { Scope::Records },
             carried: AttributeSpec::from(&data_set.attributes),
             ..Incoming::default()
         };

@@ -7,7 +7,7 @@ use crate::diagnostic::{Locate, Reporter, Result, message};
 use crate::format::identify::DataSetFormat;
 use crate::input::{BareDataSet, Blob, explain_damage};
 use crate::ops::Context;
-use crate::ops::ds::destination::{Destination, Extent, Incoming};
+use crate::ops::ds::destination::{Destination, Incoming, Scope};
 use crate::ops::ds::report::{Report, Transferred};
 use crate::ops::gate::Gate;
 use crate::workstation::transfer::{Endpoint, Format};
@@ -66,8 +66,8 @@ fn import_data_set(
         ));
     }
     let extent = match content {
-        Content::Records(_) => Extent::Records,
-        Content::Members(_) => Extent::Library,
+        Content::Records(_) => Scope::Records,
+        Content::Members(_) => Scope::Library,
     };
     let carried = AttributeSpec::from(&attributes);
     let incoming = Incoming { extent, carried, ..Incoming::default() };
