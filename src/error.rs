@@ -4,7 +4,8 @@
 //! whose variants hold the facts. None of them knows a message's code, a flag or a command:
 //! `diagnostic::explain` adds those. This module has the parts that they share:
 //!
-//! - [`ErrorKind`] is the little that a caller needs to know of an error to decide whether to go on.
+//! - [`ErrorKind`] is the little that a caller needs to know of an error to decide whether to go
+//!   on.
 //! - [`Located`] adds where an error lies, and [`Several`] holds all that one search found.
 //! - [`Carried`] takes an error through `Read`, `Write` and the streams of records, which can fail
 //!   only with an `io::Error`.

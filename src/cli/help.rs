@@ -10,7 +10,8 @@ fn acting_options(path: &str) -> &'static str {
             "store root codepage columns threads max-size key purge dry-run strict json quiet"
         }
         "run" => {
-            "store root codepage columns threads max-size key purge dry-run strict json quiet verbose"
+            "store root codepage columns threads max-size key purge \
+             dry-run strict json quiet verbose"
         }
         "check" => "store root codepage columns threads max-size key strict json quiet",
         "list" => "codepage threads max-size strict json quiet verbose",

@@ -1,10 +1,10 @@
 //! The command line: the only layer that prints.
 //!
-//! `arguments` turns the words of the line into a [`Command`] and the shared [`Options`], from which
-//! an operation's `Context` is made. Each file of `commands` has one command: it calls an operation
-//! of `ops`, and lays the report out on a `Page`. Results go to [`Stdout`], as text or as JSON.
-//! Messages and progress go to the [`Console`], which is standard error. `tectia_percon` translates
-//! the parameter strings of those two programs into what our own flags would say.
+//! `arguments` turns the words of the line into a [`Command`] and the shared [`Options`], from
+//! which an operation's `Context` is made. Each file of `commands` has one command: it calls an
+//! operation of `ops`, and lays the report out on a `Page`. Results go to [`Stdout`], as text or as
+//! JSON. Messages and progress go to the [`Console`], which is standard error. `tectia_percon`
+//! translates the parameter strings of those two programs into what our own flags would say.
 
 mod arguments;
 mod commands;

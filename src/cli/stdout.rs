@@ -30,7 +30,8 @@ fn explain(error: io::Error) -> io::Error {
 
 impl Write for Pipe {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write_all(bytes).map(|()| bytes.len()).map_err(explain)
+        self.0.write_all(bytes).map_err(explain)?;
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

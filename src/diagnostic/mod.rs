@@ -1,8 +1,8 @@
 //! What the user is told.
 //!
 //! A [`Message`] has a stable [`Code`], a text, the place that it is about, and hints. Warnings and
-//! notes are plain messages, which go to a [`Reporter`] while the work goes on. A [`Failure`] is the
-//! one or more messages that end the work, and [`Problems`] gathers failures so that a run can
+//! notes are plain messages, which go to a [`Reporter`] while the work goes on. A [`Failure`] is
+//! the one or more messages that end the work, and [`Problems`] gathers failures so that a run can
 //! report all of them at once.
 //!
 //! The layers below this one know nothing of messages. They return typed errors, and `explain`

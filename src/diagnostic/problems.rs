@@ -11,7 +11,7 @@ use crate::limits;
 #[derive(Debug, Default)]
 pub struct Problems {
     kept: Vec<Message>,
-    /// That of the first failure, unless a later one is no fault of the input.
+    /// The first failure's kind, unless a later failure is no fault of the input.
     kind: ErrorKind,
     count: usize,
     count_by_file: HashMap<String, usize>,
@@ -70,7 +70,7 @@ impl Problems {
         if self.kept.is_empty() { Ok(()) } else { Err(self.into_failure()) }
     }
 
-    /// All of them, and then the error that ended the search for more.
+    /// The errors so far, and then the error that ended the search for more.
     pub fn ending_with(self, last: Failure) -> Failure {
         let mut all = self.into_failure();
         if all.is_bad_input() {
@@ -85,22 +85,33 @@ impl Problems {
         results: impl IntoIterator<Item = Result<T, E>>,
     ) -> Result<Vec<T>> {
         let mut problems = Self::default();
-        let values = results.into_iter().filter_map(|result| problems.check(result)).collect();
-        problems.finish().map(|()| values)
+        let mut values = Vec::new();
+        for result in results {
+            if let Some(value) = problems.check(result) {
+                values.push(value);
+            }
+        }
+        problems.finish()?;
+        Ok(values)
     }
 
     /// Like [`Self::gather`], for the parts of one file: it stops at the limit of errors.
     pub fn gather_until_full<T, E: Into<Failure>>(
         results: impl IntoIterator<Item = Result<T, E>>,
     ) -> Result<Vec<T>> {
-        let (mut problems, mut values) = (Self::default(), Vec::new());
+        let mut problems = Self::default();
+        let mut values = Vec::new();
         for result in results {
-            values.extend(problems.check(result));
+            match result {
+                Ok(value) => values.push(value),
+                Err(error) => problems.add(error),
+            }
             if problems.is_full() {
                 break;
             }
         }
-        problems.finish().map(|()| values)
+        problems.finish()?;
+        Ok(values)
     }
 
     pub(super) fn into_failure(mut self) -> Failure {

@@ -148,7 +148,8 @@ pub enum UnloadError {
 
     // Writing.
     #[error(
-        "the library needs more than 65535 tracks (about 3.6 GB), the most that an unload can address"
+        "the library needs more than 65535 tracks (about 3.6 GB), \
+         the most that an unload can address"
     )]
     TooManyTracks,
     #[error("its user data points at block {number}, which it does not have")]

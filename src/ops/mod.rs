@@ -2,8 +2,8 @@
 //!
 //! Each operation is a function that takes the [`Context`] and what the user asked for, and returns
 //! a report. It first makes a plan, in which it finds every problem that it can, and then carries
-//! the plan out. It prints nothing, but tells an [`Observer`] of warnings and progress. An operation
-//! that goes on after a part has failed returns a [`Partial`] report.
+//! the plan out. It prints nothing, but tells an [`Observer`] of warnings and progress. An
+//! operation that goes on after a part has failed returns a [`Partial`] report.
 //!
 //! The operations share these modules:
 //!

@@ -86,7 +86,8 @@ fn tell_of_prefixes(context: &Context, prefixes: &[Option<&str>]) {
             let prefixes = listing(several.iter().map(|prefix| prefix.unwrap_or("none")));
             let warning = message!(
                 McsRelfileArchive,
-                "one RECEIVE would not find all the RELFILEs, since several values of RFPREFIX are needed: {prefixes}"
+                "one RECEIVE would not find all the RELFILEs, since several \
+                 values of RFPREFIX are needed: {prefixes}"
             );
             context.warn(warning.hint("give all the RELFILEs the same leading qualifiers"));
         }

@@ -109,7 +109,8 @@ fn confirm_expected(package: &Package, expected: Hash) -> Result<HashStatus> {
     if index.hash == Some(expected) {
         bail!(
             PackageHash,
-            "{INDEX} states the package hash {expected}, but it could not be confirmed by computing it"
+            "{INDEX} states the package hash {expected}, but it \
+             could not be confirmed by computing it"
         );
     }
     let hint = index.hash.map(|stated| format!("{INDEX} states {stated}"));

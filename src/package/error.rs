@@ -15,7 +15,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     // Finding the package.
-    #[error("this archive of {} is no GIMZIP package: it has neither {INDEX} nor {FILE_ATTRIBUTES}", counted(*.files, "file"))]
+    #[error("this archive of {} is no GIMZIP package: it has \
+        neither {INDEX} nor {FILE_ATTRIBUTES}", counted(*.files, "file"))]
     PlainArchive { files: usize },
     #[error("it holds more than one package or archive: {}", listing(.names))]
     SeveralPackages { names: Vec<String> },
@@ -76,7 +77,8 @@ pub enum Error {
     #[error("it is too long: it has {size} bytes, and {INDEX} expects {expected}")]
     TooLong { size: u64, expected: u64 },
     #[error(
-        "it was most likely transferred as text, which inserted line ends: it has {size} bytes, and {INDEX} expects {expected}"
+        "it was most likely transferred as text, which inserted line ends: it \
+         has {size} bytes, and {INDEX} expects {expected}"
     )]
     LineEndsInserted { size: u64, expected: u64 },
     #[error("{name} changed while it was being read")]
@@ -106,7 +108,8 @@ pub enum Error {
     #[error("its image is a DFSMSdss dump, which only ADRDSSU on z/OS restores")]
     DssDump,
     #[error(
-        "its image of {size} bytes is not {organization} records in any known framing: it starts {start}"
+        "its image of {size} bytes is not {organization} records \
+         in any known framing: it starts {start}"
     )]
     UnknownFraming { size: u64, organization: Organization, start: String },
     #[error("{source}")]

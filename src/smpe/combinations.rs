@@ -1,4 +1,5 @@
-//! The rules for the operands of one statement together: which it needs, and which exclude each other.
+//! The rules for the operands of one statement together: which it needs, and which exclude each
+//! other.
 
 use super::findings::Collector;
 use crate::diagnostic::{Severity, message};

@@ -1,4 +1,5 @@
-//! The rules for each operand alone: its statement takes it, once, and its value has the right form.
+//! The rules for each operand alone: its statement takes it, once, and its value has the right
+//! form.
 
 use std::collections::HashSet;
 

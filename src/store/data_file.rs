@@ -95,7 +95,8 @@ impl DataFile {
     pub fn count_fixed(&self, format: DataFormat, lrecl: usize) -> Result<u64> {
         if !is_named_raw(&self.path) {
             let lines = self.lines(File::open(&self.path).in_file(&self.path)?, format)?;
-            return Ok(TextRecords::new(lines, format.codepage, Shape::Fixed(lrecl)).count()?);
+            let count = TextRecords::new(lines, format.codepage, Shape::Fixed(lrecl)).count();
+            return Ok(count.map_err(|error| note_encoding(error.into()))?);
         }
         let bytes = fs::metadata(&self.path).in_file(&self.path)?.len();
         // Only the last record can be wrong, and reading it says how.

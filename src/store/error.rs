@@ -69,7 +69,8 @@ pub enum Error {
     #[error("member {name} can't leave its library, which is kept as its original unload")]
     CannotLeaveOriginal { name: MemberName },
     #[error(
-        "members can't be merged or removed here: program objects and modules with note lists are kept only as a whole unload"
+        "members can't be merged or removed here: program objects and modules \
+         with note lists are kept only as a whole unload"
     )]
     CannotMergeOriginal,
     #[error(
@@ -86,7 +87,8 @@ pub enum Error {
     #[error("this is not valid TOML: {reason}")]
     Toml { reason: String, has_typographic_quotes: bool },
     #[error(
-        "this data set has store format version {version}, which is newer than this program's {known}"
+        "this data set has store format version {version}, which \
+         is newer than this program's {known}"
     )]
     NewerFormat { version: u32, known: u32 },
     #[error("`{name}` is given twice")]

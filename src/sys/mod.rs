@@ -61,7 +61,8 @@ impl Stamp {
     }
 }
 
-/// Like a [`Stamp`], but it stays the same when the file is linked, renamed, or copied with its times.
+/// Like a [`Stamp`], but it stays the same when the file is linked, renamed, or copied with its
+/// times.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Version {
     pub len: u64,
@@ -175,7 +176,8 @@ pub fn set_group(path: &Path, gid: u64) -> io::Result<()> {
     std::os::unix::fs::lchown(path, None, Some(gid))
 }
 
-/// Whether the files that we make can be read by other users. No other thread may make one meanwhile.
+/// Whether the files that we make can be read by other users. No other thread may make one
+/// meanwhile.
 pub fn makes_readable_files() -> bool {
     // The only way to read the umask is to set it.
     let umask = rustix::process::umask(Mode::RWXG | Mode::RWXO);

@@ -57,11 +57,13 @@ impl Mismatch {
         match self {
             Self::Utf8 => message!(
                 Encoding,
-                "these files are valid UTF-8, and are read so although .gitattributes says otherwise: {names}"
+                "these files are valid UTF-8, and are read so although \
+                 .gitattributes says otherwise: {names}"
             ),
             Self::ConvertedTwice => message!(
                 TextTransfer,
-                "these files look like text that was converted between ASCII and EBCDIC once too often, and are read as they are: {names}"
+                "these files look like text that was converted between ASCII and EBCDIC \
+                 once too often, and are read as they are: {names}"
             ),
             Self::EbcdicLines => {
                 message!(Encoding, "these files are read as lines of EBCDIC: {names}")
@@ -72,7 +74,8 @@ impl Mismatch {
             ),
             Self::Unframed => message!(
                 Framing,
-                "these files are raw data with no record boundaries, so they are cut into full records: {names}"
+                "these files are raw data with no record boundaries, so \
+                 they are cut into full records: {names}"
             ),
         }
     }

@@ -133,8 +133,12 @@ fn old_files(library: &Library, folder: &Path) -> Result<BTreeMap<MemberName, Os
 
 fn ambiguous_member(folder: &Path, name: MemberName, files: &[OsString]) -> Failure {
     let files = listing(files.iter().map(|file| file.display()));
-    failure!(Exists, "in {}, it is not clear what is member {name}: {files}", folder.display())
-        .hint("rename the files that are not the member, or export the member to a file by name")
+    failure!(
+        Exists,
+        "{} has files that could be taken for member {name}: {files}",
+        folder.display()
+    )
+    .hint("rename the files that are not the member, or export the member to a file by name")
 }
 
 /// `run.md` and `run.test.py` are more likely about member RUN than a copy of it.

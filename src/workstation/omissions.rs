@@ -35,7 +35,8 @@ impl<'a> Omissions<'a> {
         self.reporter.warn(warning);
     }
 
-    /// Takes note of a file that should be imported, but can't be. It is skipped if that is allowed.
+    /// Takes note of a file that should be imported, but can't be. It is skipped if that is
+    /// allowed.
     pub fn reject(&mut self, path: &Path, failure: Failure) {
         if self.skips_bad_files && failure.is_bad_input() {
             self.left_out.push(path.display().to_string());

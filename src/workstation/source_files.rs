@@ -127,7 +127,8 @@ fn warn_of_mismatches(files: &[PlannedFile], reporter: &dyn Reporter) {
 pub(super) fn cannot_rebuild(path: &Path) -> Message {
     message!(
         CannotRebuild,
-        "{} is left out: a folder keeps load modules without their blocks and directory data, so they can't be rebuilt",
+        "{} is left out: a folder keeps load modules without their blocks \
+         and directory data, so they can't be rebuilt",
         path.display()
     )
     .hint("import that library from an XMIT file")

@@ -16,7 +16,8 @@ keywords! {
     pub enum Format {
         Text = "text",
         Stream = "stream",
-        /// A file that has no records of its own, such as a jar. It fills one record after the other.
+        /// A file that has no records of its own, such as a jar. It fills one record after the
+        /// other.
         Bytes = "bytes" | "binary",
         Rdw = "rdw",
         Record = "record",

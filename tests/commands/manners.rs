@@ -196,3 +196,58 @@ fn the_one_binary_restores_when_it_is_called_gimunzip() {
     assert!(Run::of(command.stdin(control).env("GIMZIP_STORE", "back")).exits(0).stdout.is_empty());
     assert_eq!(workspace.names("back"), ["ACME.QRX0100.F1"]);
 }
+
+#[test]
+fn help_shows_only_the_shared_options_that_act_and_all_are_accepted() {
+    let workspace = Workspace::packed_sample();
+    let shows = |command: &str, option: &str| {
+        workspace.ok(&format!("{command} -h")).text().contains(&format!(" {option} "))
+    };
+    for (command, acting, idle) in [
+        ("gimzip verify", "--max-size", "--store"),
+        ("gimzip zip", "--dry-run", "--purge"),
+        ("gimzip ds list", "--store", "--dry-run"),
+        ("gimunzip", "--purge", "--verbose"),
+    ] {
+        assert!(shows(command, acting) && !shows(command, idle), "{command}");
+    }
+    let all = "--store datasets --root . --columns 72 --threads 1 --max-size 1G --key K --purge -n";
+    workspace.ok(&format!("gimzip verify out {all}"));
+    let listing = workspace.ok(&format!("gimzip {all} ds list")).text();
+    assert!(listing.contains("ACME.QRX0100.F1"), "{listing}");
+}
+
+#[test]
+fn a_mistyped_command_is_answered_with_the_nearest() {
+    let workspace = Workspace::new();
+    for (typed, meant) in [
+        ("cta out", "`gimzip cat`"),
+        ("--store s VERIFY out", "`gimzip verify`"),
+        ("zpi a.xml --smpdir out", "`gimzip zip`"),
+        ("extract out", "`gimzip unzip`"),
+        ("improt jcl A.B", "`gimzip ds import`"),
+        ("ds rm A.B", "`gimzip ds delete`"),
+        ("frobnicate", "the commands are: zip, unzip"),
+    ] {
+        workspace.run(&format!("gimzip {typed}")).exits(16).says(&["error[usage]", meant]);
+    }
+    workspace.refuses("gimzip nosuch --smpdir out", &["error[not-found]: nosuch"]);
+}
+
+#[test]
+fn gimunzip_takes_a_package_without_smpdir() {
+    let workspace = Workspace::packed_sample();
+    workspace.ok("gimzip package.xml --root root --bundle all.tar.gz");
+    workspace.ok("gimunzip --smpdir out --store flagged");
+    for (package, store) in [("out", "a"), ("out/GIMPAF.XML", "b"), ("all.tar.gz", "c")] {
+        workspace.ok(&format!("gimunzip {package} --store {store}"));
+        assert_eq!(workspace.tree(store), workspace.tree("flagged"), "{package}");
+    }
+    workspace.shell("gimunzip - --store piped < all.tar.gz").exits(0);
+    assert_eq!(workspace.tree("piped"), workspace.tree("flagged"));
+
+    workspace.archdefs(&[r#"archid="README""#]);
+    workspace.run("gimunzip unzip.xml").exits(16).says(&["--smpdir PACKAGE"]);
+    workspace.write("login.pax.Z", "<!DOCTYPE html><html></html>");
+    workspace.refuses("gimunzip login.pax.Z", &["error[not-a-package]", "web page"]);
+}

@@ -199,3 +199,21 @@ fn a_declared_encoding_does_not_garble_what_is_merged_in() {
     workspace.ok("gimunzip --smpdir out --replace");
     assert_eq!([workspace.lines("A(OLD)"), workspace.lines("A(NEW)")], ["été\n", "né\n"]);
 }
+
+#[test]
+fn text_in_another_encoding_gets_the_advice_that_fits_where_it_lies() {
+    let workspace = Workspace::new();
+    let latin = b"caf\xE9\n";
+    let in_sidecar = "`encoding = \"windows-1252\"` in attributes.toml";
+    for recfm in ["FB", "VB"] {
+        let attributes = format!("dsorg = \"PO\"\nrecfm = \"{recfm}\"\nlrecl = 80\n");
+        workspace.write("datasets/LIB/attributes.toml", attributes);
+        workspace.write("datasets/LIB/members/A.txt", latin);
+        workspace.filedefs(&[r#"name="LIB""#]);
+        workspace.refuses("gimzip zip.xml --smpdir out", &[in_sidecar]);
+        workspace.refuses("gimzip ds cat LIB(A)", &[in_sidecar]);
+    }
+    workspace.write("a.txt", latin);
+    let run = workspace.refuses("gimzip ds import a.txt NEW", &["--encoding windows-1252"]);
+    assert!(!run.stderr.contains("attributes.toml"), "{}", run.stderr);
+}

@@ -19,7 +19,8 @@ Examples:
   gimzip cat out 'QRX0100.F1(GIMFAF.XML)'          an archive's attributes
   gimzip cat out QRX0100.F1 --image > unload.bin   an archive's data, untouched")]
 pub struct Arguments {
-    /// A directory, its GIMPAF.XML, one archive, the wrapper that it came in, an XMIT file or an unload
+    /// A directory, its GIMPAF.XML, one archive, the wrapper that it came in, an XMIT file or an
+    /// unload
     package: PathBuf,
     /// An archid, an original name or an archive's name, perhaps with (MEMBER) or (PATH);
     /// a file beside the package; or a member of an XMIT file [default: the only item]

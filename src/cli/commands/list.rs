@@ -19,7 +19,8 @@ Examples:
   gimzip list service.pax.Z --sysmods
   gimzip list holddata.txt --sysmods")]
 pub struct Arguments {
-    /// A directory, its GIMPAF.XML, one archive, the wrapper that it came in, an XMIT file or an unload
+    /// A directory, its GIMPAF.XML, one archive, the wrapper that it came in, an XMIT file or an
+    /// unload
     package: PathBuf,
     /// Also the members of libraries and the files of directories
     #[arg(long)]

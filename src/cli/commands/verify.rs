@@ -18,7 +18,8 @@ Examples:
   gimzip verify out --package-hash 5B1A3C...   the hash that the vendor quoted
   gimzip verify out --verbose                  how it is made, with none of its content")]
 pub struct Arguments {
-    /// A directory, its GIMPAF.XML, one archive, the wrapper that it came in, an XMIT file or an unload
+    /// A directory, its GIMPAF.XML, one archive, the wrapper that it came in, an XMIT file or an
+    /// unload
     package: PathBuf,
     /// Fail unless the package hash computes to this
     #[arg(long, value_name = "HEX")]

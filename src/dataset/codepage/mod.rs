@@ -151,7 +151,8 @@ fn is_text(character: char) -> bool {
     !character.is_control() || character == '\t'
 }
 
-/// `bytes` less its trailing blanks. Half of a typical card is blanks, so eight bytes are tested at a time.
+/// `bytes` less its trailing blanks. Half of a typical card is blanks, so eight bytes are tested at
+/// a time.
 #[inline]
 pub fn trim_blanks(mut bytes: &[u8]) -> &[u8] {
     while let Some((rest, last)) = bytes.split_last_chunk::<8>() {

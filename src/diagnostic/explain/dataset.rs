@@ -65,7 +65,8 @@ fn character_hint(character: char) -> &'static str {
         '€' => "the code pages IBM-1140 to IBM-1149 have the euro sign",
         '‘' | '’' | '“' | '”' | '„' => "this is a typographic quote; type a plain one",
         '\u{300}'..='\u{36F}' => {
-            "this accent is stored apart from its letter; save the file in Unicode's composed form, NFC"
+            "this accent is stored apart from its letter; save the \
+             file in Unicode's composed form, NFC"
         }
         _ => "replace the character, or choose another code page",
     }

@@ -204,7 +204,8 @@ fn wrong_file_hint(wrong: &WrongFile) -> Option<Hint> {
 fn foreign_hint(foreign: Foreign) -> Option<&'static str> {
     Some(match foreign {
         Foreign::Terse => {
-            "unpack it first, with AMATERSE on z/OS or with the Open Mainframe Project's tersedecompress"
+            "unpack it first, with AMATERSE on z/OS or with the Open \
+             Mainframe Project's tersedecompress"
         }
         Foreign::AwsTape => "get its files out first, with Hercules' `hetget`",
         Foreign::DssDump => {

@@ -16,19 +16,52 @@ impl From<Finding> for Message {
 
 fn message_for(flaw: Flaw) -> Message {
     match flaw {
-        Flaw::NotEbcdic { file } => message!(McsEncoding, "{file} is not EBCDIC, which is all that SMP/E reads")
-            .hint("a UNIX file is packed as it is; keep the text in a data set with recfm FB and lrecl 80, which is converted"),
-        Flaw::NoStatement => message!(McsSyntax, "the file has no statement: none starts with `++` in column 1"),
-        Flaw::TextBeforeFirstStatement => message!(McsSyntax, "this text comes before the first statement"),
-        Flaw::TextAfterPeriod => message!(McsSyntax, "this text follows the closing period, so it is not read"),
-        Flaw::CommentOpenAtEndOfFile => message!(McsSyntax, "this comment is still open when the file ends").hint(CLOSE_THE_COMMENT),
-        Flaw::CommentOpenAtNextStatement => message!(McsSyntax, "this comment is still open when the next statement starts").hint(CLOSE_THE_COMMENT),
-        Flaw::LongDataLine { length } => message!(McsSyntax, "this line of inline data has {length} characters, and a record holds {CARD}"),
-        Flaw::CommentEndPastMargin => message!(McsSyntax, "this `*/` is past column 72, so the comment goes on to the next `*/`"),
-        Flaw::TextPastMargin { title } => message!(McsSyntax, "this text is past column 72, so it is no part of {title}").hint(BREAK_THE_LINE),
-        Flaw::SurplusParenthesis { title } => message!(McsSyntax, "no `(` opens this `)` of {title}"),
-        Flaw::TooLong { title } => message!(Limit, "{title} takes more than {LINE_BYTES} bytes, so only its start was read"),
-        Flaw::CloserPastMargin { closer, title } => past_margin(closer, &title).hint(BREAK_THE_LINE),
+        Flaw::NotEbcdic { file } => {
+            message!(McsEncoding, "{file} is not EBCDIC, which is all that SMP/E reads").hint(
+                "a UNIX file is packed as it is; keep the text in a data set \
+                 with recfm FB and lrecl 80, which is converted",
+            )
+        }
+        Flaw::NoStatement => {
+            message!(McsSyntax, "the file has no statement: none starts with `++` in column 1")
+        }
+        Flaw::TextBeforeFirstStatement => {
+            message!(McsSyntax, "this text comes before the first statement")
+        }
+        Flaw::TextAfterPeriod => {
+            message!(McsSyntax, "this text follows the closing period, so it is not read")
+        }
+        Flaw::CommentOpenAtEndOfFile => {
+            message!(McsSyntax, "this comment is still open when the file ends")
+                .hint(CLOSE_THE_COMMENT)
+        }
+        Flaw::CommentOpenAtNextStatement => {
+            message!(McsSyntax, "this comment is still open when the next statement starts")
+                .hint(CLOSE_THE_COMMENT)
+        }
+        Flaw::LongDataLine { length } => message!(
+            McsSyntax,
+            "this line of inline data has {length} \
+             characters, and a record holds {CARD}"
+        ),
+        Flaw::CommentEndPastMargin => message!(
+            McsSyntax,
+            "this `*/` is past column 72, so the comment goes on to the next `*/`"
+        ),
+        Flaw::TextPastMargin { title } => {
+            message!(McsSyntax, "this text is past column 72, so it is no part of {title}")
+                .hint(BREAK_THE_LINE)
+        }
+        Flaw::SurplusParenthesis { title } => {
+            message!(McsSyntax, "no `(` opens this `)` of {title}")
+        }
+        Flaw::TooLong { title } => message!(
+            Limit,
+            "{title} takes more than {LINE_BYTES} bytes, so only its start was read"
+        ),
+        Flaw::CloserPastMargin { closer, title } => {
+            past_margin(closer, &title).hint(BREAK_THE_LINE)
+        }
         Flaw::CloserMissing { closer, title } => missing(closer, &title),
     }
 }

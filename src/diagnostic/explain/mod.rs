@@ -1,5 +1,6 @@
 //! From the typed errors of the lower layers to messages. Each file here takes one layer, and gives
-//! each of its errors a code and advice. A new variant does not compile until it has both.
+//! each of its errors a code, and advice if there is any. A new variant does not compile
+//! until it has a code.
 
 mod dataset;
 mod format;

@@ -23,7 +23,10 @@ impl Explain for Error {
             Self::DamagedJournal { .. } => message(Code::System),
             Self::NotUndone { source, undoing, home } => {
                 let home = home.display();
-                source.explain().hint(format!("undoing the work failed too ({undoing}), so the next run in {home} will see to it"))
+                source.explain().hint(format!(
+                    "undoing the work failed too ({undoing}), so the \
+                     next run in {home} will see to it"
+                ))
             }
             Self::Recovery { area, source } => {
                 let hint = format!(
@@ -53,25 +56,59 @@ pub fn announcement(event: &Event) -> (Message, Severity) {
 
 fn message_for(event: &Event) -> Message {
     match *event {
-        Event::Waiting { directory } => message!(Waiting, "waiting for another run to finish with {}", directory.display()),
+        Event::Waiting { directory } => {
+            message!(Waiting, "waiting for another run to finish with {}", directory.display())
+        }
         Event::LinksReplaced { links } => {
             let count = counted(links.len(), "symbolic link");
-            message!(Replaced, "a file takes the place of {count}: {}", names(links)).hint("what a link leads to is never written")
+            message!(Replaced, "a file takes the place of {count}: {}", names(links))
+                .hint("what a link leads to is never written")
         }
         Event::ModesChanged { files } => {
             let count = counted(files.len(), "file");
             message!(Permissions, "the archive changes the mode of {count}: {}", names(files))
         }
-        Event::DirectoriesStayOpen { directories } => message!(Permissions, "these directories keep their modes, which let in more users than the archive's: {}", names(directories)),
-        Event::KilledRunKept { home } => message!(Interrupted, "a run was killed while writing in {}: its work was complete, and stays", home.display()),
-        Event::KilledRunUndone { home } => message!(Interrupted, "a run was killed while writing in {}: its work has been undone", home.display()),
-        Event::OtherUsersRun { home } => message!(Interrupted, "a run of another user has not finished in {}, so files there may be old and new", home.display())
-            .hint("if it was killed, any command of theirs there puts that right"),
-        Event::UntrustedJournal { area } => message!(Interrupted, "{} is unfinished work from elsewhere", area.display())
-            .hint("it is left alone; check the files beside it, and remove it"),
-        Event::NewFilesStay { files } => message!(SourceChanged, "these files were changed after an unfinished run wrote them, and stay as they are: {}", names(files)),
-        Event::OldFilesKeptAside { files, folder } => message!(SourceChanged, "the places of these old files were changed after an unfinished run, so they are in {}: {}", folder.display(), names(files))
-            .hint("take what you need from there, and remove the folder"),
+        Event::DirectoriesStayOpen { directories } => message!(
+            Permissions,
+            "these directories keep their modes, which let in \
+             more users than the archive's: {}",
+            names(directories)
+        ),
+        Event::KilledRunKept { home } => message!(
+            Interrupted,
+            "a run was killed while writing in {}: its work was complete, and stays",
+            home.display()
+        ),
+        Event::KilledRunUndone { home } => message!(
+            Interrupted,
+            "a run was killed while writing in {}: its work has been undone",
+            home.display()
+        ),
+        Event::OtherUsersRun { home } => message!(
+            Interrupted,
+            "a run of another user has not finished in {}, so \
+             files there may be old and new",
+            home.display()
+        )
+        .hint("if it was killed, any command of theirs there puts that right"),
+        Event::UntrustedJournal { area } => {
+            message!(Interrupted, "{} is unfinished work from elsewhere", area.display())
+                .hint("it is left alone; check the files beside it, and remove it")
+        }
+        Event::NewFilesStay { files } => message!(
+            SourceChanged,
+            "these files were changed after an unfinished run \
+             wrote them, and stay as they are: {}",
+            names(files)
+        ),
+        Event::OldFilesKeptAside { files, folder } => message!(
+            SourceChanged,
+            "the places of these old files were changed after an \
+             unfinished run, so they are in {}: {}",
+            folder.display(),
+            names(files)
+        )
+        .hint("take what you need from there, and remove the folder"),
     }
 }
 

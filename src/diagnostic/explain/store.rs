@@ -9,41 +9,96 @@ impl Explain for Error {
     fn explain(&self) -> Failure {
         let message = |code| Failure::of(self.kind(), Message::new(code, self));
         match self {
-Self::NoStore { .. } => message(Code::NotFound).hint(Remedy::NameStore),
-Self::NoDataSet { .. } | Self::BrokenLink { .. } | Self::AliasOfNothing { .. } | Self::NoSuchAttribute { .. } => message(Code::NotFound),
-Self::DataSetIsFile { .. } => message(Code::WrongKind).hint(Remedy::ImportFile),
-Self::NoSidecar { .. } => message(Code::Sidecar).hint("write one that gives at least dsorg, recfm and lrecl"),
-Self::SeveralDataFiles { .. } | Self::TwoFilesForMember { .. } | Self::MemberListedTwice { .. } | Self::AliasHasFile { .. } | Self::KeyTwice { .. } => message(Code::Duplicate),
-Self::NoDataFile { .. } | Self::DataFileInLibrary { .. } | Self::NotAScalar { .. } | Self::NotATable { .. } | Self::NotAQualifier { .. } => message(Code::Sidecar),
-Self::LinearAsText { .. } | Self::NotALibrary { .. } | Self::MemberIsNoFile { .. } | Self::NotARegularFile { .. } | Self::SpecialFile { .. } => message(Code::WrongKind),
-Self::MemberNeeded { address } => message(Code::WrongKind).hint(format!("name a member: '{}(MEMBER)'", address.name)),
-Self::OnlyStrays { .. } => message(Code::Sidecar).hint("members belong in members/"),
-Self::Changed { .. } => message(Code::SourceChanged).hint("run again once nothing writes to it"),
-Self::MemberFileName { .. } => message(Code::BadValue).hint("rename the file"),
-Self::MemberHasNoFile { .. } => message(Code::NotFound).hint("restore the file, or remove this table"),
-Self::LinkToChangedMember { .. } => message(Code::Conflict).hint("put a copy in its place, or make it an alias with `alias_of` in directory.toml"),
-Self::CannotLeaveOriginal { .. } => message(Code::CannotRebuild),
-Self::CannotMergeOriginal => message(Code::CannotRebuild).hint("use a data set of its own, or delete this one first"),
-Self::DiffersFromOriginal { original, .. } => message(Code::CannotRebuild).hint(format!("undo the change, or make it on z/OS and import the library again; {} is what gets packed", original.display())),
-Self::Toml { has_typographic_quotes, .. } => message(Code::Sidecar).maybe_hint(has_typographic_quotes.then_some("the line has typographic quotes; type plain ones")),
-Self::NewerFormat { .. } => message(Code::NewerFormat).hint("upgrade gimzip"),
-Self::UnknownKey { key, known } => message(Code::UnknownName).maybe_hint(did_you_mean(key, *known)),
-Self::NotHexadecimal { .. } | Self::NotBlockNumbers { .. } | Self::NotADate { .. } | Self::UnnamedAttribute | Self::OnlyForDirectories { .. } | Self::OnlyWhileEmpty { .. } | Self::ReservedKey { .. } | Self::BadKey { .. } | Self::RelativePath { .. } | Self::PathTooLong { .. } | Self::ComponentTooLong | Self::NameNotHeld => message(Code::BadValue),
-Self::StatisticsAndUserData => message(Code::Conflict),
-Self::Restricted { .. } => message(Code::Restricted).hint(Remedy::GiveKey),
-Self::TooManyMembers { .. } | Self::TooManyBytes { .. } => message(Code::Restricted),
-Self::SystemAttribute { name, is_restriction } => message(Code::BadValue).maybe_hint(is_restriction.then(|| format!("'{name}=' takes the restriction off"))),
-Self::NamedLikeStagingArea { .. } | Self::LeadsOutOfRoot { .. } => message(Code::UnsafeName),
-Self::NameDiffersOnlyInCase => message(Code::Exists),
-Self::UndeclaredEncoding { likely, source } => source.explain().hint(format!("or put `encoding = \"{likely}\"` in attributes.toml; raw records belong in a file whose name ends in .bin")),
-Self::DataSet(error) => error.explain(),
-Self::Format(error) => error.explain(),
-Self::Interrupted(error) => error.explain(),
-Self::Limit(error) => error.explain(),
-Self::Io(error) => error.explain(),
-Self::Located(error) => error.explain(),
-Self::Several(error) => error.explain(),
-}
+            Self::NoStore { .. } => message(Code::NotFound).hint(Remedy::NameStore),
+            Self::NoDataSet { .. }
+            | Self::BrokenLink { .. }
+            | Self::AliasOfNothing { .. }
+            | Self::NoSuchAttribute { .. } => message(Code::NotFound),
+            Self::DataSetIsFile { .. } => message(Code::WrongKind).hint(Remedy::ImportFile),
+            Self::NoSidecar { .. } => {
+                message(Code::Sidecar).hint("write one that gives at least dsorg, recfm and lrecl")
+            }
+            Self::SeveralDataFiles { .. }
+            | Self::TwoFilesForMember { .. }
+            | Self::MemberListedTwice { .. }
+            | Self::AliasHasFile { .. }
+            | Self::KeyTwice { .. } => message(Code::Duplicate),
+            Self::NoDataFile { .. }
+            | Self::DataFileInLibrary { .. }
+            | Self::NotAScalar { .. }
+            | Self::NotATable { .. }
+            | Self::NotAQualifier { .. } => message(Code::Sidecar),
+            Self::LinearAsText { .. }
+            | Self::NotALibrary { .. }
+            | Self::MemberIsNoFile { .. }
+            | Self::NotARegularFile { .. }
+            | Self::SpecialFile { .. } => message(Code::WrongKind),
+            Self::MemberNeeded { address } => {
+                message(Code::WrongKind).hint(format!("name a member: '{}(MEMBER)'", address.name))
+            }
+            Self::OnlyStrays { .. } => message(Code::Sidecar).hint("members belong in members/"),
+            Self::Changed { .. } => {
+                message(Code::SourceChanged).hint("run again once nothing writes to it")
+            }
+            Self::MemberFileName { .. } => message(Code::BadValue).hint("rename the file"),
+            Self::MemberHasNoFile { .. } => {
+                message(Code::NotFound).hint("restore the file, or remove this table")
+            }
+            Self::LinkToChangedMember { .. } => message(Code::Conflict).hint(
+                "put a copy in its place, or make it an alias with \
+                 `alias_of` in directory.toml",
+            ),
+            Self::CannotLeaveOriginal { .. } => message(Code::CannotRebuild),
+            Self::CannotMergeOriginal => message(Code::CannotRebuild)
+                .hint("use a data set of its own, or delete this one first"),
+            Self::DiffersFromOriginal { original, .. } => {
+                message(Code::CannotRebuild).hint(format!(
+                    "undo the change, or make it on z/OS and import the \
+                     library again; {} is what gets packed",
+                    original.display()
+                ))
+            }
+            Self::Toml { has_typographic_quotes, .. } => message(Code::Sidecar).maybe_hint(
+                has_typographic_quotes
+                    .then_some("the line has typographic quotes; type plain ones"),
+            ),
+            Self::NewerFormat { .. } => message(Code::NewerFormat).hint("upgrade gimzip"),
+            Self::UnknownKey { key, known } => {
+                message(Code::UnknownName).maybe_hint(did_you_mean(key, *known))
+            }
+            Self::NotHexadecimal { .. }
+            | Self::NotBlockNumbers { .. }
+            | Self::NotADate { .. }
+            | Self::UnnamedAttribute
+            | Self::OnlyForDirectories { .. }
+            | Self::OnlyWhileEmpty { .. }
+            | Self::ReservedKey { .. }
+            | Self::BadKey { .. }
+            | Self::RelativePath { .. }
+            | Self::PathTooLong { .. }
+            | Self::ComponentTooLong
+            | Self::NameNotHeld => message(Code::BadValue),
+            Self::StatisticsAndUserData => message(Code::Conflict),
+            Self::Restricted { .. } => message(Code::Restricted).hint(Remedy::GiveKey),
+            Self::TooManyMembers { .. } | Self::TooManyBytes { .. } => message(Code::Restricted),
+            Self::SystemAttribute { name, is_restriction } => message(Code::BadValue)
+                .maybe_hint(is_restriction.then(|| format!("'{name}=' takes the restriction off"))),
+            Self::NamedLikeStagingArea { .. } | Self::LeadsOutOfRoot { .. } => {
+                message(Code::UnsafeName)
+            }
+            Self::NameDiffersOnlyInCase => message(Code::Exists),
+            Self::UndeclaredEncoding { likely, source } => source.explain().hint(format!(
+                "or put `encoding = \"{likely}\"` in attributes.toml; raw \
+                 records belong in a file whose name ends in .bin"
+            )),
+            Self::DataSet(error) => error.explain(),
+            Self::Format(error) => error.explain(),
+            Self::Interrupted(error) => error.explain(),
+            Self::Limit(error) => error.explain(),
+            Self::Io(error) => error.explain(),
+            Self::Located(error) => error.explain(),
+            Self::Several(error) => error.explain(),
+        }
     }
 }
 
@@ -80,7 +135,7 @@ impl From<Warning> for Message {
             .hint("replace or delete them too"),
             Warning::UserDataLost(names) => message!(
                 Replaced,
-                "the user data of {} went with the old records",
+                "the user data of {} belonged to the old records, and is dropped",
                 listing(names)
             )
             .hint("a load module needs its user data, which comes only in an XMIT file or unload"),
@@ -88,10 +143,12 @@ impl From<Warning> for Message {
                 message!(Replaced, "unload.bin no longer has these members, and is removed")
                     .hint("program objects can be packed only in the unload that they came in")
             }
-            Warning::EmptyBesideStrays(strays) => {
-                message!(Sidecar, "with no members, it can't be read beside {}", listing(strays))
-                    .hint("move that away, or into members/")
-            }
+            Warning::EmptyBesideStrays(strays) => message!(
+                Sidecar,
+                "the library is now empty, and can't be read while its directory also has {}",
+                listing(strays)
+            )
+            .hint("move those files away, or into members/"),
         }
     }
 }

@@ -114,7 +114,8 @@ impl<R: BufRead> RecordSource for FrameReader<R> {
     fn drain_into(&mut self, sink: &mut dyn RecordSink) -> io::Result<()> {
         loop {
             if let (Framing::Stream, Shape::Fixed(length)) = (self.framing, self.shape) {
-                // The whole records in the buffer go in bulk, and the one that straddles its end alone.
+                // The whole records in the buffer go in bulk, and the one that straddles its end
+                // alone.
                 let whole = self.input.buffered()? / length;
                 self.count += whole as u64;
                 sink.put_fixed(self.input.take(whole * length)?, length)?;

@@ -81,7 +81,8 @@ impl fmt::Display for WrongFile {
             ),
             FileKind::Garbled(_) => write!(
                 f,
-                "it was {found}, but was transferred as text, which translated its bytes: it starts {start}"
+                "it was {found}, but was transferred as text, which \
+                 translated its bytes: it starts {start}"
             ),
             FileKind::Empty => write!(f, "it is empty"),
             FileKind::Unknown => write!(f, "it is not {expected}: it starts {start}"),

@@ -2,8 +2,9 @@
 //!
 //! [`FileKind::of`] looks at the first [`SAMPLE`] bytes. It knows what we read, what we only name
 //! (a [`Foreign`] format), and what a transfer as text has spoiled (a [`Garbled`] file).
-//! [`Appearance::of`] reads all of a file that is to become a member, to tell text from raw records.
-//! [`Expected`] names what a command needs, and makes the error for a file of another kind.
+//! [`Appearance::of`] reads all of a file that is to become a member, to tell text from raw
+//! records. [`Expected`] names what a command needs, and makes the error for a file of another
+//! kind.
 
 mod appearance;
 mod expected;
@@ -24,7 +25,8 @@ use super::{iebcopy, lzw, pax, xmit};
 use crate::dataset::{CodePage, keywords};
 use crate::format::cards::CARD;
 
-/// How much of a file [`FileKind::of`] should see. Comments may come before what tells a text apart.
+/// How much of a file [`FileKind::of`] should see. Comments may come before what tells a text
+/// apart.
 pub const SAMPLE: usize = 16 << 10;
 pub const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
 const ZIP_MAGIC: [&[u8]; 2] = [b"PK\x03\x04", b"PK\x05\x06"];

@@ -1,5 +1,5 @@
-//! Writing an unload. The directory comes first and holds every member's address, so the lengths
-//! of all blocks must be known before the first byte: [`BlockLengths`] gathers them in a first pass.
+//! Writing an unload. The directory comes first and holds every member's address, so the lengths of
+//! all blocks must be known before the first byte: [`BlockLengths`] gathers them in a first pass.
 
 use std::collections::BTreeMap;
 use std::io;

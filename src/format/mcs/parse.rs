@@ -165,8 +165,8 @@ impl Parser {
 
     /// Decides whether the end of the last line separates two words, or lies inside one.
     ///
-    /// Text that reaches column 72 runs on in column 1. IBM says so only of DESCRIPTION, so keywords
-    /// and the names of a list are joined only where that gives a valid one.
+    /// Text that reaches column 72 runs on in column 1. IBM says so only of DESCRIPTION, so
+    /// keywords and the names of a list are joined only where that gives a valid one.
     fn cross_line_break(&mut self, text: &[char]) {
         if self.depth == 0 {
             self.in_keyword = self.in_keyword && self.keyword_runs_on(text);

@@ -85,7 +85,8 @@ impl Line {
         self.place(file, 0, self.text.trim_end().chars().count())
     }
 
-    /// This line with other text, each character paired with the index of the one that it came from.
+    /// This line with other text, each character paired with the index of the one that it came
+    /// from.
     pub fn rewritten(&self, characters: impl IntoIterator<Item = (usize, char)>) -> Self {
         let (origins, text): (Vec<usize>, String) = characters.into_iter().unzip();
         let original = match &self.original {

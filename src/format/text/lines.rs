@@ -149,7 +149,8 @@ impl<R: Read> Lines<R> {
         Some(&self.text[self.consumed..])
     }
 
-    /// Moves past `count` whole lines of [`Self::unread`], which fill `bytes` bytes, and returns them.
+    /// Moves past `count` whole lines of [`Self::unread`], which fill `bytes` bytes, and returns
+    /// them.
     pub fn skip(&mut self, count: usize, bytes: usize) -> &str {
         let start = self.consumed;
         self.number += count as u64;
@@ -213,7 +214,8 @@ impl<R: Read> Lines<R> {
         self.line_end
     }
 
-    /// A lone CR or NEL is data in a file that has line feeds, and the line end in one that has none.
+    /// A lone CR or NEL is data in a file that has line feeds, and the line end in one that has
+    /// none.
     fn detect_line_end(&self) -> Option<LineEnd> {
         if self.text.contains('\n') {
             return Some(LineEnd::Feed);

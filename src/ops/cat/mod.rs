@@ -1,7 +1,8 @@
 //! Getting one thing out of a package.
 //!
 //! `select` turns the name that the user typed into a `Selection`: an item, and perhaps a member or
-//! a file in it. [`cat`] reads that, and writes it to an [`Output`], which puts it into a [`OutputForm`].
+//! a file in it. [`cat`] reads that, and writes it to an [`Output`], which puts it into a
+//! [`OutputForm`].
 
 mod output;
 mod select;

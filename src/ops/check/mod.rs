@@ -1,8 +1,8 @@
 //! Finding what SMP/E RECEIVE would reject, and listing the SYSMODs of a package.
 //!
 //! `sources` scans each SMPPTFIN, SMPHOLD or bare file, and passes its statements to a `Receiver`.
-//! For [`check`], that is a [`Checker`], whose findings become the [`Report`]. For [`sysmods`], it is
-//! a listing.
+//! For [`check`], that is a [`Checker`], whose findings become the [`Report`]. For [`sysmods`], it
+//! is a listing.
 
 mod report;
 mod sources;

@@ -72,7 +72,7 @@ impl Context {
 fn unconfirmed_hash() -> Message {
     message!(
         PackageHash,
-        "the package hash could not be confirmed: no range of {INDEX} that we know of has it"
+        "the package hash could not be confirmed: it matches no range of {INDEX} that gimzip tries"
     )
     .hint("IBM does not say which bytes it covers; the archives' own hashes are still checked")
 }

@@ -34,7 +34,8 @@ fn find_table(context: &Context, names: &[String]) -> Result<TranslateTable> {
             return TranslateTable::parse(&bytes).ok_or_else(|| {
                 failure!(
                     BadValue,
-                    "{name} is not a translate table: that is two arrays of 256 bytes, perhaps after a title of 256"
+                    "{name} is not a translate table: that is two arrays of \
+                     256 bytes, perhaps after a title of 256"
                 )
             });
         }

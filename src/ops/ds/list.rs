@@ -102,7 +102,11 @@ pub fn list(context: &Context, patterns: &[String], depth: Depth) -> Result<Part
 /// A listing must not pass over data sets in silence.
 fn check_survey(context: &Context, survey: &Survey, problems: &mut Problems) {
     for path in &survey.misplaced {
-        let error = failure!(Sidecar, "{} is a data set where none is looked for", path.display());
+        let error = failure!(
+            Sidecar,
+            "{} has the files of a data set, but lies where none is looked for",
+            path.display()
+        );
         problems.add(error.hint("a data set is a directory in the store, named in upper case"));
     }
     if survey.addresses.is_empty() && !survey.other_folders.is_empty() {

@@ -25,7 +25,8 @@ pub fn check(context: &Context, before: &DataSet, after: &DataSet) -> Result<Eff
     })?;
     let files = data_files(after)?;
 
-    // A file that is valid UTF-8 is almost surely meant as UTF-8, so another encoding would garble it.
+    // A file that is valid UTF-8 is almost surely meant as UTF-8, so another encoding would garble
+    // it.
     if old.encoding != new.encoding && old.encoding.is_none_or(|old| old == Encoding::UTF_8) {
         let garbled = differing(&files, DataFormat { encoding: old.encoding, ..new }, new)?;
         if !garbled.is_empty() {

@@ -57,7 +57,7 @@ fn overlaps_input(name: &str, path: &Path, input: &Path, claim: &Claim) -> Failu
     let relation = if path == input { "would overwrite" } else { "lies inside" };
     failure!(
         Conflict,
-        "{name}, {}, {relation} {}, which this run reads",
+        "{name} ({}) {relation} {}, which this run reads",
         path.display(),
         claim.name
     )
@@ -67,7 +67,7 @@ fn overlaps_input(name: &str, path: &Path, input: &Path, claim: &Claim) -> Failu
 fn inside_data_set(name: &str, path: &Path, data_set: &Path) -> Failure {
     failure!(
         Conflict,
-        "{name}, {}, lies inside the data set {}",
+        "{name} ({}) lies inside the data set {}",
         path.display(),
         data_set.display()
     )
@@ -111,7 +111,8 @@ impl Claims {
         }
     }
 
-    /// Refuses an output that is not a data set, if it would touch an input, an output or a data set.
+    /// Refuses an output that is not a data set, if it would touch an input, an output or a data
+    /// set.
     pub fn check_file(&self, path: &Path, name: &str, kind: ClaimKind) -> Result<()> {
         self.check_outside_inputs(path, name)?;
         self.check_outside_data_sets(path, name)?;
@@ -137,7 +138,7 @@ impl Claims {
     /// Written as a plain file, a data set would escape its attributes and restrictions.
     pub fn check_outside_data_sets(&self, path: &Path, name: &str) -> Result<()> {
         if path.strip_prefix(&self.store_root) == Ok(Path::new(Qualifiers::FILE)) {
-            return Err(failure!(Conflict, "{name}, {}, is a file of the store", path.display()));
+            return Err(failure!(Conflict, "{name} ({}) is a file of the store", path.display()));
         }
         match Store::data_set_holding(path) {
             Some(data_set) => Err(inside_data_set(name, path, data_set)),

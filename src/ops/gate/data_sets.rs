@@ -142,7 +142,8 @@ impl Gate<'_> {
         Ok(self.qualifiers.insert(qualifiers))
     }
 
-    /// Refuses to change a data set or a qualifier that has these attributes, unless keys lift them.
+    /// Refuses to change a data set or a qualifier that has these attributes, unless keys lift
+    /// them.
     pub fn check_restrictions(&self, site: &SiteAttributes) -> Result<()> {
         site.permit_search(&self.context.keys)?;
         Ok(site.permit_write(&self.context.keys)?)
@@ -228,7 +229,8 @@ impl Gate<'_> {
                 let address = &target.address;
                 let warning = message!(
                     OtherCodePage,
-                    "{address} names no code page, so its text is {default} only where --codepage says so"
+                    "{address} names no code page, so its text is \
+                     {default} only where --codepage says so"
                 );
                 let hint = format!("`gimzip ds attr {} codepage={default}` names it", address.name);
                 self.context.warn(warning.hint(hint));
@@ -238,7 +240,8 @@ impl Gate<'_> {
         Ok(())
     }
 
-    /// Warns if records in `codepage` go into a data set of another. Their bytes are never converted.
+    /// Warns if records in `codepage` go into a data set of another. Their bytes are never
+    /// converted.
     pub fn check_code_page(&self, permit: &DataSetPermit, codepage: CodePage) {
         let Attributes { organization, codepage: own, .. } = permit.attributes();
         let own = own.unwrap_or(self.context.store.codepage);
@@ -247,7 +250,8 @@ impl Gate<'_> {
         if holds_text && own != codepage {
             let warning = message!(
                 OtherCodePage,
-                "{} has code page {own}, so records from {codepage} keep their bytes, but some characters read differently",
+                "{} has code page {own}, so records from {codepage} keep their \
+                 bytes, but some characters read differently",
                 permit.address()
             );
             self.context.warn(warning.hint("to convert text, export it and import the file"));

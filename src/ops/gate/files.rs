@@ -75,7 +75,8 @@ impl Gate<'_> {
             None => Action::Created,
             Some(found) if found.is_file() && found.len() == 0 => Action::Filled,
             Some(_) => {
-                let refusal = failure!(Exists, "{} exists and is not empty", given.display());
+                let refusal =
+                    failure!(Exists, "the file {} exists and is not empty", given.display());
                 consent.require(refusal, "replaces it")?;
                 Action::Replaced
             }

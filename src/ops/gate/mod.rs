@@ -7,7 +7,8 @@
 //!
 //! - For a data set, [`Gate::target`] looks at what is there, [`Gate::admit`] turns a [`Proposal`]
 //!   into a [`DataSetPermit`], and [`Gate::write_data_set`] stages it.
-//! - For a file or a directory, the gate gives a [`Permit`], and [`Gate::stage`] a path to write to.
+//! - For a file or a directory, the gate gives a [`Permit`], and [`Gate::stage`] a path to write
+//!   to.
 //! - A data set that is to be deleted or moved needs no permit (`disposal`).
 //!
 //! [`Gate::commit`] then puts all of it in place.
@@ -134,8 +135,8 @@ impl<'a> Gate<'a> {
         self.lock(root)
     }
 
-    /// Like [`Self::lock`], but makes nothing. A run that reads a package locks it before the store,
-    /// so one that replaces a package must too, or each could wait for the other.
+    /// Like [`Self::lock`], but makes nothing. A run that reads a package locks it before the
+    /// store, so one that replaces a package must too, or each could wait for the other.
     pub fn lock_package(&mut self, directory: &Path) -> Result<()> {
         if directory.is_dir() { self.lock(directory) } else { Ok(()) }
     }
@@ -166,7 +167,9 @@ impl<'a> Gate<'a> {
             let address = &data_set.address;
             let warning =
                 message!(Sidecar, "{address} has files that are left out: {}", listing(strays));
-            self.context.warn(warning.hint("only data.* is read, or in a library, members/"));
+            self.context.warn(
+                warning.hint("only data.txt or data.bin is read, and of a library only members/"),
+            );
         }
         Ok(())
     }

@@ -167,7 +167,8 @@ pub(super) fn warn_if_unloadable(context: &Context, name: &str, image: &ImageSou
     if is_pds && let Some(filled @ MOST_DIRECTORY_BLOCKS..) = image.directory_blocks() {
         let warning = message!(
             Limit,
-            "the directory fills {filled} blocks, but a package can ask for only {MOST_DIRECTORY_BLOCKS}"
+            "the directory fills {filled} blocks, but a package can \
+             ask for only {MOST_DIRECTORY_BLOCKS}"
         );
         context.warn(warning.within(name).hint("give the library dsntype LIBRARY, or split it"));
     }

@@ -110,7 +110,8 @@ fn address(
     {
         let warning = message!(
             Conflict,
-            "{cataloged} is cataloged on {recorded} and is restored into, but z/OS would look for it on {volume}"
+            "{cataloged} is cataloged on {recorded} and is restored \
+             into, but z/OS would look for it on {volume}"
         );
         context.warn(warning.hint("leave out volume, or add catalog=\"NO\""));
     }

@@ -120,8 +120,10 @@ impl Codec<'_> {
     }
 
     fn warn_of_cr_lf(&self, name: &str) {
-        let warning =
-            message!(Framing, "{name} has CR LF line ends, and each of the two ends a record");
+        let warning = message!(
+            Framing,
+            "{name} has CR LF line ends, and the CR and the LF each end a record"
+        );
         self.reporter.warn(warning.maybe_hint(self.transfer.hints.end_lines_with_cr_lf));
     }
 }

@@ -56,7 +56,8 @@ impl Codec<'_> {
             let line = self.encoded_line(record).within(|| format!("record {number}"))?;
             output.write_all(&line)
         })?;
-        // An ASA character stands for the line end before its record, so the last line has none yet.
+        // An ASA character stands for the line end before its record, so the last line has none
+        // yet.
         if let Some(rules) = self.transfer.lines
             && self.writes_asa(rules)
             && number > 0

@@ -53,7 +53,8 @@ impl Assignment {
         if let Ok(encoding) = name.parse() {
             return Ok(Some(encoding));
         }
-        // The error for a code page is the more helpful one: it lists the code pages that there are.
+        // The error for a code page is the more helpful one: it lists the code pages that there
+        // are.
         match name.parse::<CodePage>() {
             Ok(codepage) => Ok(Some(Encoding::Ebcdic(codepage))),
             Err(error) => Err(Failure::from(error).at(Place::clone(&self.place))),
@@ -103,8 +104,9 @@ impl GitAttributes {
         Ok(all)
     }
 
-    /// The assignment that holds for each attribute of the file at `path`, the latest first. A later
-    /// assignment overrules an earlier one, and a macro stands for the assignments that define it.
+    /// The assignment that holds for each attribute of the file at `path`, the latest first. A
+    /// later assignment overrules an earlier one, and a macro stands for the assignments that
+    /// define it.
     fn in_force(&self, path: &str) -> Vec<&Assignment> {
         let rules = self.rules.iter().filter(|rule| rule.matches(path));
         let mut unread: Vec<_> = rules.flat_map(|rule| &rule.assignments).collect();

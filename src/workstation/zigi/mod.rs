@@ -107,7 +107,10 @@ impl<'a> Repository<'a> {
         }
         if !other_files.is_empty() {
             let names = listing(other_files);
-            self.reporter.note(message!(NoEffect, "these files are no data sets: {names}"));
+            self.reporter.note(message!(
+                NoEffect,
+                "these files are not data sets, so they are not imported: {names}"
+            ));
         }
         let entries = file_names.into_iter().map(|(name, file_name)| {
             let path = self.root.join(&file_name);

@@ -109,7 +109,8 @@ impl LinkedFile {
                 let block = self.block_length();
                 let warning = message!(
                     RecordLength,
-                    "RECORD-SIZE {size} is more than a block of {block} bytes allows, so {greatest} is used"
+                    "RECORD-SIZE {size} is more than a block of {block} \
+                     bytes allows, so {greatest} is used"
                 );
                 warnings.push(warning.hint("raise BUFFER-LENGTH, as in *STD(SIZE=16)"));
                 Ok(greatest)
@@ -173,7 +174,8 @@ impl LinkedFile {
         if position < first {
             bail!(
                 BadValue,
-                "KEY-POSITION is {position}, but a variable record's data starts at position {first}"
+                "KEY-POSITION is {position}, but a variable record's \
+                 data starts at position {first}"
             );
         }
         Ok(position - first)

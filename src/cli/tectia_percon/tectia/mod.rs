@@ -1,7 +1,8 @@
 //! Tectia's file transfer advice strings and site parameters.
 //!
-//! [`Advice`] splits the text into parameters, and `names` expands their abbreviations. `parameters`
-//! checks and keeps each value, and `meaning` works out the transfer that they describe together.
+//! [`Advice`] splits the text into parameters, and `names` expands their abbreviations.
+//! `parameters` checks and keeps each value, and `meaning` works out the transfer that they
+//! describe together.
 
 mod meaning;
 pub(super) mod names;

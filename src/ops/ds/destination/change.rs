@@ -51,7 +51,9 @@ impl Decision {
             return Ok(merge);
         }
         if !taken.is_empty() {
-            require_consent(transfer, failure!(Exists, "it has member {}", listing(taken)))?;
+            let members = if taken.len() == 1 { "member" } else { "members" };
+            let refusal = failure!(Exists, "it already has the {members} {}", listing(taken));
+            require_consent(transfer, refusal)?;
             return Ok(Self { action: Action::Replaced, effect: Effect::Overwrite });
         }
         let action = if reference.member.is_some() {
@@ -100,5 +102,5 @@ impl Decision {
 }
 
 fn require_consent(transfer: &Transfer, refusal: Failure) -> Result<()> {
-    consent_to_replace(transfer).require(refusal, "overwrites that")
+    consent_to_replace(transfer).require(refusal, "overwrites what is there")
 }

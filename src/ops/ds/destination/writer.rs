@@ -72,8 +72,11 @@ impl Writer<'_> {
             let mut entries = source.directory().iter().flat_map(Member::entries);
             if let Some(entry) = entries.find(|entry| self.draft.has_member(entry.name)) {
                 let name = entry.name;
-                return Err(failure!(Exists, "member {name} can't be added to from a library")
-                    .hint("add to one member at a time, or overwrite them with --replace alone"));
+                return Err(failure!(
+                    Exists,
+                    "the records of a whole library can't be added to the existing member {name}"
+                )
+                .hint("add to one member at a time, or overwrite them with --replace alone"));
             }
         }
         let mut members = fitter.members(source, self.truncated);

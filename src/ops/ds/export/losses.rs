@@ -12,7 +12,8 @@ pub fn warn_of_lost_boundaries(exporter: &Exporter) {
     if exporter.format == Format::Stream && matches!(organization.shape(), Shape::Variable { .. }) {
         let warning =
             message!(Framing, "{organization} data loses its record boundaries in a stream");
-        let hint = "--format rdw or --format record keeps the boundaries; --bytes says that they mean nothing";
+        let hint = "--format rdw or --format record keeps the boundaries; \
+            --bytes says that they mean nothing";
         exporter.context.warn(warning.hint(hint));
     }
 }
@@ -30,7 +31,8 @@ pub fn warn_of_lost_blanks(exporter: &Exporter) -> Result<()> {
     Ok(())
 }
 
-/// A folder has no place for user data. That matters to load modules, and if the library is deleted.
+/// A folder has no place for user data. That matters to load modules, and if the library is
+/// deleted.
 pub fn warn_of_lost_user_data(exporter: &Exporter, library: &Library) {
     let lost = if library.format.organization.has_undefined_records() {
         "the directory data that load modules need"
