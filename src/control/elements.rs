@@ -1,66 +1,106 @@
-//! From tags to statements: the structure that GIMZIP's and GIMUNZIP's have in common.
+//! A tag of a known kind, and the reading of its attributes.
 
 use std::cell::{Cell, RefCell};
 
-use super::{Located, Parsed, Program, Statements, placeholder};
+use super::{Parsed, Placed, placeholder};
 use crate::dataset::Keyword;
 use crate::diagnostic::{Failure, Message, Problems, Result, failure};
 use crate::format::cards::Deck;
-use crate::format::tags::{self, Attribute, Span, Tag, TagKind, Token};
-use crate::limits;
+use crate::format::tags::{Attribute, Span, Tag};
 use crate::package::check_value;
 use crate::place::Place;
 use crate::wording::{listing, nearest};
 
-/// A tag's name and those of its attributes.
-pub type Rule = (&'static str, &'static [&'static str]);
+const LONGEST_DESCRIPTION: usize = 500;
 
-/// One outer tag around any number of inner ones, of which the first kind is required.
-pub struct Grammar {
-    pub top: Rule,
-    pub children: &'static [Rule],
+/// A tag's name, and the attributes that the tag may have.
+#[derive(Clone, Copy)]
+pub struct TagSyntax {
+    pub name: &'static str,
+    pub attributes: &'static [&'static str],
 }
 
-#[derive(Default)]
-pub struct Report {
+/// One outer tag around any number of inner ones. The first kind of inner tag is required.
+pub struct Grammar {
+    pub outer: TagSyntax,
+    pub inner: &'static [TagSyntax],
+}
+
+impl Grammar {
+    pub fn tag_names(&self) -> Vec<&'static str> {
+        self.tags().map(|tag| tag.name).collect()
+    }
+
+    pub fn tag(&self, name: &str) -> Option<TagSyntax> {
+        self.tags().find(|tag| tag.name == name)
+    }
+
+    fn tags(&self) -> impl Iterator<Item = TagSyntax> {
+        std::iter::once(self.outer).chain(self.inner.iter().copied())
+    }
+}
+
+/// The errors and warnings about one document. All of its elements share the log.
+pub struct MessageLog {
     problems: RefCell<Problems>,
     warnings: RefCell<Vec<Message>>,
 }
 
-impl Report {
-    pub fn add(&self, error: Failure) {
-        let mut problems = self.problems.borrow_mut();
-        if !problems.is_full() {
-            problems.add(error);
+impl MessageLog {
+    pub fn starting_with(problems: Problems) -> Self {
+        Self { problems: RefCell::new(problems), warnings: RefCell::default() }
+    }
+
+    pub fn error(&self, error: Failure) {
+        if !self.is_full() {
+            self.problems.borrow_mut().add(error);
         }
+    }
+
+    fn warn(&self, warning: Message) {
+        self.warnings.borrow_mut().push(warning);
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.problems.borrow().count() > 0
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.problems.borrow().is_full()
+    }
+
+    pub fn into_parsed<S>(self, statements: Option<S>) -> Parsed<S> {
+        let mut problems = self.problems.into_inner();
+        problems.sort_by_line();
+        Parsed { statements, problems, warnings: self.warnings.into_inner() }
     }
 }
 
-/// A tag whose name is known.
+/// A tag whose name is known. Reading a bad attribute logs an error and makes the element unsound.
 pub struct Element<'a> {
     pub name: &'static str,
     tag: &'a Tag<'a>,
     deck: &'a Deck<'a>,
-    report: &'a Report,
+    log: &'a MessageLog,
     is_sound: Cell<bool>,
-    /// Its attributes could not all be read, so none is said to be missing.
+    /// Some attributes could not be read, so no attribute is said to be missing.
     is_garbled: bool,
 }
 
 impl<'a> Element<'a> {
-    fn new(tag: &'a Tag, (name, known): Rule, deck: &'a Deck, report: &'a Report) -> Self {
-        let unknown: Vec<_> =
-            tag.attributes.iter().filter(|attribute| !known.contains(&attribute.name)).collect();
-        for Attribute { name: given, name_span, .. } in &unknown {
-            let error = failure!(UnknownName, "<{name}> has no attribute `{given}`");
-            report.add(error.at(deck.place(name_span.clone())).hint(suggestion(
-                given,
-                known,
-                "attribute names are lower case",
-            )));
+    pub fn new(tag: &'a Tag, syntax: TagSyntax, deck: &'a Deck, log: &'a MessageLog) -> Self {
+        let TagSyntax { name, attributes: known } = syntax;
+        let mut is_garbled = tag.is_broken;
+        for Attribute { name: given, name_span, .. } in &tag.attributes {
+            if !known.contains(given) {
+                let error = failure!(UnknownName, "<{name}> has no attribute `{given}`")
+                    .at(deck.place(name_span.clone()))
+                    .hint(suggestion(given, known, "attribute names are lower case"));
+                log.error(error);
+                is_garbled = true;
+            }
         }
-        let is_garbled = tag.is_broken || !unknown.is_empty();
-        Self { name, tag, deck, report, is_sound: Cell::new(!is_garbled), is_garbled }
+        Self { name, tag, deck, log, is_sound: Cell::new(!is_garbled), is_garbled }
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -71,51 +111,60 @@ impl<'a> Element<'a> {
         self.deck.place(self.tag.name_span.clone())
     }
 
-    /// Reports a fault at the attribute `name`, or at the tag if it has none.
+    /// Reports a fault at the attribute `name`, or at the tag if that attribute is absent.
     pub fn refuse(&self, name: &str, error: Failure) {
-        let span = self
-            .tag
-            .attribute(name)
-            .map(|attribute| attribute.name_span.start..attribute.value_span.end + 1);
-        if span.is_some() || !self.is_garbled {
-            self.report
-                .add(error.at(span.map_or_else(|| self.place(), |span| self.deck.place(span))));
+        if let Some(attribute) = self.tag.attribute(name) {
+            let after_closing_quote = attribute.value_span.end + 1;
+            let place = self.deck.place(attribute.name_span.start..after_closing_quote);
+            self.log.error(error.at(place));
+        } else if !self.is_garbled {
+            self.log.error(error.at(self.place()));
         }
         self.is_sound.set(false);
     }
 
-    /// Whether no fault was found in it.
+    /// Whether no fault has been found in the element so far.
     pub fn is_sound(&self) -> bool {
         self.is_sound.get()
     }
 
-    /// The value of an attribute, if it is there and right.
-    pub fn get<T, E: Into<Failure>>(
+    /// The value of an attribute and its place, if the attribute is there and right.
+    pub fn placed<T, E: Into<Failure>>(
         &self,
         name: &str,
         parse: impl FnOnce(&str) -> Result<T, E>,
-    ) -> Option<Located<T>> {
+    ) -> Option<Placed<T>> {
         let Attribute { value: text, value_span, .. } = self.tag.attribute(name)?;
-        let place = self.deck.place(value_span.clone());
-        let doubt = placeholder::unfilled(name, text);
-        let parsed = match placeholder::template(name, text)
-            .or_else(|| placeholder::symbol(name, text))
-        {
-            Some(error) => Err(error),
-            None => parse(text).map_err(|error| doubt.clone().map_or(error.into(), Failure::from)),
-        };
-        if parsed.is_ok() {
-            self.report.warnings.borrow_mut().extend(doubt.map(|doubt| doubt.at(place.clone())));
+        let unreplaced =
+            placeholder::template(name, text).or_else(|| placeholder::symbol(name, text));
+        if let Some(error) = unreplaced {
+            self.refuse_value(value_span, error);
+            return None;
         }
-        self.keep(parsed, value_span).map(|value| Located { value, place })
+        // What looks like a placeholder explains a bad value, and is only a doubt in a good one.
+        let unfilled = placeholder::unfilled(name, text);
+        match parse(text) {
+            Ok(value) => {
+                let place = self.deck.place(value_span.clone());
+                if let Some(warning) = unfilled {
+                    self.log.warn(warning.at(place.clone()));
+                }
+                Some(Placed { value, place })
+            }
+            Err(error) => {
+                self.refuse_value(value_span, unfilled.map_or(error.into(), Failure::from));
+                None
+            }
+        }
     }
 
+    /// Like [`Self::placed`], without the place.
     pub fn value<T, E: Into<Failure>>(
         &self,
         name: &str,
         parse: impl FnOnce(&str) -> Result<T, E>,
     ) -> Option<T> {
-        self.get(name, parse).map(|located| located.value)
+        self.placed(name, parse).map(|placed| placed.value)
     }
 
     pub fn keyword<K: Keyword>(&self, name: &str) -> Option<K> {
@@ -125,193 +174,27 @@ impl<'a> Element<'a> {
     pub fn description(&self) -> Option<String> {
         let span = &self.tag.attribute("description")?.value_span;
         let text = self.deck.prose(span.clone()).replace('\t', " ");
-        let checked = check_value("description", &text, 500)
-            .map_err(|error| placeholder::symbol("description", &text).unwrap_or(error.into()));
-        self.keep(checked, span).map(|()| text)
+        if let Err(error) = check_value("description", &text, LONGEST_DESCRIPTION) {
+            let error = placeholder::symbol("description", &text).unwrap_or(error.into());
+            self.refuse_value(span, error);
+            return None;
+        }
+        Some(text)
     }
 
-    fn keep<T>(&self, result: Result<T>, span: &Span) -> Option<T> {
-        self.is_sound.set(self.is_sound() && result.is_ok());
-        result.map_err(|error| self.report.add(error.at(self.deck.place(span.clone())))).ok()
+    fn refuse_value(&self, span: &Span, error: Failure) {
+        self.log.error(error.at(self.deck.place(span.clone())));
+        self.is_sound.set(false);
     }
 }
 
-fn suggestion(given: &str, known: &[&str], case_rule: &str) -> String {
+/// The hint for a name that is not `known`. `case_rule` is told if only its case is wrong.
+pub fn suggestion(given: &str, known: &[&str], case_rule: &str) -> String {
     match nearest(given, known) {
         Some(name) if name.eq_ignore_ascii_case(given) => {
             format!("did you mean `{name}`? On z/OS too, {case_rule}")
         }
         Some(name) => format!("did you mean `{name}`?"),
         None => format!("the choices are: {}", listing(known)),
-    }
-}
-
-pub fn parse<S: Statements>(deck: &Deck, file: &str) -> Parsed<S> {
-    let mut report = Report::default();
-    let mut errors = Vec::new();
-    let tokens = tags::parse(deck, &mut errors);
-    for error in errors {
-        report.problems.get_mut().add(error);
-    }
-    let mut structure = Structure {
-        grammar: &S::GRAMMAR,
-        deck,
-        report: &report,
-        top: None,
-        children: Vec::new(),
-        open: None,
-        is_closed: false,
-    };
-    for token in &tokens {
-        if let Err(error) = structure.take(token) {
-            return Parsed::failed(error);
-        }
-        if report.problems.borrow().is_full() {
-            break;
-        }
-    }
-    let statements =
-        structure.finish(file).map(|(top, children)| S::from_elements(&top, &children, &report));
-    let mut problems = report.problems.take();
-    problems.sort_by_line();
-    Parsed { statements, problems, warnings: report.warnings.take() }
-}
-
-/// Checks how the tags nest.
-struct Structure<'a> {
-    grammar: &'a Grammar,
-    deck: &'a Deck<'a>,
-    report: &'a Report,
-    top: Option<Element<'a>>,
-    children: Vec<Element<'a>>,
-    /// The inner tag that still needs its end tag.
-    open: Option<(&'static str, &'a Tag<'a>)>,
-    is_closed: bool,
-}
-
-impl<'a> Structure<'a> {
-    fn report(&self, span: &Span, error: Failure) {
-        self.report.add(error.at(self.deck.place(span.clone())));
-    }
-
-    /// Fails only where nothing more is worth reporting.
-    fn take(&mut self, token: &'a Token) -> Result<()> {
-        match token {
-            Token::Comment(_) => {}
-            Token::Instruction(tag) if tag.name == "xml" && self.top.is_none() => {}
-            Token::Instruction(tag) => self.report(
-                &tag.name_span,
-                failure!(Syntax, "<?{} is not a control statement", tag.name),
-            ),
-            Token::Text(span) => {
-                let text = self.deck.text()[span.clone()].trim_end();
-                // The end of in-stream data is often copied along with the statements.
-                if !(self.is_closed
-                    && text.split_whitespace().all(|word| ["/*", "//", "//*"].contains(&word)))
-                {
-                    let stray = || {
-                        failure!(Syntax, "this text stands outside any tag")
-                            .hint("a comment goes between `<!--` and `-->`")
-                    };
-                    self.report(
-                        span,
-                        placeholder::template("the text", text).unwrap_or_else(stray),
-                    );
-                }
-            }
-            Token::Tag(tag) => return self.take_tag(tag),
-        }
-        Ok(())
-    }
-
-    fn take_tag(&mut self, tag: &'a Tag) -> Result<()> {
-        let Grammar { top, children } = self.grammar;
-        let rules = || std::iter::once(top).chain(*children);
-        let names: Vec<_> = rules().map(|(name, _)| *name).collect();
-        let (given, span) = (tag.name, &tag.name_span);
-        if let Some(other) =
-            Program::from_word(given).filter(|other| other.word() != top.0 && self.top.is_none())
-        {
-            return Err(failure!(Syntax, "these are statements for {other}, not for {}", top.0)
-                .at(self.deck.place(span.clone()))
-                .hint(format!("give them to `{}`", other.word().to_lowercase())));
-        }
-        // Reading on as if the name were right keeps one slip from causing more errors.
-        let meant = nearest(given, &names).and_then(|name| rules().find(|rule| rule.0 == *name));
-        if !names.contains(&given)
-            && (tag.kind != TagKind::End || self.open.is_none_or(|(_, start)| start.name != given))
-        {
-            self.report(
-                span,
-                failure!(UnknownName, "there is no tag <{given}>").hint(suggestion(
-                    given,
-                    &names,
-                    "tags are upper case",
-                )),
-            );
-        }
-        let Some(&rule) = meant else { return Ok(()) };
-
-        if let (TagKind::End, Some(attribute)) = (tag.kind, tag.attributes.first()) {
-            self.report(&attribute.name_span, failure!(Syntax, "an end tag can't have attributes"));
-        }
-        match (self.open.take(), tag.kind) {
-            (Some((name, _)), TagKind::End) if name == rule.0 => return Ok(()),
-            (Some((name, start)), _) if !start.is_broken => {
-                self.report(
-                    &start.name_span,
-                    failure!(Syntax, "this <{name}> has no </{name}>")
-                        .hint("or end the tag with `/>`"),
-                );
-            }
-            _ => {}
-        }
-        match (rule.0 == top.0, tag.kind) {
-            _ if self.is_closed => {
-                self.report(span, failure!(Syntax, "this tag comes after </{}>", top.0));
-            }
-            (true, TagKind::End) => self.is_closed = true,
-            (false, TagKind::End) => {
-                self.report(span, failure!(Syntax, "this end tag has no <{}> to end", rule.0));
-            }
-            (true, _) if self.top.is_some() => self.report(
-                span,
-                failure!(Syntax, "this is a second <{0}>; the first ends with </{0}>", top.0),
-            ),
-            (true, kind) => {
-                self.top = Some(Element::new(tag, rule, self.deck, self.report));
-                self.is_closed = kind == TagKind::Empty;
-            }
-            (false, kind) => {
-                if self.top.is_none() && self.children.is_empty() {
-                    self.report(span, failure!(Missing, "<{}> must come before this tag", top.0));
-                }
-                self.open = (kind == TagKind::Start).then_some((rule.0, tag));
-                self.children.push(Element::new(tag, rule, self.deck, self.report));
-                limits::check(self.children.len(), limits::PACKAGE_ENTRIES, "statements")
-                    .map_err(|error| Failure::from(error).at(self.deck.place(span.clone())))?;
-            }
-        }
-        Ok(())
-    }
-
-    fn finish(self, file: &str) -> Option<(Element<'a>, Vec<Element<'a>>)> {
-        let (top_name, child_name) = (self.grammar.top.0, self.grammar.children[0].0);
-        let is_clean = self.report.problems.borrow().count() == 0;
-        let Some(top) = self.top else {
-            if is_clean {
-                self.report.add(failure!(Missing, "there is no <{top_name}> tag").within(file));
-            }
-            return None;
-        };
-        if !self.is_closed {
-            self.report
-                .add(failure!(Syntax, "this <{top_name}> has no </{top_name}>").at(top.place()));
-        } else if is_clean && !self.children.iter().any(|child| child.name == child_name) {
-            self.report.add(
-                failure!(Missing, "this <{top_name}> has no <{child_name}> in it").at(top.place()),
-            );
-        }
-        Some((top, self.children))
     }
 }

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::elements::{Element, Grammar, Report};
-use super::{Located, Name, Statements};
+use super::elements::{Element, Grammar, MessageLog, TagSyntax};
+use super::{Name, Placed, Statements};
 use crate::dataset::Volume;
-use crate::diagnostic::failure;
+use crate::diagnostic::{Result, failure};
 use crate::package::{ArchId, FileType, Subdirectory};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -16,7 +16,7 @@ pub struct ZipStatements {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FileDef {
-    pub name: Located<Name>,
+    pub name: Placed<Name>,
     pub archid: Option<ArchId>,
     pub description: Option<String>,
     pub subdirectory: Option<Subdirectory>,
@@ -26,52 +26,70 @@ pub struct FileDef {
 
 impl Statements for ZipStatements {
     const GRAMMAR: Grammar = Grammar {
-        top: ("GIMZIP", &["description"]),
-        children: &[("FILEDEF", &["name", "archid", "description", "subdir", "type", "volume"])],
+        outer: TagSyntax { name: "GIMZIP", attributes: &["description"] },
+        inner: &[TagSyntax {
+            name: "FILEDEF",
+            attributes: &["name", "archid", "description", "subdir", "type", "volume"],
+        }],
     };
 
-    fn from_elements(top: &Element, children: &[Element], report: &Report) -> Self {
-        let mut first_lines = HashMap::new();
-        let files = children.iter().filter_map(|element| {
-            let archid = element.get("archid", str::parse::<ArchId>);
-            if let Some(Located { value, place }) = &archid {
-                let line = place.as_ref().map_or(0, |place| place.line);
-                if let Some(first) = first_lines.insert(value.clone(), line) {
-                    let error = failure!(
-                        Duplicate,
-                        "archid `{}` is already used in line {first}",
-                        value.as_str()
-                    );
-                    report.add(
-                        error.at(place.clone()).hint("each archid must be unique in its package"),
-                    );
-                }
+    fn from_elements(outer: &Element, inner: &[Element], log: &MessageLog) -> Self {
+        let mut archids = UsedArchIds::default();
+        let mut files = Vec::new();
+        for element in inner {
+            let archid = element.placed("archid", str::parse);
+            if let Some(archid) = &archid
+                && let Err(error) = archids.add(archid)
+            {
+                log.error(error);
             }
-            file_def(element, archid.map(|archid| archid.value))
-        });
-        Self { files: files.collect(), description: top.description() }
+            if let Some(file) = file_def(element, archid.map(|archid| archid.value)) {
+                files.push(file);
+            }
+        }
+        Self { files, description: outer.description() }
     }
 }
 
+#[derive(Default)]
+struct UsedArchIds {
+    /// The line on which each archid was last used.
+    lines: HashMap<ArchId, u64>,
+}
+
+impl UsedArchIds {
+    fn add(&mut self, archid: &Placed<ArchId>) -> Result<()> {
+        let line = archid.place.as_ref().map_or(0, |place| place.line);
+        let Some(earlier) = self.lines.insert(archid.value.clone(), line) else { return Ok(()) };
+        let id = archid.value.as_str();
+        let error = failure!(Duplicate, "archid `{id}` is already used in line {earlier}");
+        Err(archid.blame(error).hint("each archid must be unique in its package"))
+    }
+}
+
+/// `None` if the element has a fault.
 fn file_def(element: &Element, archid: Option<ArchId>) -> Option<FileDef> {
-    let name = element.get("name", str::parse);
+    let name = element.placed("name", str::parse);
     let file_type = element.keyword("type");
-    let (description, subdirectory) = (element.description(), element.value("subdir", str::parse));
+    let description = element.description();
+    let subdirectory = element.value("subdir", str::parse);
     let volume = element.value("volume", str::parse);
+
     if !element.has("name") {
         element.refuse("name", failure!(Missing, "this <FILEDEF> has no name"));
     }
-    if let Some(file_type) =
-        file_type.filter(|&file_type| file_type != FileType::Readme && element.has("subdir"))
+    if let Some(file_type) = file_type
+        && file_type != FileType::Readme
+        && element.has("subdir")
     {
-        element.refuse(
-            "subdir",
-            failure!(
-                Conflict,
-                "subdir can't go with type {file_type}, only with README or no type"
-            ),
+        let error = failure!(
+            Conflict,
+            "subdir can't go with type {file_type}, only with README or no type"
         );
+        element.refuse("subdir", error);
     }
-    let name = name.filter(|_| element.is_sound())?;
-    Some(FileDef { name, archid, description, subdirectory, file_type, volume })
+    if !element.is_sound() {
+        return None;
+    }
+    Some(FileDef { name: name?, archid, description, subdirectory, file_type, volume })
 }

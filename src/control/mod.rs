@@ -1,31 +1,45 @@
 //! What users write to drive GIMZIP and GIMUNZIP: control statements, PARM strings and whole jobs.
 //!
-//! [`read`] turns a document into [`ZipStatements`] or [`UnzipStatements`]. It goes on after a
-//! fault, so that the statements which are sound can still be planned and every error is reported
-//! in one run. [`jcl::Job`] finds the steps of a job and the documents in them.
+//! - [`read`] turns a [`Document`] into [`ZipStatements`], which has a [`FileDef`] for each file to
+//!   pack, or [`UnzipStatements`], which has an [`ArchDef`] for each archive to restore. It returns
+//!   them in a [`Parsed`], beside the errors and warnings.
+//! - [`Parm`] holds the options of a `PARM=` string.
+//! - [`jcl::Job`] holds the steps of a job. Each step that runs a [`Program`] has a `Parm`, and
+//!   says where the document for `read` is.
+//! - [`Placed`] is a value with its place in the user's file, at which a later error can point.
+//!
+//! Inside `read`, `format::tags` cuts the text into tags, `nesting` checks their order and makes an
+//! `Element` of each, and `filedef` or `archdef` reads the elements' attributes. Reading goes on
+//! after a fault, so that the sound statements can still be planned and one run reports every
+//! error.
 
 mod archdef;
 mod elements;
 mod filedef;
 pub mod jcl;
+mod nesting;
 mod parm;
 pub mod placeholder;
 #[cfg(test)]
 mod tests;
 
-pub use archdef::{ArchDef, Rename, Selector, UnzipStatements};
+pub use archdef::{ArchDef, IfExists, Rename, Selector, UnzipStatements};
 pub use filedef::{FileDef, ZipStatements};
-pub use parm::{Parm, ParmError};
+pub use parm::{HashCheck, Parm, ParmError};
 
 use std::str::FromStr;
 
-use self::elements::{Element, Grammar, Report};
+use self::elements::{Element, Grammar, MessageLog};
 use crate::dataset::{DataSetName, keywords};
-use crate::diagnostic::{Failure, Message, Problems, Result, failure, message};
+use crate::diagnostic::{Failure, Message, Problems, Remedy, Result, failure, message};
 use crate::format::cards::{self, Columns, Deck};
 use crate::format::text::Document;
+use crate::package::check_characters;
 use crate::place::Place;
 use crate::store::unix::UnixPath;
+
+/// How HTML writes `<`.
+const ESCAPED_BRACKET: &str = "&lt;";
 
 keywords! {
     pub enum Program {
@@ -36,18 +50,18 @@ keywords! {
 
 /// A value and where it was written. The place plays no part in comparisons.
 #[derive(Clone, Debug)]
-pub struct Located<T> {
+pub struct Placed<T> {
     pub value: T,
     pub place: Option<Place>,
 }
 
-impl<T: PartialEq> PartialEq for Located<T> {
+impl<T: PartialEq> PartialEq for Placed<T> {
     fn eq(&self, other: &Self) -> bool {
         self.value == other.value
     }
 }
 
-impl<T> Located<T> {
+impl<T> Placed<T> {
     /// Points an error at the value.
     pub fn blame(&self, error: impl Into<Failure>) -> Failure {
         error.into().at(self.place.clone())
@@ -69,7 +83,8 @@ impl FromStr for Name {
             return Ok(text.parse().map(Self::DataSet)?);
         }
         let path = text.parse()?;
-        Ok(crate::package::check_value("a path", text, usize::MAX).map(|()| Self::Unix(path))?)
+        check_characters("a path", text)?;
+        Ok(Self::Unix(path))
     }
 }
 
@@ -77,8 +92,8 @@ impl FromStr for Name {
 pub trait Statements: PartialEq + Sized {
     const GRAMMAR: Grammar;
 
-    /// Makes the statements of the outer tag and those in it, leaving out any that have a fault.
-    fn from_elements(top: &Element, children: &[Element], report: &Report) -> Self;
+    /// Makes the statements of the outer and inner tags, leaving out any that has a fault.
+    fn from_elements(outer: &Element, inner: &[Element], log: &MessageLog) -> Self;
 }
 
 /// The statements that were sound, and what was wrong with the others.
@@ -105,48 +120,64 @@ pub fn read<S: Statements>(document: &Document, columns: Option<Columns>) -> Par
     if let Err(error) = refuse_other_text(document) {
         return Parsed::failed(error);
     }
-    let parse = |columns| elements::parse::<S>(&Deck::new(document, columns), &document.name);
-    let (None, Some(overrun)) = (columns, cards::first_overrun(document)) else {
-        return parse(columns.unwrap_or(Columns::Cards));
+    let Some(columns) = columns else {
+        return match cards::first_overrun(document) {
+            Some(overrun) => read_both_ways(document, overrun),
+            None => read_columns(document, Columns::Cards),
+        };
     };
-    let (on_cards, free) = (parse(Columns::Cards), parse(Columns::Free));
+    read_columns(document, columns)
+}
+
+fn read_columns<S: Statements>(document: &Document, columns: Columns) -> Parsed<S> {
+    nesting::parse(&Deck::new(document, columns), &document.name)
+}
+
+/// Reads with and without the text past column 72, which first occurs at `overrun`. The reading
+/// with fewer errors is taken, but two valid readings must agree.
+fn read_both_ways<S: Statements>(document: &Document, overrun: Place) -> Parsed<S> {
+    let on_cards = read_columns::<S>(document, Columns::Cards);
+    let free = read_columns::<S>(document, Columns::Free);
     if on_cards.is_valid() && free.is_valid() && on_cards.statements != free.statements {
         let error = failure!(
             Columns,
             "the text past column 72 changes what the statements mean, and z/OS would not see it"
         );
-        return Parsed::failed(
-            error.at(overrun).hint("choose with `--columns 72` or `--columns free`"),
-        );
+        return Parsed::failed(error.at(overrun).hint(Remedy::ChooseColumns));
     }
-    let (mut chosen, fate) = if on_cards.problems.count() < free.problems.count() {
+    let (mut chosen, treatment) = if on_cards.problems.count() < free.problems.count() {
         (on_cards, "ignored")
     } else {
         (free, "read")
     };
     let warning =
-        message!(Columns, "text past column 72 was {fate} here; z/OS sees only 72 columns");
-    chosen
-        .warnings
-        .push(warning.at(overrun).hint("break the line by column 72; a value runs on in column 1"));
+        message!(Columns, "text past column 72 was {treatment} here; z/OS sees only 72 columns")
+            .at(overrun)
+            .hint("break the line by column 72; a value runs on in column 1");
+    chosen.warnings.push(warning);
     chosen
 }
 
-/// Names the things that people hand over in place of control statements.
+/// Refuses a job or the source of a web page, which people give in place of control statements.
 fn refuse_other_text(document: &Document) -> Result<()> {
     if let Some(line) = jcl::first_statement(document) {
         return Err(failure!(Jcl, "this is a JCL job, not control statements")
             .at(line.place(&document.name, 0, line.text.trim_end().chars().count()))
-            .hint(format!("run it with `gimzip run {}`", document.name)));
+            .hint(Remedy::RunAsJob(document.name.clone())));
     }
-    let has_tags = document.lines.iter().any(|line| line.text.contains("<GIM"));
-    let escaped = document.lines.iter().find_map(|line| Some((line, line.text.find("&lt;")?)));
-    match escaped.filter(|_| !has_tags) {
-        Some((line, at)) => {
-            Err(failure!(Syntax, "the text is HTML-escaped: it has `&lt;` where `<` belongs")
-                .at(line.place(&document.name, line.text[..at].chars().count(), 4))
-                .hint("copy it from the page as a browser shows it, not from the page's source"))
+    if document.lines.iter().any(|line| line.text.contains("<GIM")) {
+        return Ok(());
+    }
+    for line in &document.lines {
+        if let Some((before, _)) = line.text.split_once(ESCAPED_BRACKET) {
+            let place = line.place(&document.name, before.chars().count(), ESCAPED_BRACKET.len());
+            return Err(failure!(
+                Syntax,
+                "the text is HTML-escaped: it has `&lt;` where `<` belongs"
+            )
+            .at(place)
+            .hint("copy it from the page as a browser shows it, not from the page's source"));
         }
-        None => Ok(()),
     }
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! The options in `PARM=`.
 
 use super::Program;
-use crate::dataset::yes_or_no;
+use crate::dataset::{self, yes_or_no};
 use crate::diagnostic::{Explain, Failure, Result, failure};
 use crate::package::SegmentSize;
 use crate::wording::did_you_mean;
@@ -9,13 +9,35 @@ use crate::wording::did_you_mean;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Parm {
     pub segment: Option<SegmentSize>,
-    pub hash: Option<bool>,
+    pub hash: HashCheck,
+}
+
+/// Whether the user wants hashes checked.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum HashCheck {
+    /// The user did not say, so hashes are checked if the package has an index.
+    #[default]
+    IfIndexed,
+    Required,
+    Off,
+}
+
+impl HashCheck {
+    /// Reads the yes or no of the setting called `name`.
+    pub fn parse(name: &str, text: &str) -> Result<Self, dataset::Error> {
+        Ok(if yes_or_no(name, text)? { Self::Required } else { Self::Off })
+    }
+
+    /// Takes `fallback` if the user did not say.
+    pub fn or(self, fallback: Self) -> Self {
+        if self == Self::IfIndexed { fallback } else { self }
+    }
 }
 
 pub enum ParmError {
     /// The options are wrongly written.
     Invalid(Failure),
-    /// They are right for IBM's program, but ask for signatures.
+    /// The options are right for IBM's program, but ask for signatures.
     Signature(Failure),
 }
 
@@ -40,35 +62,45 @@ impl Parm {
             text.split([',', ' ']).map(|option| option.trim_matches(['(', ')', '\'', '"']));
         for option in options.filter(|option| !option.is_empty()) {
             let (name, value) = option.split_once('=').unwrap_or((option, ""));
-            let name = name.to_ascii_uppercase();
-            match (program, name.as_str()) {
-                (_, "LANGUAGE") => {}
-                (Program::Zip, "SEGMENT") => parm.segment = Some(value.parse()?),
-                (Program::Unzip, "HASH") => parm.hash = Some(yes_or_no(&name, value)?),
-                (Program::Unzip, "VERIFYSIG") if yes_or_no(&name, value)? => {
-                    return Err(ParmError::Signature(failure!(Signature, "VERIFYSIG=YES is refused: this program can't check signatures")
-                        .hint("check the signature on z/OS, or leave the option out to rely on the SHA-1 hashes")));
-                }
-                (Program::Zip, "SIGN") if yes_or_no(&name, value)? => {
-                    return Err(ParmError::Signature(failure!(
-                        Signature,
-                        "SIGN=YES is refused: this program can't sign packages"
-                    )));
-                }
-                (Program::Unzip, "VERIFYSIG") | (Program::Zip, "SIGN") => {}
-                _ => {
-                    let known: &[&str] = if program == Program::Zip {
-                        &["SEGMENT", "LANGUAGE"]
-                    } else {
-                        &["HASH", "VERIFYSIG", "LANGUAGE"]
-                    };
-                    return Err(ParmError::Invalid(
-                        failure!(UnknownName, "{program} has no option `{name}`")
-                            .maybe_hint(did_you_mean(&name, known)),
-                    ));
-                }
-            }
+            parm.set(program, &name.to_ascii_uppercase(), value)?;
         }
         Ok(parm)
     }
+
+    fn set(&mut self, program: Program, name: &str, value: &str) -> Result<(), ParmError> {
+        match (program, name) {
+            (_, "LANGUAGE") => {}
+            (Program::Zip, "SEGMENT") => self.segment = Some(value.parse()?),
+            (Program::Unzip, "HASH") => self.hash = HashCheck::parse(name, value)?,
+            (Program::Zip, "SIGN") | (Program::Unzip, "VERIFYSIG") => {
+                if yes_or_no(name, value)? {
+                    return Err(ParmError::Signature(signatures_refused(program)));
+                }
+            }
+            _ => return Err(ParmError::Invalid(unknown_option(program, name))),
+        }
+        Ok(())
+    }
+}
+
+fn signatures_refused(program: Program) -> Failure {
+    match program {
+        Program::Zip => {
+            failure!(Signature, "SIGN=YES is refused: this program can't sign packages")
+        }
+        Program::Unzip => {
+            let hint =
+                "check the signature on z/OS, or leave the option out to rely on the SHA-1 hashes";
+            failure!(Signature, "VERIFYSIG=YES is refused: this program can't check signatures")
+                .hint(hint)
+        }
+    }
+}
+
+fn unknown_option(program: Program, name: &str) -> Failure {
+    let known: &[&str] = match program {
+        Program::Zip => &["SEGMENT", "LANGUAGE"],
+        Program::Unzip => &["HASH", "VERIFYSIG", "LANGUAGE"],
+    };
+    failure!(UnknownName, "{program} has no option `{name}`").maybe_hint(did_you_mean(name, known))
 }

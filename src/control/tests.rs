@@ -21,13 +21,13 @@ fn faults<S: Statements>(text: &str) -> Vec<(Code, u64)> {
 }
 
 /// Lays tags out on cards in any way that the rules allow.
-struct Scribe {
+struct RandomLayout {
     random: fastrand::Rng,
     cards: Vec<String>,
     card: String,
 }
 
-impl Scribe {
+impl RandomLayout {
     fn end_card(&mut self) {
         let (card, number) = (std::mem::take(&mut self.card), self.cards.len() * 10);
         self.cards.push(match self.random.u8(..4) {
@@ -102,24 +102,24 @@ fn any_legal_layout_gives_the_same_statements() {
     property(
         (prop::collection::vec((name, "[a-zA-Z. ]{0,240}", description), 1..5), any::<u64>()),
         |(files, seed)| {
-            let mut scribe = Scribe {
+            let mut layout = RandomLayout {
                 random: fastrand::Rng::with_seed(seed),
                 cards: Vec::new(),
                 card: String::new(),
             };
             let mut expected = Vec::new();
-            scribe.tag("GIMZIP", Vec::new());
-            scribe.write(">");
+            layout.tag("GIMZIP", Vec::new());
+            layout.write(">");
             for (index, (name, archid, description)) in files.iter().enumerate() {
                 let archid = format!("{index}{archid}");
-                scribe.tag(
+                layout.tag(
                     "FILEDEF",
                     vec![("name", name), ("archid", &archid), ("description", description)],
                 );
-                let ending = if scribe.random.bool() { "/>" } else { "> </FILEDEF>" };
-                scribe.write(ending);
+                let ending = if layout.random.bool() { "/>" } else { "> </FILEDEF>" };
+                layout.write(ending);
                 let (name, archid) =
-                    (Located { value: name.parse().unwrap(), place: None }, archid.parse().ok());
+                    (Placed { value: name.parse().unwrap(), place: None }, archid.parse().ok());
                 expected.push(FileDef {
                     name,
                     archid,
@@ -129,11 +129,11 @@ fn any_legal_layout_gives_the_same_statements() {
                     volume: None,
                 });
             }
-            scribe.between_tags();
-            scribe.write("</GIMZIP>");
-            scribe.end_card();
+            layout.between_tags();
+            layout.write("</GIMZIP>");
+            layout.end_card();
 
-            let parsed = parse::<ZipStatements>(&scribe.cards.join("\n"), None);
+            let parsed = parse::<ZipStatements>(&layout.cards.join("\n"), None);
             assert_eq!((parsed.problems.finish(), parsed.warnings), (Ok(()), Vec::new()));
             assert_eq!(parsed.statements.unwrap().files, expected);
         },
@@ -223,7 +223,7 @@ fn text_past_column_72_is_read_both_ways() {
     assert_eq!(faults::<UnzipStatements>(&ambiguous), [(Code::Columns, 2)]);
     assert_eq!(
         [Columns::Cards, Columns::Free].map(|columns| replaces(&ambiguous, Some(columns))),
-        [None, Some(true)]
+        [IfExists::Unspecified, IfExists::Replace]
     );
 
     for one_way in [control("<ARCHDEF archid='A'", "a remark"), control("<ARCHDEF", "archid='A'")] {

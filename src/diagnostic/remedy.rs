@@ -5,8 +5,6 @@ use crate::format::text::Encoding;
 /// What the user could do about a message. Only `ops` and `cli` know how that is typed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Remedy {
-    /// Give values to these JCL symbols.
-    SetSymbols(Vec<String>),
     /// Allow records that are too long to be cut.
     TruncateRecords,
     /// Have records that are too short filled out.
@@ -27,6 +25,27 @@ pub enum Remedy {
     NameEncoding(Encoding),
     /// Import a file that was taken for text as it is.
     KeepBytes,
+
+    /// Give values to these JCL symbols.
+    SetSymbols(Vec<String>),
+    /// Say whether control statements end in column 72.
+    ChooseColumns,
+    /// Run the job in this file, which was given as control statements.
+    RunAsJob(String),
+    /// Give a file that is not a job to a command that takes control statements.
+    UseAsStatements,
+    /// Give the statements to the command that packs.
+    UseAsZipStatements,
+    /// Give the statements to the command that restores.
+    UseAsUnzipStatements,
+    /// Name the steps of a held job, as an operator would release it.
+    ReleaseSteps,
+    /// Name the steps to run, so that the IF around one of them is passed over.
+    ChooseSteps,
+    /// Replace the call of a PROC with its steps, or name the other steps.
+    AvoidProcedureCall,
+    /// Name this step, so that it runs whatever its COND says.
+    ForceStep(String),
 
     /// Say where the store is.
     NameStore,

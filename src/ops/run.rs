@@ -7,10 +7,10 @@ use serde::Serialize;
 
 use super::readable::LineWriter;
 use super::{Context, Partial, unzip, zip};
-use crate::control::jcl::{Action, Input, Job, OurStep, Settings};
-use crate::control::{self, Located, Program, UnzipStatements, ZipStatements};
-use crate::dataset::{RecordSink, Reference};
-use crate::diagnostic::{Problems, Reporter, Result, bail, failure};
+use crate::control::jcl::{Action, Input, Job, JobStep, PackageStep, Settings, SkipReason};
+use crate::control::{self, Placed, Program, UnzipStatements, ZipStatements};
+use crate::dataset::{Keyword, RecordSink, Reference};
+use crate::diagnostic::{Failure, Problems, Reporter, Result, bail, failure};
 use crate::format::text::Document;
 use crate::limits;
 use crate::wording::listing;
@@ -53,7 +53,11 @@ pub enum Outcome {
 
 /// Checks the whole job, and then runs its steps in order until one fails.
 pub fn run(context: &Context, document: &Document, request: &Request) -> Result<Partial<Report>> {
-    let Job { steps, warnings, mut problems } = Job::read(document, &request.settings)?;
+    let Job { steps, warnings, mut problems, has_nothing_to_run } =
+        Job::read(document, &request.settings)?;
+    if has_nothing_to_run {
+        return Err(nothing_to_run(document, &steps));
+    }
     for warning in warnings {
         context.warn(warning);
     }
@@ -81,9 +85,37 @@ pub fn run(context: &Context, document: &Document, request: &Request) -> Result<
     Ok(Partial { report, problems: runner.problems })
 }
 
+fn nothing_to_run(document: &Document, steps: &[JobStep]) -> Failure {
+    failure!(Jcl, "{} has no GIMZIP or GIMUNZIP step to run", document.name)
+        .hint(format!("its steps are: {}", listing(steps.iter().map(describe_step))))
+}
+
+fn describe_step(step: &JobStep) -> String {
+    let JobStep { name, program, .. } = step;
+    match step.action {
+        Action::Skip(reason) if Program::from_word(program).is_some() => {
+            format!("{name} ({program}, skipped: {})", reason_in_words(reason))
+        }
+        _ => format!("{name} ({program})"),
+    }
+}
+
+fn reason_in_words(reason: SkipReason) -> &'static str {
+    match reason {
+        SkipReason::OtherProgram => "it is another program",
+        SkipReason::AfterEndOfJob => "it comes after the `//` that ends the job",
+        SkipReason::NotChosen => "--step does not name it",
+        SkipReason::JobCopied => "the job has TYPRUN=COPY",
+        SkipReason::JobHeld => "TYPRUN holds the job",
+        SkipReason::BeforeRestart => "RESTART names a later step",
+        SkipReason::JobCondition => "the JOB statement's COND has ended the job",
+        SkipReason::StepCondition => "its COND bypasses it",
+    }
+}
+
 /// Only in-stream statements can be checked ahead: an earlier step may restore the others.
-fn check_statements(context: &Context, step: &OurStep) -> Result<()> {
-    let Some(Located { value: Input::InStream(document), place }) = &step.input else {
+fn check_statements(context: &Context, step: &PackageStep) -> Result<()> {
+    let Some(Placed { value: Input::InStream(document), place }) = &step.input else {
         return Ok(());
     };
     let problems = match step.program {
@@ -108,7 +140,7 @@ impl Runner<'_> {
             return Outcome::Skipped { reason: "an earlier step failed" };
         }
         match action {
-            Action::Skip(reason) => Outcome::Skipped { reason },
+            Action::Skip(reason) => Outcome::Skipped { reason: reason_in_words(*reason) },
             Action::Scan(_) => Outcome::Skipped { reason: "the job has TYPRUN=SCAN" },
             Action::Run(step) => match self.run(step) {
                 Ok(outcome) => outcome,
@@ -120,7 +152,7 @@ impl Runner<'_> {
         }
     }
 
-    fn run(&mut self, step: &OurStep) -> Result<Outcome> {
+    fn run(&mut self, step: &PackageStep) -> Result<Outcome> {
         let smpdir = self.smpdir(step)?;
         let Some(input) = &step.input else { bail!(Missing, "the step needs SYSIN") };
         let control = read_input(self.context, input)?;
@@ -130,7 +162,7 @@ impl Runner<'_> {
         }
     }
 
-    fn smpdir(&self, step: &OurStep) -> Result<PathBuf> {
+    fn smpdir(&self, step: &PackageStep) -> Result<PathBuf> {
         if let Some(given) = &self.request.smpdir {
             return Ok(given.clone());
         }
@@ -138,7 +170,7 @@ impl Runner<'_> {
         local_path(self.context, &path.value).map_err(|error| path.blame(error))
     }
 
-    fn zip(&mut self, step: &OurStep, smpdir: PathBuf, control: &Document) -> Result<Outcome> {
+    fn zip(&mut self, step: &PackageStep, smpdir: PathBuf, control: &Document) -> Result<Outcome> {
         if self.context.dry_run {
             self.unmade.push(smpdir.clone());
         }
@@ -150,7 +182,7 @@ impl Runner<'_> {
         zip::zip(self.context, control, &request, &mut io::sink()).map(Outcome::Packed)
     }
 
-    fn unzip(&self, step: &OurStep, smpdir: PathBuf, control: &Document) -> Result<Outcome> {
+    fn unzip(&self, step: &PackageStep, smpdir: PathBuf, control: &Document) -> Result<Outcome> {
         if self.unmade.iter().any(|directory| smpdir.starts_with(directory)) {
             let reason = "a dry run does not make the package that it reads";
             return Ok(Outcome::Skipped { reason });
@@ -178,7 +210,7 @@ fn local_path(context: &Context, path: &str) -> Result<PathBuf> {
     }
 }
 
-fn read_input(context: &Context, input: &Located<Input>) -> Result<Document> {
+fn read_input(context: &Context, input: &Placed<Input>) -> Result<Document> {
     let document = match &input.value {
         Input::InStream(document) => Ok(document.clone()),
         Input::Path(path) => local_path(context, path).and_then(|path| context.document(&path)),
@@ -189,7 +221,7 @@ fn read_input(context: &Context, input: &Located<Input>) -> Result<Document> {
 }
 
 /// Each line keeps the number that it has in its own part.
-fn read_concatenation(context: &Context, parts: &[Located<Input>]) -> Result<Document> {
+fn read_concatenation(context: &Context, parts: &[Placed<Input>]) -> Result<Document> {
     let mut names = Vec::new();
     let mut lines = Vec::new();
     let mut size = 0;

@@ -38,7 +38,9 @@ pub use file_attributes::{
 };
 pub use index::{Index, IndexEntry, Stored};
 pub use item::{Hashing, Item};
-pub use names::{ArchId, EntryName, EntryNamer, FileType, Subdirectory, check_value};
+pub use names::{
+    ArchId, EntryName, EntryNamer, FileType, Subdirectory, check_characters, check_value,
+};
 pub use open::Opened;
 pub use package_hash::HashStatus;
 pub use segments::{SegmentSize, SegmentWriter};

@@ -34,8 +34,8 @@ impl FileType {
 }
 
 /// Refuses what an attribute's value can't hold: markup, and anything outside X'40' to X'FE'.
-/// `what` is what a message calls the value, and `longest` the most characters that it may have.
-pub fn check_value(what: &str, text: &str, longest: usize) -> Result<()> {
+/// `what` is what a message calls the value.
+pub fn check_characters(what: &str, text: &str) -> Result<()> {
     for character in text.chars() {
         if "<>&\"".contains(character) {
             return Err(Error::ForbiddenCharacter { what: what.to_owned(), character });
@@ -48,6 +48,12 @@ pub fn check_value(what: &str, text: &str, longest: usize) -> Result<()> {
             }
         }
     }
+    Ok(())
+}
+
+/// Like [`check_characters`], for a value that may have at most `longest` characters.
+pub fn check_value(what: &str, text: &str, longest: usize) -> Result<()> {
+    check_characters(what, text)?;
     let length = text.chars().count();
     if length > longest {
         return Err(Error::ValueTooLong { what: what.to_owned(), length, longest });

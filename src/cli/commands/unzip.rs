@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use crate::cli::Status;
 use crate::cli::page::{Page, or_dash};
 use crate::cli::session::Session;
-use crate::control::{Program, UnzipStatements, jcl};
-use crate::dataset::{DataSetName, yes_or_no};
+use crate::control::{HashCheck, Program, UnzipStatements, jcl};
+use crate::dataset::DataSetName;
 use crate::diagnostic::{Failure, Result};
 use crate::format::text::Document;
 use crate::ops::Context;
@@ -41,8 +41,8 @@ pub struct Arguments {
 #[command(about = None, long_about = None)]
 pub struct Flags {
     /// Whether to check hashes [default: wherever there is a GIMPAF.XML]
-    #[arg(long, value_name = "yes|no", value_parser = |text: &str| yes_or_no("it", text))]
-    hash: Option<bool>,
+    #[arg(long, value_name = "yes|no", value_parser = |text: &str| HashCheck::parse("it", text))]
+    hash: Option<HashCheck>,
     /// Put this in place of each data set's first qualifier
     #[arg(long)]
     prefix: Option<DataSetName>,
@@ -58,7 +58,7 @@ impl Flags {
     pub fn request(&self) -> Request {
         Request {
             package: PathBuf::new(),
-            hash: self.hash,
+            hash: self.hash.unwrap_or_default(),
             prefix: self.prefix.clone(),
             replace: self.replace,
             raw_only: self.binary,
@@ -68,7 +68,8 @@ impl Flags {
 
 impl Arguments {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
-        let hash = self.flags.hash.or(super::parm(Program::Unzip, self.parm.as_deref())?.hash);
+        let parm = super::parm(Program::Unzip, self.parm.as_deref())?;
+        let hash = self.flags.hash.unwrap_or(parm.hash);
         let context = session.context;
         let (package, control) = match (self.smpdir, self.input) {
             (Some(package), None) => (package, None),

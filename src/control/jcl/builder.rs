@@ -3,20 +3,18 @@
 use std::mem;
 
 use super::condition::Condition;
-use super::dd::{Allocations, Dd};
-use super::flow::{Ending, Flow};
-use super::job::{Action, Job, OurStep, Settings, Step};
-use super::resolver::{Operand, Resolver, find};
-use super::statements::{NULL, Statement};
-use super::symbols::USER;
-use super::{Warnings, spelling};
+use super::dd::{Dd, StepDds};
+use super::flow::{Flow, StepEnding};
+use super::job::{Action, Job, JobStep, PackageStep, Settings, SkipReason};
+use super::resolver::{JclOperand, Resolver, find};
+use super::statements::{JclStatement, NULL};
+use super::symbols::USER_SYMBOL;
+use super::{JobWarnings, spelling};
 use crate::control::{Parm, Program};
 use crate::dataset::{Keyword, keywords};
-use crate::diagnostic::{Failure, Problems, Result, failure, message};
+use crate::diagnostic::{Problems, Remedy, Result, failure, message};
 use crate::format::text::Document;
 use crate::wording::{did_you_mean, listing};
-
-const OTHER_PROGRAM: &str = "it is another program";
 
 keywords! {
     enum TypRun {
@@ -34,35 +32,35 @@ struct CurrentJob<'a> {
     typrun: Option<TypRun>,
     flow: Flow,
     /// The IF and PROC statements that are open.
-    enclosing: Vec<&'a Statement>,
-    /// Only the PROC statements among them.
-    procedures: Vec<&'a Statement>,
+    enclosing: Vec<&'a JclStatement>,
+    /// The PROC statements that are open.
+    procedures: Vec<&'a JclStatement>,
     /// A null statement has been read.
     has_ended: bool,
 }
 
-/// A step of ours whose DD statements are still being read. It is the last of the steps.
+/// A package step whose DD statements are still being read. It is the last of the steps.
 struct CurrentStep<'a> {
-    statement: &'a Statement,
+    statement: &'a JclStatement,
     program: Program,
     parm: Parm,
-    allocations: Allocations<'a>,
+    dds: StepDds<'a>,
 }
 
-pub struct Builder<'a> {
+pub struct JobBuilder<'a> {
     settings: &'a Settings,
     resolver: Resolver<'a>,
-    steps: Vec<Step>,
+    steps: Vec<JobStep>,
     problems: Problems,
     job: CurrentJob<'a>,
     step: Option<CurrentStep<'a>>,
     job_count: usize,
-    /// Whether a `TYPRUN` has kept a step of ours from running.
+    /// Whether a `TYPRUN` has kept a package step from running.
     has_withheld: bool,
 }
 
-impl<'a> Builder<'a> {
-    pub fn new(document: &'a Document, settings: &'a Settings, warnings: Warnings) -> Self {
+impl<'a> JobBuilder<'a> {
+    pub fn new(document: &'a Document, settings: &'a Settings, warnings: JobWarnings) -> Self {
         Self {
             settings,
             resolver: Resolver::new(document, settings, warnings),
@@ -75,7 +73,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn build(mut self, statements: &'a [Statement]) -> Result<Job> {
+    pub fn build(mut self, statements: &'a [JclStatement]) -> Job {
         for statement in statements {
             if let Err(error) = self.take(statement) {
                 self.problems.add(error.at(statement.place.clone()));
@@ -88,7 +86,12 @@ impl<'a> Builder<'a> {
         self.finish()
     }
 
-    fn take(&mut self, statement: &'a Statement) -> Result<()> {
+    /// Whether the user has named the steps to run, which overrides the job's own choice.
+    fn has_chosen_steps(&self) -> bool {
+        !self.settings.steps.is_empty()
+    }
+
+    fn take(&mut self, statement: &'a JclStatement) -> Result<()> {
         match statement.operation.as_str() {
             "JOB" => self.begin_job(statement)?,
             "EXEC" => self.begin_step(statement)?,
@@ -100,16 +103,12 @@ impl<'a> Builder<'a> {
             "DD" => {
                 if let Some(step) = &mut self.step {
                     let operands = self.resolver.operands(statement)?;
-                    step.allocations.add(Dd { statement, operands }, &mut self.resolver);
+                    step.dds.add(Dd { statement, operands }, &mut self.resolver);
                 }
             }
             "SET" if self.job.procedures.is_empty() => self.resolver.set(statement)?,
             "EXPORT" if self.job.procedures.is_empty() => {
-                for operand in self.resolver.operands(statement)? {
-                    for name in operand.text.split(['(', ')', ',']) {
-                        self.resolver.symbols.export(name);
-                    }
-                }
+                self.resolver.export(statement)?;
             }
             "INCLUDE" => {
                 let error = failure!(
@@ -141,7 +140,7 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn begin_job(&mut self, statement: &'a Statement) -> Result<()> {
+    fn begin_job(&mut self, statement: &'a JclStatement) -> Result<()> {
         if self.job.name.is_some() || !self.steps.is_empty() {
             self.end_job();
         }
@@ -151,33 +150,38 @@ impl<'a> Builder<'a> {
         self.problems.check(spelling::check_job(&operands, &mut self.resolver));
         if let Some(user) = operands.iter().position(|operand| operand.keyword == "USER") {
             let user = operands.remove(user).into_value();
-            self.resolver.symbols.set(USER, user, statement.place.line);
+            self.resolver.symbols.set(USER_SYMBOL, user, statement.place.line);
         }
-        let typrun = self.resolver.value_of(&operands, "TYPRUN")?;
-        if let Some(text) = typrun.filter(|text| !text.value.is_empty()) {
-            let typrun = TypRun::parse("TYPRUN", &text.value).map_err(|error| text.blame(error))?;
-            let is_hold = matches!(typrun, TypRun::Hold | TypRun::JclHold);
-            // Naming the steps stands for the operator's release.
-            if !is_hold || self.settings.steps.is_empty() {
-                self.job.typrun = Some(typrun);
-                let warning = message!(
-                    NoEffect,
-                    "no step of job {} is run, because it has TYPRUN={typrun}",
-                    statement.name
-                )
-                .hint("take TYPRUN out to run it")
-                .maybe_hint(is_hold.then_some("or release its steps with --step"));
-                self.resolver.warnings.add(warning.at(text.place.clone()));
-            }
-        }
-        if self.settings.steps.is_empty() {
+        self.take_typrun(statement, &operands)?;
+        if !self.has_chosen_steps() {
             if let Some(restart) = self.resolver.value_of(&operands, "RESTART")? {
                 self.problems.check(self.job.flow.restart_at(restart));
             }
             if let Some(condition) = self.resolver.value_of(&operands, "COND")? {
-                self.job.flow.end_on(&condition)?;
+                self.job.flow.set_job_condition(&condition)?;
             }
         }
+        Ok(())
+    }
+
+    fn take_typrun(&mut self, job: &JclStatement, operands: &[JclOperand]) -> Result<()> {
+        let Some(text) = self.resolver.value_of(operands, "TYPRUN")? else { return Ok(()) };
+        if text.value.is_empty() {
+            return Ok(());
+        }
+        let typrun = TypRun::parse("TYPRUN", &text.value).map_err(|error| text.blame(error))?;
+        let is_hold = matches!(typrun, TypRun::Hold | TypRun::JclHold);
+        // Naming the steps stands for the operator's release.
+        if is_hold && self.has_chosen_steps() {
+            return Ok(());
+        }
+        self.job.typrun = Some(typrun);
+        let name = &job.name;
+        let warning =
+            message!(NoEffect, "no step of job {name} is run, because it has TYPRUN={typrun}")
+                .hint("take TYPRUN out to run the job")
+                .maybe_hint(is_hold.then_some(Remedy::ReleaseSteps));
+        self.resolver.warnings.add(warning.at(text.place));
         Ok(())
     }
 
@@ -188,107 +192,127 @@ impl<'a> Builder<'a> {
         self.job_count += 1;
     }
 
-    fn begin_step(&mut self, statement: &'a Statement) -> Result<()> {
+    fn begin_step(&mut self, statement: &'a JclStatement) -> Result<()> {
         self.end_step();
         let operands = self.resolver.operands(statement)?;
         let pgm = find(&operands, "PGM");
-        let called = pgm.or(operands.first()).map(|operand| operand.text.to_ascii_uppercase());
-        let called = called.unwrap_or_default();
-        let ours = pgm.and_then(|pgm| Program::from_word(&pgm.text));
+        let called = match pgm.or(operands.first()) {
+            Some(operand) => operand.text.to_ascii_uppercase(),
+            None => String::new(),
+        };
+        let program = pgm.and_then(|pgm| Program::from_word(&pgm.text));
 
-        let skipped = self.reason_to_skip(statement, &operands, ours);
-        self.steps.push(Step {
+        // A package step gets its real action in `end_step`, once its DD statements are read.
+        let skip_reason = self.reason_to_skip(statement, &operands, program);
+        self.steps.push(JobStep {
             job: self.job.name.map(str::to_owned),
             name: statement.name.clone(),
             program: called.clone(),
-            action: Action::Skip(skipped.unwrap_or(OTHER_PROGRAM)),
+            action: Action::Skip(skip_reason.unwrap_or(SkipReason::OtherProgram)),
         });
-        if skipped.is_some() {
+        if skip_reason.is_some() {
             return Ok(());
         }
         let Some(pgm) = pgm else {
-            return Err(failure!(
-                Unsupported,
-                "this step calls PROC {called}, which can't be followed"
-            )
-            .hint("write its steps out, or choose the steps to run with --step"));
+            let error =
+                failure!(Unsupported, "this step calls PROC {called}, which can't be followed");
+            return Err(error.hint(Remedy::AvoidProcedureCall));
         };
-        // A symbol without a value could stand for a program of ours.
+        // This reports a symbol without a value, which could stand for GIMZIP or GIMUNZIP.
         self.resolver.value(pgm)?;
-        let Some(program) = ours else { return Ok(()) };
+        let Some(program) = program else { return Ok(()) };
 
         self.refuse_enclosed(statement)?;
         spelling::check_exec(&operands, &mut self.resolver)?;
-        let mut parm = Parm::default();
-        if let Some(text) = self.resolver.value_of(&operands, "PARM")? {
-            match Parm::parse(program, &text.value) {
-                Ok(parsed) => parm = parsed,
-                Err(error) => self.problems.add(text.blame(error)),
-            }
-        }
-        self.step =
-            Some(CurrentStep { statement, program, parm, allocations: Allocations::default() });
+        let parm = self.parm(program, &operands)?;
+        self.step = Some(CurrentStep { statement, program, parm, dds: StepDds::default() });
         Ok(())
     }
 
+    /// Bad options are reported and left out, so that the rest of the step is still checked.
+    fn parm(&mut self, program: Program, operands: &[JclOperand]) -> Result<Parm> {
+        let Some(text) = self.resolver.value_of(operands, "PARM")? else {
+            return Ok(Parm::default());
+        };
+        let parm = Parm::parse(program, &text.value).map_err(|error| text.blame(error));
+        Ok(self.problems.check(parm).unwrap_or_default())
+    }
+
+    /// `program` is `None` unless this is a package step.
     fn reason_to_skip(
         &mut self,
-        step: &Statement,
-        operands: &[Operand],
-        ours: Option<Program>,
-    ) -> Option<&'static str> {
+        step: &JclStatement,
+        operands: &[JclOperand],
+        program: Option<Program>,
+    ) -> Option<SkipReason> {
         if self.job.has_ended {
-            return Some("it comes after the `//` that ends the job");
+            return Some(SkipReason::AfterEndOfJob);
         }
-        let chosen = &self.settings.steps;
-        if !chosen.is_empty() && !chosen.iter().any(|name| name.eq_ignore_ascii_case(&step.name)) {
-            return Some("--step does not name it");
+        let is_chosen =
+            self.settings.steps.iter().any(|name| name.eq_ignore_ascii_case(&step.name));
+        if self.has_chosen_steps() && !is_chosen {
+            return Some(SkipReason::NotChosen);
         }
         // The steps in a PROC definition are not steps of the job.
-        let follows_flow = chosen.is_empty() && self.job.procedures.is_empty();
-        let bypassed = if follows_flow { self.follow_flow(step, operands, ours) } else { None };
+        let follows_flow = !self.has_chosen_steps() && self.job.procedures.is_empty();
+        let bypassed = match program {
+            _ if !follows_flow => None,
+            Some(_) => self.follow_package_step(step, operands),
+            None => self.follow_other_step(step, operands),
+        };
         let withheld = match self.job.typrun {
             None | Some(TypRun::Scan) => return bypassed,
-            Some(TypRun::Copy) => "the job has TYPRUN=COPY",
-            Some(TypRun::Hold | TypRun::JclHold) => "TYPRUN holds the job",
+            Some(TypRun::Copy) => SkipReason::JobCopied,
+            Some(TypRun::Hold | TypRun::JclHold) => SkipReason::JobHeld,
         };
-        self.has_withheld |= ours.is_some();
+        if program.is_some() {
+            self.has_withheld = true;
+        }
         Some(withheld)
     }
 
-    /// Why z/OS would bypass the step, if it would.
-    fn follow_flow(
+    /// Why z/OS would bypass a package step, if it would.
+    fn follow_package_step(
         &mut self,
-        step: &Statement,
-        operands: &[Operand],
-        ours: Option<Program>,
-    ) -> Option<&'static str> {
-        let (reason, ending) = if ours.is_some() {
-            let condition = self.condition(operands);
-            let condition = self.problems.check(condition).unwrap_or_default();
-            let warnings = &mut self.resolver.warnings;
-            (self.job.flow.reason_to_skip(step, &condition, warnings), Ending::Succeeded)
-        } else {
-            // It is not run in any case, so nothing that is wrong with it needs to be said.
-            let condition = find(operands, "COND").and_then(|operand| operand.text.parse().ok());
-            let (condition, unheard) = (condition.unwrap_or_default(), &mut Warnings::default());
-            (self.job.flow.reason_to_skip(step, &condition, unheard), Ending::Assumed)
-        };
-        self.job.flow.record(&step.name, if reason.is_some() { Ending::NotRun } else { ending });
-        reason
+        step: &JclStatement,
+        operands: &[JclOperand],
+    ) -> Option<SkipReason> {
+        let condition = self.condition(operands);
+        let condition = self.problems.check(condition).unwrap_or_default();
+        self.job.flow.take_step(
+            step,
+            &condition,
+            StepEnding::Succeeded,
+            &mut self.resolver.warnings,
+        )
     }
 
-    fn condition(&mut self, operands: &[Operand]) -> Result<Condition> {
+    /// Why z/OS would bypass another program's step, if it would. We never run that step, so its
+    /// faults are not reported.
+    fn follow_other_step(
+        &mut self,
+        step: &JclStatement,
+        operands: &[JclOperand],
+    ) -> Option<SkipReason> {
+        let condition = match find(operands, "COND") {
+            Some(operand) => operand.text.parse().unwrap_or_default(),
+            None => Condition::default(),
+        };
+        let mut unreported = JobWarnings::default();
+        self.job.flow.take_step(step, &condition, StepEnding::Assumed, &mut unreported)
+    }
+
+    fn condition(&mut self, operands: &[JclOperand]) -> Result<Condition> {
         match self.resolver.value_of(operands, "COND")? {
             Some(text) => text.value.parse().map_err(|error| text.blame(error)),
             None => Ok(Condition::default()),
         }
     }
 
-    fn refuse_enclosed(&self, step: &Statement) -> Result<()> {
-        // Naming a step with --step settles its IF, but not its PROC.
+    fn refuse_enclosed(&self, step: &JclStatement) -> Result<()> {
+        // Choosing a step by name settles its IF, but not its PROC.
         let obstacles =
-            if self.settings.steps.is_empty() { &self.job.enclosing } else { &self.job.procedures };
+            if self.has_chosen_steps() { &self.job.procedures } else { &self.job.enclosing };
         let Some(outer) = obstacles.first() else { return Ok(()) };
         let error = failure!(
             Unsupported,
@@ -299,60 +323,52 @@ impl<'a> Builder<'a> {
         let can_be_chosen = self.job.procedures.is_empty();
         Err(error
             .at(outer.place.clone())
-            .hint("take the step out of it")
-            .maybe_hint(can_be_chosen.then_some("or choose the steps to run with --step")))
+            .hint(format!("take the step out of the {}", outer.operation))
+            .maybe_hint(can_be_chosen.then_some(Remedy::ChooseSteps)))
     }
 
     fn end_step(&mut self) {
-        let Some(CurrentStep { statement, program, parm, allocations }) = self.step.take() else {
+        let Some(CurrentStep { statement, program, parm, dds }) = self.step.take() else {
             return;
         };
-        let mut ours = Box::new(OurStep { program, parm, smpdir: None, input: None });
-        if !self.settings.overrides_smpdir {
-            ours.smpdir =
-                self.problems.check(allocations.smpdir(statement, &mut self.resolver)).flatten();
-        }
-        ours.input =
-            self.problems.check(allocations.sysin(statement, &mut self.resolver)).flatten();
+        let smpdir = if self.settings.overrides_smpdir {
+            None
+        } else {
+            self.problems.check(dds.smpdir(statement, &mut self.resolver)).flatten()
+        };
+        let input = self.problems.check(dds.sysin(statement, &mut self.resolver)).flatten();
+        let package_step = Box::new(PackageStep { program, parm, smpdir, input });
         if let Some(step) = self.steps.last_mut() {
-            let is_scanned = self.job.typrun == Some(TypRun::Scan);
-            step.action = if is_scanned { Action::Scan(ours) } else { Action::Run(ours) };
+            step.action = match self.job.typrun {
+                Some(TypRun::Scan) => Action::Scan(package_step),
+                _ => Action::Run(package_step),
+            };
         }
     }
 
-    fn finish(self) -> Result<Job> {
+    fn finish(self) -> Job {
         let Self { settings, resolver, mut steps, mut problems, .. } = self;
-        if let Some(error) = resolver.lacking.into_error() {
-            problems.add(error);
-        }
-        let names = || steps.iter().map(|step| step.name.as_str());
-        for wanted in &settings.steps {
-            if !names().any(|name| name.eq_ignore_ascii_case(wanted)) {
-                let error = failure!(NotFound, "the job has no step {wanted}")
-                    .maybe_hint(did_you_mean(wanted, names()));
-                problems.add(error.hint(format!("its steps are: {}", listing(names()))));
-            }
-        }
-        let skips_all = steps.iter().all(|step| matches!(step.action, Action::Skip(_)));
-        if skips_all && !self.has_withheld && problems.count() == 0 {
-            return Err(nothing_to_run(resolver.document, &steps));
+        problems.check(resolver.undefined.finish());
+        for chosen in &settings.steps {
+            problems.check(require_step(&steps, chosen));
         }
         if self.job_count == 1 {
             for step in &mut steps {
                 step.job = None;
             }
         }
-        Ok(Job { steps, warnings: resolver.warnings.0, problems })
+        let skips_all = steps.iter().all(|step| matches!(step.action, Action::Skip(_)));
+        let has_nothing_to_run = skips_all && !self.has_withheld && problems.count() == 0;
+        Job { steps, warnings: resolver.warnings.kept, problems, has_nothing_to_run }
     }
 }
 
-fn nothing_to_run(document: &Document, steps: &[Step]) -> Failure {
-    let describe = |step: &Step| match step.action {
-        Action::Skip(reason) if Program::from_word(&step.program).is_some() => {
-            format!("{} ({}, skipped: {reason})", step.name, step.program)
-        }
-        _ => format!("{} ({})", step.name, step.program),
-    };
-    failure!(Jcl, "{} has no GIMZIP or GIMUNZIP step to run", document.name)
-        .hint(format!("its steps are: {}", listing(steps.iter().map(describe))))
+fn require_step(steps: &[JobStep], wanted: &str) -> Result<()> {
+    let names = || steps.iter().map(|step| step.name.as_str());
+    if names().any(|name| name.eq_ignore_ascii_case(wanted)) {
+        return Ok(());
+    }
+    Err(failure!(NotFound, "the job has no step {wanted}")
+        .maybe_hint(did_you_mean(wanted, names()))
+        .hint(format!("its steps are: {}", listing(names()))))
 }

@@ -11,17 +11,17 @@ const HIGHEST_CODE: u16 = 4095;
 
 #[derive(Debug, Default)]
 pub struct Condition {
-    /// The step is bypassed if any of them holds.
-    pub tests: Vec<Test>,
+    /// The step is bypassed if any test is true.
+    pub tests: Vec<ReturnCodeTest>,
     pub after_abend: Option<AfterAbend>,
 }
 
 /// `(code,operator)`, or `(code,operator,step)`.
 #[derive(Debug)]
-pub struct Test {
+pub struct ReturnCodeTest {
     code: u16,
     operator: Operator,
-    /// Without it, the test is of every earlier step.
+    /// A test that names no step applies to every earlier step.
     pub step: Option<String>,
 }
 
@@ -44,7 +44,7 @@ keywords! {
     }
 }
 
-impl Test {
+impl ReturnCodeTest {
     fn new(parts: &[&str]) -> Result<Self> {
         let (code, operator, step) = match *parts {
             [code, operator] => (code, operator, None),
@@ -61,8 +61,8 @@ impl Test {
         })
     }
 
-    /// Whether it holds of a step that ended with 0. The test's own code is on the left.
-    pub fn holds_of_success(&self) -> bool {
+    /// Whether the test is true of a step that ended with 0. The test's own code is on the left.
+    pub fn is_true_of_success(&self) -> bool {
         match self.operator {
             Operator::Greater | Operator::NotEqual => self.code > 0,
             Operator::Equal | Operator::LessOrEqual => self.code == 0,
@@ -82,8 +82,10 @@ impl FromStr for Condition {
             return Ok(condition);
         }
         let items = subparameters(text);
-        if items.first().is_some_and(|first| first.starts_with(|c: char| c.is_ascii_digit())) {
-            condition.tests.push(Test::new(&items)?);
+        // A single test needs no parentheses of its own, so the list starts with its code.
+        let first = items.first().copied().unwrap_or_default();
+        if first.starts_with(|c: char| c.is_ascii_digit()) {
+            condition.tests.push(ReturnCodeTest::new(&items)?);
             return Ok(condition);
         }
         if items.len() > MOST_TESTS {
@@ -95,7 +97,7 @@ impl FromStr for Condition {
                     bail!(Conflict, "COND takes EVEN or ONLY, and only once")
                 }
                 Some(word) => condition.after_abend = Some(word),
-                None => condition.tests.push(Test::new(&subparameters(item))?),
+                None => condition.tests.push(ReturnCodeTest::new(&subparameters(item))?),
             }
         }
         Ok(condition)

@@ -1,14 +1,16 @@
 //! The DD statements of one step, and the SMPDIR and SYSIN that they give it.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::operands::subparameters;
-use super::resolver::{Operand, Resolver, find};
-use super::statements::Statement;
+use super::resolver::{JclOperand, Resolver, find};
+use super::statements::JclStatement;
 use super::{Input, LONGEST_PATH};
-use crate::control::{Located, placeholder};
+use crate::control::{Placed, placeholder};
 use crate::dataset::{Keyword, keywords};
 use crate::diagnostic::{Failure, Problems, Result, bail, failure, message};
+use crate::format::text::Document;
 use crate::wording::nearest;
 
 keywords! {
@@ -21,86 +23,100 @@ keywords! {
 }
 
 pub struct Dd<'a> {
-    pub statement: &'a Statement,
-    pub operands: Vec<Operand<'a>>,
+    pub statement: &'a JclStatement,
+    pub operands: Vec<JclOperand<'a>>,
 }
 
 impl Dd<'_> {
-    fn data_set(&self) -> Option<&Operand<'_>> {
+    fn data_set(&self) -> Option<&JclOperand<'_>> {
         find(&self.operands, "DSN").or_else(|| find(&self.operands, "DSNAME"))
     }
 
-    fn is_dummy(&self) -> bool {
-        let is = |operand: Option<&Operand>, word| {
-            operand.is_some_and(|operand| operand.text.eq_ignore_ascii_case(word))
-        };
-        is(find(&self.operands, ""), "DUMMY") || is(self.data_set(), "NULLFILE")
+    /// The first operand that has no keyword.
+    fn positional(&self) -> Option<&JclOperand<'_>> {
+        find(&self.operands, "")
     }
 
-    fn blame(&self, error: Failure) -> Failure {
+    fn is_dummy(&self) -> bool {
+        self.positional().is_some_and(|operand| operand.text.eq_ignore_ascii_case("DUMMY"))
+            || self.data_set().is_some_and(|name| name.text.eq_ignore_ascii_case("NULLFILE"))
+    }
+
+    /// Points an error at the statement.
+    fn locate(&self, error: Failure) -> Failure {
         error.at(self.statement.place.clone())
     }
 }
 
 /// A DD name, and the statements for the data sets that are concatenated under it.
-struct Allocation<'a> {
+struct DdGroup<'a> {
     name: &'a str,
     parts: Vec<Dd<'a>>,
 }
 
-/// Where a statement with `DDNAME=` stands among the allocations.
+/// Where a statement stands among those of its step.
 #[derive(Clone, Copy)]
-struct Slot {
-    allocation: usize,
+struct DdPosition {
+    group: usize,
     part: usize,
 }
 
+/// The DD statements of one step.
 #[derive(Default)]
-pub struct Allocations<'a> {
-    list: Vec<Allocation<'a>>,
-    /// By the name of the later statement that is to take the place.
-    postponed: HashMap<String, Slot>,
-    /// The allocation that the last named statement went to.
+pub struct StepDds<'a> {
+    groups: Vec<DdGroup<'a>>,
+    /// The statements that have `DDNAME=`, by the name of the later one that is to replace each.
+    postponed: HashMap<String, DdPosition>,
+    /// The index of the group that the last named statement went to.
     last_named: usize,
 }
 
-impl<'a> Allocations<'a> {
+impl<'a> StepDds<'a> {
     pub fn add(&mut self, dd: Dd<'a>, resolver: &mut Resolver) {
-        let name = dd.statement.name.as_str();
         let awaited = find(&dd.operands, "DDNAME").map(|name| name.text.to_ascii_uppercase());
-        let slot = if let Some(slot) = self.postponed.remove(name) {
-            self.list[slot.allocation].parts[slot.part] = dd;
-            self.last_named = slot.allocation;
-            slot
-        } else {
-            if !name.is_empty() || self.list.is_empty() {
-                self.last_named = self.list.len();
-                self.list.push(Allocation { name, parts: Vec::new() });
+        let position = match self.postponed.remove(&dd.statement.name) {
+            Some(position) => {
+                self.groups[position.group].parts[position.part] = dd;
+                self.last_named = position.group;
+                position
             }
-            // A statement that took an earlier one's place has no allocation of its own to go on.
-            let allocation = self.list.len() - 1;
-            let (meant, actual) = (self.list[self.last_named].name, self.list[allocation].name);
-            if meant != actual && [meant, actual].contains(&"SYSIN") {
-                let warning = message!(
-                    Jcl,
-                    "as on z/OS, this is concatenated to {actual}, and not to {meant}"
-                )
-                .hint("put it right after the statement that has DDNAME=");
-                resolver.warnings.add(warning.at(dd.statement.place.clone()));
-            }
-            self.list[allocation].parts.push(dd);
-            Slot { allocation, part: self.list[allocation].parts.len() - 1 }
+            None => self.append(dd, resolver),
         };
-        if let Some(awaited) = awaited.filter(|name| !name.is_empty()) {
-            self.postponed.insert(awaited, slot);
+        if let Some(awaited) = awaited
+            && !awaited.is_empty()
+        {
+            self.postponed.insert(awaited, position);
         }
     }
 
+    /// Starts a group with a named statement, or concatenates an unnamed one to the last group.
+    fn append(&mut self, dd: Dd<'a>, resolver: &mut Resolver) -> DdPosition {
+        let name = dd.statement.name.as_str();
+        if !name.is_empty() || self.groups.is_empty() {
+            self.last_named = self.groups.len();
+            self.groups.push(DdGroup { name, parts: Vec::new() });
+        }
+        // A statement that replaced an earlier one has no group of its own, so what follows it may
+        // join another group than the user meant.
+        let group = self.groups.len() - 1;
+        let meant = self.groups[self.last_named].name;
+        let actual = self.groups[group].name;
+        if meant != actual && [meant, actual].contains(&"SYSIN") {
+            let warning =
+                message!(Jcl, "as on z/OS, this is concatenated to {actual}, and not to {meant}")
+                    .hint("put this DD statement right after the one that has DDNAME=");
+            resolver.warnings.add(warning.at(dd.statement.place.clone()));
+        }
+        let parts = &mut self.groups[group].parts;
+        parts.push(dd);
+        DdPosition { group, part: parts.len() - 1 }
+    }
+
     /// The statements for `name`, of which there is at least one.
-    fn parts(&self, name: &str, step: &Statement) -> Result<&[Dd<'a>]> {
-        let mut named = self.list.iter().filter(|allocation| allocation.name == name);
+    fn parts(&self, name: &str, step: &JclStatement) -> Result<&[Dd<'a>]> {
+        let mut named = self.groups.iter().filter(|group| group.name == name);
         let Some(first) = named.next() else {
-            let near = nearest(name, self.list.iter().map(|allocation| allocation.name));
+            let near = nearest(name, self.groups.iter().map(|group| group.name));
             return Err(failure!(Missing, "step {} has no {name} DD statement", step.name)
                 .at(step.place.clone())
                 .maybe_hint(near.map(|near| format!("is `{near}` meant to be {name}?"))));
@@ -108,7 +124,7 @@ impl<'a> Allocations<'a> {
         if let Some(second) = named.next() {
             let error = failure!(Duplicate, "the step has a second {name}")
                 .hint("a line that does not start with `//` counts as SYSIN data");
-            return Err(second.parts[0].blame(error));
+            return Err(second.parts[0].locate(error));
         }
         Ok(&first.parts)
     }
@@ -116,21 +132,19 @@ impl<'a> Allocations<'a> {
     /// The package's directory. `None` if a symbol in it has no value.
     pub fn smpdir(
         &self,
-        step: &Statement,
+        step: &JclStatement,
         resolver: &mut Resolver,
-    ) -> Result<Option<Located<String>>> {
+    ) -> Result<Option<Placed<String>>> {
         let parts = self.parts("SMPDIR", step)?;
         if let Some(second) = parts.get(1) {
-            return Err(
-                second.blame(failure!(Unsupported, "a concatenation in SMPDIR is not supported"))
-            );
+            let error = failure!(Unsupported, "a concatenation in SMPDIR is not supported");
+            return Err(second.locate(error));
         }
         let dd = &parts[0];
         refuse_postponed(dd, resolver)?;
         if dd.is_dummy() || find(&dd.operands, "PATH").is_none() {
-            return Err(
-                dd.blame(failure!(Missing, "SMPDIR needs PATH='...', the package's directory"))
-            );
+            let error = failure!(Missing, "SMPDIR needs PATH='...', the package's directory");
+            return Err(dd.locate(error));
         }
         path("SMPDIR", dd, resolver)
     }
@@ -138,16 +152,15 @@ impl<'a> Allocations<'a> {
     /// The control statements. `None` if a symbol in them has no value.
     pub fn sysin(
         &self,
-        step: &Statement,
+        step: &JclStatement,
         resolver: &mut Resolver,
-    ) -> Result<Option<Located<Input>>> {
+    ) -> Result<Option<Placed<Input>>> {
         let mut parts = self.parts("SYSIN", step)?;
         if let Some(dummy) = parts.iter().position(Dd::is_dummy) {
             if dummy == 0 {
-                return Err(parts[0].blame(failure!(
-                    Missing,
-                    "SYSIN is DUMMY, so the step has no control statements"
-                )));
+                let error =
+                    failure!(Missing, "SYSIN is DUMMY, so the step has no control statements");
+                return Err(parts[0].locate(error));
             }
             if let Some(unread) = parts.get(dummy + 1) {
                 let warning =
@@ -156,7 +169,7 @@ impl<'a> Allocations<'a> {
             }
             parts = &parts[..dummy];
         }
-        let inputs = parts.iter().map(|dd| input(dd, resolver).map_err(|error| dd.blame(error)));
+        let inputs = parts.iter().map(|dd| input(dd, resolver).map_err(|error| dd.locate(error)));
         let inputs: Option<Vec<_>> = Problems::gather_until_full(inputs)?.into_iter().collect();
         Ok(inputs.and_then(concatenate))
     }
@@ -176,32 +189,41 @@ fn refuse_postponed(dd: &Dd, resolver: &mut Resolver) -> Result<()> {
     .hint("z/OS would take it as DUMMY; put the statement that it names after this one"))
 }
 
-fn input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Located<Input>>> {
+/// What one statement of SYSIN gives. `None` if a symbol in it has no value.
+fn input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<Input>>> {
     refuse_postponed(dd, resolver)?;
-    if let Some(lines) = dd.statement.data.clone() {
-        let data = match resolver.value_of(&dd.operands, "SYMBOLS")? {
-            Some(symbols) => {
-                let scope = subparameters(&symbols.value).first().copied().unwrap_or_default();
-                if let Err(error) = SymbolScope::parse("SYMBOLS", scope) {
-                    for warning in symbols.blame(error).into_messages() {
-                        resolver.warnings.add(warning);
-                    }
-                }
-                resolver.data_with_symbols(lines)?
-            }
-            None => Some(resolver.data(lines)),
-        };
+    if let Some(lines) = &dd.statement.data {
+        let Some(data) = in_stream_data(dd, lines.clone(), resolver)? else { return Ok(None) };
         let place = Some(dd.statement.place.clone());
-        return Ok(data.map(|data| Located { value: Input::InStream(data), place }));
+        return Ok(Some(Placed { value: Input::InStream(data), place }));
     }
     if find(&dd.operands, "PATH").is_some() {
-        let path = path("SYSIN", dd, resolver)?;
-        return Ok(
-            path.map(|Located { value, place }| Located { value: Input::Path(value), place })
-        );
+        let Some(path) = path("SYSIN", dd, resolver)? else { return Ok(None) };
+        return Ok(Some(Placed { value: Input::Path(path.value), place: path.place }));
     }
+    data_set_input(dd, resolver)
+}
+
+fn in_stream_data(
+    dd: &Dd,
+    lines: Range<usize>,
+    resolver: &mut Resolver,
+) -> Result<Option<Document>> {
+    let Some(symbols) = resolver.value_of(&dd.operands, "SYMBOLS")? else {
+        return Ok(Some(resolver.data(lines)));
+    };
+    let scope = subparameters(&symbols.value).first().copied().unwrap_or_default();
+    if let Err(error) = SymbolScope::parse("SYMBOLS", scope) {
+        for warning in symbols.blame(error).into_messages() {
+            resolver.warnings.add(warning);
+        }
+    }
+    resolver.data_with_symbols(lines)
+}
+
+fn data_set_input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<Input>>> {
     // A symbol without a value may stand for the whole of `DSN=...`.
-    let unknown = find(&dd.operands, "").filter(|operand| !operand.is_complete());
+    let unknown = dd.positional().filter(|operand| !operand.is_complete());
     let Some(operand) = dd.data_set().or(unknown) else {
         bail!(Missing, "SYSIN needs `*`, PATH=, DSN= or DDNAME=");
     };
@@ -212,33 +234,35 @@ fn input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Located<Input>>> {
             "DSN={} can't be followed: it is a temporary data set or a backward reference",
             name.value
         );
-        return Err(
-            name.blame(error.hint("name a data set in the store, or put the statements in-stream"))
-        );
+        let hint = "name a data set in the store, or put the statements in-stream";
+        return Err(name.blame(error).hint(hint));
     }
     match name.value.parse() {
-        Ok(reference) => Ok(Some(Located { value: Input::DataSet(reference), place: name.place })),
+        Ok(reference) => Ok(Some(Placed { value: Input::DataSet(reference), place: name.place })),
         Err(error) => Err(name.blame(unfilled("SYSIN", &name.value).unwrap_or(error.into()))),
     }
 }
 
 /// Joins in-stream data at once, so that it can be checked before the job starts.
-fn concatenate(inputs: Vec<Located<Input>>) -> Option<Located<Input>> {
-    let mut joined: Vec<Located<Input>> = Vec::new();
+fn concatenate(inputs: Vec<Placed<Input>>) -> Option<Placed<Input>> {
+    let mut joined: Vec<Placed<Input>> = Vec::new();
     for input in inputs {
-        match (joined.last_mut().map(|last| &mut last.value), input.value) {
-            (Some(Input::InStream(data)), Input::InStream(more)) => data.lines.extend(more.lines),
-            (_, value) => joined.push(Located { value, place: input.place }),
+        if let Some(Placed { value: Input::InStream(data), .. }) = joined.last_mut()
+            && let Input::InStream(more) = input.value
+        {
+            data.lines.extend(more.lines);
+        } else {
+            joined.push(input);
         }
     }
     if joined.len() <= 1 {
         return joined.pop();
     }
-    Some(Located { place: joined[0].place.clone(), value: Input::Concatenation(joined) })
+    Some(Placed { place: joined[0].place.clone(), value: Input::Concatenation(joined) })
 }
 
 /// The `PATH` of the statement that defines the DD name `name`.
-fn path(name: &str, dd: &Dd, resolver: &mut Resolver) -> Result<Option<Located<String>>> {
+fn path(name: &str, dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<String>>> {
     let Some(mut path) = resolver.value_of(&dd.operands, "PATH")? else { return Ok(None) };
     if let Some(error) = unfilled(name, &path.value) {
         return Err(path.blame(error));
@@ -247,14 +271,19 @@ fn path(name: &str, dd: &Dd, resolver: &mut Resolver) -> Result<Option<Located<S
         return Err(path.blame(failure!(BadValue, "the PATH of {name} is empty")));
     }
     // A comma in a symbol's value may have cut the path short.
-    let is_stray = |operand: &&Operand| operand.keyword.is_empty() && operand.is_complete();
+    let is_stray = |operand: &&JclOperand| operand.keyword.is_empty() && operand.is_complete();
     if let Some(rest) = dd.operands.iter().find(is_stray) {
         let error = failure!(Jcl, "`{}` is not an operand of a DD statement", rest.text)
             .hint("put a PATH that has a comma between apostrophes");
         return Err(error.at(resolver.place(rest)));
     }
     path.value = path.value.replace("&&", "&");
+    warn_of_path(name, &path, dd, resolver);
+    Ok(Some(path))
+}
 
+/// Warns of each rule of z/OS that `path` breaks.
+fn warn_of_path(name: &str, path: &Placed<String>, dd: &Dd, resolver: &mut Resolver) {
     let mut warn = |rule: &str| {
         let warning = message!(Jcl, "the PATH of {name} is used here, but on z/OS {rule}");
         resolver.warnings.add(warning.at(path.place.clone()));
@@ -265,10 +294,10 @@ fn path(name: &str, dd: &Dd, resolver: &mut Resolver) -> Result<Option<Located<S
     if path.value.chars().count() > LONGEST_PATH {
         warn(&format!("it may have at most {LONGEST_PATH} characters"));
     }
-    if !["", name].contains(&dd.statement.name.as_str()) {
+    let own_name = &dd.statement.name;
+    if !own_name.is_empty() && own_name != name {
         warn("a statement that DDNAME names may have none");
     }
-    Ok(Some(path))
 }
 
 fn unfilled(what: &str, text: &str) -> Option<Failure> {

@@ -1,12 +1,11 @@
 //! A file of JCL as the steps that it asks for.
 
-use super::builder::Builder;
-use super::first_statement;
-use super::statements::Scanner;
-use crate::control::{Located, Parm, Program};
+use super::builder::JobBuilder;
+use super::{JobWarnings, first_statement, statements};
+use crate::control::{Parm, Placed, Program};
 use crate::dataset::Reference;
-use crate::diagnostic::{Message, Problems, Result, failure, message};
-use crate::format::text::Document;
+use crate::diagnostic::{Message, Problems, Remedy, Result, failure, message};
+use crate::format::text::{Document, Line};
 
 /// What the command line says about a job.
 #[derive(Clone, Debug, Default)]
@@ -22,13 +21,15 @@ pub struct Settings {
 
 /// The steps of a job, or of several jobs that follow each other in one file.
 pub struct Job {
-    pub steps: Vec<Step>,
+    pub steps: Vec<JobStep>,
     pub warnings: Vec<Message>,
-    /// Faults in steps of ours. Those steps hold what could be read of them.
+    /// Faults in package steps. Such a step holds as much as could be read.
     pub problems: Problems,
+    /// Every step is skipped, and neither a fault nor a `TYPRUN` is the cause.
+    pub has_nothing_to_run: bool,
 }
 
-pub struct Step {
+pub struct JobStep {
     /// The name of its job, if the file has several.
     pub job: Option<String>,
     pub name: String,
@@ -37,18 +38,38 @@ pub struct Step {
 }
 
 pub enum Action {
-    Run(Box<OurStep>),
-    /// Check it but do not run it, as `TYPRUN=SCAN` asks.
-    Scan(Box<OurStep>),
-    /// With the reason.
-    Skip(&'static str),
+    Run(Box<PackageStep>),
+    /// Check the step but do not run it, as `TYPRUN=SCAN` asks.
+    Scan(Box<PackageStep>),
+    Skip(SkipReason),
 }
 
-pub struct OurStep {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SkipReason {
+    /// The step runs neither GIMZIP nor GIMUNZIP.
+    OtherProgram,
+    /// The step follows a null statement.
+    AfterEndOfJob,
+    /// [`Settings::steps`] names only other steps.
+    NotChosen,
+    /// `TYPRUN=COPY`.
+    JobCopied,
+    /// `TYPRUN=HOLD` or `TYPRUN=JCLHOLD`.
+    JobHeld,
+    /// `RESTART` names a later step.
+    BeforeRestart,
+    /// The JOB statement's `COND` has ended the job.
+    JobCondition,
+    /// The step's own `COND` bypasses it.
+    StepCondition,
+}
+
+/// A step that runs GIMZIP or GIMUNZIP.
+pub struct PackageStep {
     pub program: Program,
     pub parm: Parm,
-    pub smpdir: Option<Located<String>>,
-    pub input: Option<Located<Input>>,
+    pub smpdir: Option<Placed<String>>,
+    pub input: Option<Placed<Input>>,
 }
 
 /// Where a step's control statements are.
@@ -56,48 +77,39 @@ pub enum Input {
     InStream(Document),
     Path(String),
     DataSet(Reference),
-    /// Several, of which at least one is not in-stream.
-    Concatenation(Vec<Located<Input>>),
+    /// Several inputs, of which at least one is not in-stream.
+    Concatenation(Vec<Placed<Input>>),
 }
 
 impl Job {
     pub fn read(document: &Document, settings: &Settings) -> Result<Self> {
-        let (document, indented) = without_indent(document)?;
-        let mut scanner = Scanner::new(&document);
-        if let Some(warning) = indented {
-            scanner.warnings.add(warning);
-        }
-        let statements = scanner.statements()?;
-        Builder::new(&document, settings, scanner.warnings).build(&statements)
+        let mut warnings = JobWarnings::default();
+        let document = without_indent(document, &mut warnings)?;
+        let statements = statements::read(&document, &mut warnings)?;
+        Ok(JobBuilder::new(&document, settings, warnings).build(&statements))
     }
 }
 
 /// Takes off the indent that pasting from a page put before every line.
-fn without_indent(document: &Document) -> Result<(Document, Option<Message>)> {
+fn without_indent(document: &Document, warnings: &mut JobWarnings) -> Result<Document> {
+    let name = &document.name;
     let Some(first) = first_statement(document) else {
-        return Err(failure!(
-            Jcl,
-            "{} is not a JCL job: it does not start with `//`",
-            document.name
-        )
-        .hint("control statements alone go to `gimzip` or `gimunzip`"));
+        let error = failure!(Jcl, "{name} is not a JCL job: it does not start with `//`");
+        return Err(error.hint(Remedy::UseAsStatements));
     };
     let indent = first.text.chars().take_while(|c| c.is_whitespace()).count();
     if indent == 0 {
-        return Ok((document.clone(), None));
+        return Ok(document.clone());
     }
-    let lines = document.lines.iter().map(|line| {
-        line.rewritten(
-            line.text
-                .chars()
-                .enumerate()
-                .skip_while(|&(index, c)| index < indent && c.is_whitespace()),
-        )
-    });
     let warning =
         message!(Columns, "the job is indented; on z/OS its statements must start in column 1");
-    Ok((
-        Document { lines: lines.collect(), ..document.clone() },
-        Some(warning.at(first.place(&document.name, indent, 2))),
-    ))
+    warnings.add(warning.at(first.place(name, indent, "//".len())));
+    let lines = document.lines.iter().map(|line| unindented(line, indent)).collect();
+    Ok(Document { lines, ..document.clone() })
+}
+
+/// `line` less up to `indent` leading blanks.
+fn unindented(line: &Line, indent: usize) -> Line {
+    let characters = line.text.chars().enumerate();
+    line.rewritten(characters.skip_while(|&(index, c)| index < indent && c.is_whitespace()))
 }

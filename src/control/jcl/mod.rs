@@ -1,12 +1,18 @@
 //! JCL jobs, as far as their GIMZIP and GIMUNZIP steps go.
 //!
-//! [`Job::read`] takes a document through these stages:
+//! [`Job::read`] takes a [`Document`] and the user's [`Settings`], and gives a [`Job`]: a list of
+//! [`JobStep`]s. The [`Action`] of each is either a [`SkipReason`] or a [`PackageStep`], which has
+//! the step's PARM, its SMPDIR and the [`Input`] that holds its control statements. Comments here
+//! call a step that runs GIMZIP or GIMUNZIP a package step.
 //!
-//! - `statements` joins cards into statements and collects in-stream data.
-//! - `resolver` gives a statement's `operands` their values, from the table in `symbols`.
-//! - `builder` makes steps of the statements. It asks `flow` which of them z/OS would run, going by
-//!   the JOB statement and each `condition`, and asks `dd` for their SMPDIR and SYSIN. `spelling`
-//!   checks the keywords of JOB and EXEC.
+//! The document passes through these stages:
+//!
+//! 1. `statements` joins cards into `JclStatement`s, and finds their in-stream data.
+//! 2. `resolver` splits a statement's `operands`, and makes a `JclOperand` of each with the values
+//!    in `symbols`.
+//! 3. `builder` makes steps of the statements. It asks `flow` which steps z/OS would run, going by
+//!    the JOB statement and each `condition`, and asks `dd` for their SMPDIR and SYSIN. `spelling`
+//!    checks the keywords of JOB and EXEC.
 //!
 //! Every character remembers where it was written, so messages point into the user's own file.
 //! What z/OS would refuse, but has only one meaning, is read with a warning.
@@ -24,10 +30,11 @@ mod symbols;
 #[cfg(test)]
 mod tests;
 
-pub use job::{Action, Input, Job, OurStep, Settings};
+pub use job::{Action, Input, Job, JobStep, PackageStep, Settings, SkipReason};
 pub use symbols::is_name_character;
 
 use crate::diagnostic::Message;
+use crate::format::cards::without_sequence_field;
 use crate::format::text::{Document, Line};
 use crate::limits;
 
@@ -40,21 +47,21 @@ pub const LONGEST_PATH: usize = 255;
 
 /// The first line that is not blank, if it is JCL.
 pub fn first_statement(document: &Document) -> Option<&Line> {
-    let first = document
-        .lines
-        .iter()
-        .find(|line| !crate::format::cards::without_sequence_field(&line.text).is_empty());
-    first.filter(|line| line.text.trim_start().starts_with("//"))
+    let first =
+        document.lines.iter().find(|line| !without_sequence_field(&line.text).is_empty())?;
+    first.text.trim_start().starts_with("//").then_some(first)
 }
 
-/// The first warnings about a file. Nobody is helped by more of them than of errors.
+/// The first warnings about a file. They have the same limit as errors.
 #[derive(Default)]
-struct Warnings(Vec<Message>);
+struct JobWarnings {
+    kept: Vec<Message>,
+}
 
-impl Warnings {
+impl JobWarnings {
     fn add(&mut self, warning: Message) {
-        if self.0.len() < limits::PROBLEMS {
-            self.0.push(warning);
+        if self.kept.len() < limits::PROBLEMS {
+            self.kept.push(warning);
         }
     }
 }

@@ -6,69 +6,79 @@ use crate::place::Place;
 
 /// A character, with the index of its line and its index in that line.
 #[derive(Clone, Copy, Debug)]
-pub struct Mark {
+pub struct SourceChar {
     pub character: char,
     pub line: usize,
     pub column: usize,
 }
 
-pub fn text(marks: &[Mark]) -> String {
-    marks.iter().map(|mark| mark.character).collect()
+pub fn text(written: &[SourceChar]) -> String {
+    written.iter().map(|source| source.character).collect()
 }
 
-/// The place of as much of `marks` as lies on one line.
-pub fn place(document: &Document, marks: &[Mark]) -> Option<Place> {
-    let first = marks.first()?;
-    let last = marks.iter().rfind(|mark| mark.line == first.line)?;
-    Some(document.lines[first.line].place(
-        &document.name,
-        first.column,
-        last.column + 1 - first.column,
-    ))
+/// The place of as much of `written` as lies on one line.
+pub fn place(document: &Document, written: &[SourceChar]) -> Option<Place> {
+    let first = written.first()?;
+    let last = written.iter().rfind(|source| source.line == first.line)?;
+    let width = last.column + 1 - first.column;
+    Some(document.lines[first.line].place(&document.name, first.column, width))
 }
 
 /// Tracks whether a scan is inside quotes. People use both kinds.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Quoting(Option<char>);
+pub struct Quoting {
+    open_quote: Option<char>,
+}
 
 impl Quoting {
-    pub fn pass(&mut self, character: char) {
-        match self.0 {
-            None if matches!(character, '\'' | '"') => self.0 = Some(character),
-            Some(quote) if quote == character => self.0 = None,
+    pub fn advance(&mut self, character: char) {
+        match self.open_quote {
+            None if matches!(character, '\'' | '"') => self.open_quote = Some(character),
+            Some(quote) if quote == character => self.open_quote = None,
             _ => {}
         }
     }
 
     pub fn is_open(self) -> bool {
-        self.0.is_some()
+        self.open_quote.is_some()
     }
 }
 
-/// A test that, given each character in turn, finds the commas outside quotes and parentheses.
-fn separators() -> impl FnMut(char) -> bool {
-    let (mut quoting, mut depth) = (Quoting::default(), 0usize);
-    move |character| {
-        quoting.pass(character);
-        match character {
-            _ if quoting.is_open() => {}
-            '(' => depth += 1,
-            ')' => depth = depth.saturating_sub(1),
-            _ => return character == ',' && depth == 0,
+/// Finds the commas that are outside quotes and parentheses.
+#[derive(Default)]
+struct SeparatorFinder {
+    quoting: Quoting,
+    open_parentheses: usize,
+}
+
+impl SeparatorFinder {
+    /// Must be given each character in turn.
+    fn is_separator(&mut self, character: char) -> bool {
+        self.quoting.advance(character);
+        if self.quoting.is_open() {
+            return false;
         }
-        false
+        match character {
+            '(' => self.open_parentheses += 1,
+            ')' => self.open_parentheses = self.open_parentheses.saturating_sub(1),
+            _ => {}
+        }
+        character == ',' && self.open_parentheses == 0
     }
 }
 
 /// The operands of a field, as they were written.
-pub fn split(field: &[Mark]) -> impl Iterator<Item = &[Mark]> {
-    let mut is_separator = separators();
-    field.split(move |mark| is_separator(mark.character)).filter(|operand| !operand.is_empty())
+pub fn split(field: &[SourceChar]) -> impl Iterator<Item = &[SourceChar]> {
+    let mut finder = SeparatorFinder::default();
+    field
+        .split(move |source| finder.is_separator(source.character))
+        .filter(|operand| !operand.is_empty())
 }
 
 /// Like [`split`], for text that has no place of its own.
 pub fn split_text(text: &str) -> impl Iterator<Item = &str> {
-    text.split(separators()).filter(|operand| !operand.is_empty())
+    let mut finder = SeparatorFinder::default();
+    text.split(move |c| finder.is_separator(c)).filter(|operand| !operand.is_empty())
 }
 
 /// The items of a list in parentheses. Any other value is a list of one.
@@ -91,8 +101,10 @@ pub fn keyword_and_value(operand: &str) -> (String, &str) {
 
 /// `value` less its enclosing quotes, and with doubled ones made single.
 pub fn unquote(value: &str) -> String {
-    let inside = |quote: &str| {
-        Some(value.strip_prefix(quote)?.strip_suffix(quote)?.replace(&quote.repeat(2), quote))
-    };
-    inside("'").or_else(|| inside("\"")).unwrap_or_else(|| value.to_owned())
+    for quote in ["'", "\""] {
+        if let Some(inside) = value.strip_prefix(quote).and_then(|rest| rest.strip_suffix(quote)) {
+            return inside.replace(&quote.repeat(2), quote);
+        }
+    }
+    value.to_owned()
 }

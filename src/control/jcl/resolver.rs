@@ -2,71 +2,79 @@
 
 use std::ops::Range;
 
-use super::operands::{self, Mark};
-use super::statements::Statement;
-use super::symbols::{Lacking, Symbols, Use, Value};
-use super::{Settings, Warnings};
-use crate::control::Located;
+use super::operands::{self, SourceChar};
+use super::statements::JclStatement;
+use super::symbols::{SymbolUse, SymbolValue, Symbols, UndefinedSymbols};
+use super::{JobWarnings, Settings};
+use crate::control::Placed;
 use crate::diagnostic::{Message, Result, bail, failure, message};
 use crate::format::cards::without_sequence_field;
 use crate::format::text::Document;
 use crate::limits;
 use crate::place::Place;
 
+const TYPOGRAPHIC_QUOTES: &str = "‘’“”";
+
 /// `KEYWORD=value`, or a positional value with an empty keyword.
-pub struct Operand<'a> {
+pub struct JclOperand<'a> {
     pub keyword: String,
     /// Without its quotes. A symbol that has no value is still in it.
     pub text: String,
-    written: &'a [Mark],
-    lacking: Vec<Use>,
-    /// Why z/OS would have come to another text.
+    written: &'a [SourceChar],
+    undefined: Vec<SymbolUse>,
+    /// Why the text would be different on z/OS.
     difference: Option<String>,
 }
 
-impl<'a> Operand<'a> {
-    fn new(text: &str, written: &'a [Mark]) -> Self {
+impl<'a> JclOperand<'a> {
+    fn new(text: &str, written: &'a [SourceChar]) -> Self {
         let (keyword, value) = operands::keyword_and_value(text);
         Self {
             keyword,
             text: operands::unquote(value),
             written,
-            lacking: Vec::new(),
+            undefined: Vec::new(),
             difference: None,
         }
     }
 
     /// Whether every symbol in it has a value.
     pub fn is_complete(&self) -> bool {
-        self.lacking.is_empty()
+        self.undefined.is_empty()
     }
 
-    pub fn into_value(self) -> Value {
-        let lacking = self.lacking.into_iter().map(|symbol| symbol.name).collect();
-        Value { text: self.text, lacking, difference: self.difference }
+    pub fn into_value(self) -> SymbolValue {
+        let undefined = self.undefined.into_iter().map(|symbol| symbol.name).collect();
+        SymbolValue { text: self.text, undefined, difference: self.difference }
     }
 }
 
-pub fn find<'o, 'a>(operands: &'o [Operand<'a>], keyword: &str) -> Option<&'o Operand<'a>> {
+pub fn find<'o, 'a>(operands: &'o [JclOperand<'a>], keyword: &str) -> Option<&'o JclOperand<'a>> {
     operands.iter().find(|operand| operand.keyword == keyword)
 }
 
 pub struct Resolver<'a> {
     pub document: &'a Document,
     pub symbols: Symbols,
-    pub lacking: Lacking,
-    pub warnings: Warnings,
+    pub undefined: UndefinedSymbols,
+    pub warnings: JobWarnings,
     operand_count: usize,
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(document: &'a Document, settings: &Settings, warnings: Warnings) -> Self {
+    pub fn new(document: &'a Document, settings: &Settings, warnings: JobWarnings) -> Self {
         let symbols = Symbols::new(settings);
-        Self { document, symbols, lacking: Lacking::default(), warnings, operand_count: 0 }
+        Self {
+            document,
+            symbols,
+            undefined: UndefinedSymbols::default(),
+            warnings,
+            operand_count: 0,
+        }
     }
 
     /// Carries out a SET statement.
-    pub fn set(&mut self, statement: &'a Statement) -> Result<()> {
+    pub fn set(&mut self, statement: &'a JclStatement) -> Result<()> {
         for written in operands::split(&statement.operands) {
             let (operand, _) = self.replace(written)?;
             if operand.keyword.is_empty() {
@@ -78,8 +86,18 @@ impl<'a> Resolver<'a> {
         Ok(())
     }
 
+    /// Carries out an EXPORT statement.
+    pub fn export(&mut self, statement: &'a JclStatement) -> Result<()> {
+        for operand in self.operands(statement)? {
+            for name in operand.text.split(['(', ')', ',']) {
+                self.symbols.export(name);
+            }
+        }
+        Ok(())
+    }
+
     /// The operands of a statement, with the values that the symbols have now.
-    pub fn operands(&mut self, statement: &'a Statement) -> Result<Vec<Operand<'a>>> {
+    pub fn operands(&mut self, statement: &'a JclStatement) -> Result<Vec<JclOperand<'a>>> {
         let mut all = Vec::new();
         for written in operands::split(&statement.operands) {
             let (operand, text) = self.replace(written)?;
@@ -91,47 +109,62 @@ impl<'a> Resolver<'a> {
             for part in operands::split_text(&text) {
                 self.operand_count += 1;
                 limits::check(self.operand_count, limits::OPERAND_CHARS, "operands in the job")?;
-                all.push(Operand::new(part, written));
+                all.push(JclOperand::new(part, written));
             }
         }
         Ok(all)
     }
 
     /// What was written as one operand, and its whole text once the symbols are replaced.
-    fn replace(&mut self, written: &'a [Mark]) -> Result<(Operand<'a>, String)> {
-        let characters: Vec<char> = written.iter().map(|mark| mark.character).collect();
+    fn replace(&mut self, written: &'a [SourceChar]) -> Result<(JclOperand<'a>, String)> {
+        let characters: Vec<char> = written.iter().map(|source| source.character).collect();
         let replaced = self.symbols.replace(&characters)?;
         let text = replaced.text();
-        let mut operand = Operand::new(&text, written);
-        let takes_symbols = !is_quoted(written) || matches!(&*operand.keyword, "PATH" | "PARM");
-        operand.difference = replaced.found.iter().find_map(|Use { at, name }| {
-            if !takes_symbols {
-                Some(format!(
-                    "&{name} was replaced between apostrophes on line {}; z/OS does that in \
-                     PATH and PARM, but not there",
-                    self.document.lines[written[*at].line].number
-                ))
-            } else if written[*at].line != written[at + name.len()].line {
-                Some(format!("&{name} was replaced, but z/OS does that only if it is on one line"))
-            } else {
-                self.symbols.get(name)?.value.difference.clone()
-            }
-        });
-        operand.lacking = replaced.lacking;
+        let mut operand = JclOperand::new(&text, written);
+        operand.difference = self.difference(&operand, &replaced.found);
+        operand.undefined = replaced.undefined;
         Ok((operand, text))
     }
 
-    pub fn place(&self, operand: &Operand) -> Option<Place> {
+    /// Why z/OS would give `operand` another text, if it would. `found` are the symbols in it.
+    fn difference(&self, operand: &JclOperand, found: &[SymbolUse]) -> Option<String> {
+        let written = operand.written;
+        let takes_symbols = !is_quoted(written) || matches!(&*operand.keyword, "PATH" | "PARM");
+        for SymbolUse { at, name } in found {
+            let first_line = written[*at].line;
+            if !takes_symbols {
+                return Some(format!(
+                    "&{name} was replaced between apostrophes on line {}; z/OS does that in \
+                     PATH and PARM, but not there",
+                    self.document.lines[first_line].number
+                ));
+            }
+            let last_line = written[at + name.len()].line;
+            if first_line != last_line {
+                return Some(format!(
+                    "&{name} was replaced, but z/OS does that only if it is on one line"
+                ));
+            }
+            if let Some(symbol) = self.symbols.get(name)
+                && symbol.value.difference.is_some()
+            {
+                return symbol.value.difference.clone();
+            }
+        }
+        None
+    }
+
+    pub fn place(&self, operand: &JclOperand) -> Option<Place> {
         operands::place(self.document, operand.written)
     }
 
     /// The value of an operand that we use. `None` if a symbol in it has no value.
-    pub fn value(&mut self, operand: &Operand) -> Result<Option<Located<String>>> {
-        for Use { at, name } in &operand.lacking {
-            self.lacking.add(name, || operands::place(self.document, &operand.written[*at..]));
+    pub fn value(&mut self, operand: &JclOperand) -> Result<Option<Placed<String>>> {
+        for SymbolUse { at, name } in &operand.undefined {
+            self.undefined.add(name, || operands::place(self.document, &operand.written[*at..]));
         }
-        let value = Located { value: operand.text.clone(), place: self.place(operand) };
-        if let Some(quote) = operand.text.chars().find(|c| "‘’“”".contains(*c)) {
+        let value = Placed { value: operand.text.clone(), place: self.place(operand) };
+        if let Some(quote) = operand.text.chars().find(|c| TYPOGRAPHIC_QUOTES.contains(*c)) {
             let error =
                 failure!(Syntax, "`{quote}` is a typographic quote, as pasted from a manual");
             return Err(value.blame(error.hint("type plain quotes: '")));
@@ -145,9 +178,9 @@ impl<'a> Resolver<'a> {
     /// Like [`Self::value`], for an operand that may be absent.
     pub fn value_of(
         &mut self,
-        operands: &[Operand],
+        operands: &[JclOperand],
         keyword: &str,
-    ) -> Result<Option<Located<String>>> {
+    ) -> Result<Option<Placed<String>>> {
         match find(operands, keyword) {
             Some(operand) => self.value(operand),
             None => Ok(None),
@@ -162,18 +195,21 @@ impl<'a> Resolver<'a> {
 
     /// In-stream data with its symbols replaced. `None` if one outside a comment has no value.
     ///
-    /// z/OS does this when the step runs, so it is called after the step's last statement.
+    /// z/OS replaces them when the step runs, so call this after the step's last statement.
     pub fn data_with_symbols(&mut self, lines: Range<usize>) -> Result<Option<Document>> {
         let mut data = self.data(lines);
-        let mut comments = Comments::default();
-        let (mut is_complete, mut has_warned, mut size) = (true, false, 0);
+        let mut comments = CommentTracker::default();
+        let mut is_complete = true;
+        let mut has_warned = false;
+        let mut size = 0;
         for line in &mut data.lines {
             let characters: Vec<char> = without_sequence_field(&line.text).chars().collect();
-            let is_comment = comments.mark(&characters);
+            let is_comment = comments.classify(&characters);
             let replaced = self.symbols.replace(&characters)?;
-            let place = |symbol: &Use| line.place(&data.name, symbol.at, symbol.name.len() + 1);
-            for symbol in replaced.lacking.iter().filter(|symbol| !is_comment[symbol.at]) {
-                self.lacking.add(&symbol.name, || Some(place(symbol)));
+            let place =
+                |symbol: &SymbolUse| line.place(&data.name, symbol.at, symbol.name.len() + 1);
+            for symbol in replaced.undefined.iter().filter(|symbol| !is_comment[symbol.at]) {
+                self.undefined.add(&symbol.name, || Some(place(symbol)));
                 is_complete = false;
             }
             for symbol in replaced.found.iter().filter(|symbol| !is_comment[symbol.at]) {
@@ -205,37 +241,37 @@ impl<'a> Resolver<'a> {
                 "&{name} is `{}` here, as on z/OS: the SET on line {later} belongs to this step",
                 symbol.value.text
             );
-            return Some(
-                warning
-                    .hint("if that SET is meant for the next step, put it after that step's EXEC"),
-            );
+            let hint = "if that SET is meant for the next step, put it after that step's EXEC";
+            return Some(warning.hint(hint));
         }
         symbol.value.difference.as_ref().map(|difference| message!(Symbol, "{difference}"))
     }
 }
 
-fn is_quoted(written: &[Mark]) -> bool {
-    operands::keyword_and_value(&operands::text(written)).1.starts_with(['\'', '"'])
+fn is_quoted(written: &[SourceChar]) -> bool {
+    let text = operands::text(written);
+    let (_, value) = operands::keyword_and_value(&text);
+    value.starts_with(['\'', '"'])
 }
 
 /// Follows the `<!-- -->` comments of control statements from line to line.
 #[derive(Default)]
-struct Comments {
+struct CommentTracker {
     is_open: bool,
 }
 
-impl Comments {
+impl CommentTracker {
     /// For each character of the next line, whether it is in a comment.
-    fn mark(&mut self, line: &[char]) -> Vec<bool> {
-        let mut marks = Vec::with_capacity(line.len());
+    fn classify(&mut self, line: &[char]) -> Vec<bool> {
+        let mut is_comment = Vec::with_capacity(line.len());
         for at in 0..line.len() {
             if line[at..].starts_with(&['<', '!', '-', '-']) {
                 self.is_open = true;
             } else if line[at..].starts_with(&['-', '-', '>']) {
                 self.is_open = false;
             }
-            marks.push(self.is_open);
+            is_comment.push(self.is_open);
         }
-        marks
+        is_comment
     }
 }

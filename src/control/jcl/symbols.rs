@@ -3,42 +3,42 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Settings;
-use crate::diagnostic::{Failure, Result, failure};
+use crate::diagnostic::{Remedy, Result, failure};
 use crate::limits;
 use crate::place::Place;
 
 /// The symbol for the user under whom the job runs.
-pub const USER: &str = "SYSUID";
+pub const USER_SYMBOL: &str = "SYSUID";
 
 pub fn is_name_character(character: char) -> bool {
     character.is_ascii_alphanumeric() || "$#@".contains(character)
 }
 
-/// What a symbol stands for. Its faults matter only if a step of ours uses it.
+/// What a symbol stands for. Its faults matter only if a package step uses it.
 #[derive(Debug, Default)]
-pub struct Value {
+pub struct SymbolValue {
     pub text: String,
     /// Symbols without a value that the text was made from.
-    pub lacking: Vec<String>,
-    /// Why z/OS would have come to another text.
+    pub undefined: Vec<String>,
+    /// Why the text would be different on z/OS.
     pub difference: Option<String>,
 }
 
-impl Value {
+impl SymbolValue {
     fn plain(text: &str) -> Self {
         Self { text: text.to_owned(), ..Self::default() }
     }
 
     /// The bytes that a copy of it takes.
     fn size(&self) -> usize {
-        let names = self.lacking.iter().map(|name| size_of::<String>() + name.len());
+        let names = self.undefined.iter().map(|name| size_of::<String>() + name.len());
         self.text.len() + names.sum::<usize>() + self.difference.as_ref().map_or(0, String::len)
     }
 }
 
 #[derive(Debug)]
 pub struct Symbol {
-    pub value: Value,
+    pub value: SymbolValue,
     /// Whether z/OS would pass it on to in-stream data.
     pub is_exported: bool,
     /// The line of the last SET that gave it another value than it had.
@@ -47,7 +47,7 @@ pub struct Symbol {
 
 #[derive(Debug)]
 pub struct Symbols {
-    /// Those of `--set`, which a job can't change.
+    /// The symbols that the user gave, which a job can't change.
     fixed: HashMap<String, Symbol>,
     /// What `&SYSUID` is in a job that names no user.
     login: Option<Symbol>,
@@ -60,23 +60,23 @@ pub struct Symbols {
 
 /// A symbol's name, and the index of the `&` that called for it.
 #[derive(Debug)]
-pub struct Use {
+pub struct SymbolUse {
     pub at: usize,
     pub name: String,
 }
 
 /// Text with its symbols replaced.
 #[derive(Debug, Default)]
-pub struct Replaced {
+pub struct ReplacedText {
     /// Each character, after the index of the one that it came from.
     pub characters: Vec<(usize, char)>,
     /// The symbols that were replaced.
-    pub found: Vec<Use>,
+    pub found: Vec<SymbolUse>,
     /// The symbols that have no value.
-    pub lacking: Vec<Use>,
+    pub undefined: Vec<SymbolUse>,
 }
 
-impl Replaced {
+impl ReplacedText {
     pub fn text(&self) -> String {
         self.characters.iter().map(|(_, character)| character).collect()
     }
@@ -84,8 +84,11 @@ impl Replaced {
 
 impl Symbols {
     pub fn new(settings: &Settings) -> Self {
-        let given =
-            |text: &str| Symbol { value: Value::plain(text), is_exported: true, changed_on: None };
+        let given = |text: &str| Symbol {
+            value: SymbolValue::plain(text),
+            is_exported: true,
+            changed_on: None,
+        };
         let fixed =
             settings.symbols.iter().map(|(name, text)| (name.to_ascii_uppercase(), given(text)));
         Self {
@@ -104,13 +107,15 @@ impl Symbols {
     }
 
     pub fn get(&self, name: &str) -> Option<&Symbol> {
-        let login = self.login.as_ref().filter(|_| name == USER);
-        self.fixed.get(name).or_else(|| self.of_job.get(name)).or(login)
+        match self.fixed.get(name).or_else(|| self.of_job.get(name)) {
+            None if name == USER_SYMBOL => self.login.as_ref(),
+            symbol => symbol,
+        }
     }
 
-    pub fn set(&mut self, name: &str, mut value: Value, line: u64) {
-        value.lacking.sort();
-        value.lacking.dedup();
+    pub fn set(&mut self, name: &str, mut value: SymbolValue, line: u64) {
+        value.undefined.sort();
+        value.undefined.dedup();
         let changed_on = match self.of_job.get(name) {
             Some(old) if old.value.text == value.text => old.changed_on,
             Some(_) => Some(line),
@@ -118,7 +123,7 @@ impl Symbols {
         };
         // EXPORT does not reach back to a value that was set before it.
         let is_exported =
-            name == USER || self.exported.contains(name) || self.exported.contains("*");
+            name == USER_SYMBOL || self.exported.contains(name) || self.exported.contains("*");
         self.of_job.insert(name.to_owned(), Symbol { value, is_exported, changed_on });
     }
 
@@ -126,8 +131,8 @@ impl Symbols {
         self.exported.insert(name.to_ascii_uppercase());
     }
 
-    pub fn replace(&mut self, characters: &[char]) -> Result<Replaced> {
-        let mut replaced = Replaced::default();
+    pub fn replace(&mut self, characters: &[char]) -> Result<ReplacedText> {
+        let mut replaced = ReplacedText::default();
         let mut at = 0;
         while at < characters.len() {
             at += self.replace_at(characters, at, &mut replaced);
@@ -137,15 +142,16 @@ impl Symbols {
                 "characters that symbols add to the job",
             )?;
             // Symbols that are defined by each other double with every SET.
-            let growth = (replaced.characters.len() + replaced.lacking.len()).saturating_sub(at);
+            let growth = (replaced.characters.len() + replaced.undefined.len()).saturating_sub(at);
             limits::check(growth, limits::PATH_BYTES, "characters that symbols add to one line")?;
         }
         Ok(replaced)
     }
 
     /// Adds what starts at index `at` to `replaced`, and says how many characters that took.
-    fn replace_at(&mut self, characters: &[char], at: usize, replaced: &mut Replaced) -> usize {
+    fn replace_at(&mut self, characters: &[char], at: usize, replaced: &mut ReplacedText) -> usize {
         let rest = &characters[at..];
+        // A doubled ampersand starts no symbol.
         if rest.starts_with(&['&', '&']) {
             replaced.characters.extend([(at, '&'), (at + 1, '&')]);
             return 2;
@@ -156,15 +162,17 @@ impl Symbols {
         };
         let Some(Symbol { value, .. }) = self.get(&name) else {
             replaced.characters.push((at, '&'));
-            replaced.lacking.push(Use { at, name });
+            replaced.undefined.push(SymbolUse { at, name });
             return 1;
         };
         replaced.characters.extend(value.text.chars().map(|character| (at, character)));
-        replaced.lacking.extend(value.lacking.iter().map(|name| Use { at, name: name.clone() }));
+        replaced
+            .undefined
+            .extend(value.undefined.iter().map(|name| SymbolUse { at, name: name.clone() }));
         self.added += value.size();
 
         let length = 1 + name.len();
-        replaced.found.push(Use { at, name });
+        replaced.found.push(SymbolUse { at, name });
         // A period that ends a symbol is not part of the text.
         if rest.get(length) == Some(&'.') { length + 1 } else { length }
     }
@@ -179,26 +187,28 @@ fn leading_symbol(characters: &[char]) -> Option<String> {
 
 /// The symbols that a job uses without giving them a value, in order of first use.
 #[derive(Debug, Default)]
-pub struct Lacking {
+pub struct UndefinedSymbols {
     names: Vec<String>,
     known: HashSet<String>,
     first_use: Option<Place>,
 }
 
-impl Lacking {
+impl UndefinedSymbols {
     pub fn add(&mut self, name: &str, place: impl FnOnce() -> Option<Place>) {
         if self.names.len() < limits::PROBLEMS && self.known.insert(name.to_owned()) {
             self.names.push(name.to_owned());
-            self.first_use = self.first_use.take().or_else(place);
+            if self.first_use.is_none() {
+                self.first_use = place();
+            }
         }
     }
 
-    pub fn into_error(self) -> Option<Failure> {
-        let flags: Vec<_> = self.names.iter().map(|name| format!("--set {name}=...")).collect();
-        (!self.names.is_empty()).then(|| {
-            failure!(Symbol, "these symbols have no value: {}", self.names.join(", "))
-                .at(self.first_use)
-                .hint(format!("give them with {}", flags.join(" ")))
-        })
+    /// Fails if there is any such symbol.
+    pub fn finish(self) -> Result<()> {
+        if self.names.is_empty() {
+            return Ok(());
+        }
+        let error = failure!(Symbol, "these symbols have no value: {}", self.names.join(", "));
+        Err(error.at(self.first_use).hint(Remedy::SetSymbols(self.names)))
     }
 }

@@ -1,24 +1,27 @@
 use proptest::prelude::*;
 
-use super::job::Step;
 use super::*;
 use crate::dataset::CodePage;
-use crate::diagnostic::{Code, Result};
+use crate::diagnostic::{Code, Result, bail};
 use crate::testing::{first_message, property};
 
-fn read_with(text: &str, settings: &Settings) -> Result<Vec<Step>> {
+fn read_with(text: &str, settings: &Settings) -> Result<Vec<JobStep>> {
     let job =
         Job::read(&Document::decode(text.as_bytes(), "job.jcl", CodePage::IBM_1047)?, settings)?;
-    job.problems.finish().map(|()| job.steps)
+    job.problems.finish()?;
+    if job.has_nothing_to_run {
+        bail!(Jcl, "the job has nothing to run");
+    }
+    Ok(job.steps)
 }
 
-fn read(text: &str) -> Result<Vec<Step>> {
+fn read(text: &str) -> Result<Vec<JobStep>> {
     read_with(text, &Settings::default())
 }
 
 /// The SMPDIR and in-stream lines of each step that runs.
-fn runs(steps: Vec<Step>) -> Vec<(String, Vec<String>)> {
-    let describe = |step: Step| {
+fn runs(steps: Vec<JobStep>) -> Vec<(String, Vec<String>)> {
+    let describe = |step: JobStep| {
         let Action::Run(step) = step.action else { return None };
         let Input::InStream(document) = step.input?.value else { return None };
         Some((step.smpdir?.value, document.lines.into_iter().map(|line| line.text).collect()))
@@ -132,7 +135,7 @@ fn symbols_that_double_meet_a_limit() {
     assert_eq!(first_message(read(&job).err().unwrap()).code, Code::Limit);
 }
 
-/// A step of ours, with more EXEC operands.
+/// A package step, with more EXEC operands.
 fn step(name: &str, operands: &str) -> String {
     format!("//{name} EXEC PGM=GIMUNZIP{operands}\n//SMPDIR DD PATH='/{name}'\n//SYSIN DD *\n")
 }

@@ -17,7 +17,7 @@ use serde::Serialize;
 use self::plan::{Planner, Task};
 use super::gate::{Action, Gate};
 use super::{Context, relfile_names};
-use crate::control::UnzipStatements;
+use crate::control::{HashCheck, UnzipStatements};
 use crate::dataset::DataSetName;
 use crate::diagnostic::{Failure, Problems, Reporter, Result, message};
 use crate::format::text::Document;
@@ -26,33 +26,12 @@ use crate::package::{Hashing, INDEX, IndexNeed, Package};
 #[derive(Clone, Debug, Default)]
 pub struct Request {
     pub package: PathBuf,
-    /// By default, hashes are checked wherever there is an index.
-    pub hash: Option<bool>,
+    pub hash: HashCheck,
     /// `prefix` and `replace` apply wherever an ARCHDEF does not say otherwise.
     pub prefix: Option<DataSetName>,
     pub replace: bool,
     /// Writes `*.bin` files even where text would do.
     pub raw_only: bool,
-}
-
-/// Whether the user wants hashes checked.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum HashCheck {
-    /// The user did not say, so hashes are checked if the package has an index.
-    IfIndexed,
-    Required,
-    Off,
-}
-
-/// From the answer to `--hash` or `HASH=`, if there is one.
-impl From<Option<bool>> for HashCheck {
-    fn from(answer: Option<bool>) -> Self {
-        match answer {
-            None => Self::IfIndexed,
-            Some(true) => Self::Required,
-            Some(false) => Self::Off,
-        }
-    }
 }
 
 #[derive(Debug, Serialize)]
@@ -91,7 +70,7 @@ pub fn unzip(context: &Context, control: Option<&Document>, request: &Request) -
         Ok(opened) => opened,
         Err(error) => return Err(problems.ending_with(error)),
     };
-    let checked = check_package(context, &package, request.hash.into(), statements);
+    let checked = check_package(context, &package, request.hash, statements);
     let hashing = problems.check(checked).unwrap_or(Hashing::Skip);
 
     let mut gate = Gate::new(context)?;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Request;
-use crate::control::ArchDef;
+use crate::control::{ArchDef, IfExists};
 use crate::dataset::{Attributes, Cluster, ClusterKind, Organization};
 use crate::diagnostic::{Locate, Reporter, Result, bail, failure, message};
 use crate::ops::Context;
@@ -33,14 +33,15 @@ pub struct Terms<'a> {
 
 impl Terms<'_> {
     fn consent(&self) -> Consent {
-        let by_default = self.request.replace;
-        match self.statement {
-            Some(statement) => Consent {
-                is_given: statement.replace.unwrap_or(by_default),
-                means: "replace=\"YES\"",
-            },
-            None => Consent { is_given: by_default, means: "--replace" },
-        }
+        let Some(statement) = self.statement else {
+            return Consent { is_given: self.request.replace, means: "--replace" };
+        };
+        let is_given = match statement.replace {
+            IfExists::Replace => true,
+            IfExists::Refuse => false,
+            IfExists::Unspecified => self.request.replace,
+        };
+        Consent { is_given, means: "replace=\"YES\"" }
     }
 
     pub fn permit_data_set(

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use super::destination::{self, Destination};
 use super::permit::{RestorePermit, Terms};
-use super::{Counts, HashCheck, Request, Restored};
-use crate::control::{ArchDef, Selector, UnzipStatements};
+use super::{Counts, Request, Restored};
+use crate::control::{ArchDef, HashCheck, Selector, UnzipStatements};
 use crate::diagnostic::{Failure, Problems, Reporter, Result, bail, failure, message};
 use crate::ops::Context;
 use crate::ops::gate::Gate;
@@ -108,7 +108,7 @@ impl<'a> Planner<'a> {
         }
         if checks_hashes && !item.has_hash() {
             let name = item.name();
-            if HashCheck::from(self.request.hash) == HashCheck::Required && !item.is_listed() {
+            if self.request.hash == HashCheck::Required && !item.is_listed() {
                 bail!(Unlisted, "{INDEX} does not list {name}, so its hash can't be checked");
             }
             context.warn(message!(NoHash, "no hash was recorded for {name}, so it is not checked"));
