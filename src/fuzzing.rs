@@ -3,7 +3,7 @@
 
 use std::io::{self, Cursor, Read, Write};
 
-use crate::control::jcl::{Action, Input, Job, Settings};
+use crate::control::jcl::{Job, JobSettings, StepAction, Sysin};
 use crate::control::{self, UnzipStatements, ZipStatements};
 use crate::dataset::{CodePage, Discard, MemberSource, RecordSource, Shape};
 use crate::diagnostic::Result;
@@ -139,10 +139,10 @@ fn cards(bytes: &[u8]) -> Result<()> {
 
 fn jcl(bytes: &[u8]) -> Result<()> {
     let document = Document::decode(bytes, "input", CodePage::IBM_1047)?;
-    let job = Job::read(&document, &Settings::default())?;
+    let job = Job::read(&document, &JobSettings::default())?;
     for step in job.steps {
-        if let Action::Run(step) = step.action
-            && let Some(Input::InStream(document)) = step.input.map(|input| input.value)
+        if let StepAction::Run(step) = step.action
+            && let Some(Sysin::InStream(document)) = step.input.map(|input| input.value)
         {
             read_statements(&document);
         }

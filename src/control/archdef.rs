@@ -1,7 +1,7 @@
 //! GIMUNZIP's statements: `<GIMUNZIP>` around `<ARCHDEF>` tags.
 
 use super::elements::{Element, Grammar, MessageLog, TagSyntax};
-use super::{Name, Placed, Statements};
+use super::{DataSetOrPath, Placed, Statements};
 use crate::dataset::{AttributeSpec, DataSetName, Keyword, Volume, yes_or_no};
 use crate::diagnostic::{Result, failure};
 use crate::package::{ArchId, EntryName};
@@ -19,8 +19,8 @@ pub enum Selector {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Rename {
-    To(Name),
+pub enum NewName {
+    To(DataSetOrPath),
     /// In place of the first qualifier.
     Prefix(DataSetName),
 }
@@ -28,7 +28,7 @@ pub enum Rename {
 #[derive(Clone, Debug, PartialEq)]
 pub struct ArchDef {
     pub selector: Placed<Selector>,
-    pub rename: Option<Placed<Rename>>,
+    pub rename: Option<Placed<NewName>>,
     pub replace: IfExists,
     pub preserve_ids: bool,
     pub volume: Option<Volume>,
@@ -135,8 +135,8 @@ fn arch_def(
 ) -> Option<ArchDef> {
     let by_name = element.placed("name", |text| text.parse().map(Selector::Name));
     let by_archid = element.placed("archid", |text| text.parse().map(Selector::ArchId));
-    let new_name = element.placed("newname", |text| text.parse().map(Rename::To));
-    let prefix = element.placed("prefix", |text| text.parse().map(Rename::Prefix));
+    let new_name = element.placed("newname", |text| text.parse().map(NewName::To));
+    let prefix = element.placed("prefix", |text| text.parse().map(NewName::Prefix));
     let replace = element.value("replace", IfExists::parse).unwrap_or(IfExists::Unspecified);
     let preserve_ids = element.keyword("preserveid").unwrap_or(false);
     let cataloging = element.value("catalog", Cataloging::parse).unwrap_or(Cataloging::Unspecified);

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::elements::{Element, Grammar, MessageLog, TagSyntax};
-use super::{Name, Placed, Statements};
+use super::{DataSetOrPath, Placed, Statements};
 use crate::dataset::Volume;
 use crate::diagnostic::{Result, failure};
 use crate::package::{ArchId, FileType, Subdirectory};
@@ -16,7 +16,7 @@ pub struct ZipStatements {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FileDef {
-    pub name: Placed<Name>,
+    pub name: Placed<DataSetOrPath>,
     pub archid: Option<ArchId>,
     pub description: Option<String>,
     pub subdirectory: Option<Subdirectory>,
@@ -63,7 +63,7 @@ impl UsedArchIds {
         let Some(earlier) = self.lines.insert(archid.value.clone(), line) else { return Ok(()) };
         let id = archid.value.as_str();
         let error = failure!(Duplicate, "archid `{id}` is already used in line {earlier}");
-        Err(archid.blame(error).hint("each archid must be unique in its package"))
+        Err(archid.locate(error).hint("each archid must be unique in its package"))
     }
 }
 

@@ -23,7 +23,7 @@ pub mod placeholder;
 #[cfg(test)]
 mod tests;
 
-pub use archdef::{ArchDef, IfExists, Rename, Selector, UnzipStatements};
+pub use archdef::{ArchDef, IfExists, NewName, Selector, UnzipStatements};
 pub use filedef::{FileDef, ZipStatements};
 pub use parm::{HashCheck, Parm, ParmError};
 
@@ -63,19 +63,19 @@ impl<T: PartialEq> PartialEq for Placed<T> {
 
 impl<T> Placed<T> {
     /// Points an error at the value.
-    pub fn blame(&self, error: impl Into<Failure>) -> Failure {
+    pub fn locate(&self, error: impl Into<Failure>) -> Failure {
         error.into().at(self.place.clone())
     }
 }
 
 /// The name of a data set, or of a UNIX file or directory.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Name {
+pub enum DataSetOrPath {
     DataSet(DataSetName),
     Unix(UnixPath),
 }
 
-impl FromStr for Name {
+impl FromStr for DataSetOrPath {
     type Err = Failure;
 
     fn from_str(text: &str) -> Result<Self> {

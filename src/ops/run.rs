@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::readable::LineWriter;
 use super::{Context, Partial, unzip, zip};
-use crate::control::jcl::{Action, Input, Job, JobStep, PackageStep, Settings, SkipReason};
+use crate::control::jcl::{Job, JobSettings, JobStep, PackageStep, SkipReason, StepAction, Sysin};
 use crate::control::{self, Placed, Program, UnzipStatements, ZipStatements};
 use crate::dataset::{Keyword, RecordSink, Reference};
 use crate::diagnostic::{Failure, Problems, Reporter, Result, bail, failure};
@@ -17,7 +17,7 @@ use crate::wording::listing;
 
 #[derive(Clone, Debug, Default)]
 pub struct Request {
-    pub settings: Settings,
+    pub settings: JobSettings,
     /// In place of the job's own SMPDIR.
     pub smpdir: Option<PathBuf>,
     /// What to pass on to each GIMZIP step.
@@ -62,7 +62,7 @@ pub fn run(context: &Context, document: &Document, request: &Request) -> Result<
         context.warn(warning);
     }
     for step in &steps {
-        if let Action::Run(step) | Action::Scan(step) = &step.action
+        if let StepAction::Run(step) | StepAction::Scan(step) = &step.action
             && !problems.is_full()
         {
             problems.check(check_statements(context, step));
@@ -93,7 +93,7 @@ fn nothing_to_run(document: &Document, steps: &[JobStep]) -> Failure {
 fn describe_step(step: &JobStep) -> String {
     let JobStep { name, program, .. } = step;
     match step.action {
-        Action::Skip(reason) if Program::from_word(program).is_some() => {
+        StepAction::Skip(reason) if Program::from_word(program).is_some() => {
             format!("{name} ({program}, skipped: {})", reason_in_words(reason))
         }
         _ => format!("{name} ({program})"),
@@ -115,7 +115,7 @@ fn reason_in_words(reason: SkipReason) -> &'static str {
 
 /// Only in-stream statements can be checked ahead: an earlier step may restore the others.
 fn check_statements(context: &Context, step: &PackageStep) -> Result<()> {
-    let Some(Placed { value: Input::InStream(document), place }) = &step.input else {
+    let Some(Placed { value: Sysin::InStream(document), place }) = &step.input else {
         return Ok(());
     };
     let problems = match step.program {
@@ -135,14 +135,14 @@ struct Runner<'a> {
 }
 
 impl Runner<'_> {
-    fn take_step(&mut self, name: &str, action: &Action) -> Outcome {
+    fn take_step(&mut self, name: &str, action: &StepAction) -> Outcome {
         if self.problems.count() > 0 {
             return Outcome::Skipped { reason: "an earlier step failed" };
         }
         match action {
-            Action::Skip(reason) => Outcome::Skipped { reason: reason_in_words(*reason) },
-            Action::Scan(_) => Outcome::Skipped { reason: "the job has TYPRUN=SCAN" },
-            Action::Run(step) => match self.run(step) {
+            StepAction::Skip(reason) => Outcome::Skipped { reason: reason_in_words(*reason) },
+            StepAction::Scan(_) => Outcome::Skipped { reason: "the job has TYPRUN=SCAN" },
+            StepAction::Run(step) => match self.run(step) {
                 Ok(outcome) => outcome,
                 Err(error) => {
                     self.problems.add(error.within_unless_placed(format!("step {name}")));
@@ -167,7 +167,7 @@ impl Runner<'_> {
             return Ok(given.clone());
         }
         let Some(path) = &step.smpdir else { bail!(Missing, "the step needs SMPDIR") };
-        local_path(self.context, &path.value).map_err(|error| path.blame(error))
+        local_path(self.context, &path.value).map_err(|error| path.locate(error))
     }
 
     fn zip(&mut self, step: &PackageStep, smpdir: PathBuf, control: &Document) -> Result<Outcome> {
@@ -210,18 +210,18 @@ fn local_path(context: &Context, path: &str) -> Result<PathBuf> {
     }
 }
 
-fn read_input(context: &Context, input: &Placed<Input>) -> Result<Document> {
+fn read_input(context: &Context, input: &Placed<Sysin>) -> Result<Document> {
     let document = match &input.value {
-        Input::InStream(document) => Ok(document.clone()),
-        Input::Path(path) => local_path(context, path).and_then(|path| context.document(&path)),
-        Input::DataSet(reference) => read_data_set(context, reference),
-        Input::Concatenation(parts) => read_concatenation(context, parts),
+        Sysin::InStream(document) => Ok(document.clone()),
+        Sysin::Path(path) => local_path(context, path).and_then(|path| context.document(&path)),
+        Sysin::DataSet(reference) => read_data_set(context, reference),
+        Sysin::Concatenation(parts) => read_concatenation(context, parts),
     };
-    document.map_err(|error| input.blame(error))
+    document.map_err(|error| input.locate(error))
 }
 
 /// Each line keeps the number that it has in its own part.
-fn read_concatenation(context: &Context, parts: &[Placed<Input>]) -> Result<Document> {
+fn read_concatenation(context: &Context, parts: &[Placed<Sysin>]) -> Result<Document> {
     let mut names = Vec::new();
     let mut lines = Vec::new();
     let mut size = 0;

@@ -7,7 +7,7 @@ use crate::cli::Status;
 use crate::cli::options::{Options, assignment};
 use crate::cli::page::Page;
 use crate::cli::session::Session;
-use crate::control::jcl::Settings;
+use crate::control::jcl::JobSettings;
 use crate::dataset::MemberName;
 use crate::diagnostic::Result;
 use crate::ops::Partial;
@@ -49,8 +49,12 @@ impl Arguments {
             .into_iter()
             .map(|(name, value)| (name.trim_start_matches('&').to_owned(), value))
             .collect();
-        let settings =
-            Settings { symbols, user, steps: self.steps, overrides_smpdir: self.smpdir.is_some() };
+        let settings = JobSettings {
+            symbols,
+            user,
+            steps: self.steps,
+            overrides_smpdir: self.smpdir.is_some(),
+        };
         let request = Request {
             settings,
             smpdir: self.smpdir,

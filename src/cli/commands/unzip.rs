@@ -22,7 +22,8 @@ Examples:
   gimunzip product.pax.Z --prefix LAB              under another first qualifier
   gimunzip restore.xml --smpdir out --root /mnt/z  what the statements ask for")]
 pub struct Arguments {
-    /// The package to restore whole; or, with --smpdir, the <GIMUNZIP> control statements. `-` is standard input
+    /// The package, to restore all of it. With --smpdir, the <GIMUNZIP> control statements.
+    /// `-` is standard input
     #[arg(value_name = "PACKAGE|CONTROL")]
     input: Option<PathBuf>,
     /// The package: a directory, its GIMPAF.XML, one archive, or the wrapper that it came in

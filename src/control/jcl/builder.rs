@@ -5,7 +5,7 @@ use std::mem;
 use super::condition::Condition;
 use super::dd::{Dd, StepDds};
 use super::flow::{Flow, StepEnding};
-use super::job::{Action, Job, JobStep, PackageStep, Settings, SkipReason};
+use super::job::{Job, JobSettings, JobStep, PackageStep, SkipReason, StepAction};
 use super::resolver::{JclOperand, Resolver, find};
 use super::statements::{JclStatement, NULL};
 use super::symbols::USER_SYMBOL;
@@ -48,7 +48,7 @@ struct CurrentStep<'a> {
 }
 
 pub struct JobBuilder<'a> {
-    settings: &'a Settings,
+    settings: &'a JobSettings,
     resolver: Resolver<'a>,
     steps: Vec<JobStep>,
     problems: Problems,
@@ -60,7 +60,7 @@ pub struct JobBuilder<'a> {
 }
 
 impl<'a> JobBuilder<'a> {
-    pub fn new(document: &'a Document, settings: &'a Settings, warnings: JobWarnings) -> Self {
+    pub fn new(document: &'a Document, settings: &'a JobSettings, warnings: JobWarnings) -> Self {
         Self {
             settings,
             resolver: Resolver::new(document, settings, warnings),
@@ -169,7 +169,7 @@ impl<'a> JobBuilder<'a> {
         if text.value.is_empty() {
             return Ok(());
         }
-        let typrun = TypRun::parse("TYPRUN", &text.value).map_err(|error| text.blame(error))?;
+        let typrun = TypRun::parse("TYPRUN", &text.value).map_err(|error| text.locate(error))?;
         let is_hold = matches!(typrun, TypRun::Hold | TypRun::JclHold);
         // Naming the steps stands for the operator's release.
         if is_hold && self.has_chosen_steps() {
@@ -208,7 +208,7 @@ impl<'a> JobBuilder<'a> {
             job: self.job.name.map(str::to_owned),
             name: statement.name.clone(),
             program: called.clone(),
-            action: Action::Skip(skip_reason.unwrap_or(SkipReason::OtherProgram)),
+            action: StepAction::Skip(skip_reason.unwrap_or(SkipReason::OtherProgram)),
         });
         if skip_reason.is_some() {
             return Ok(());
@@ -234,7 +234,7 @@ impl<'a> JobBuilder<'a> {
         let Some(text) = self.resolver.value_of(operands, "PARM")? else {
             return Ok(Parm::default());
         };
-        let parm = Parm::parse(program, &text.value).map_err(|error| text.blame(error));
+        let parm = Parm::parse(program, &text.value).map_err(|error| text.locate(error));
         Ok(self.problems.check(parm).unwrap_or_default())
     }
 
@@ -304,7 +304,7 @@ impl<'a> JobBuilder<'a> {
 
     fn condition(&mut self, operands: &[JclOperand]) -> Result<Condition> {
         match self.resolver.value_of(operands, "COND")? {
-            Some(text) => text.value.parse().map_err(|error| text.blame(error)),
+            Some(text) => text.value.parse().map_err(|error| text.locate(error)),
             None => Ok(Condition::default()),
         }
     }
@@ -340,8 +340,8 @@ impl<'a> JobBuilder<'a> {
         let package_step = Box::new(PackageStep { program, parm, smpdir, input });
         if let Some(step) = self.steps.last_mut() {
             step.action = match self.job.typrun {
-                Some(TypRun::Scan) => Action::Scan(package_step),
-                _ => Action::Run(package_step),
+                Some(TypRun::Scan) => StepAction::Scan(package_step),
+                _ => StepAction::Run(package_step),
             };
         }
     }
@@ -357,7 +357,7 @@ impl<'a> JobBuilder<'a> {
                 step.job = None;
             }
         }
-        let skips_all = steps.iter().all(|step| matches!(step.action, Action::Skip(_)));
+        let skips_all = steps.iter().all(|step| matches!(step.action, StepAction::Skip(_)));
         let has_nothing_to_run = skips_all && !self.has_withheld && problems.count() == 0;
         Job { steps, warnings: resolver.warnings.kept, problems, has_nothing_to_run }
     }

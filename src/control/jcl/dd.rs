@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::operands::subparameters;
 use super::resolver::{JclOperand, Resolver, find};
 use super::statements::JclStatement;
-use super::{Input, LONGEST_PATH};
+use super::{LONGEST_PATH, Sysin};
 use crate::control::{Placed, placeholder};
 use crate::dataset::{Keyword, keywords};
 use crate::diagnostic::{Failure, Problems, Result, bail, failure, message};
@@ -154,7 +154,7 @@ impl<'a> StepDds<'a> {
         &self,
         step: &JclStatement,
         resolver: &mut Resolver,
-    ) -> Result<Option<Placed<Input>>> {
+    ) -> Result<Option<Placed<Sysin>>> {
         let mut parts = self.parts("SYSIN", step)?;
         if let Some(dummy) = parts.iter().position(Dd::is_dummy) {
             if dummy == 0 {
@@ -190,16 +190,16 @@ fn refuse_postponed(dd: &Dd, resolver: &mut Resolver) -> Result<()> {
 }
 
 /// What one statement of SYSIN gives. `None` if a symbol in it has no value.
-fn input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<Input>>> {
+fn input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<Sysin>>> {
     refuse_postponed(dd, resolver)?;
     if let Some(lines) = &dd.statement.data {
         let Some(data) = in_stream_data(dd, lines.clone(), resolver)? else { return Ok(None) };
         let place = Some(dd.statement.place.clone());
-        return Ok(Some(Placed { value: Input::InStream(data), place }));
+        return Ok(Some(Placed { value: Sysin::InStream(data), place }));
     }
     if find(&dd.operands, "PATH").is_some() {
         let Some(path) = path("SYSIN", dd, resolver)? else { return Ok(None) };
-        return Ok(Some(Placed { value: Input::Path(path.value), place: path.place }));
+        return Ok(Some(Placed { value: Sysin::Path(path.value), place: path.place }));
     }
     data_set_input(dd, resolver)
 }
@@ -214,14 +214,14 @@ fn in_stream_data(
     };
     let scope = subparameters(&symbols.value).first().copied().unwrap_or_default();
     if let Err(error) = SymbolScope::parse("SYMBOLS", scope) {
-        for warning in symbols.blame(error).into_messages() {
+        for warning in symbols.locate(error).into_messages() {
             resolver.warnings.add(warning);
         }
     }
     resolver.data_with_symbols(lines)
 }
 
-fn data_set_input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<Input>>> {
+fn data_set_input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<Sysin>>> {
     // A symbol without a value may stand for the whole of `DSN=...`.
     let unknown = dd.positional().filter(|operand| !operand.is_complete());
     let Some(operand) = dd.data_set().or(unknown) else {
@@ -235,20 +235,20 @@ fn data_set_input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<Inpu
             name.value
         );
         let hint = "name a data set in the store, or put the statements in-stream";
-        return Err(name.blame(error).hint(hint));
+        return Err(name.locate(error).hint(hint));
     }
     match name.value.parse() {
-        Ok(reference) => Ok(Some(Placed { value: Input::DataSet(reference), place: name.place })),
-        Err(error) => Err(name.blame(unfilled("SYSIN", &name.value).unwrap_or(error.into()))),
+        Ok(reference) => Ok(Some(Placed { value: Sysin::DataSet(reference), place: name.place })),
+        Err(error) => Err(name.locate(unfilled("SYSIN", &name.value).unwrap_or(error.into()))),
     }
 }
 
 /// Joins in-stream data at once, so that it can be checked before the job starts.
-fn concatenate(inputs: Vec<Placed<Input>>) -> Option<Placed<Input>> {
-    let mut joined: Vec<Placed<Input>> = Vec::new();
+fn concatenate(inputs: Vec<Placed<Sysin>>) -> Option<Placed<Sysin>> {
+    let mut joined: Vec<Placed<Sysin>> = Vec::new();
     for input in inputs {
-        if let Some(Placed { value: Input::InStream(data), .. }) = joined.last_mut()
-            && let Input::InStream(more) = input.value
+        if let Some(Placed { value: Sysin::InStream(data), .. }) = joined.last_mut()
+            && let Sysin::InStream(more) = input.value
         {
             data.lines.extend(more.lines);
         } else {
@@ -258,17 +258,17 @@ fn concatenate(inputs: Vec<Placed<Input>>) -> Option<Placed<Input>> {
     if joined.len() <= 1 {
         return joined.pop();
     }
-    Some(Placed { place: joined[0].place.clone(), value: Input::Concatenation(joined) })
+    Some(Placed { place: joined[0].place.clone(), value: Sysin::Concatenation(joined) })
 }
 
 /// The `PATH` of the statement that defines the DD name `name`.
 fn path(name: &str, dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<String>>> {
     let Some(mut path) = resolver.value_of(&dd.operands, "PATH")? else { return Ok(None) };
     if let Some(error) = unfilled(name, &path.value) {
-        return Err(path.blame(error));
+        return Err(path.locate(error));
     }
     if path.value.is_empty() {
-        return Err(path.blame(failure!(BadValue, "the PATH of {name} is empty")));
+        return Err(path.locate(failure!(BadValue, "the PATH of {name} is empty")));
     }
     // A comma in a symbol's value may have cut the path short.
     let is_stray = |operand: &&JclOperand| operand.keyword.is_empty() && operand.is_complete();

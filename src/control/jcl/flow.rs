@@ -46,7 +46,7 @@ impl Flow {
             _ => {
                 let error = failure!(Unsupported, "RESTART from a checkpoint can't be followed")
                     .hint("name the step alone, to run it from its start");
-                return Err(restart.blame(error));
+                return Err(restart.locate(error));
             }
         }
         Ok(())
@@ -54,11 +54,11 @@ impl Flow {
 
     /// Takes the JOB statement's `COND`.
     pub fn set_job_condition(&mut self, text: &Placed<String>) -> Result<()> {
-        let condition: Condition = text.value.parse().map_err(|error| text.blame(error))?;
+        let condition: Condition = text.value.parse().map_err(|error| text.locate(error))?;
         let names_step = condition.tests.iter().any(|test| test.step.is_some());
         if condition.after_abend.is_some() || names_step {
             let error = failure!(Jcl, "COND on a JOB statement takes no step name, EVEN or ONLY");
-            return Err(text.blame(error));
+            return Err(text.locate(error));
         }
         self.job_tests = condition.tests;
         Ok(())

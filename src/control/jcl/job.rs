@@ -9,7 +9,7 @@ use crate::format::text::{Document, Line};
 
 /// What the command line says about a job.
 #[derive(Clone, Debug, Default)]
-pub struct Settings {
+pub struct JobSettings {
     pub symbols: Vec<(String, String)>,
     /// The value of `&SYSUID`, unless the job names a user.
     pub user: Option<String>,
@@ -34,10 +34,10 @@ pub struct JobStep {
     pub job: Option<String>,
     pub name: String,
     pub program: String,
-    pub action: Action,
+    pub action: StepAction,
 }
 
-pub enum Action {
+pub enum StepAction {
     Run(Box<PackageStep>),
     /// Check the step but do not run it, as `TYPRUN=SCAN` asks.
     Scan(Box<PackageStep>),
@@ -50,7 +50,7 @@ pub enum SkipReason {
     OtherProgram,
     /// The step follows a null statement.
     AfterEndOfJob,
-    /// [`Settings::steps`] names only other steps.
+    /// [`JobSettings::steps`] names only other steps.
     NotChosen,
     /// `TYPRUN=COPY`.
     JobCopied,
@@ -69,20 +69,20 @@ pub struct PackageStep {
     pub program: Program,
     pub parm: Parm,
     pub smpdir: Option<Placed<String>>,
-    pub input: Option<Placed<Input>>,
+    pub input: Option<Placed<Sysin>>,
 }
 
 /// Where a step's control statements are.
-pub enum Input {
+pub enum Sysin {
     InStream(Document),
     Path(String),
     DataSet(Reference),
     /// Several inputs, of which at least one is not in-stream.
-    Concatenation(Vec<Placed<Input>>),
+    Concatenation(Vec<Placed<Sysin>>),
 }
 
 impl Job {
-    pub fn read(document: &Document, settings: &Settings) -> Result<Self> {
+    pub fn read(document: &Document, settings: &JobSettings) -> Result<Self> {
         let mut warnings = JobWarnings::default();
         let document = without_indent(document, &mut warnings)?;
         let statements = statements::read(&document, &mut warnings)?;

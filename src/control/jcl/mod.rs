@@ -1,9 +1,9 @@
 //! JCL jobs, as far as their GIMZIP and GIMUNZIP steps go.
 //!
-//! [`Job::read`] takes a [`Document`] and the user's [`Settings`], and gives a [`Job`]: a list of
-//! [`JobStep`]s. The [`Action`] of each is either a [`SkipReason`] or a [`PackageStep`], which has
-//! the step's PARM, its SMPDIR and the [`Input`] that holds its control statements. Comments here
-//! call a step that runs GIMZIP or GIMUNZIP a package step.
+//! [`Job::read`] takes a [`Document`] and the user's [`JobSettings`], and gives a [`Job`]: a list
+//! of [`JobStep`]s. The [`StepAction`] of each is either a [`SkipReason`] or a [`PackageStep`],
+//! which has the step's PARM, its SMPDIR and the [`Sysin`] that holds its control statements.
+//! Comments here call a step that runs GIMZIP or GIMUNZIP a package step.
 //!
 //! The document passes through these stages:
 //!
@@ -30,7 +30,7 @@ mod symbols;
 #[cfg(test)]
 mod tests;
 
-pub use job::{Action, Input, Job, JobStep, PackageStep, Settings, SkipReason};
+pub use job::{Job, JobSettings, JobStep, PackageStep, SkipReason, StepAction, Sysin};
 pub use symbols::is_name_character;
 
 use crate::diagnostic::Message;

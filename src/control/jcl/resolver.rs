@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::operands::{self, SourceChar};
 use super::statements::JclStatement;
 use super::symbols::{SymbolUse, SymbolValue, Symbols, UndefinedSymbols};
-use super::{JobWarnings, Settings};
+use super::{JobSettings, JobWarnings};
 use crate::control::Placed;
 use crate::diagnostic::{Message, Result, bail, failure, message};
 use crate::format::cards::without_sequence_field;
@@ -62,7 +62,7 @@ pub struct Resolver<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(document: &'a Document, settings: &Settings, warnings: JobWarnings) -> Self {
+    pub fn new(document: &'a Document, settings: &JobSettings, warnings: JobWarnings) -> Self {
         let symbols = Symbols::new(settings);
         Self {
             document,
@@ -167,7 +167,7 @@ impl<'a> Resolver<'a> {
         if let Some(quote) = operand.text.chars().find(|c| TYPOGRAPHIC_QUOTES.contains(*c)) {
             let error =
                 failure!(Syntax, "`{quote}` is a typographic quote, as pasted from a manual");
-            return Err(value.blame(error.hint("type plain quotes: '")));
+            return Err(value.locate(error.hint("type plain quotes: '")));
         }
         if let Some(difference) = &operand.difference {
             self.warnings.add(message!(Symbol, "{difference}").at(value.place.clone()));

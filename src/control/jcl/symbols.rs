@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Settings;
+use super::JobSettings;
 use crate::diagnostic::{Remedy, Result, failure};
 use crate::limits;
 use crate::place::Place;
@@ -83,7 +83,7 @@ impl ReplacedText {
 }
 
 impl Symbols {
-    pub fn new(settings: &Settings) -> Self {
+    pub fn new(settings: &JobSettings) -> Self {
         let given = |text: &str| Symbol {
             value: SymbolValue::plain(text),
             is_exported: true,

@@ -5,7 +5,7 @@ use crate::dataset::CodePage;
 use crate::diagnostic::{Code, Result, bail};
 use crate::testing::{first_message, property};
 
-fn read_with(text: &str, settings: &Settings) -> Result<Vec<JobStep>> {
+fn read_with(text: &str, settings: &JobSettings) -> Result<Vec<JobStep>> {
     let job =
         Job::read(&Document::decode(text.as_bytes(), "job.jcl", CodePage::IBM_1047)?, settings)?;
     job.problems.finish()?;
@@ -16,14 +16,14 @@ fn read_with(text: &str, settings: &Settings) -> Result<Vec<JobStep>> {
 }
 
 fn read(text: &str) -> Result<Vec<JobStep>> {
-    read_with(text, &Settings::default())
+    read_with(text, &JobSettings::default())
 }
 
 /// The SMPDIR and in-stream lines of each step that runs.
 fn runs(steps: Vec<JobStep>) -> Vec<(String, Vec<String>)> {
     let describe = |step: JobStep| {
-        let Action::Run(step) = step.action else { return None };
-        let Input::InStream(document) = step.input?.value else { return None };
+        let StepAction::Run(step) = step.action else { return None };
+        let Sysin::InStream(document) = step.input?.value else { return None };
         Some((step.smpdir?.value, document.lines.into_iter().map(|line| line.text).collect()))
     };
     steps.into_iter().filter_map(describe).collect()
@@ -81,13 +81,16 @@ fn symbols_are_replaced_where_we_use_them() {
 //SMPDIR DD PATH='&DIR/&A.x'
 //SYSIN DD *,SYMBOLS=JCLONLY
 &A..B &B <!-- &NOBODY -->";
-    let settings = Settings { symbols: vec![("b".into(), "TWO".into())], ..Settings::default() };
+    let settings =
+        JobSettings { symbols: vec![("b".into(), "TWO".into())], ..JobSettings::default() };
     assert_eq!(
         runs(read_with(job, &settings).unwrap()),
         [("/u/BUILDER/ONEx".into(), vec!["ONE.B TWO <!-- &NOBODY -->".into()])]
     );
-    let settings =
-        Settings { symbols: vec![("A".into(), "1".into()), ("B".into(), "2".into())], ..settings };
+    let settings = JobSettings {
+        symbols: vec![("A".into(), "1".into()), ("B".into(), "2".into())],
+        ..settings
+    };
     assert!(runs(read_with(job, &settings).unwrap())[0].1[0].starts_with("1.B 2"));
     assert_eq!(read(job).err().unwrap().to_string(), "these symbols have no value: B");
 }
@@ -143,13 +146,13 @@ fn step(name: &str, operands: &str) -> String {
 /// The names of the steps that would run, joined by blanks.
 fn running(text: &str) -> String {
     let steps = read(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
-    let ours = steps.into_iter().filter(|step| matches!(step.action, Action::Run(_)));
+    let ours = steps.into_iter().filter(|step| matches!(step.action, StepAction::Run(_)));
     ours.map(|step| step.name).collect::<Vec<_>>().join(" ")
 }
 
 fn warnings(text: &str) -> String {
     let document = Document::decode(text.as_bytes(), "job.jcl", CodePage::IBM_1047).unwrap();
-    let job = Job::read(&document, &Settings::default()).unwrap();
+    let job = Job::read(&document, &JobSettings::default()).unwrap();
     job.problems.finish().unwrap();
     job.warnings.iter().map(|warning| format!("{warning}\n")).collect()
 }
@@ -361,10 +364,10 @@ fn any_order_of_statements_gives_whole_steps_or_an_error() {
         "//",
         "&V&&&",
     ];
-    let settings = Settings { overrides_smpdir: true, ..Settings::default() };
+    let settings = JobSettings { overrides_smpdir: true, ..JobSettings::default() };
     property(proptest::collection::vec(proptest::sample::select(cards), 1..9), |cards| {
         for step in read_with(&cards.join("\n"), &settings).unwrap_or_default() {
-            if let Action::Run(ours) | Action::Scan(ours) = step.action {
+            if let StepAction::Run(ours) | StepAction::Scan(ours) = step.action {
                 assert!(ours.input.is_some(), "{cards:?}");
             }
         }

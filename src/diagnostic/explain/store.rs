@@ -6,6 +6,7 @@ use crate::store::{Clue, Error, Warning};
 use crate::wording::{did_you_mean, listing, was_meant};
 
 impl Explain for Error {
+    #[expect(clippy::too_many_lines, reason = "it is a table, with a row for each variant")]
     fn explain(&self) -> Failure {
         let message = |code| Failure::of(self.kind(), Message::new(code, self));
         match self {

@@ -55,7 +55,7 @@ impl Operand {
         Self { keyword, value: String::new(), line: line.clone(), column, value_column: None }
     }
 
-    /// Its keyword in the spelling that a [`Syntax`] lists.
+    /// Its keyword in the spelling that a [`Syntax`](super::Syntax) lists.
     pub fn full_keyword(&self) -> &str {
         syntax::full_keyword(&self.keyword)
     }

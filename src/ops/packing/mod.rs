@@ -15,7 +15,7 @@ pub use self::data_set::{image_framing, unload_blksize};
 use super::Context;
 use super::gate::Gate;
 use super::image::ImageSource;
-use crate::control::{FileDef, Name, ZipStatements};
+use crate::control::{DataSetOrPath, FileDef, ZipStatements};
 use crate::diagnostic::{Problems, Result, failure};
 use crate::package::{EntryNamer, FileAttributes, FileType, IndexEntry, Original, Stored};
 use crate::parallel::Threads;
@@ -170,11 +170,11 @@ impl Planner<'_> {
     fn find<'f>(&self, file_def: &'f FileDef) -> Result<Found<'f>> {
         let context = self.context;
         match &file_def.name.value {
-            Name::DataSet(name) => {
+            DataSetOrPath::DataSet(name) => {
                 let address = context.store.locate(name, file_def.volume.as_ref())?;
                 Ok(Found::DataSet(Box::new(context.open(&address)?)))
             }
-            Name::Unix(path) => {
+            DataSetOrPath::Unix(path) => {
                 context.recover_throughout(&context.root.typed(path))?;
                 Ok(Found::Unix(path))
             }
@@ -216,14 +216,14 @@ fn keep_sound_entries(
     let mut entries = Vec::new();
     let mut names = HashSet::new();
     for (result, file_def) in results.into_iter().zip(file_defs) {
-        let result = result.map_err(|error| file_def.name.blame(error));
+        let result = result.map_err(|error| file_def.name.locate(error));
         let Some(planned) = problems.check(result) else { continue };
         let name = &planned.entry.stored.name;
         if names.insert(name.clone()) {
             entries.push(planned);
         } else {
             let error = failure!(Duplicate, "an earlier <FILEDEF> already makes {name}");
-            problems.add(file_def.name.blame(error));
+            problems.add(file_def.name.locate(error));
         }
     }
     entries

@@ -7,7 +7,7 @@
 use crate::diagnostic::{Locate, Result, failure};
 use crate::format::cards::{COLUMNS, CardWriter, split_columns};
 use crate::format::text::escape::is_unsafe;
-use crate::package::{ArchId, Item, Original, check_value};
+use crate::package::{ArchId, Item, Original, check_characters};
 
 /// Says where a UNIX file or directory goes.
 pub fn path_comment(cards: &mut CardWriter, original: &Original) {
@@ -29,7 +29,7 @@ pub fn arch_def(cards: &mut CardWriter, item: &Item, new_name: Option<&str>) -> 
     if let Some(archid) = item.entry.archid.as_ref().filter(|id| id.parse::<ArchId>().is_ok()) {
         selectors.push(format!("archid=\"{archid}\"{tag_end}"));
     }
-    match check_value("its name", item.name(), usize::MAX) {
+    match check_characters("its name", item.name()) {
         Ok(()) => selectors.push(format!("name=\"{}\"{tag_end}", item.name())),
         Err(error) if selectors.is_empty() => return Err(error).within(|| item.name()),
         Err(_) => {}

@@ -4,14 +4,14 @@ use std::fmt;
 use std::path::PathBuf;
 
 use super::Request;
-use crate::control::{ArchDef, Name, Rename};
+use crate::control::{ArchDef, DataSetOrPath, NewName};
 use crate::dataset::{Attributes, DataSetName};
 use crate::diagnostic::{Reporter, Result, bail, failure, message};
 use crate::ops::Context;
 use crate::package::{Item, Original};
 use crate::store::{Address, Store};
 
-pub enum Destination<'a> {
+pub enum RestoreTo<'a> {
     DataSet {
         address: Address,
         /// The attributes that the data set was packed with.
@@ -23,7 +23,7 @@ pub enum Destination<'a> {
     Packaged(PathBuf),
 }
 
-impl Destination<'_> {
+impl RestoreTo<'_> {
     /// The local directory or file.
     pub fn path(&self, store: &Store) -> PathBuf {
         match self {
@@ -33,7 +33,7 @@ impl Destination<'_> {
     }
 }
 
-impl fmt::Display for Destination<'_> {
+impl fmt::Display for RestoreTo<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::DataSet { address, .. } => address.fmt(f),
@@ -48,28 +48,28 @@ pub fn choose<'s>(
     item: &Item,
     original: &'s Original,
     statement: Option<&ArchDef>,
-) -> Result<Destination<'s>> {
+) -> Result<RestoreTo<'s>> {
     let rename = statement.and_then(|statement| statement.rename.as_ref());
     let rename = rename.map(|rename| &rename.value);
     let root = &context.root;
     let archive = item.name();
     let kind = original.kind();
     match (original, rename) {
-        (Original::DataSet { .. }, Some(Rename::To(Name::Unix(path)))) => {
+        (Original::DataSet { .. }, Some(NewName::To(DataSetOrPath::Unix(path)))) => {
             Err(failure!(WrongKind, "{archive} holds {kind}, but `{path}` is a UNIX path")
                 .hint("give a data set name as newname"))
         }
         (Original::DataSet { name, attributes, .. }, _) => {
             let name = data_set_name(request, name, rename)?;
             let address = address(context, name, attributes, statement)?;
-            Ok(Destination::DataSet { address, packed: attributes })
+            Ok(RestoreTo::DataSet { address, packed: attributes })
         }
-        (_, Some(Rename::To(Name::DataSet(name)))) => {
+        (_, Some(NewName::To(DataSetOrPath::DataSet(name)))) => {
             Err(failure!(WrongKind, "{archive} holds {kind}, but `{name}` is a data set name")
                 .hint("give an absolute path as newname"))
         }
-        (_, Some(Rename::To(Name::Unix(path)))) => {
-            Ok(Destination::Typed(root.typed_destination(path)?))
+        (_, Some(NewName::To(DataSetOrPath::Unix(path)))) => {
+            Ok(RestoreTo::Typed(root.typed_destination(path)?))
         }
         (Original::File(path) | Original::Directory(path), _) => {
             if rename.is_some() {
@@ -77,7 +77,7 @@ pub fn choose<'s>(
                     message!(NoEffect, "prefix has no effect on {archive}, which holds {kind}");
                 context.warn(warning);
             }
-            Ok(Destination::Packaged(root.packaged_destination(path)?))
+            Ok(RestoreTo::Packaged(root.packaged_destination(path)?))
         }
     }
 }
@@ -121,11 +121,11 @@ fn address(
 fn data_set_name(
     request: &Request,
     original: &DataSetName,
-    rename: Option<&Rename>,
+    rename: Option<&NewName>,
 ) -> Result<DataSetName> {
     match (rename, &request.prefix) {
-        (Some(Rename::To(Name::DataSet(new))), _) => Ok(new.clone()),
-        (Some(Rename::Prefix(prefix)), _) | (_, Some(prefix)) => Ok(original.with_prefix(prefix)?),
+        (Some(NewName::To(DataSetOrPath::DataSet(new))), _) => Ok(new.clone()),
+        (Some(NewName::Prefix(prefix)), _) | (_, Some(prefix)) => Ok(original.with_prefix(prefix)?),
         _ => Ok(original.clone()),
     }
 }

@@ -1,9 +1,9 @@
 //! Restoring a package.
 //!
-//! [`unzip`] takes a [`Request`] and any control statements. `plan` makes a `Task` of each item that
-//! is wanted: `destination` says where the item goes, and `permit` asks the gate whether it may.
-//! `restore` stages the tasks, and the commit puts them in place. The [`Report`] says what became
-//! of each.
+//! [`unzip`] takes a [`Request`] and any control statements. `plan` makes a `Task` of each item
+//! that is wanted: `destination` says where the item goes, and `permit` asks the gate whether it
+//! may. `restore` stages the tasks, and the commit puts them in place. The [`Report`] says what
+//! became of each.
 
 mod destination;
 mod permit;

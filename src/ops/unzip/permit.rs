@@ -68,7 +68,8 @@ impl Terms<'_> {
         {
             let warning = message!(
                 Key,
-                "the package does not give the key of KSDS {address}; its records are restored in their order"
+                "the package does not give the key of KSDS {address}; its \
+                 records are restored in their order"
             );
             self.context.warn(warning.hint("add keylen and keyoff to its attributes.toml"));
         }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-use super::destination::{self, Destination};
+use super::destination::{self, RestoreTo};
 use super::permit::{RestorePermit, Terms};
 use super::{Counts, Request, Restored};
 use crate::control::{ArchDef, HashCheck, Selector, UnzipStatements};
@@ -99,7 +99,8 @@ impl<'a> Planner<'a> {
         let context = self.context;
         let checks_hashes = self.hashing != Hashing::Skip;
         if let Err(error) = item.check_size() {
-            // An archive of the wrong size may still be readable, and the user has waived the proof.
+            // An archive of the wrong size may still be readable, and the user has waived the
+            // proof.
             let may_try = !checks_hashes && item.is_archive() && item.blob().is_ok();
             if !may_try {
                 return Err(error.into());
@@ -154,15 +155,13 @@ impl<'a> Planner<'a> {
 
         let terms = Terms { context: self.context, request: self.request, statement };
         let permitted = match &destination {
-            Destination::DataSet { address, packed } => {
-                terms.permit_data_set(gate, address, packed)
-            }
-            Destination::Typed(_) | Destination::Packaged(_) => {
+            RestoreTo::DataSet { address, packed } => terms.permit_data_set(gate, address, packed),
+            RestoreTo::Typed(_) | RestoreTo::Packaged(_) => {
                 terms.permit_unix(gate, &item, &original, &path)
             }
         };
         let (permit, action) = permitted.map_err(at_rename)?;
-        if let Destination::Packaged(path) = &destination {
+        if let RestoreTo::Packaged(path) = &destination {
             terms.check_links(path, &original, action)?;
         }
 

@@ -1,6 +1,6 @@
 //! Building a package.
 //!
-//! [`zip`] takes a [`Request`] and has `packing` plan the entries. `Outputs` claims the package's
+//! [`zip()`] takes a [`Request`] and has `packing` plan the entries. `Outputs` claims the package's
 //! directory and its [`Bundle`] at the gate, `write` fills a staged directory, and the commit puts
 //! everything in place. The [`Report`] says what was packed.
 

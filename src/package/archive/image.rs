@@ -134,8 +134,7 @@ impl RecordImage<'_> {
         // Records of varying length can lie end to end only in an unload, which has their lengths.
         let is_unframed_unload = framing == Framing::Stream && !matches!(shape, Shape::Fixed(_));
         let records: Box<dyn RecordSource> = if is_unframed_unload {
-            let records = iebcopy::unload_records(input)?.records;
-            records
+            iebcopy::unload_records(input)?.records
         } else {
             Box::new(FrameReader::new(input, framing, shape))
         };
