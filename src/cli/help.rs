@@ -3,8 +3,9 @@
 //! Every command accepts all of them, so that a script can pass one set to each call.
 
 /// The shared options that act on a command, by their long names. `path` is as in `ds import`.
-fn acting_options(path: &str) -> &'static str {
-    match path {
+/// A command that is not listed shows them all.
+fn acting_options(path: &str) -> Option<&'static str> {
+    Some(match path {
         "zip" => "store root codepage columns threads key dry-run strict json quiet verbose",
         "unzip" => {
             "store root codepage columns threads max-size key purge dry-run strict json quiet"
@@ -24,9 +25,10 @@ fn acting_options(path: &str) -> &'static str {
         }
         "ds alloc" | "ds delete" => "store codepage key purge dry-run strict json quiet",
         "ds list" | "ds cat" => "store codepage key strict json quiet",
-        "man" => "dry-run json quiet",
-        _ => "json",
-    }
+        "man" => "dry-run strict json quiet",
+        "completions" => "json",
+        _ => return None,
+    })
 }
 
 /// Hides from each command's help the shared options that do nothing for it.
@@ -41,7 +43,8 @@ pub fn hide_idle_options(gimzip: clap::Command) -> clap::Command {
 /// A command's own copy of a shared option takes the place of the one that it would inherit.
 fn with_own_copies(mut command: clap::Command, path: &str, shared: &[clap::Arg]) -> clap::Command {
     for option in shared {
-        let acts = acting_options(path).split(' ').any(|name| option.get_long() == Some(name));
+        let acts = acting_options(path)
+            .is_none_or(|names| names.split(' ').any(|name| option.get_long() == Some(name)));
         command = command.arg(option.clone().hide(!acts));
     }
     command.mut_subcommands(|inner| {

@@ -8,6 +8,8 @@ use crate::place::{EXCERPT_CHARS, Place};
 
 /// A longer source line is cut down to the part around the mark.
 const WIDTH: usize = 128;
+/// What is marked is never cut, so the mark must leave room in that width.
+const LONGEST_MARK: usize = 80;
 
 /// The text has colour codes, which the stream drops where they are not wanted.
 pub fn render(diagnostic: &Diagnostic) -> String {
@@ -45,7 +47,7 @@ fn source(place: &Place) -> Element<'_> {
     let mut characters: Vec<char> = place.excerpt.chars().map(visible).collect();
     // The mark may be on a blank at the end of the line.
     characters.resize(characters.len().max(start), ' ');
-    let end = start.saturating_add(place.width).min(characters.len());
+    let end = (start + place.width.min(LONGEST_MARK)).min(characters.len());
     let offset = |index: usize| characters[..index].iter().copied().map(char::len_utf8).sum();
 
     let mark = AnnotationKind::Primary.span(offset(start)..offset(end));

@@ -65,6 +65,10 @@ impl Failure {
         self
     }
 
+    pub(super) fn has_advice(&self) -> bool {
+        self.messages.iter().any(|message| !message.hints.is_empty())
+    }
+
     /// Drops the advice, for a caller that has better.
     pub fn without_hints(self) -> Self {
         self.map(|message| Message { hints: Vec::new(), ..message })

@@ -25,7 +25,9 @@ pub fn expand(input: impl Read + Send + 'static, threads: Threads) -> Result<Exp
             let decoder = gzip::Decoder::new(Box::new(BufReader::with_capacity(BUFFER, input)));
             Box::new(BufReader::with_capacity(BUFFER, ForeignDecoder(decoder)))
         }
-        _ => Box::new(BufReader::with_capacity(BUFFER, input)),
+        Some(Container::Pax | Container::Zip) | None => {
+            Box::new(BufReader::with_capacity(BUFFER, input))
+        }
     };
     Ok(Expanded { container, reader })
 }

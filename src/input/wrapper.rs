@@ -76,8 +76,7 @@ impl Unwrapper {
             self.layers.push(Container::Pax);
         }
         let Some(files) = self.extract_pax(&mut expanded)? else { return Ok(Inside::Marked) };
-        // A gzip stream has its checksum at its end.
-        if container == Some(Container::Gzip) {
+        if container.is_some_and(Container::has_checksum_at_end) {
             stream::copy(&mut Metered::new(expanded, &self.budget).buffered(), &mut io::sink())?;
         }
         Ok(Inside::Files(files))

@@ -103,7 +103,14 @@ pub fn data_set_format(
     let asked = match asked {
         Some(Format::Xmit) => Some(DataSetFormat::Xmit),
         Some(Format::Unload) => Some(DataSetFormat::Unload),
-        Some(_) => return Ok(None),
+        Some(
+            Format::Text
+            | Format::Stream
+            | Format::Bytes
+            | Format::Rdw
+            | Format::Record
+            | Format::Blocked,
+        ) => return Ok(None),
         None => None,
     };
     match FileKind::of(head) {

@@ -227,3 +227,15 @@ fn ten_thousand_seeded_corruptions() {
         }
     });
 }
+
+#[test]
+fn a_fault_with_advice_of_its_own_is_not_put_down_to_the_transfer() {
+    use crate::support::foreign::{file, gimfaf_text, tar};
+
+    let workspace = Workspace::new();
+    let text = gimfaf_text("name='A.B' dsorg='PS'") + "<!-- never closed\n";
+    let with_dos_line_ends = text.replace('\n', "\r\n") + &"\r\n".repeat(20);
+    workspace.write("a.pax", tar(&[file("GIMFAF.XML", with_dos_line_ends)]));
+    let run = workspace.refuses("gimzip verify a.pax", &["error[archive]", "--> GIMFAF.XML:"]);
+    assert_eq!(run.stderr.matches("hint").count(), 1, "{}", run.stderr);
+}

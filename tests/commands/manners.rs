@@ -227,9 +227,21 @@ fn a_mistyped_command_is_answered_with_the_nearest() {
         ("extract out", "`gimzip unzip`"),
         ("improt jcl A.B", "`gimzip ds import`"),
         ("ds rm A.B", "`gimzip ds delete`"),
+        ("comp bash", "`gimzip completions`"),
+        ("help lsit", "`gimzip list`"),
+        ("ds cp A B", "`gimzip ds copy`"),
+        ("ds create A", "`gimzip ds alloc`"),
+        ("version", "the commands are"),
         ("frobnicate", "the commands are: zip, unzip"),
     ] {
         workspace.run(&format!("gimzip {typed}")).exits(16).says(&["error[usage]", meant]);
+    }
+    for (typed, meant) in [
+        ("--stroe lab ds list", "'--store'"),
+        ("--smpdri out a.xml", "'--smpdir'"),
+        ("ds --recfm FB alloc A", "'alloc --recfm'"),
+    ] {
+        workspace.run(&format!("gimzip {typed}")).exits(16).says(&[meant]);
     }
     workspace.refuses("gimzip nosuch --smpdir out", &["error[not-found]: nosuch"]);
 }
@@ -248,6 +260,15 @@ fn gimunzip_takes_a_package_without_smpdir() {
 
     workspace.archdefs(&[r#"archid="README""#]);
     workspace.run("gimunzip unzip.xml").exits(16).says(&["--smpdir PACKAGE"]);
+    workspace.shell("gimunzip - < unzip.xml").exits(16).says(&["--smpdir PACKAGE"]);
     workspace.write("login.pax.Z", "<!DOCTYPE html><html></html>");
     workspace.refuses("gimunzip login.pax.Z", &["error[not-a-package]", "web page"]);
+}
+
+#[test]
+fn a_folder_or_a_package_in_place_of_a_control_file_gets_the_right_command() {
+    let workspace = Workspace::packed_sample();
+    workspace.write("jcl/A.jcl", "//A JOB\n");
+    workspace.refuses("gimzip jcl --bundle a.pax.Z", &["`gimzip ds import`"]);
+    workspace.run("gimzip out").exits(16).says(&["`gimzip list`"]);
 }

@@ -120,7 +120,7 @@ fn a_load_module_keeps_its_user_data_only_with_its_records() {
 
     workspace.write("m.bin", rdw([[3]]));
     let run = workspace.ok("gimzip ds import m.bin LOAD(M) --replace");
-    run.says(&["the user data of M went", "old records: N"]);
+    run.says(&["the user data of M belonged to the old records", "old records: N"]);
     assert_eq!(workspace.raw("LOAD(N)"), rdw([[1], [2]]));
 }
 
@@ -186,7 +186,7 @@ fn an_export_replaces_only_the_one_file_that_is_the_member() {
     let export = "gimzip ds export LIB src --replace";
     for other in ["src/run.md", "src/run.test.py"] {
         workspace.write(other, "about it");
-        workspace.refuses(export, &["not clear what is member RUN"]);
+        workspace.refuses(export, &["could be taken for member RUN"]);
         workspace.remove(other);
     }
     workspace.write("src/run.jcl", "old");
@@ -203,7 +203,10 @@ fn a_library_is_not_appended_over_members_that_it_would_replace() {
     let workspace = Workspace::new();
     workspace.data_set("A", LIBRARY, &[("members/M.txt", b"a\n")]);
     workspace.data_set("B", LIBRARY, &[("members/M.txt", b"b\n")]);
-    workspace.refuses("gimzip ds copy A B --site STATUS=MOD", &["member M can't be added to"]);
+    workspace.refuses(
+        "gimzip ds copy A B --site STATUS=MOD",
+        &["can't be added to the existing member M"],
+    );
 }
 
 #[test]

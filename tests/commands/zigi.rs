@@ -15,7 +15,7 @@ fn a_repository_imports_whole() {
     workspace.write("repo/LICENSE", "not a data set");
     workspace
         .ok("gimzip ds import repo ACME.QRX --strict")
-        .says(&["no data sets: LICENSE, README.md"]);
+        .says(&["not imported: LICENSE, README.md"]);
     insta::assert_snapshot!(workspace.ok("gimzip ds list --members").text());
     assert_eq!(workspace.raw("ACME.QRX.SOURCE(QRXLOGO)"), Vec::from_iter(0..80));
     assert_eq!(workspace.lines("ACME.QRX.EXEC(QRXQUERY)"), "/* REXX */\nif ¬ready then exit 4\n");

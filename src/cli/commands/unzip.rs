@@ -95,7 +95,7 @@ impl Arguments {
 fn read_control(context: &Context, control: &Path, package: &Path) -> Result<Document> {
     if Opened::recognizes(control) {
         let text = format!(
-            "{} is a package, not a control file, and --smpdir names one too",
+            "{} is a directory or a package, but beside --smpdir it must be a control file",
             control.display()
         );
         return Err(Failure::usage(text).hint("name one package at a time"));
@@ -109,20 +109,17 @@ fn read_control(context: &Context, control: &Path, package: &Path) -> Result<Doc
 
 /// Fails if `input`, which is given as the package, is control statements or a job.
 fn refuse_lone_statements(context: &Context, input: &Path) -> Result<()> {
-    // A pipe can be read only once, so it is taken for a package.
-    if !input.is_file() || Opened::recognizes(input) {
-        return Ok(());
-    }
-    // What is wrong with any other file is found when it is opened as a package.
-    let Ok(document) = context.document(input) else { return Ok(()) };
+    let Some(document) = context.peek_document(input) else { return Ok(()) };
     if jcl::first_statement(&document).is_some() {
+        // This fails, with the advice for a job.
         context.statements::<UnzipStatements>(&document)?;
     }
-    if document.lines.iter().any(|line| line.text.to_ascii_uppercase().contains("<GIM")) {
-        let text = format!(
-            "{} has control statements; name the package with --smpdir PACKAGE",
-            input.display()
-        );
+    let has_tag =
+        |tag: &str| document.lines.iter().any(|line| line.text.to_ascii_uppercase().contains(tag));
+    // GIMPAF.XML has <ARCHDEF> tags too, inside its <PKGDEF>.
+    if !has_tag("<PKGDEF") && (has_tag("<GIM") || has_tag("<ARCHDEF")) {
+        let name = &document.name;
+        let text = format!("{name} has control statements; name the package with --smpdir PACKAGE");
         return Err(Failure::usage(text));
     }
     Ok(())

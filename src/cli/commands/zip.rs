@@ -1,6 +1,6 @@
 //! `gimzip zip`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 
@@ -10,7 +10,7 @@ use crate::cli::session::Session;
 use crate::control::{Program, jcl};
 use crate::diagnostic::{Failure, Result};
 use crate::ops::zip::{Bundle, Packed, Report, Request, zip};
-use crate::package::SegmentSize;
+use crate::package::{INDEX, Opened, SegmentSize};
 use crate::wording::{counted, listing};
 
 /// Build a package (the word `zip` may be left out)
@@ -69,30 +69,51 @@ impl Flags {
 impl Arguments {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
         let segment = self.segment.or(super::parm(Program::Zip, self.parm.as_deref())?.segment);
+        let advice = advice_for(&self.control);
         let control = session.context.document(&self.control);
         let is_job = control.as_ref().is_ok_and(|control| jcl::first_statement(control).is_some());
         let writes_data = self.bundle.as_ref().is_some_and(Bundle::is_stdout);
         if self.smpdir.is_none() && self.bundle.is_none() && !is_job {
             return Err(Failure::usage(
                 "say where the package goes, with --smpdir DIR or --bundle FILE",
-            ));
+            )
+            .maybe_hint(advice));
         }
         if writes_data && session.options.json {
             return Err(Failure::usage("--json and `--bundle -` both need standard output"));
         }
+        let control = match control {
+            Ok(control) => control,
+            Err(failure) if self.control.is_dir() => return Err(failure.maybe_hint(advice)),
+            Err(failure) => return Err(failure),
+        };
         let request = Request {
             directory: self.smpdir,
             bundle: self.bundle,
             segment,
             ..self.flags.request()
         };
-        let report = zip(session.context, &control?, &request, session.stdout.raw())?;
+        let report = zip(session.context, &control, &request, session.stdout.raw())?;
         let is_verbose = session.options.verbose;
         if writes_data {
             Ok(Status::Done)
         } else {
             session.account(&report, |page, report| render(page, report, is_verbose))
         }
+    }
+}
+
+/// What to do instead, if `control` is plainly not a control file.
+fn advice_for(control: &Path) -> Option<&'static str> {
+    if control.is_dir() && !control.join(INDEX).exists() {
+        Some(
+            "to pack a folder, make a library of it with `gimzip ds import`, \
+              and name that in a control file",
+        )
+    } else if Opened::recognizes(control) {
+        Some("to look into a package use `gimzip list`, and to restore it `gimunzip`")
+    } else {
+        None
     }
 }
 

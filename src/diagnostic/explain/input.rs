@@ -10,6 +10,12 @@ impl Explain for Error {
     fn explain(&self) -> Failure {
         let message = |code| Failure::of(self.kind(), Message::new(code, self));
         match self {
+            // An error that has advice of its own needs no guess at a cause.
+            Self::TransferredAsText { source } | Self::Damaged { source }
+                if source.explain().has_advice() =>
+            {
+                source.explain()
+            }
             Self::Spool { .. } => {
                 message(Code::System).hint("set TMPDIR to a directory that has room")
             }

@@ -71,6 +71,14 @@ impl Container {
     /// Enough bytes to tell any container.
     pub const HEAD: usize = pax::BLOCK;
 
+    /// Whether the stream must be read to its end for its checksum to be checked.
+    pub fn has_checksum_at_end(self) -> bool {
+        match self {
+            Self::Gzip => true,
+            Self::Lzw | Self::Pax | Self::Zip => false,
+        }
+    }
+
     pub fn of(head: &[u8]) -> Option<Self> {
         if head.starts_with(&lzw::MAGIC) {
             Some(Self::Lzw)

@@ -1,7 +1,7 @@
 //! Reading control files and jobs.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 use std::path::{Path, PathBuf};
 use std::sync::PoisonError;
 
@@ -36,6 +36,19 @@ impl Context {
         }
         self.will_read(path)?;
         self.read_document(File::open(path).in_file(path)?, path)
+    }
+
+    /// Looks at `path` as text, and leaves it to be read as something else. `None` if it is no
+    /// text,
+    /// or is a pipe that looking at would use up. Of standard input, this is only the start.
+    pub fn peek_document(&self, path: &Path) -> Option<Document> {
+        if path == Path::new("-") {
+            return self.read_document(io::stdin().lock().fill_buf().ok()?, path).ok();
+        }
+        if !path.is_file() {
+            return None;
+        }
+        self.read_document(File::open(path).ok()?, path).ok()
     }
 
     /// Like [`Self::document`], where `input` has the bytes of `path`.

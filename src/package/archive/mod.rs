@@ -139,8 +139,7 @@ impl<'a> Archive<'a> {
                 holds: self.info.attributes.original.kind(),
             });
         }
-        // A gzip stream has its checksum at its end.
-        if compression == Some(Container::Gzip) {
+        if compression.is_some_and(Container::has_checksum_at_end) {
             let mut rest = Metered::new(self.reader.input_mut(), &self.budget);
             io::copy(&mut rest, &mut io::sink())?;
         }
