@@ -1,3 +1,8 @@
+mod nested_outputs;
+mod plans;
+mod single_steps;
+mod undoing;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
