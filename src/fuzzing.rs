@@ -45,7 +45,7 @@ const DRIVERS: [(&str, Driver); 8] = [
 
 fn lzw(bytes: &[u8]) -> Result<()> {
     let expand = |bytes: &[u8]| lzw::Decoder::new(Cursor::new(bytes.to_vec()), Threads::ONE);
-    let mut encoder = lzw::Encoder::new(Vec::new(), Threads::ONE)?;
+    let mut encoder = lzw::Encoder::new(Vec::new(), lzw::Clearing::EachChunk, Threads::ONE)?;
     encoder.write_all(bytes)?;
     let (compressed, _) = encoder.finish()?;
     let mut decoder = expand(&compressed).expect("our header is right");

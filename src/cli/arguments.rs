@@ -25,6 +25,7 @@ pub enum Program {
 )]
 #[command(after_help = "\
 Examples:
+  gimzip init demo                            write a sample product to try
   gimzip package.xml --smpdir out             build a package
   gimzip list product.zip --members           see what a download holds
   gimzip cat product.zip 'QRX0100.F1(QRXRUN)' read one member of it
@@ -60,7 +61,9 @@ impl Program {
     pub fn definition(self) -> clap::Command {
         match self {
             Self::Gimzip => hide_idle_options(Gimzip::command()),
-            Self::Gimunzip => Gimunzip::command().mut_arg("verbose", |option| option.hide(true)),
+            Self::Gimunzip => Gimunzip::command()
+                .mut_arg("verbose", |option| option.hide(true))
+                .mut_arg("profile", |option| option.hide(true)),
         }
     }
 }

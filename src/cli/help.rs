@@ -6,26 +6,28 @@
 /// A command that is not listed shows them all.
 fn acting_options(path: &str) -> Option<&'static str> {
     Some(match path {
-        "zip" => "store root codepage columns threads key dry-run strict json quiet verbose",
+        "zip" => {
+            "store root codepage columns profile threads key dry-run strict json quiet verbose"
+        }
         "unzip" => {
             "store root codepage columns threads max-size key purge dry-run strict json quiet"
         }
         "run" => {
-            "store root codepage columns threads max-size key purge \
+            "store root codepage columns profile threads max-size key purge \
              dry-run strict json quiet verbose"
         }
         "check" => "store root codepage columns threads max-size key strict json quiet",
         "list" => "codepage threads max-size strict json quiet verbose",
         "cat" | "diff" => "codepage threads max-size strict json quiet",
         "verify" => "threads max-size strict json quiet verbose",
-        "template" => "threads max-size strict json quiet",
+        "template" | "profile" => "threads max-size strict json quiet",
         "ds" => "store",
         "ds import" | "ds export" | "ds copy" | "ds attr" => {
             "store codepage threads key purge dry-run strict json quiet"
         }
         "ds alloc" | "ds delete" => "store codepage key purge dry-run strict json quiet",
         "ds list" | "ds cat" => "store codepage key strict json quiet",
-        "man" => "dry-run strict json quiet",
+        "man" | "init" => "dry-run strict json quiet",
         "completions" => "json",
         _ => return None,
     })

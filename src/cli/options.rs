@@ -1,5 +1,6 @@
 //! The options that all commands share.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -35,6 +36,9 @@ pub struct Options {
     /// Whether control statements end at column 72 [default: decided by what is valid]
     #[arg(long, global = true, value_parser = keyword::<Columns>(), ignore_case = true)]
     columns: Option<Columns>,
+    /// Write packages in the conventions of this file [env: GIMZIP_PROFILE]
+    #[arg(long, global = true, value_name = "FILE")]
+    profile: Option<PathBuf>,
     /// How many threads may compute at once [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     threads: Option<u16>,
@@ -77,6 +81,7 @@ impl Options {
             codepage: self.codepage,
             columns: self.columns,
             epoch: source_date_epoch()?,
+            profile: self.profile.clone().or_else(|| variable("GIMZIP_PROFILE").map(PathBuf::from)),
             keys: self.keys.clone(),
             purge: self.purge,
             dry_run: self.dry_run,
@@ -87,10 +92,13 @@ impl Options {
     }
 }
 
+/// A variable that is empty counts as not set.
+fn variable(name: &str) -> Option<OsString> {
+    std::env::var_os(name).filter(|text| !text.is_empty())
+}
+
 fn source_date_epoch() -> Result<Option<Timestamp>> {
-    let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else {
-        return Ok(None);
-    };
+    let Some(text) = variable("SOURCE_DATE_EPOCH") else { return Ok(None) };
     let seconds = text.to_str().and_then(|text| text.parse().ok());
     match seconds.map(Timestamp::from_second) {
         Some(Ok(time)) if time >= Timestamp::UNIX_EPOCH => Ok(Some(time)),

@@ -67,7 +67,7 @@ impl<'a> Nesting<'a> {
     /// Fails only where nothing more is worth reporting.
     fn take(&mut self, token: &'a Token) -> Result<()> {
         match token {
-            Token::Comment(_) => {}
+            Token::Comment { .. } => {}
             Token::Instruction(tag) if tag.name == "xml" && self.outer.is_none() => {}
             Token::Instruction(tag) => {
                 let error = failure!(Syntax, "<?{} is not a control statement", tag.name);

@@ -15,6 +15,11 @@ pub trait Keyword: Copy + PartialEq + 'static {
         Self::WORDS.iter().find(|(_, value)| *value == self).map_or("", |(word, _)| word)
     }
 
+    /// Every value, once for each of its spellings.
+    fn all() -> impl Iterator<Item = Self> {
+        Self::WORDS.iter().map(|(_, value)| *value)
+    }
+
     fn from_word(text: &str) -> Option<Self> {
         let found = Self::WORDS.iter().find(|(word, _)| word.eq_ignore_ascii_case(text.trim()));
         found.map(|(_, value)| *value)

@@ -82,6 +82,13 @@ impl Layout {
         Self::new(recfm, lrecl, blksize).or_else(|_| Self::new(recfm, lrecl, None))
     }
 
+    /// The layout of variable records that may fill a block of `blksize`, or of the nearest size
+    /// that is valid.
+    pub fn filling(recfm: RecordFormat, blksize: u16) -> Self {
+        let blksize = blksize.clamp(2 * DESCRIPTOR + 1, MAX_BLOCK);
+        Self { recfm, lrecl: blksize - DESCRIPTOR, blksize }
+    }
+
     pub fn recfm(self) -> RecordFormat {
         self.recfm
     }

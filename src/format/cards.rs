@@ -6,9 +6,7 @@
 
 use std::ops::Range;
 
-use crate::dataset::codepage::BLANK;
-use crate::dataset::{CodePage, keywords};
-use crate::format::Result;
+use crate::dataset::keywords;
 use crate::format::text::Document;
 use crate::place::Place;
 
@@ -73,6 +71,15 @@ pub fn first_overrun(document: &Document) -> Option<Place> {
     None
 }
 
+/// A point between two characters of a document.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    /// From 0.
+    pub card: usize,
+    /// How many characters of the card come before it.
+    pub column: usize,
+}
+
 /// The cards of a document, padded to 72 columns and joined.
 pub struct Deck<'a> {
     document: &'a Document,
@@ -119,14 +126,19 @@ impl<'a> Deck<'a> {
             .is_some_and(|card| self.text[self.starts[card]..offset].trim_end().is_empty())
     }
 
+    /// The position just before the character at `offset`.
+    pub fn position(&self, offset: usize) -> Option<Position> {
+        let card = self.card_at(offset)?;
+        let column = self.characters_before(offset)? - self.characters_before(self.starts[card])?;
+        Some(Position { card, column })
+    }
+
     /// The place of `span`, or of as much of it as lies on its first card.
     pub fn place(&self, span: Range<usize>) -> Option<Place> {
-        let card = self.card_at(span.start)?;
+        let Position { card, column } = self.position(span.start)?;
         let end = self.starts.get(card + 1).map_or(span.end, |&next| next.min(span.end));
-        let start =
-            self.characters_before(span.start)? - self.characters_before(self.starts[card])?;
         let width = self.text.get(span.start..end)?.trim_end().chars().count();
-        Some(self.document.lines[card].place(&self.document.name, start, width))
+        Some(self.document.lines[card].place(&self.document.name, column, width))
     }
 
     /// `span` as running text: a break before column 72, and the indent after it, are one blank.
@@ -211,15 +223,5 @@ impl CardWriter {
 
     pub fn cards(&self) -> &[String] {
         &self.cards
-    }
-
-    /// The cards as 80-byte records in IBM-1047.
-    pub fn to_records(&self) -> Result<Vec<u8>> {
-        let mut bytes = Vec::with_capacity(self.cards.len() * CARD);
-        for (index, card) in self.cards.iter().enumerate() {
-            bytes.extend(CodePage::IBM_1047.encode(card)?);
-            bytes.resize((index + 1) * CARD, BLANK);
-        }
-        Ok(bytes)
     }
 }

@@ -12,16 +12,18 @@ use crate::format::{Error, Result};
 /// The bytes in a hash.
 const LENGTH: usize = 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Hash([u8; LENGTH]);
 
 impl Hash {
+    pub const ZERO: Self = Self([0; LENGTH]);
+
     pub fn of(bytes: &[u8]) -> Self {
         Self(Sha1::digest(bytes).into())
     }
 
     pub fn is_zero(self) -> bool {
-        self.0 == [0; LENGTH]
+        self == Self::ZERO
     }
 }
 

@@ -99,3 +99,20 @@ impl<R: BufRead> Slicer<R> {
         Ok(&self.straddling)
     }
 }
+
+/// Counts bytes, and drops them.
+#[derive(Default)]
+pub struct ByteCounter {
+    pub count: u64,
+}
+
+impl Write for ByteCounter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.count += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -25,7 +25,11 @@ pub enum Token<'a> {
     Tag(Tag<'a>),
     /// `<?name attributes?>`.
     Instruction(Tag<'a>),
-    Comment(&'a str),
+    Comment {
+        /// Without the delimiters, which `span` includes.
+        text: &'a str,
+        span: Span,
+    },
     Text(Span),
 }
 
@@ -40,6 +44,8 @@ pub enum TagKind {
 #[derive(Debug)]
 pub struct Tag<'a> {
     pub kind: TagKind,
+    /// From its `<` through its `>`.
+    pub span: Span,
     pub name: &'a str,
     pub name_span: Span,
     pub attributes: Vec<Attribute<'a>>,
@@ -73,7 +79,7 @@ pub fn parse<'a>(deck: &'a Deck<'a>, errors: &mut Vec<Error>) -> Vec<Token<'a>> 
     while let Some(token) = scanner.next_token() {
         count += match &token {
             Token::Tag(tag) | Token::Instruction(tag) => 1 + tag.attributes.len(),
-            Token::Comment(_) | Token::Text(_) => 1,
+            Token::Comment { .. } | Token::Text(_) => 1,
         };
         if let Err(error) = limits::check(count, limits::TAGS, "tags and attributes") {
             scanner.report(scanner.at..scanner.at, error);
@@ -177,7 +183,7 @@ impl<'a> Scanner<'a, '_> {
             let comment = self.comment(start)?;
             self.at = comment.end;
             let inside = comment.start + COMMENT_START.len()..comment.end - COMMENT_END.len();
-            return Some(Token::Comment(&self.text[inside]));
+            return Some(Token::Comment { text: &self.text[inside], span: comment });
         }
         let tag = self.tag(start);
         Some(if rest.starts_with("<?") { Token::Instruction(tag) } else { Token::Tag(tag) })
@@ -214,7 +220,7 @@ impl<'a> Scanner<'a, '_> {
             Vec::new()
         };
         let is_broken = self.errors.len() > earlier_errors;
-        Tag { kind, name, name_span, attributes, is_broken }
+        Tag { kind, span: start..self.at, name, name_span, attributes, is_broken }
     }
 
     /// The name of the tag whose `<` is at `tag_start`.

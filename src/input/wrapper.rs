@@ -86,7 +86,7 @@ impl Unwrapper {
     fn extract_pax(&mut self, input: impl BufRead) -> Result<Option<Vec<PlainFile>>> {
         let mut reader = pax::Reader::new(input, self.budget.clone());
         let mut next = reader.next_entry()?;
-        if next.as_ref().is_some_and(|first| first.path == self.marker.as_bytes()) {
+        if next.as_ref().is_some_and(|first| is_top_file(first, self.marker)) {
             return Ok(None);
         }
         let mut files = Vec::new();

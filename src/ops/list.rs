@@ -8,10 +8,11 @@ use serde_json::{Map, Value};
 
 use super::{Context, Partial};
 use crate::dataset::{self, AttributeSpec, Attributes, Content, Discard, Member, MemberName};
-use crate::diagnostic::{Locate, Problems, Result};
+use crate::diagnostic::{Failure, Locate, Problems, Reporter, Result};
 use crate::format::hash::Hash;
 use crate::format::pax::{Entry, Kind};
 use crate::input::{PlainFile, ReadOptions};
+use crate::package::software_instance::SoftwareInstance;
 use crate::package::{
     ArchiveInfo, Envelope, FileAttributes, Hashing, Item, Opened, Original, Stored,
 };
@@ -23,6 +24,8 @@ pub struct Report {
     pub date: Option<String>,
     pub time: Option<String>,
     pub package_hash: Option<Hash>,
+    /// Only for a package that has z/OSMF's descriptor.
+    pub software_instance: Option<SoftwareInstance>,
     pub entries: Vec<ListedEntry>,
     /// Only for an archive that holds no package.
     pub files: Option<Vec<ListedFile>>,
@@ -172,6 +175,12 @@ pub fn list(context: &Context, path: &Path, with_contents: bool) -> Result<Parti
         report.date = index.date.clone();
         report.time = index.time.clone();
         report.package_hash = index.hash;
+    }
+    match package.software_instance(context.store.codepage).map_err(Failure::from) {
+        Ok(instance) => report.software_instance = instance,
+        // The descriptor's schema is not published, and the listing is whole without it.
+        Err(error) if error.is_bad_input() => context.tolerate(error),
+        Err(error) => problems.add(error),
     }
     Ok(Partial { report, problems })
 }

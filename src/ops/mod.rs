@@ -12,6 +12,7 @@
 //! - `image` turns a data set of the store into the records of an archive or a transmission.
 //! - `readable` turns records and files into text for people, with the help of `line_layout`.
 //! - `relfile_names` warns of names under which SMP/E would not find a restored RELFILE.
+//! - `round_trip` marks a package that `template`'s job has repacked, for `diff` to recognize.
 
 pub mod cat;
 pub mod check;
@@ -20,13 +21,16 @@ pub mod diff;
 pub mod ds;
 mod gate;
 mod image;
+pub mod init;
 mod line_layout;
 pub mod list;
 pub mod manual;
 mod packing;
+pub mod profile;
 mod readable;
 mod relfile_names;
 mod remedies;
+mod round_trip;
 pub mod run;
 pub mod template;
 pub mod unzip;

@@ -62,7 +62,7 @@ pub fn verify(context: &Context, path: &Path, expected: Option<Hash>) -> Result<
     let archives = verify_items(context, &items, &mut problems);
 
     let package_hash_range = match status {
-        Some(HashStatus::Confirmed(range)) => Some(range),
+        Some(HashStatus::Confirmed(range)) => Some(range.to_string()),
         _ => None,
     };
     let report = Report {

@@ -1,8 +1,10 @@
 //! What can be wrong with a package.
 
 use std::io;
+use std::path::PathBuf;
 
-use super::{EntryName, FILE_ATTRIBUTES, INDEX};
+use super::conventions::Key;
+use super::{EntryName, FILE_ATTRIBUTES, INDEX, SIGNATURE};
 use crate::dataset::{self, Organization};
 use crate::error::{Carried, ErrorKind, Located, Several, locatable};
 use crate::format::hash::Hash;
@@ -145,6 +147,44 @@ pub enum Error {
     SubdirTooLong,
     #[error("`{text}` is not a segment size from 1M to 9999M")]
     SegmentSize { text: String },
+    #[error("a README can't be called {name}, which the package needs for itself")]
+    ReservedName { name: EntryName },
+    #[error("{name} is not the descriptor of a software instance: {source}")]
+    BadDescriptor { name: &'static str, source: serde_json::Error },
+
+    // Profiles.
+    #[error("the profile {} does not exist", .path.display())]
+    NoProfile { path: PathBuf },
+    #[error("the profile {} sets no convention", .path.display())]
+    EmptyProfile { path: PathBuf },
+    #[error("the packages disagree on {key}: {first}, and {second}")]
+    Disagreement { key: Key, first: String, second: String },
+    #[error("a profile has no table `{name}`")]
+    UnknownTable { name: String, known: Vec<&'static str> },
+    #[error("[{table}] has no key `{name}`")]
+    UnknownKey { table: String, name: String, known: Vec<&'static str> },
+    #[error("`{text}` is not a level of the form vv.rr.mm.pp")]
+    BadLevel { text: String },
+    #[error("pad_to is `{text}`, but must be 0 or from 72 to 80")]
+    BadPadding { text: String },
+    #[error("`{text}` is not a point in {INDEX}")]
+    BadBoundary { text: String },
+    #[error("{key} can't be `stream`, which would lose the lengths of the records")]
+    StreamLosesRecords { key: Key },
+    #[error("{key} can't be an original path, which only a UNIX file or directory has")]
+    NoOriginalPath { key: Key },
+    #[error("{key} is `none`, so nothing shows where a record ends")]
+    NoRecordEnds { key: Key },
+    #[error("{key} is `{boundary}`, but the {INDEX} to be written has no such point")]
+    NoSuchBoundary { key: Key, boundary: String },
+    #[error("the range of the package hash would leave out entries of {INDEX}")]
+    RangeOmitsEntries,
+    #[error("the range of the package hash would hold the hash itself")]
+    RangeHoldsHash,
+    #[error("{INDEX} could not be read back in the form that was asked for")]
+    IndexUnreadable,
+    #[error("in windows-1252, a name or a description would read as other text in UTF-8")]
+    PassesForUtf8,
 
     #[error(transparent)]
     DataSet(#[from] dataset::Error),
@@ -211,6 +251,7 @@ pub enum IndexNeed {
 pub enum XmlFile {
     Index,
     FileAttributes,
+    Signature,
 }
 
 impl XmlFile {
@@ -218,6 +259,7 @@ impl XmlFile {
         match self {
             Self::Index => INDEX,
             Self::FileAttributes => FILE_ATTRIBUTES,
+            Self::Signature => SIGNATURE,
         }
     }
 }

@@ -4,6 +4,7 @@ use std::io;
 
 use super::{
     Archive, ArchiveInfo, EntryName, FileType, IndexEntry, Package, STYLESHEET, Stored, damage,
+    software_instance,
 };
 use crate::error::{ErrorKind, Several};
 use crate::format::hash::Hasher;
@@ -52,6 +53,11 @@ impl<'a> Item<'a> {
         self.is_listed
     }
 
+    /// Whether this program wrote the package's index.
+    pub(super) fn is_ours(&self) -> bool {
+        self.package.index.as_ref().is_some_and(|index| index.is_ours)
+    }
+
     pub fn name(&self) -> &str {
         self.entry.stored.name.as_str()
     }
@@ -62,7 +68,27 @@ impl<'a> Item<'a> {
 
     /// Whether it is an archive, and not a file that was copied in as it is.
     pub fn is_archive(&self) -> bool {
-        self.entry.file_type != Some(FileType::Readme) && !self.is_stylesheet()
+        match self.entry.file_type {
+            Some(file_type) => file_type != FileType::Readme && !self.is_stylesheet(),
+            None => !self.is_stylesheet() && !software_instance::is_plain_file(self.name()),
+        }
+    }
+
+    /// As the index has it, or else the archive. `info` is `None` for a file that is no archive,
+    /// which is a README even if the index does not say so.
+    pub fn file_type(&self, info: Option<&ArchiveInfo>) -> Option<FileType> {
+        let Some(info) = info else { return Some(FileType::Readme) };
+        self.entry.file_type.or(info.attributes.file_type)
+    }
+
+    /// As the index has it, or else the archive.
+    pub fn description<'s>(&'s self, info: Option<&'s ArchiveInfo>) -> Option<&'s str> {
+        self.entry.description.as_deref().or_else(|| info?.attributes.description.as_deref())
+    }
+
+    /// The `subdir` that it was packed with. A folder such as SMPRELF only repeats the type.
+    pub fn subdirectory(&self) -> Option<&str> {
+        Some(self.entry.stored.name.folder()).filter(|f| !f.is_empty() && !f.starts_with("SMP"))
     }
 
     /// Its size as it lies here, or zero if it is missing.

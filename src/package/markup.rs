@@ -5,13 +5,10 @@ use std::ops::Range;
 use super::XmlFile;
 use crate::dataset::CodePage;
 use crate::error::{ErrorKind, Location};
-use crate::format::cards::{self, COLUMNS, CardWriter, Columns, Deck};
+use crate::format::cards::{self, COLUMNS, CardWriter, Columns, Deck, Position};
 use crate::format::tags::{self, Tag, Token};
 use crate::format::text::Document;
 use crate::package::{Error, Result};
-
-/// Assumed: the SMP/E level that a package must claim. It is not this program's version.
-pub const LEVEL: &str = "03.06.00.00";
 
 /// The comment that marks a file as ours. It has no version, so that a package's bytes do not
 /// change with each release.
@@ -32,10 +29,21 @@ pub fn optional(name: &'static str, value: Option<impl ToString>) -> TagAttribut
     (name, value.map(|value| value.to_string()))
 }
 
+/// The name of a tag or an attribute as a profile may show it. What could be no such name might be
+/// a package's content, so it is withheld.
+pub fn public_name(name: &str) -> &str {
+    const LONGEST: usize = 40;
+    let is_name = name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_:".contains(c));
+    if is_name && name.len() <= LONGEST { name } else { "..." }
+}
+
 /// The parsed tags of an attribute file.
 pub struct Markup<'a> {
     deck: &'a Deck<'a>,
     pub tokens: Vec<Token<'a>>,
+    /// How the text past column 72 was read.
+    pub columns: Columns,
     /// This program wrote the file.
     pub is_ours: bool,
     /// The file's encoding and record form, in words.
@@ -43,8 +51,7 @@ pub struct Markup<'a> {
 }
 
 impl Markup<'_> {
-    /// Parses `bytes` and lets `interpret` make something of them. `name` is the file's name, and
-    /// `code` the code of its errors.
+    /// Parses `bytes` and lets `interpret` make something of them.
     pub fn read<T>(
         bytes: &[u8],
         file: XmlFile,
@@ -87,8 +94,8 @@ impl Markup<'_> {
         }
         let is_ours = tokens
             .iter()
-            .any(|token| matches!(token, Token::Comment(text) if text.trim() == PRODUCER));
-        interpret(&Markup { deck: &deck, tokens, is_ours, form: &document.form })
+            .any(|token| matches!(token, Token::Comment { text, .. } if text.trim() == PRODUCER));
+        interpret(&Markup { deck: &deck, tokens, columns, is_ours, form: &document.form })
     }
 
     pub fn tags(&self) -> impl Iterator<Item = &Tag<'_>> {
@@ -100,6 +107,13 @@ impl Markup<'_> {
 
     pub fn text(&self, span: Range<usize>) -> &str {
         &self.deck.text()[span]
+    }
+
+    /// Where the tags that fill `span` lie on the cards.
+    pub fn positions(&self, span: Range<usize>) -> Option<Range<Position>> {
+        // The closing `>` may be in the last column, and then still ends on its own card.
+        let last = self.deck.position(span.end - 1)?;
+        Some(self.deck.position(span.start)?..Position { column: last.column + 1, ..last })
     }
 
     /// Parses the value of an attribute, if `tag` has it. An error points at the value.
@@ -128,7 +142,7 @@ impl Markup<'_> {
     }
 }
 
-/// Gives an error the `code` of the file `name`, unless its own code is about safety.
+/// Makes an error a fault of `file`, unless it is about safety.
 fn in_xml_file(error: Error, file: XmlFile) -> Error {
     match error.kind() {
         ErrorKind::UnsafeName | ErrorKind::Limit => {

@@ -6,12 +6,15 @@
 //! hash on the way, and the archive of a data set gives an [`Image`]: its records or members. An
 //! XMIT file or an unload opens as if it were a package of one archive.
 //!
-//! For writing there are [`Index`], [`FileAttributes`] and [`SegmentWriter`]. What this project
-//! merely assumes about IBM's packages is marked `Assumed:` where it is decided.
+//! For writing there are [`Index`], [`FileAttributes`] and [`SegmentWriter`]. Where the bytes of
+//! IBM's packages are not known, the writer follows [`Conventions`], and `evidence` finds out which
+//! conventions a package has. Any other assumption is marked `Assumed:` where it is made.
 
 mod archive;
+pub mod conventions;
 mod damage;
 mod error;
+pub mod evidence;
 mod file_attributes;
 mod files;
 pub mod idcams;
@@ -23,23 +26,26 @@ mod names;
 mod open;
 mod own_files;
 mod package_hash;
+mod record_file;
 mod segments;
+pub mod software_instance;
 mod unlisted;
 mod wrapper;
 
 use std::path::Path;
 use std::sync::OnceLock;
 
-pub use archive::{Archive, ArchiveInfo, Envelope, Image};
+pub use archive::{Archive, ArchiveInfo, Envelope, Image, is_file_attributes};
+pub use conventions::Conventions;
 use error::Locate;
 pub use error::{Error, IndexNeed, Result, XmlFile};
 pub use file_attributes::{
     FileAttributes, ImageAttributes, MOST_DIRECTORY_BLOCKS, Original, data_bytes,
 };
-pub use index::{Index, IndexEntry, Stored};
+pub use index::{Contents, Index, IndexEntry, Stored};
 pub use item::{Hashing, Item};
 pub use names::{
-    ArchId, EntryName, EntryNamer, FileType, Subdirectory, check_characters, check_value,
+    ArchId, EntryName, EntryNamer, FileType, Subdirectory, bare_name, check_characters, check_value,
 };
 pub use open::Opened;
 pub use package_hash::HashStatus;
@@ -58,7 +64,6 @@ pub const FILE_ATTRIBUTES: &str = "GIMFAF.XML";
 /// Only in signed packages.
 pub const SIGNATURE: &str = "GIMPAF2.XML";
 
-/// In ASCII, unlike the index, so that a browser or `xsltproc` takes it as it is.
 pub const STYLESHEET_TEXT: &str = include_str!("GIMPAF.XSL");
 
 /// How many folders down a directory the index is looked for.
@@ -154,8 +159,12 @@ impl Package {
     }
 
     pub fn is_signed(&self) -> bool {
-        let Ok(name) = SIGNATURE.parse() else { return false };
-        matches!(self.files.find(&name), Ok(Some(_)))
+        matches!(self.file(SIGNATURE), Ok(Some(_)))
+    }
+
+    /// The file called `name` at the top of the package, whether the index lists it or not.
+    fn file(&self, name: &str) -> Result<Option<Blob>> {
+        self.files.find(&name.parse()?)
     }
 
     /// The error for a package that has no index.

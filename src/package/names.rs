@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use jiff::Timestamp;
 
-use super::{INDEX, STYLESHEET};
+use super::{INDEX, SIGNATURE, STYLESHEET};
 use crate::dataset::codepage::BLANK;
 use crate::dataset::{CodePage, Keyword, keywords};
 use crate::package::{Error, Result};
@@ -14,6 +14,8 @@ use crate::store::unix::UnixPath;
 /// The most characters in an `archid`, and in a `subdir`.
 const LONGEST_ARCHID: usize = 243;
 const LONGEST_SUBDIR: usize = 500;
+/// The length of an [`EntryNamer::stamp`].
+const STAMP_DIGITS: usize = 19;
 /// The highest EBCDIC byte that is no control character.
 const LAST_GRAPHIC: u8 = 0xFE;
 
@@ -99,6 +101,12 @@ impl EntryName {
     /// The path of its folder with a final `/`, or nothing at the top.
     pub fn folder(&self) -> &str {
         &self.0[..self.0.len() - self.base_name().len()]
+    }
+
+    /// What follows `Snnnn.` in its base name. `None` if it has no such number.
+    pub fn id(&self) -> Option<&str> {
+        let (number, id) = self.base_name().strip_prefix(['S', 's'])?.split_once('.')?;
+        (number.len() == 4 && number.bytes().all(|byte| byte.is_ascii_digit())).then_some(id)
     }
 
     /// How many folders down it lies.
@@ -200,10 +208,7 @@ impl EntryNamer {
         file_type: Option<FileType>,
         subdirectory: Option<&Subdirectory>,
     ) -> Result<EntryName> {
-        let folder = match subdirectory {
-            Some(Subdirectory(name)) => format!("{name}/"),
-            None => String::new(),
-        };
+        let folder = folder(subdirectory);
         let numbered = format!("S{:04}.{id}", self.number);
         let path = match file_type {
             Some(FileType::Readme) => format!("{folder}{numbered}"),
@@ -217,4 +222,25 @@ impl EntryNamer {
         }
         Ok(name)
     }
+}
+
+/// A path that is empty or ends in `/`.
+fn folder(subdirectory: Option<&Subdirectory>) -> String {
+    match subdirectory {
+        Some(Subdirectory(name)) => format!("{name}/"),
+        None => String::new(),
+    }
+}
+
+/// The path in the package of a README that keeps the name of its file.
+pub fn bare_name(path: &UnixPath, subdirectory: Option<&Subdirectory>) -> Result<EntryName> {
+    let name: EntryName =
+        format!("{}{}", folder(subdirectory), path.recorded().base_name()).parse()?;
+    let is_reserved = |own: &&str| own.eq_ignore_ascii_case(name.as_str());
+    let (stem, _) = name.base_name().split_once('.').unwrap_or_default();
+    let is_like_segment = stem.len() == STAMP_DIGITS && stem.bytes().all(|b| b.is_ascii_digit());
+    if is_like_segment || [INDEX, STYLESHEET, SIGNATURE].iter().any(is_reserved) {
+        return Err(Error::ReservedName { name });
+    }
+    Ok(name)
 }

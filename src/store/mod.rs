@@ -25,7 +25,7 @@ mod qualifiers;
 mod sidecar;
 mod site;
 mod survey;
-mod toml_file;
+pub mod toml_file;
 mod toml_text;
 pub mod unix;
 mod watch;

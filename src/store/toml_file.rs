@@ -1,4 +1,4 @@
-//! The TOML files of a store: read with a place for every value, and edited with comments kept.
+//! TOML files, such as a store's: read with a place for every value, and edited with comments kept.
 
 use std::ops::Range;
 use std::path::Path;
@@ -92,8 +92,12 @@ impl TomlFile {
 
     /// Points an error at the line of `key` in `table`.
     pub fn point_at(&self, table: &dyn TableLike, key: &str, error: Error) -> Error {
-        let place = entry_span(table, key).and_then(|span| place(&self.source, &self.ranges, span));
-        located(error, place, &self.source)
+        located(error, self.place_of(table, key), &self.source)
+    }
+
+    /// Where `key` and its value stand in `table`.
+    pub fn place_of(&self, table: &dyn TableLike, key: &str) -> Option<Place> {
+        place(&self.source, &self.ranges, entry_span(table, key)?)
     }
 
     /// Calls `read` for each entry of `table`, and points its errors at their lines.

@@ -1,4 +1,4 @@
-//! A store and a package of format version 1 must open whole in every later release.
+//! The stores, packages and profiles of earlier releases must open whole in every later one.
 //! Nothing under `fixtures/frozen` may ever be written again.
 
 use crate::support::*;
@@ -67,4 +67,19 @@ fn a_sidecar_from_a_newer_format_is_refused_as_such() {
     workspace.write("datasets/A/attributes.toml", "striping = 4\nformat = 2\n");
     let run = workspace.refuses("gimzip ds cat A", &["format version 2", "newer", "upgrade"]);
     assert!(!run.stderr.contains("unknown-name"));
+}
+
+#[test]
+fn a_frozen_profile_and_the_packages_of_its_time_still_work() {
+    let workspace = Workspace::new();
+    workspace.copy_fixture("frozen/profiles", ".");
+    workspace.copy_fixture("frozen/v1", ".");
+    workspace.ok("gimzip package.xml --root root --smpdir again --profile profile.toml");
+    for package in ["default.tar.gz", "by-profile.tar.gz", "again"] {
+        workspace.ok(&format!("gimzip verify {package} --strict")).silently();
+        workspace.ok(&format!("gimzip diff default.tar.gz {package}"));
+    }
+    let findings =
+        |package| workspace.json(&format!("gimzip profile {package}"))["conventions"].clone();
+    assert_eq!(findings("again"), findings("by-profile.tar.gz"));
 }

@@ -60,6 +60,8 @@ fn every_json_field_is_documented() {
         "verify out",
         "diff out new",
         "template out",
+        "profile out",
+        "init starter",
         "check new",
         "run job",
         "ds import package.xml A",

@@ -14,25 +14,6 @@ fn restored(archive: Vec<u8>) -> Workspace {
     workspace
 }
 
-/// The records in every framing that has descriptors, by its name.
-fn framings(records: &[&[u8]]) -> [(&'static str, Vec<u8>); 4] {
-    let with_length = records
-        .iter()
-        .flat_map(|record| [&(record.len() as u32).to_be_bytes()[..], record].concat());
-    let halves = records.iter().flat_map(|record| {
-        let (first, last) = record.split_at(record.len() / 2);
-        [(first, 1), (last, 2)].map(|(half, control)| {
-            [&(half.len() as u16 + 4).to_be_bytes()[..], &[control, 0], half].concat()
-        })
-    });
-    [
-        ("rdw", rdw(records)),
-        ("record", with_length.collect()),
-        ("blocked", rdw(records.chunks(2).map(rdw))),
-        ("blocked", rdw(halves)),
-    ]
-}
-
 fn framing_found(workspace: &Workspace) -> serde_json::Value {
     workspace.json("gimzip verify pkg")["formats"]["archives"][0]["framing"].clone()
 }

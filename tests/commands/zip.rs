@@ -9,8 +9,9 @@ use crate::support::*;
 fn the_index_and_gimfaf_are_80_byte_records() {
     let workspace = Workspace::packed_sample();
     let as_lines = |bytes: Vec<u8>| {
+        let margin = [0x40, 0x40, 0x40, 0x40, 0x40, 0x40, 0x40, 0x15];
         assert!(
-            bytes.len().is_multiple_of(80) && bytes.chunks(80).all(|card| card[72..] == [0x40; 8])
+            bytes.len().is_multiple_of(80) && bytes.chunks(80).all(|card| card[72..] == margin)
         );
         bytes
             .chunks(80)
@@ -19,7 +20,8 @@ fn the_index_and_gimfaf_are_80_byte_records() {
     };
     let index = workspace.read("out/GIMPAF.XML");
     let (covered, last) = index.split_at(index.len() - 80);
-    assert_eq!(last, cards(&format!("<?PKGHASH hash=\"{}\" ?>", sha1(covered))));
+    let instruction = format!("<?PKGHASH hash=\"{}\" ?>", sha1(covered));
+    assert_eq!(last, ebcdic(&format!("{instruction:79}\n")));
     let gimfaf = |archid| {
         as_lines(
             workspace.ok(&format!("gimzip cat out QRX0100.{archid}(GIMFAF.XML) --binary")).stdout,

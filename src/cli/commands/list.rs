@@ -47,6 +47,14 @@ fn render(page: &mut Page, report: &Report, is_verbose: bool) {
     if let Some(description) = &report.description {
         page.quote(description);
     }
+    if let Some(instance) = &report.software_instance {
+        page.line(format_args!(
+            "z/OSMF software instance {}, version {}",
+            or_dash(instance.name.as_ref()),
+            or_dash(instance.version.as_ref())
+        ));
+        page.quote(instance.description.as_deref().unwrap_or_default());
+    }
     if let Some(files) = &report.files {
         file_table(page, files);
     }

@@ -5,7 +5,9 @@ mod check;
 mod diff;
 mod ds;
 mod generate;
+mod init;
 mod list;
+mod profile;
 mod run;
 mod sysmods;
 mod template;
@@ -29,6 +31,8 @@ pub enum Command {
     Template(template::Arguments),
     Check(check::Arguments),
     Run(run::Arguments),
+    Profile(profile::Arguments),
+    Init(init::Arguments),
     /// Get data sets into and out of the store, and look after them
     #[command(subcommand)]
     Ds(Box<ds::Command>),
@@ -48,6 +52,8 @@ impl Command {
             Self::Template(_) => "template",
             Self::Check(_) => "check",
             Self::Run(_) => "run",
+            Self::Profile(_) => "profile",
+            Self::Init(_) => "init",
             Self::Ds(command) => command.name(),
             Self::Completions(_) => "completions",
             Self::Man(_) => "man",
@@ -65,6 +71,8 @@ impl Command {
             Self::Template(arguments) => arguments.run(session),
             Self::Check(arguments) => arguments.run(session),
             Self::Run(arguments) => arguments.run(session),
+            Self::Profile(arguments) => arguments.run(session),
+            Self::Init(arguments) => arguments.run(session),
             Self::Ds(command) => command.run(session),
             Self::Completions(arguments) => arguments.run(session),
             Self::Man(arguments) => arguments.run(session),

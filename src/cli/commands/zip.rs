@@ -53,6 +53,9 @@ pub struct Flags {
     /// With SOURCE_DATE_EPOCH, pack UNIX modes as they are even if they only reflect a umask
     #[arg(long)]
     keep_modes: bool,
+    /// Give each README from a UNIX file that file's own name, such as z/OSMF's IZUD00DF.json
+    #[arg(long)]
+    keep_readme_names: bool,
 }
 
 impl Flags {
@@ -61,6 +64,7 @@ impl Flags {
             force: self.force,
             check: self.check,
             keep_modes: self.keep_modes,
+            keep_readme_names: self.keep_readme_names,
             ..Request::default()
         }
     }
@@ -145,6 +149,9 @@ pub fn render(page: &mut Page, report: &Report, is_verbose: bool) {
     if !report.deleted.is_empty() {
         let count = counted(report.deleted.len(), "file");
         page.line(format_args!("Deleted {count} of the old package: {}", listing(&report.deleted)));
+    }
+    if let Some(profile) = &report.profile {
+        page.line(format_args!("Profile: {profile}"));
     }
     if let Some(hash) = report.package_hash {
         let places: Vec<_> =

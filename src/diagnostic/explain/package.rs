@@ -65,6 +65,39 @@ impl Explain for Error {
             | Self::SubdirIsOwnFile { .. }
             | Self::SubdirTooLong
             | Self::SegmentSize { .. } => message(Code::BadValue),
+            Self::ReservedName { .. } => message(Code::Conflict).hint("rename its file"),
+            Self::BadDescriptor { .. } => message(Code::Syntax),
+            Self::NoProfile { .. } => message(Code::NotFound),
+            Self::EmptyProfile { .. } => message(Code::Missing)
+                .hint("if a command was to write it, that command may have failed"),
+            Self::Disagreement { .. } => message(Code::Conflict)
+                .hint("profile them one at a time, and follow the one that your receivers take"),
+            Self::UnknownTable { name, known } => message(Code::UnknownName)
+                .maybe_hint(did_you_mean(name, known))
+                .hint(format!("each key belongs in one of these tables: {}", listing(known))),
+            Self::UnknownKey { name, known, .. } => message(Code::UnknownName)
+                .maybe_hint(did_you_mean(name, known))
+                .hint(format!("its keys are: {}", listing(known))),
+            Self::BadLevel { .. }
+            | Self::BadPadding { .. }
+            | Self::StreamLosesRecords { .. }
+            | Self::NoOriginalPath { .. }
+            | Self::NoSuchBoundary { .. } => message(Code::BadValue),
+            Self::BadBoundary { .. } => message(Code::BadValue).hint(
+                "write `start of`, `end of`, `record after` or `record 2 of`, \
+                 and then `file` or a tag such as `</PKGDEF>`",
+            ),
+            Self::NoRecordEnds { .. } => {
+                message(Code::Conflict).hint("set pad_to = 80, or choose a line end")
+            }
+            Self::RangeOmitsEntries => message(Code::Conflict)
+                .hint("start it before the first <ARCHDEF>, and end it after the last"),
+            Self::RangeHoldsHash => {
+                message(Code::Conflict).hint("change hash.from, hash.to or hash.place")
+            }
+            Self::IndexUnreadable | Self::PassesForUtf8 => {
+                message(Code::Encoding).hint("choose another encoding in the profile")
+            }
             Self::Unencodable { .. } => message(Code::Character).hint("replace the character"),
             Self::FileNameTooLong { .. } => message(Code::BadValue).hint("give a shorter archid"),
             Self::NoIndex { need, unreadable: None, .. } => {
@@ -80,7 +113,7 @@ impl Explain for Error {
                 .hint(format!("its archids are: {}", listing(known))),
             Self::BadXml { file, source } => {
                 let code = match file {
-                    XmlFile::Index => Code::Index,
+                    XmlFile::Index | XmlFile::Signature => Code::Index,
                     XmlFile::FileAttributes => Code::Archive,
                 };
                 Failure {

@@ -12,7 +12,7 @@ mod write;
 
 pub use blocks::{Blocker, Deblocker};
 pub use descriptor::LENGTH as DESCRIPTOR;
-pub use read::{FrameReader, SAMPLE, detect, looks_like_block};
+pub use read::{FrameReader, SAMPLE, detect, has_segments, looks_like_block};
 pub use write::FrameWriter;
 
 use crate::dataset::{Shape, keywords};

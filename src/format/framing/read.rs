@@ -169,3 +169,23 @@ pub fn looks_like_block(record: &[u8]) -> bool {
     record.is_empty()
         || descriptor::segment(record).is_ok_and(|segment| segment.length + LENGTH <= record.len())
 }
+
+/// Whether a record is cut into segments in `head`, the start of a blocked stream.
+pub fn has_segments(mut head: &[u8]) -> bool {
+    let mut left_in_block = 0;
+    while head.len() >= LENGTH {
+        let mut skipped = LENGTH;
+        if left_in_block == 0 {
+            left_in_block = descriptor::block(head).unwrap_or(0);
+        } else {
+            let Ok(Segment { length, kind }) = descriptor::segment(head) else { return false };
+            if kind != SegmentKind::Whole {
+                return true;
+            }
+            skipped += length;
+            left_in_block = left_in_block.saturating_sub(skipped);
+        }
+        head = head.get(skipped..).unwrap_or_default();
+    }
+    false
+}

@@ -9,6 +9,7 @@ use crossbeam_channel::{Receiver, Sender};
 
 use super::matcher::Matcher;
 use super::{BLOCK_MODE, MAGIC, MAX_WIDTH, bits};
+use crate::dataset::keywords;
 use crate::parallel::Threads;
 
 /// The input that one thread compresses at a time. It decides where CLEARs fall, so it is part of
@@ -16,6 +17,16 @@ use crate::parallel::Threads;
 pub const CHUNK: usize = 4 << 20;
 /// Chunks beyond one for each worker. They feed the workers while the caller writes and refills.
 const SPARE_CHUNKS: usize = 2;
+
+keywords! {
+    /// Where the encoder puts CLEAR codes.
+    pub enum Clearing {
+        /// After each [`CHUNK`] too, so that threads can share the work.
+        EachChunk = "every 4 MiB",
+        /// Only where z/OS does. One thread then does all the work.
+        WhenFull = "when full",
+    }
+}
 
 #[derive(Default)]
 struct Chunk {
@@ -25,22 +36,30 @@ struct Chunk {
 }
 
 impl Chunk {
-    fn compress(&mut self) {
+    /// Compresses the chunk so that it depends on no other.
+    fn compress_alone(&mut self) {
         thread_local! {
             /// Faulting in a fresh table takes longer than compressing a small archive does.
             static MATCHER: RefCell<Matcher> = RefCell::new(Matcher::new());
         }
+        MATCHER.with_borrow_mut(|matcher| {
+            self.compress_with(matcher);
+            bits::pack(matcher.end_stretch(), &mut self.output);
+        });
+    }
+
+    /// Goes on with the stretch that `matcher` is in. Unless the chunk is the last, it leaves the
+    /// matcher in a stretch.
+    fn compress_with(&mut self, matcher: &mut Matcher) {
         self.output.clear();
         let mut rest = &self.input[..];
+        matcher.feed(&mut rest);
         while !rest.is_empty() {
-            MATCHER.with_borrow_mut(|matcher| {
-                let mut codes = matcher.next_stretch(&mut rest);
-                if self.is_last && rest.is_empty() {
-                    // No CLEAR follows the last stretch of the stream.
-                    codes = &codes[..codes.len() - 1];
-                }
-                bits::pack(codes, &mut self.output);
-            });
+            bits::pack(matcher.end_stretch(), &mut self.output);
+            matcher.feed(&mut rest);
+        }
+        if self.is_last {
+            bits::pack(matcher.end_stream(), &mut self.output);
         }
         self.input.clear();
     }
@@ -58,6 +77,8 @@ pub struct Encoder<W> {
     output: W,
     written: u64,
     threads: Threads,
+    /// With [`Clearing::WhenFull`], the one matcher that all chunks pass through.
+    only_matcher: Option<Matcher>,
     filling: Chunk,
     /// Chunks with the workers, oldest first.
     in_flight: VecDeque<Receiver<Chunk>>,
@@ -66,17 +87,22 @@ pub struct Encoder<W> {
 }
 
 impl<W: Write> Encoder<W> {
-    pub fn new(mut output: W, threads: Threads) -> io::Result<Self> {
+    pub fn new(mut output: W, clearing: Clearing, threads: Threads) -> io::Result<Self> {
         let header = [MAGIC[0], MAGIC[1], BLOCK_MODE | MAX_WIDTH as u8];
         output.write_all(&header)?;
         Ok(Self {
             output,
             written: header.len() as u64,
             threads,
+            only_matcher: (clearing == Clearing::WhenFull).then(Matcher::new),
             filling: Chunk::default(),
             in_flight: VecDeque::new(),
             workers: None,
         })
+    }
+
+    pub fn output(&self) -> &W {
+        &self.output
     }
 
     /// Gives the output back, with the number of bytes written to it.
@@ -91,11 +117,15 @@ impl<W: Write> Encoder<W> {
 
     /// Compresses the chunk that is being filled, and readies an empty one.
     fn submit(&mut self) -> io::Result<()> {
+        if let Some(matcher) = &mut self.only_matcher {
+            self.filling.compress_with(matcher);
+            return self.write_compressed();
+        }
         if self.workers.is_none() && self.threads != Threads::ONE && !self.filling.is_last {
             self.workers = Some(start_workers(self.threads)?);
         }
         let Some(workers) = &self.workers else {
-            self.filling.compress();
+            self.filling.compress_alone();
             return self.write_compressed();
         };
         let (reply, result) = crossbeam_channel::bounded(1);
@@ -128,7 +158,7 @@ fn start_workers(threads: Threads) -> io::Result<Sender<ChunkJob>> {
         let jobs = jobs.clone();
         thread::Builder::new().spawn(move || {
             for ChunkJob { mut chunk, reply } in jobs {
-                chunk.compress();
+                chunk.compress_alone();
                 // Nobody waits for the chunk if the encoder has failed.
                 let _ = reply.send(chunk);
             }

@@ -26,6 +26,17 @@ pub struct Matcher {
     used: Box<[u64; SLOTS / WORD_BITS]>,
     slots: Box<[PrefixAndCode; SLOTS]>,
     codes: Box<[u16; ALL_CODES]>,
+    /// `None` between stretches.
+    progress: Option<Progress>,
+}
+
+/// How far a stretch has got.
+#[derive(Clone, Copy)]
+struct Progress {
+    /// The code and the hash of the string that has matched so far.
+    prefix: u16,
+    hash: u32,
+    next_entry: u16,
 }
 
 /// An entry of the dictionary. The prefix is enough to recognize it: for one prefix, the next byte
@@ -46,33 +57,52 @@ fn extend_hash(hash: u32, byte: u8) -> u32 {
 
 impl Matcher {
     pub fn new() -> Self {
-        Self { used: zeroed(), slots: zeroed(), codes: zeroed() }
+        Self { used: zeroed(), slots: zeroed(), codes: zeroed(), progress: None }
     }
 
-    /// Matches the front of `input`, which must not be empty, until the dictionary is full.
-    /// Returns the codes, with a CLEAR after them.
-    pub fn next_stretch(&mut self, input: &mut &[u8]) -> &[u16] {
-        self.used.fill(0);
-        let last = match_codes(&mut self.used, &mut self.slots, &mut self.codes, input);
+    /// Matches the front of `input`, and takes that off. If any is left, the dictionary is full and
+    /// the stretch must end.
+    pub fn feed(&mut self, input: &mut &[u8]) {
+        if self.progress.is_none()
+            && let Some(&first) = input.split_off_first()
+        {
+            self.used.fill(0);
+            let hash = extend_hash(0, first);
+            self.progress =
+                Some(Progress { prefix: first.into(), hash, next_entry: FIRST_ENTRY as u16 });
+        }
+        let Some(progress) = self.progress else { return };
+        let Self { used, slots, codes, .. } = self;
+        self.progress = Some(match_codes(used, slots, codes, progress, input));
+    }
+
+    /// The codes of the stretch, with a CLEAR after them.
+    pub fn end_stretch(&mut self) -> &[u16] {
+        let Some(Progress { prefix, next_entry, .. }) = self.progress.take() else { return &[] };
+        let last = usize::from(next_entry);
+        self.codes[last] = prefix;
         self.codes[last + 1] = CLEAR;
         &self.codes[FIRST_ENTRY..=last + 1]
     }
+
+    /// The codes of the stream's last stretch, which no CLEAR follows.
+    pub fn end_stream(&mut self) -> &[u16] {
+        self.end_stretch().strip_suffix(&[CLEAR]).unwrap_or_default()
+    }
 }
 
-/// Stores each code at the index of the entry that it is the prefix of, and returns the last index.
-/// As a function of its own, it keeps all its state in registers.
+/// Stores each code at the index of the entry that it is the prefix of. As a function of its own,
+/// it keeps all its state in registers.
 #[inline(never)]
 fn match_codes(
     used: &mut [u64; SLOTS / WORD_BITS],
     slots: &mut [PrefixAndCode; SLOTS],
     codes: &mut [u16; ALL_CODES],
+    progress: Progress,
     input: &mut &[u8],
-) -> usize {
-    // The code and the hash of the string that has matched so far.
-    let mut prefix = u16::from(input[0]);
-    let mut hash = extend_hash(0, input[0]);
-    let mut rest = &input[1..];
-    let mut next_entry = FIRST_ENTRY as u16;
+) -> Progress {
+    let Progress { mut prefix, mut hash, mut next_entry } = progress;
+    let mut rest = *input;
     'bytes: while let [byte, after @ ..] = rest {
         let mut index = (hash >> (u32::BITS - SLOT_BITS)) as usize ^ usize::from(*byte);
         (prefix, hash) = loop {
@@ -102,6 +132,5 @@ fn match_codes(
         rest = after;
     }
     *input = rest;
-    codes[usize::from(next_entry)] = prefix;
-    next_entry.into()
+    Progress { prefix, hash, next_entry }
 }

@@ -16,7 +16,7 @@ mod stretch;
 mod tests;
 
 pub use decode::Decoder;
-pub use encode::{CHUNK, Encoder};
+pub use encode::{CHUNK, Clearing, Encoder};
 
 pub const MAGIC: [u8; 2] = [0x1F, 0x9D];
 /// In the third byte: the stream may hold CLEAR codes.

@@ -8,7 +8,11 @@ use crate::parallel::Threads;
 use crate::testing::{corpus, filter, property, property_with};
 
 fn compress(input: &[u8], threads: usize) -> Vec<u8> {
-    let mut encoder = Encoder::new(Vec::new(), Threads::new(threads)).unwrap();
+    compress_clearing(input, Clearing::EachChunk, threads)
+}
+
+fn compress_clearing(input: &[u8], clearing: Clearing, threads: usize) -> Vec<u8> {
+    let mut encoder = Encoder::new(Vec::new(), clearing, Threads::new(threads)).unwrap();
     encoder.write_all(input).unwrap();
     encoder.finish().unwrap().0
 }
@@ -77,6 +81,14 @@ fn we_encode_as_the_textbook_does() {
             assert!(compress(&input, 1) == textbook(&input, 16, Some(61_184)));
         },
     );
+}
+
+#[test]
+fn without_clears_of_our_own_a_stretch_runs_on_from_chunk_to_chunk() {
+    let input = sample(5, CHUNK + 300_000, 20, 40);
+    let compressed = compress_clearing(&input, Clearing::WhenFull, 2);
+    assert!(compressed == textbook(&input, 16, Some(61_184)));
+    assert!(compressed != compress(&input, 2));
 }
 
 #[test]

@@ -24,6 +24,18 @@ pub use write::{PAD_TO, Writer};
 /// A header takes one block, and data is padded to whole blocks.
 pub const BLOCK: usize = 512;
 
+/// The form of an archive's headers. Any header of a later form here decides for the archive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Dialect {
+    /// Perhaps with extension headers for single entries.
+    Ustar,
+    /// GNU's, or one that is older than ustar.
+    Other,
+    /// With a global extension header, as z/OS writes for `-x pax`.
+    Pax,
+    Os390,
+}
+
 /// The properties of a file that an archive keeps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Properties {

@@ -6,7 +6,7 @@ use memchr::memmem;
 
 use super::extension::Overrides;
 use super::header::{flag, is_header, number, unsigned};
-use super::{BLOCK, Entry, Kind, Properties, padding};
+use super::{BLOCK, Dialect, Entry, Kind, Properties, padding};
 use crate::format::stream::{self, read_buffered, show_start};
 use crate::format::{Error, PaxError, Result};
 use crate::limits::{self, Budget};
@@ -33,12 +33,23 @@ pub struct Reader<R> {
     path_bytes: u64,
     ended: bool,
     budget: Budget,
+    dialect: Dialect,
 }
 
 impl<R: BufRead> Reader<R> {
     /// Each entry is charged to `budget` as its header is read, before any of its data.
     pub fn new(input: R, budget: Budget) -> Self {
-        Self { input, left: 0, to_skip: 0, headers: 0, path_bytes: 0, ended: false, budget }
+        let dialect = Dialect::Ustar;
+        Self {
+            input,
+            left: 0,
+            to_skip: 0,
+            headers: 0,
+            path_bytes: 0,
+            ended: false,
+            budget,
+            dialect,
+        }
     }
 
     /// Moves to the next entry. What follows the end marker, such as z/OS's fill, is not read.
@@ -46,6 +57,7 @@ impl<R: BufRead> Reader<R> {
         let mut overrides = Overrides::default();
         while let Some(header) = self.next_header()? {
             self.set_size(unsigned(&header.as_old().size)?);
+            self.dialect = self.dialect.max(dialect_of(&header));
             match header.as_old().linkflag[0] {
                 flag::EXTENSION | flag::SOLARIS_EXTENSION => {
                     overrides.read(&self.read_extension()?)?;
@@ -57,6 +69,11 @@ impl<R: BufRead> Reader<R> {
             }
         }
         Ok(None)
+    }
+
+    /// What the headers so far have shown.
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
     }
 
     /// The stream, which after the last entry is at what follows the end marker.
@@ -151,6 +168,15 @@ fn is_ignored(header: &tar::Header) -> bool {
             memmem::find(&header.path_bytes(), OS390_NOTES).is_some()
         }
         _ => false,
+    }
+}
+
+fn dialect_of(header: &tar::Header) -> Dialect {
+    match header.as_old().linkflag[0] {
+        flag::OS390_NOTES_S | flag::OS390_NOTES_T if is_ignored(header) => Dialect::Os390,
+        flag::GLOBAL_EXTENSION => Dialect::Pax,
+        _ if header.as_ustar().is_none() => Dialect::Other,
+        _ => Dialect::Ustar,
     }
 }
 

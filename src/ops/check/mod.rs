@@ -25,7 +25,7 @@ use crate::format::identify::FileKind;
 use crate::format::mcs::Event;
 use crate::format::text::Document;
 use crate::input::Blob;
-use crate::package::{FileType, Hashing, Image, Opened, Package};
+use crate::package::{Conventions, FileType, Hashing, Image, Opened, Package};
 use crate::smpe::{Checker, Relfile};
 
 /// Checks a package, a bare file of statements, or a control file with its store.
@@ -64,7 +64,13 @@ fn check_bare_file(context: &Context, path: &Path, blob: &Blob) -> Result<Report
 fn check_control(context: &Context, control: &Document) -> Result<Report> {
     let (statements, mut problems) = context.statements::<ZipStatements>(control)?;
     let _lock = context.lock_to_read()?;
-    let planner = Planner { context, made: context.now(), keep_modes: true };
+    let planner = Planner {
+        context,
+        made: context.now(),
+        keep_modes: true,
+        keep_readme_names: false,
+        conventions: &Conventions::default(),
+    };
     let plan = planner.plan(&statements, &mut problems);
     problems.finish()?;
     check_plan(context, &plan)

@@ -39,6 +39,8 @@ pub struct Context {
     pub columns: Option<Columns>,
     /// `SOURCE_DATE_EPOCH`: output must then depend on the input alone.
     pub epoch: Option<Timestamp>,
+    /// The file that has the conventions to write packages in.
+    pub profile: Option<PathBuf>,
     /// A key lifts each restriction that has the key as its value.
     pub keys: Vec<String>,
     /// Expiry dates protect nothing.

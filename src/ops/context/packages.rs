@@ -1,4 +1,4 @@
-//! Opening packages.
+//! Opening packages, and reading the profile to write them by.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -7,12 +7,18 @@ use super::Context;
 use crate::diagnostic::{Locate, Message, Reporter, Result, message};
 use crate::input::{Blob, OnRead, ReadOptions};
 use crate::limits::Budget;
-use crate::package::{HashStatus, INDEX, Opened, Package};
+use crate::package::{Conventions, HashStatus, INDEX, Opened, Package};
 use crate::staging::Lock;
 
 impl Context {
     pub fn read_options(&self) -> ReadOptions {
         ReadOptions { threads: self.threads, budget: Budget::new(self.max_size) }
+    }
+
+    pub fn conventions(&self) -> Result<Conventions> {
+        let Some(path) = &self.profile else { return Ok(Conventions::default()) };
+        self.will_read(path)?;
+        Ok(Conventions::read(path)?)
     }
 
     /// Reports the bytes read from a package as progress.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::digest::{Digest, Facts, OWN_DATA};
+use super::digest::{Digest, Facts, ORIGINAL_NAME, OWN_DATA};
 use super::pairing::Pair;
 use super::report::{AttributeChange, Change, Kind, Report};
 use super::unified;
@@ -18,11 +18,17 @@ pub struct Comparison<'a> {
     changes: Vec<Change>,
     /// What is left of [`TEXT_BUDGET`].
     text_budget: u64,
+    /// The fact of an entry that is expected to differ.
+    ignored_fact: Option<&'static str>,
 }
 
 impl<'a> Comparison<'a> {
     pub fn new(context: &'a Context) -> Self {
-        Self { context, changes: Vec::new(), text_budget: TEXT_BUDGET }
+        Self { context, changes: Vec::new(), text_budget: TEXT_BUDGET, ignored_fact: None }
+    }
+
+    pub fn ignore_original_names(&mut self) {
+        self.ignored_fact = Some(ORIGINAL_NAME);
     }
 
     /// Compares the packages' own attributes.
@@ -53,7 +59,7 @@ impl<'a> Comparison<'a> {
         let names: BTreeSet<_> = names.chain([OWN_DATA]).collect();
         let mut as_text = BTreeSet::new();
         for name in names {
-            let Some(change) = compare_part(old, new, name) else { continue };
+            let Some(change) = compare_part(old, new, name, self.ignored_fact) else { continue };
             if change.content_differs
                 && let Some(before) = old.parts.get(name)
                 && let Some(after) = new.parts.get(name)
@@ -78,11 +84,17 @@ impl<'a> Comparison<'a> {
 }
 
 /// The change to the member or file called `name`, or to the entry itself, if there is one.
-fn compare_part(old: &Digest, new: &Digest, name: &str) -> Option<Change> {
+fn compare_part(
+    old: &Digest,
+    new: &Digest,
+    name: &str,
+    ignored_fact: Option<&str>,
+) -> Option<Change> {
     let mut change = Change::new(Some(new.title()), Kind::Changed);
     if name == OWN_DATA {
         change.attributes = compare_facts(&old.facts, &new.facts);
         change.attributes.retain(|fact| old.can_tell(fact.name) && new.can_tell(fact.name));
+        change.attributes.retain(|fact| Some(fact.name) != ignored_fact);
     } else {
         change.part = Some(name.to_owned());
     }

@@ -234,7 +234,6 @@ fn visit_data_set(archive: &mut Archive, visitor: &mut Visitor) -> Result<()> {
     Ok(())
 }
 
-/// Where the index and GIMFAF.XML both have a fact, the index counts.
 fn entry_facts(item: &Item, info: Option<&ArchiveInfo>) -> Facts {
     let entry = &item.entry;
     let attributes = info.map(|info| &info.attributes);
@@ -242,27 +241,21 @@ fn entry_facts(item: &Item, info: Option<&ArchiveInfo>) -> Facts {
         Some(info) => info.original_name(),
         None => Some(name_without_number(item)),
     };
-    let file_type = entry.file_type.or_else(|| attributes?.file_type);
-    let description = entry.description.clone().or_else(|| attributes?.description.clone());
-    // A folder such as SMPRELF only repeats the type.
-    let folder = entry.stored.name.folder();
-    let is_chosen_folder = !folder.is_empty() && !folder.starts_with("SMP");
+    let file_type = item.file_type(info);
     Facts::of([
         (ARCHID, entry.archid.clone()),
         (ORIGINAL_NAME, original_name.map(str::to_owned)),
         ("type", file_type.map(|file_type| file_type.to_string())),
-        ("description", description),
+        ("description", item.description(info).map(str::to_owned)),
         ("attributes", attributes.map(|attributes| attributes.original.summary())),
-        ("folder", is_chosen_folder.then(|| folder.to_owned())),
+        ("folder", item.subdirectory().map(str::to_owned)),
     ])
 }
 
 /// A README has no original name, so what follows the number in its file's name stands in.
 fn name_without_number<'i>(item: &'i Item) -> &'i str {
-    match item.entry.stored.name.base_name().split_once('.') {
-        Some((_number, id)) => id,
-        None => item.name(),
-    }
+    let name = &item.entry.stored.name;
+    name.id().unwrap_or(name.base_name())
 }
 
 fn file_facts(entry: &pax::Entry) -> Facts {

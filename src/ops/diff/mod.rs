@@ -15,10 +15,10 @@ use std::path::Path;
 
 use self::compare::Comparison;
 use self::digest::Digest;
-use self::pairing::{Pair, pair_up, pair_with_data_set};
+use self::pairing::{Pair, pair_after_round_trip, pair_up, pair_with_data_set};
 pub use self::report::{Change, Report};
-use super::Context;
-use crate::diagnostic::{Failure, Locate, Problems, Result, failure};
+use super::{Context, round_trip};
+use crate::diagnostic::{Failure, Locate, Problems, Reporter, Result, failure, message};
 use crate::input::ReadOptions;
 use crate::package::{Item, Package};
 
@@ -38,6 +38,14 @@ pub fn diff(context: &Context, old_path: &Path, new_path: &Path) -> Result<Repor
     } else if new.bare_format.is_some() {
         pair_with_data_set(old_digests, new_digests)
             .ok_or_else(|| no_partner(new_path, old_path))?
+    } else if round_trip::is_repacked(&new, &old) || round_trip::is_repacked(&old, &new) {
+        context.note(message!(
+            NoEffect,
+            "one package is the other after a round trip, so the original names and \
+             the packages' own descriptions are not compared"
+        ));
+        comparison.ignore_original_names();
+        pair_after_round_trip(old_digests, new_digests)
     } else {
         comparison.add_packages(&old, &new);
         pair_up(old_digests, new_digests)

@@ -13,29 +13,42 @@ pub struct Pair<'a> {
 /// Matches entries by archid, and the rest by original name. The names of archives would not do,
 /// since they hold numbers and times.
 pub fn pair_up<'a>(old: Vec<Digest<'a>>, new: Vec<Digest<'a>>) -> Vec<Pair<'a>> {
+    pair_by(old, new, |digest| digest.facts.get(ORIGINAL_NAME))
+}
+
+/// Matches entries by archid, and those that have none by their order, which a round trip keeps.
+pub fn pair_after_round_trip<'a>(old: Vec<Digest<'a>>, new: Vec<Digest<'a>>) -> Vec<Pair<'a>> {
+    pair_by(old, new, |digest| digest.facts.get(ARCHID).is_none().then_some(""))
+}
+
+/// What two entries must agree on to be a pair. An entry may lack it.
+type Identity = for<'d> fn(&'d Digest) -> Option<&'d str>;
+
+/// Matches entries by archid, and the rest by `fallback`.
+fn pair_by<'a>(old: Vec<Digest<'a>>, new: Vec<Digest<'a>>, fallback: Identity) -> Vec<Pair<'a>> {
     let mut pairs: Vec<_> = old.into_iter().map(|old| Pair { old: Some(old), new: None }).collect();
     let mut unmatched: Vec<_> = new.into_iter().map(Some).collect();
-    match_by(ARCHID, &mut pairs, &mut unmatched);
-    match_by(ORIGINAL_NAME, &mut pairs, &mut unmatched);
+    match_by(|digest| digest.facts.get(ARCHID), &mut pairs, &mut unmatched);
+    match_by(fallback, &mut pairs, &mut unmatched);
     for new in unmatched.into_iter().flatten() {
         pairs.push(Pair { old: None, new: Some(new) });
     }
     pairs
 }
 
-/// Gives each pair that lacks a new entry the first of `unmatched` that agrees on `fact`.
-fn match_by<'a>(fact: &str, pairs: &mut [Pair<'a>], unmatched: &mut [Option<Digest<'a>>]) {
+/// Gives each pair that lacks a new entry the first of `unmatched` that has its identity.
+fn match_by<'a>(identity: Identity, pairs: &mut [Pair<'a>], unmatched: &mut [Option<Digest<'a>>]) {
     let mut positions: HashMap<String, VecDeque<usize>> = HashMap::new();
     for (position, new) in unmatched.iter().enumerate() {
         if let Some(new) = new
-            && let Some(value) = new.facts.get(fact)
+            && let Some(value) = identity(new)
         {
             positions.entry(value.to_owned()).or_default().push_back(position);
         }
     }
     for pair in pairs {
         if let Pair { old: Some(old), new: None } = pair
-            && let Some(value) = old.facts.get(fact)
+            && let Some(value) = identity(old)
             && let Some(position) = positions.get_mut(value).and_then(VecDeque::pop_front)
         {
             pair.new = unmatched[position].take();

@@ -1,5 +1,7 @@
 //! Planning the entry of a data set: its image, and the attributes that z/OS will restore it with.
 
+use std::io::Write;
+
 use super::{Measured, Source};
 use crate::dataset::{
     Attributes, Blocks, Cluster, Layout, LibraryKind, MAX_BLOCK, Organization, RecordFormat, Shape,
@@ -9,23 +11,17 @@ use crate::diagnostic::{Locate, Reporter, Result, bail, message};
 use crate::format::cards::CARD;
 use crate::format::framing::{DESCRIPTOR, Framing};
 use crate::format::iebcopy::unload_layout;
+use crate::format::stream::ByteCounter;
 use crate::ops::Context;
 use crate::ops::image::ImageSource;
-use crate::package::{FileType, ImageAttributes, MOST_DIRECTORY_BLOCKS, Original};
+use crate::package::conventions::{ImageFraming, ImageKind};
+use crate::package::{Conventions, FileType, ImageAttributes, MOST_DIRECTORY_BLOCKS, Original};
 use crate::parallel::Threads;
 use crate::store::DataSet;
 
 const DIRECTORY_BLOCKS_PER_TRACK: u64 = 45;
 /// Unless the sidecar gives a secondary quantity, it is the primary one divided by this.
 const PRIMARY_PER_SECONDARY: u64 = 4;
-
-/// Assumed: how a data set's records lie in its image.
-pub fn image_framing(organization: Organization) -> Framing {
-    match organization {
-        Organization::Sequential(layout) => Framing::raw(layout.shape()),
-        Organization::Partitioned(..) | Organization::Vsam(_) => Framing::Rdw,
-    }
-}
 
 /// The LRECL and BLKSIZE of the sequential data set that z/OS would unload or copy into.
 fn intermediate_sizes(organization: Organization) -> Option<Sizes> {
@@ -38,13 +34,14 @@ fn intermediate_sizes(organization: Organization) -> Option<Sizes> {
     }
 }
 
-pub fn unload_blksize(organization: Organization) -> u16 {
+fn unload_blksize(organization: Organization) -> u16 {
     intermediate_sizes(organization).map_or(MAX_BLOCK, |sizes| sizes.blksize)
 }
 
 pub(super) fn measure(
     data_set: Box<DataSet>,
     file_type: Option<FileType>,
+    conventions: &Conventions,
     threads: Threads,
 ) -> Result<Measured> {
     let name = data_set.address.name.clone();
@@ -60,11 +57,17 @@ pub(super) fn measure(
     let organization = data_set.organization();
     let tally =
         if image.is_empty() { Tally::default() } else { image.tally(unload_blksize(organization)) };
+    let framing = conventions.framing.of(ImageKind::of(organization));
+    let size = if file_type == Some(FileType::Readme) {
+        tally.bytes + tally.records * conventions.readme_line_end.in_ebcdic().len() as u64
+    } else {
+        framed_size(&image, framing, tally)?
+    };
     let image_attributes = ImageAttributes {
         sizes: intermediate_sizes(organization),
         fixed_copy_lrecl: None,
         average_record: image.average_record(),
-        is_surely_rdw: image.starts_like_block(),
+        framing: framing_to_note(&image, framing),
     };
     let attributes = Attributes {
         codepage: Some(image.format.codepage),
@@ -75,19 +78,44 @@ pub(super) fn measure(
     Ok(Measured {
         original: Original::DataSet { name, attributes, image_attributes },
         source: Source::DataSet { data_set, image: Box::new(image) },
-        size: tally.bytes + tally.records * record_overhead(organization, file_type),
+        size,
     })
 }
 
-/// The bytes that the image adds to each record: a README's line end, or else any descriptor.
-fn record_overhead(organization: Organization, file_type: Option<FileType>) -> u64 {
-    if file_type == Some(FileType::Readme) {
-        return 1;
+/// Writes the image of a data set.
+pub fn write_image(image: &ImageSource, framing: ImageFraming, output: impl Write) -> Result<()> {
+    let organization = image.format.organization;
+    let mut records = framing.writer(organization, output);
+    image.send(unload_blksize(organization), &mut records)?;
+    records.finish()?;
+    Ok(())
+}
+
+/// The length of an image whose records add up to `tally`.
+fn framed_size(image: &ImageSource, framing: ImageFraming, tally: Tally) -> Result<u64> {
+    match framing.for_reading() {
+        Framing::Stream => Ok(tally.bytes),
+        Framing::Rdw | Framing::Record => Ok(tally.bytes + tally.records * DESCRIPTOR as u64),
+        Framing::Blocked if image.is_empty() => Ok(0),
+        // Only making the blocks shows how many there are.
+        Framing::Blocked => {
+            let mut counter = ByteCounter::default();
+            write_image(image, framing, &mut counter)?;
+            Ok(counter.count)
+        }
     }
-    match image_framing(organization) {
-        Framing::Stream => 0,
-        _ => DESCRIPTOR as u64,
-    }
+}
+
+/// The framing, if a reader might not detect it. That of an unload always shows.
+fn framing_to_note(image: &ImageSource, framing: ImageFraming) -> Option<Framing> {
+    let kind = ImageKind::of(image.format.organization);
+    let is_clear = match framing {
+        _ if kind == ImageKind::Unload || image.is_empty() => true,
+        ImageFraming::Stream => true,
+        ImageFraming::Rdw => kind != ImageKind::Fixed && !image.starts_like_block(),
+        ImageFraming::Record | ImageFraming::Blocked | ImageFraming::Spanned => false,
+    };
+    (!is_clear).then(|| framing.for_reading())
 }
 
 /// Refuses a data set whose organization the file type does not allow.

@@ -11,13 +11,16 @@ use std::path::PathBuf;
 
 use jiff::Timestamp;
 
-pub use self::data_set::{image_framing, unload_blksize};
+pub use self::data_set::write_image;
 use super::Context;
 use super::gate::Gate;
 use super::image::ImageSource;
 use crate::control::{DataSetOrPath, FileDef, ZipStatements};
-use crate::diagnostic::{Problems, Result, failure};
-use crate::package::{EntryNamer, FileAttributes, FileType, IndexEntry, Original, Stored};
+use crate::diagnostic::{Problems, Result, bail};
+use crate::package::{
+    Conventions, EntryName, EntryNamer, FileAttributes, FileType, IndexEntry, Original, Stored,
+    bare_name,
+};
 use crate::parallel::Threads;
 use crate::store::DataSet;
 use crate::store::unix::{LocalFile, UnixPath};
@@ -113,6 +116,9 @@ pub struct Planner<'a> {
     pub made: Timestamp,
     /// Packs UNIX modes as they are, even where they only reflect a umask.
     pub keep_modes: bool,
+    /// A README from a UNIX file is called what that file is called, and gets no number.
+    pub keep_readme_names: bool,
+    pub conventions: &'a Conventions,
 }
 
 /// A FILEDEF, once what it names has been looked for.
@@ -184,17 +190,24 @@ impl Planner<'_> {
     fn plan_entry(&self, lookup: &Sought, threads: Threads) -> Result<PlannedEntry> {
         let Sought { file_def, namer, .. } = *lookup;
         let FileDef { archid, file_type, description, subdirectory, .. } = file_def;
-        let (id, measured) = match lookup.found.clone()? {
+        let subdirectory = subdirectory.as_ref();
+        let (name, measured) = match lookup.found.clone()? {
             Found::DataSet(data_set) => {
-                let id = data_set.address.name.to_string();
-                (id, data_set::measure(data_set, *file_type, threads)?)
+                let name =
+                    namer.entry_name(data_set.address.name.as_str(), *file_type, subdirectory);
+                (name, data_set::measure(data_set, *file_type, self.conventions, threads)?)
             }
             Found::Unix(path) => {
-                let id = namer.unix_id(path, archid.as_ref(), *file_type);
-                (id, unix::measure(self.context, path, *file_type, self.keep_modes)?)
+                let name = if self.keep_readme_names && *file_type == Some(FileType::Readme) {
+                    bare_name(path, subdirectory)
+                } else {
+                    let id = namer.unix_id(path, archid.as_ref(), *file_type);
+                    namer.entry_name(&id, *file_type, subdirectory)
+                };
+                (name, unix::measure(self, path, *file_type)?)
             }
         };
-        let name = namer.entry_name(&id, *file_type, subdirectory.as_ref())?;
+        let name = name?;
         let entry = IndexEntry {
             archid: archid.as_ref().map(|archid| archid.as_str().to_owned()),
             file_type: *file_type,
@@ -214,17 +227,39 @@ fn keep_sound_entries(
     problems: &mut Problems,
 ) -> Vec<PlannedEntry> {
     let mut entries = Vec::new();
-    let mut names = HashSet::new();
+    let mut names = TakenNames::default();
     for (result, file_def) in results.into_iter().zip(file_defs) {
-        let result = result.map_err(|error| file_def.name.locate(error));
-        let Some(planned) = problems.check(result) else { continue };
-        let name = &planned.entry.stored.name;
-        if names.insert(name.clone()) {
-            entries.push(planned);
-        } else {
-            let error = failure!(Duplicate, "an earlier <FILEDEF> already makes {name}");
-            problems.add(file_def.name.locate(error));
-        }
+        let result = result.and_then(|planned| {
+            names.take(&planned.entry.stored.name)?;
+            Ok(planned)
+        });
+        entries.extend(problems.check(result.map_err(|error| file_def.name.locate(error))));
     }
     entries
+}
+
+/// The paths in the package that earlier entries need.
+#[derive(Default)]
+struct TakenNames {
+    files: HashSet<String>,
+    folders: HashSet<String>,
+}
+
+impl TakenNames {
+    fn take(&mut self, name: &EntryName) -> Result<()> {
+        let path = name.as_str();
+        let folders = || path.match_indices('/').map(|(end, _)| &path[..end]);
+        if self.files.contains(path) || self.folders.contains(path) {
+            bail!(Duplicate, "an earlier <FILEDEF> already makes {name}");
+        }
+        if let Some(file) = folders().find(|&folder| self.files.contains(folder)) {
+            bail!(
+                Duplicate,
+                "{name} needs a folder, where an earlier <FILEDEF> makes the file {file}"
+            );
+        }
+        self.files.insert(path.to_owned());
+        self.folders.extend(folders().map(str::to_owned));
+        Ok(())
+    }
 }

@@ -6,18 +6,22 @@ use std::path::Path;
 
 use jiff::Timestamp;
 
-use super::{Measured, Source};
+use super::{Measured, Planner, Source};
 use crate::diagnostic::{Locate, Reporter, Result, bail, message};
+use crate::format::pax::Kind;
+use crate::limits;
 use crate::ops::Context;
+use crate::package::conventions::NameForm;
 use crate::package::{FileType, Original};
 use crate::store::unix::{self, LocalFile, ModeChange, UnixPath};
 
 pub(super) fn measure(
-    context: &Context,
+    planner: &Planner,
     path: &UnixPath,
     file_type: Option<FileType>,
-    keep_modes: bool,
 ) -> Result<Measured> {
+    let Planner { context, conventions, keep_modes, .. } = *planner;
+    let recorded = path.recorded();
     let local = context.root.typed(path);
     let is_directory = metadata(context, &local)?.is_dir();
     let (original, mut files) = match file_type {
@@ -28,10 +32,15 @@ pub(super) fn measure(
             WrongKind,
             "type SMPRELF needs a partitioned data set or an IEBCOPY unload of one, not a UNIX file"
         ),
-        None if is_directory => (Original::Directory(path.recorded()), unix::scan(&local)?),
+        None if is_directory => {
+            let mut files = unix::scan(&local)?;
+            rename(&mut files, conventions.archive.directory_names, &recorded).in_file(&local)?;
+            (Original::Directory(recorded), files)
+        }
         _ => {
-            let file = LocalFile::file(&local, FileType::image_name(file_type))?;
-            (Original::File(path.recorded()), vec![file])
+            let name = FileType::image_name(file_type);
+            let name = conventions.archive.file_name.of_file(name, &recorded);
+            (Original::File(recorded), vec![LocalFile::file(&local, &name)?])
         }
     };
     if let Some(epoch) = context.epoch {
@@ -45,6 +54,21 @@ pub(super) fn measure(
     }
     let size = files.iter().map(|file| file.entry.size()).sum();
     Ok(Measured { original, source: Source::Unix(files), size })
+}
+
+/// Gives the files of the directory `original` their names in the archive.
+fn rename(files: &mut [LocalFile], form: NameForm, original: &UnixPath) -> Result<()> {
+    let mut path_bytes = 0;
+    for LocalFile { entry, .. } in files {
+        form.rename(&mut entry.path, original);
+        if let Kind::HardLink(first_name) = &mut entry.kind {
+            form.rename(first_name, original);
+        }
+        // What a reader would refuse is never packed.
+        limits::check(entry.path.len(), limits::PATH_BYTES, "bytes in a path")?;
+        path_bytes += entry.path_bytes();
+    }
+    Ok(limits::check(path_bytes, limits::ALL_PATH_BYTES, "bytes in its paths")?)
 }
 
 fn metadata(context: &Context, local: &Path) -> Result<Metadata> {

@@ -27,7 +27,8 @@ const DEFINE: &str = "\
 //SYSPRINT DD SYSOUT=*
 //SYSIN    DD *";
 
-const UNZIP: &str = "\
+/// What GIMZIP and GIMUNZIP both need. The path of SMPDIR must follow.
+pub const WORK_FILES: &str = "\
 //SYSUT3   DD UNIT=SYSALLDA,SPACE=(CYL,(50,10))
 //SYSUT4   DD UNIT=SYSALLDA,SPACE=(CYL,(25,5))
 //SMPOUT   DD SYSOUT=*
@@ -69,7 +70,7 @@ impl RestoreJob<'_> {
         let hash = if self.checks_hashes { "YES" } else { "NO" };
         let exec = format!("//UNZIP    EXEC PGM=GIMUNZIP,PARM='HASH={hash}',REGION=0M,COND=(0,LT)");
         lines.push(exec);
-        lines.extend(cards(UNZIP));
+        lines.extend(cards(WORK_FILES));
         lines.extend(path_cards(self.smpdir)?);
         lines.extend(cards(WORK_DIRECTORY));
         if self.checks_hashes {
@@ -123,7 +124,7 @@ fn warn_if_unusable(context: &Context, path: &str) {
 }
 
 /// The `PATH` operand, on as many cards as it needs.
-fn path_cards(path: &str) -> Result<Vec<String>> {
+pub fn path_cards(path: &str) -> Result<Vec<String>> {
     let operand = format!("PATH='{}'", path.replace('\'', "''").replace('&', "&&"));
     // Starting further left moves every break.
     let mut indents = ("// ".len()..=CONTINUATION_INDENT).rev();

@@ -1,10 +1,11 @@
 //! GIMUNZIP statements, or a whole job, for a package.
 //!
 //! `statements` lays out the control statements, `cluster` the IDCAMS commands, and `job` the JCL
-//! around them.
+//! around them. `round_trip` puts those parts together into a job that also packs.
 
 mod cluster;
 mod job;
+mod round_trip;
 mod statements;
 
 use std::collections::HashSet;
@@ -19,9 +20,19 @@ use crate::diagnostic::{Problems, Reporter, Result, message};
 use crate::format::cards::CardWriter;
 use crate::package::{ArchiveInfo, Item, Original, Package};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Statements,
+    RestoreJob,
+    RoundTrip {
+        /// The directory that the job is to make.
+        workdir: Option<String>,
+    },
+}
+
+#[derive(Clone, Debug)]
 pub struct Request {
-    pub as_job: bool,
+    pub kind: Kind,
     pub prefix: Option<DataSetName>,
     /// Where the package will lie when the job runs.
     pub smpdir: Option<String>,
@@ -34,6 +45,10 @@ pub struct Report {
 
 pub fn template(context: &Context, path: &Path, request: &Request) -> Result<Report> {
     let (package, _lock) = context.open_package(path)?;
+    if let Kind::RoundTrip { workdir } = &request.kind {
+        let lines = round_trip::job(context, &package, request, workdir.as_deref())?;
+        return Ok(Report { lines });
+    }
     let mut items = package.items()?;
     items.retain(Item::is_archive);
     let infos = context.threads.map(&items, |item| item.info(&context.read_options()));
@@ -90,7 +105,7 @@ impl<'a> Template<'a> {
         if let Some(relfile) = RestoredRelfile::of(item, info, &new_name) {
             self.relfiles.push(relfile);
         }
-        if self.request.as_job {
+        if self.request.kind == Kind::RestoreJob {
             self.definitions.extend(cluster::definition(self.context, item, info, &new_name)?);
         }
         Ok(())
@@ -100,7 +115,7 @@ impl<'a> Template<'a> {
     fn finish(mut self, package: &Package) -> Result<Vec<String>> {
         self.statements.close("GIMUNZIP");
         relfile_names::check(self.context, package, &self.relfiles)?;
-        if !self.request.as_job {
+        if self.request.kind == Kind::Statements {
             return Ok(self.statements.cards().to_vec());
         }
         let smpdir =

@@ -9,6 +9,9 @@ use crate::format::cards::{COLUMNS, CardWriter, split_columns};
 use crate::format::text::escape::is_unsafe;
 use crate::package::{ArchId, Item, Original, check_characters};
 
+/// It puts an attribute under the first of an ARCHDEF or a FILEDEF.
+const INDENT: usize = "<ARCHDEF ".len();
+
 /// Says where a UNIX file or directory goes.
 pub fn path_comment(cards: &mut CardWriter, original: &Original) {
     const WIDTH: usize = COLUMNS - "<!--  -->".len();
@@ -37,7 +40,10 @@ pub fn arch_def(cards: &mut CardWriter, item: &Item, new_name: Option<&str>) -> 
 
     // A selector that fits one card is better than any that has to run on.
     let fitting = selectors.iter().find_map(|selector| on_one_card(selector));
-    let lines = fitting.or_else(|| selectors.iter().find_map(|selector| running_on(selector)));
+    let lines = fitting.or_else(|| {
+        let line = selectors.iter().find_map(|selector| running_on(selector).next())?;
+        Some(vec!["<ARCHDEF".to_owned(), line])
+    });
     let Some(lines) = lines else {
         return Err(failure!(
             UnsafeName,
@@ -50,7 +56,7 @@ pub fn arch_def(cards: &mut CardWriter, item: &Item, new_name: Option<&str>) -> 
         cards.line(&line);
     }
     if let Some(new_name) = new_name {
-        cards.line(&format!("         newname=\"{new_name}\">"));
+        cards.line(&attribute("newname", new_name, ">")?);
     }
     cards.close("ARCHDEF");
     Ok(())
@@ -65,13 +71,48 @@ fn on_one_card(selector: &str) -> Option<Vec<String>> {
     (selector.chars().count() <= COLUMNS).then(|| vec!["<ARCHDEF".to_owned(), selector.to_owned()])
 }
 
-/// The start of the tag, with `selector` indented so that it runs on only at harmless characters.
-fn running_on(selector: &str) -> Option<Vec<String>> {
+/// Writes a FILEDEF whose `attributes` are lines from [`attribute`].
+pub fn file_def(cards: &mut CardWriter, attributes: &[String]) {
+    let mut rest = attributes;
+    match attributes.first().and_then(|first| first.strip_prefix(&" ".repeat(INDENT))) {
+        Some(first) => {
+            cards.line(&format!("<FILEDEF {first}"));
+            rest = &attributes[1..];
+        }
+        None => cards.line("<FILEDEF"),
+    }
+    for line in rest {
+        cards.line(line);
+    }
+    cards.close("FILEDEF");
+}
+
+/// The line for an attribute, with `end` after it.
+pub fn attribute(name: &str, value: &str, end: &str) -> Result<String> {
+    check_characters(name, value)?;
+    let text = format!("{name}=\"{value}\"{end}");
+    if INDENT + text.chars().count() <= COLUMNS {
+        return Ok(format!("{:INDENT$}{text}", ""));
+    }
+    // In a description, all the blanks before a break count as one.
+    let keeps_blanks = |line: &String| {
+        let characters: Vec<char> = line.chars().collect();
+        characters.chunks_exact(COLUMNS).all(|card| !card.ends_with(&[' ', ' ']))
+    };
+    running_on(&text).find(keeps_blanks).ok_or_else(|| {
+        failure!(
+            UnsafeName,
+            "its {name} fits no card, and would start the next card with punctuation"
+        )
+    })
+}
+
+/// `attribute` with each indent at which it runs on only at harmless characters.
+fn running_on(attribute: &str) -> impl Iterator<Item = String> {
     // A value can't hold `"` or `>`, so those are ours.
     let is_harmless = |character: char| character.is_alphanumeric() || "\">".contains(character);
-    let most_indent = COLUMNS - "archid=\"".len();
-    let line = (0..=most_indent)
-        .map(|indent| format!("{:indent$}{selector}", ""))
-        .find(|line| line.chars().step_by(COLUMNS).skip(1).all(is_harmless))?;
-    Some(vec!["<ARCHDEF".to_owned(), line])
+    let before_value = attribute.find('"').map_or(0, |quote| quote + 1);
+    (0..=COLUMNS - before_value.max("archid=\"".len()))
+        .map(move |indent| format!("{:indent$}{attribute}", ""))
+        .filter(move |line| line.chars().step_by(COLUMNS).skip(1).all(is_harmless))
 }

@@ -87,7 +87,7 @@ impl Restorer<'_> {
         let read_options = ReadOptions { budget, ..self.read_options.clone() };
         let no_progress = Arc::new(|_| ());
         Ok(self.item.read(info, self.hashing, &read_options, no_progress, |archive| {
-            archive.unload_records()?.drain_into(sink)
+            archive.unload_records()?.records.drain_into(sink)
         })?)
     }
 

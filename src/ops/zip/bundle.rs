@@ -3,42 +3,39 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use flate2::write::GzEncoder;
 use jiff::Timestamp;
 
-use super::write::{ProgressWriter, compress};
+use super::compress::{Compressor, ProgressWriter};
 use crate::diagnostic::{Failure, Locate, Result};
-use crate::format::identify::Container;
+use crate::format::lzw::Clearing;
 use crate::format::pax::{self, Entry, Properties};
 use crate::format::stream;
 use crate::input::Blob;
 use crate::ops::Context;
+use crate::package::conventions::Compression;
 use crate::package::{INDEX, IndexEntry, Stored};
-
-/// The archives are compressed already, so more effort would gain next to nothing.
-const GZIP_LEVEL: u32 = 2;
 
 #[derive(Clone, Debug)]
 pub struct Bundle {
     pub path: PathBuf,
-    container: Container,
+    compression: Compression,
 }
 
 impl Bundle {
     /// The name says what to write. `-` is a `.pax.Z` on standard output.
     pub fn new(path: &Path) -> Result<Self> {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let container = match extension.as_str() {
-            "z" => Container::Lzw,
-            "gz" | "tgz" => Container::Gzip,
-            "pax" | "tar" => Container::Pax,
-            _ if path == Path::new("-") => Container::Lzw,
+        let compression = match extension.as_str() {
+            "z" => Compression::Lzw,
+            "gz" | "tgz" => Compression::Gzip,
+            "pax" | "tar" => Compression::None,
+            _ if path == Path::new("-") => Compression::Lzw,
             _ => {
                 let rule = "a bundle's name must end in .pax.Z, .tar.gz, .tgz, .pax or .tar";
                 return Err(Failure::usage(rule));
             }
         };
-        Ok(Self { path: path.to_owned(), container })
+        Ok(Self { path: path.to_owned(), compression })
     }
 
     pub fn is_stdout(&self) -> bool {
@@ -58,14 +55,13 @@ impl Bundle {
         output: &mut dyn Write,
     ) -> Result<()> {
         context.observer.begin("bundling", package.files().filter_map(|file| file.size).sum());
-        let written = match self.container {
-            Container::Lzw => {
-                compress(output, context.threads, |encoder| package.write_pax(context, encoder))
-            }
-            Container::Gzip => package.write_gzip(context, output),
-            Container::Pax | Container::Zip => package.write_pax(context, output),
+        let write = || -> Result<()> {
+            let mut compressor =
+                Compressor::new(output, self.compression, package.clearing, context.threads)?;
+            package.write_pax(context, &mut compressor)?;
+            Ok(compressor.finish()?)
         };
-        written.in_file(&self.path)
+        write().in_file(&self.path)
     }
 }
 
@@ -74,6 +70,8 @@ pub struct StagedPackage<'a> {
     pub directory: &'a Path,
     pub entries: &'a [IndexEntry],
     pub made: Timestamp,
+    /// The same pax expands the bundle as the archives, so it is given the same CLEAR codes.
+    pub clearing: Clearing,
 }
 
 impl StagedPackage<'_> {
@@ -93,11 +91,5 @@ impl StagedPackage<'_> {
         }
         archive.finish()?;
         Ok(())
-    }
-
-    fn write_gzip(&self, context: &Context, output: &mut dyn Write) -> Result<()> {
-        let mut encoder = GzEncoder::new(output, flate2::Compression::new(GZIP_LEVEL));
-        self.write_pax(context, &mut encoder)?;
-        Ok(encoder.try_finish()?)
     }
 }

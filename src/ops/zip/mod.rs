@@ -1,10 +1,12 @@
 //! Building a package.
 //!
 //! [`zip()`] takes a [`Request`] and has `packing` plan the entries. `Outputs` claims the package's
-//! directory and its [`Bundle`] at the gate, `write` fills a staged directory, and the commit puts
+//! directory and its [`Bundle`] at the gate, `write` fills a staged directory in the run's
+//! conventions, and the commit puts
 //! everything in place. The [`Report`] says what was packed.
 
 mod bundle;
+mod compress;
 mod directory;
 mod outputs;
 mod write;
@@ -17,6 +19,7 @@ use serde::Serialize;
 pub use self::bundle::Bundle;
 use self::bundle::StagedPackage;
 use self::outputs::Outputs;
+use self::write::PackageWriter;
 use super::gate::{Consent, Gate};
 use super::packing::{PlannedEntry, Planner};
 use super::{Context, check};
@@ -24,7 +27,7 @@ use crate::control::ZipStatements;
 use crate::diagnostic::{Reporter, Result, message};
 use crate::format::hash::Hash;
 use crate::format::text::Document;
-use crate::package::{IndexEntry, SegmentSize, Stored};
+use crate::package::{Contents, IndexEntry, SegmentSize, Stored};
 use crate::sys;
 use crate::wording::listing;
 
@@ -37,6 +40,8 @@ pub struct Request {
     pub force: bool,
     /// Packs UNIX modes as they are, even where they only reflect a umask.
     pub keep_modes: bool,
+    /// A README from a UNIX file is called what that file is called, and gets no number.
+    pub keep_readme_names: bool,
     /// Checks the MCS against the RELFILEs first.
     pub check: bool,
 }
@@ -51,6 +56,8 @@ impl Request {
 pub struct Report {
     pub directory: Option<String>,
     pub bundle: Option<String>,
+    /// The profile whose conventions were followed.
+    pub profile: Option<String>,
     pub entries: Vec<Packed>,
     /// `None` in a dry run.
     pub package_hash: Option<Hash>,
@@ -78,6 +85,7 @@ pub fn zip(
     stdout: &mut dyn Write,
 ) -> Result<Report> {
     let (statements, mut problems) = context.statements::<ZipStatements>(control)?;
+    let conventions = &problems.check(context.conventions()).unwrap_or_default();
     let mut gate = Gate::new(context)?;
     if let Some(directory) = &request.directory {
         gate.lock_package(directory)?;
@@ -85,7 +93,8 @@ pub fn zip(
     let _store_lock = context.lock_to_read()?;
 
     let made = context.now();
-    let planner = Planner { context, made, keep_modes: request.keep_modes };
+    let Request { keep_modes, keep_readme_names, segment, .. } = *request;
+    let planner = Planner { context, made, keep_modes, keep_readme_names, conventions };
     let plan = planner.plan(&statements, &mut problems);
     for planned in &plan {
         problems.check(planned.declare_source(&mut gate));
@@ -100,18 +109,20 @@ pub fn zip(
 
     if context.dry_run {
         let entries = plan.iter().map(|planned| planned.entry.clone()).collect();
-        return Ok(Report::new(request, &outputs, &plan, entries));
+        return Ok(Report::new(context, request, &outputs, &plan, entries));
     }
     let directory = outputs.stage_directory(&gate)?;
-    let mut entries = write::entries(context, &plan, &directory, request.segment)?;
-    entries.push(write::stylesheet_entry()?);
-    let package_hash = write::index(&directory, statements.description.as_deref(), made, &entries)?;
-    let package = StagedPackage { directory: &directory, entries: &entries, made };
+    let writer = PackageWriter { context, conventions, directory: &directory, segment };
+    let entries = writer.write_entries(&plan)?;
+    let description = statements.description.as_deref();
+    let package_hash = writer.write_index(Contents { description, made, entries: &entries })?;
+    let clearing = conventions.archive.clearing;
+    let package = StagedPackage { directory: &directory, entries: &entries, made, clearing };
     outputs.write_bundle(context, &gate, &package, stdout)?;
     gate.commit()?;
     Ok(Report {
         package_hash: Some(package_hash),
-        ..Report::new(request, &outputs, &plan, entries)
+        ..Report::new(context, request, &outputs, &plan, entries)
     })
 }
 
@@ -130,6 +141,7 @@ fn warn_of_private_files(context: &Context, plan: &[PlannedEntry]) {
 impl Report {
     /// A report with no package hash. `entries` are in the order of `plan`.
     fn new(
+        context: &Context,
         request: &Request,
         outputs: &Outputs,
         plan: &[PlannedEntry],
@@ -141,6 +153,7 @@ impl Report {
         Self {
             directory: request.directory.as_ref().map(|path| path.display().to_string()),
             bundle: request.bundle.as_ref().map(|bundle| bundle.path.display().to_string()),
+            profile: context.profile.as_ref().map(|path| path.display().to_string()),
             entries: entries.collect(),
             package_hash: None,
             deleted,

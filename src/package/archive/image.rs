@@ -45,10 +45,9 @@ impl Archive<'_> {
     }
 
     /// The records of a library's unload.
-    pub fn unload_records(&mut self) -> Result<Box<dyn RecordSource + '_>> {
+    pub fn unload_records(&mut self) -> Result<iebcopy::UnloadRecords<'_>> {
         self.find_image()?;
-        let records = iebcopy::unload_records(&mut self.reader)?.records;
-        Ok(records)
+        Ok(iebcopy::unload_records(&mut self.reader)?)
     }
 
     fn data_set(&self) -> Result<(Organization, ImageAttributes)> {
@@ -148,8 +147,14 @@ impl RecordImage<'_> {
             && Foreign::of(head) == Some(Foreign::DssDump)
     }
 
-    /// Assumed: fixed records lie end to end, and all others behind RDWs.
+    /// Fixed records are taken to lie end to end, unless something shows that they do not.
     fn framing(&self, head: &[u8], shape: Shape) -> Option<Framing> {
+        // No writer of ours notes a stream, whose records only the rules below can tell apart.
+        if let Some(noted) = self.image_attributes.framing
+            && noted != Framing::Stream
+        {
+            return Some(noted);
+        }
         if let Shape::Fixed(length) = shape
             && self.size.is_multiple_of(length as u64)
         {
@@ -157,9 +162,6 @@ impl RecordImage<'_> {
                 return Some(Framing::Stream);
             }
             return Some(framing::detect(head, shape).unwrap_or(Framing::Stream));
-        }
-        if self.image_attributes.is_surely_rdw {
-            return Some(Framing::Rdw);
         }
         let detected = framing::detect(head, shape);
         if detected.is_none() && self.info.has_members() {

@@ -131,19 +131,27 @@ impl AttributesFile {
             if !is_file_attributes(&entry) {
                 continue;
             }
-            // `./GIMFAF.XML` may be a file of a packed directory, so it counts only if the archive
-            // has no plain `GIMFAF.XML`.
-            let is_certain = entry.path == FILE_ATTRIBUTES.as_bytes();
-            if is_certain || found.is_none() {
+            let is_plain = entry.path == FILE_ATTRIBUTES.as_bytes();
+            if is_plain || found.is_none() {
                 limits::check(entry.size(), limits::HEADER_BYTES, "bytes in GIMFAF.XML")?;
                 let mut bytes = Vec::new();
                 reader.read_to_end(&mut bytes)?;
-                found = Some(Self { position, bytes });
-            }
-            if is_certain {
-                break;
+                let file = Self { position, bytes };
+                if is_plain || file.is_surely_the_archives() {
+                    return Ok(Some(file));
+                }
+                found = Some(file);
             }
         }
         Ok(found)
+    }
+
+    /// A `./GIMFAF.XML` may be a file of a packed directory. Where that can't be ruled out, it counts
+    /// only if the rest of the archive has no plain `GIMFAF.XML`.
+    fn is_surely_the_archives(&self) -> bool {
+        self.position == 0
+            && FileAttributes::read(&self.bytes).is_ok_and(|(attributes, _)| {
+                attributes.is_ours || !matches!(attributes.original, Original::Directory(_))
+            })
     }
 }

@@ -19,7 +19,7 @@ use crate::input::{Blob, Metered, ReadOptions, TreeCheck, is_top_file};
 use crate::limits::Budget;
 use crate::package::{Error, Result};
 
-pub(super) fn is_file_attributes(entry: &Entry) -> bool {
+pub fn is_file_attributes(entry: &Entry) -> bool {
     is_top_file(entry, FILE_ATTRIBUTES)
 }
 
@@ -74,6 +74,11 @@ impl<'a> Archive<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// The archive as pax has it, with GIMFAF.XML and with its names unchecked.
+    pub(super) fn pax(&mut self) -> &mut pax::Reader<Box<dyn BufRead>> {
+        &mut self.reader
     }
 
     /// The data of the entry that was last moved to.

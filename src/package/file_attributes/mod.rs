@@ -7,6 +7,7 @@ pub use write::{MOST_DIRECTORY_BLOCKS, data_bytes};
 
 use super::FileType;
 use crate::dataset::{Attributes, DataSetName, Organization, Shape, Sizes};
+use crate::format::framing::Framing;
 use crate::store::unix::UnixPath;
 
 /// Opens a note: a comment that holds a `key=value` pair for which FILEATTR has no place. z/OS
@@ -30,8 +31,8 @@ pub struct ImageAttributes {
     pub fixed_copy_lrecl: Option<u16>,
     /// A cluster's mean record length.
     pub average_record: Option<u16>,
-    /// The records have RDWs, although they would pass for blocks.
-    pub is_surely_rdw: bool,
+    /// The framing, where a reader might not detect it rightly.
+    pub framing: Option<Framing>,
 }
 
 /// The FILEATTR tag, and the comments that go with it.
@@ -99,6 +100,7 @@ impl ImageAttributes {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::package::Conventions;
     use crate::testing::{VALUE, property};
 
     #[test]
@@ -113,7 +115,8 @@ mod tests {
                 is_empty: false,
                 is_ours: true,
             };
-            assert_eq!(FileAttributes::read(&attributes.write().unwrap()).unwrap().0, attributes);
+            let bytes = attributes.write(&Conventions::default()).unwrap();
+            assert_eq!(FileAttributes::read(&bytes).unwrap().0, attributes);
         });
     }
 

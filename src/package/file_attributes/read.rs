@@ -4,6 +4,7 @@ use super::{FileAttributes, ImageAttributes, NOTE_PREFIX, Original};
 use crate::dataset::{
     AttributeSpec, Cluster, DataSetName, DsOrg, DsType, Keyword, RecordFormat, RecordKind, Sizes,
 };
+use crate::format::framing::Framing;
 use crate::format::tags::{Tag, TagKind, Token};
 use crate::package::idcams::ClusterDefinition;
 use crate::package::markup::Markup;
@@ -79,9 +80,9 @@ fn read_data_set(markup: &Markup, tag: &Tag, name: DataSetName) -> Result<Origin
     };
 
     for token in &markup.tokens {
-        let Token::Comment(comment) = token else { continue };
+        let Token::Comment { text: comment, .. } = token else { continue };
         match Note::parse(comment) {
-            Some(Note::Framing(framing)) => image_attributes.is_surely_rdw = framing == "rdw",
+            Some(Note::Framing(framing)) => image_attributes.framing = Framing::from_word(framing),
             Some(Note::Attribute { key, value }) => spec.set(key, value)?,
             None => {}
         }
@@ -158,7 +159,9 @@ fn cluster_text(markup: &Markup) -> String {
     let mut text = String::new();
     for token in &markup.tokens {
         match token {
-            Token::Comment(comment) if Note::parse(comment).is_none() => text += comment,
+            Token::Comment { text: comment, .. } if Note::parse(comment).is_none() => {
+                text += comment;
+            }
             Token::Text(span) => text += markup.text(span.clone()),
             Token::Tag(tag) if tag.name != "FILEATTR" => {
                 for attribute in &tag.attributes {

@@ -8,8 +8,8 @@ use crate::dataset::{
     RecordKind,
 };
 use crate::format::cards::CardWriter;
-use crate::package::markup::{self, LEVEL, TagAttribute, optional, required};
-use crate::package::{Result, idcams};
+use crate::package::markup::{self, TagAttribute, optional, required};
+use crate::package::{Conventions, Result, idcams};
 
 /// The largest quantity that `primary` and `secondary` have digits for.
 const MOST_SPACE: u64 = 99_999_999;
@@ -21,26 +21,26 @@ const MOST_RECFM_LETTERS: usize = 3;
 const AVGREC_K: u64 = 1024;
 
 impl FileAttributes {
-    pub fn write(&self) -> Result<Vec<u8>> {
+    pub fn write(&self, conventions: &Conventions) -> Result<Vec<u8>> {
         let mut cards = CardWriter::default();
         cards.line("<?xml version=\"1.0\" ?>");
         markup::mark_as_ours(&mut cards);
         cards.open("FILELIST", &[]);
-        cards.open("FILEATTR", &self.tag_attributes());
+        cards.open("FILEATTR", &self.tag_attributes(conventions));
         if let Original::DataSet { name, attributes, image_attributes } = &self.original {
             write_notes(&mut cards, attributes, *image_attributes);
             write_cluster_definition(&mut cards, name, attributes, *image_attributes);
         }
         cards.close("FILEATTR");
         cards.close("FILELIST");
-        Ok(cards.to_records()?)
+        conventions.file_attributes.encode(cards.cards())
     }
 
-    fn tag_attributes(&self) -> Vec<TagAttribute> {
+    fn tag_attributes(&self, conventions: &Conventions) -> Vec<TagAttribute> {
         let mut all = vec![
             required("name", self.original.name()),
             optional("description", self.description.as_ref()),
-            required("level", LEVEL),
+            required("level", &conventions.level),
             optional("type", self.file_type),
         ];
         all.extend(match &self.original {
@@ -112,8 +112,8 @@ fn write_notes(cards: &mut CardWriter, attributes: &Attributes, image_attributes
     {
         write_note(cards, "recfm", layout.recfm());
     }
-    if image_attributes.is_surely_rdw {
-        write_note(cards, "framing", "rdw");
+    if let Some(framing) = image_attributes.framing {
+        write_note(cards, "framing", framing);
     }
 }
 

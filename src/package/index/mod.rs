@@ -3,7 +3,9 @@
 mod read;
 mod write;
 
-use super::package_hash::{self, HashStatus};
+pub use write::Contents;
+
+use super::package_hash::{HashStatus, IndexText};
 use super::{EntryName, FileType, INDEX, markup};
 use crate::format::hash::Hash;
 use crate::package::Result;
@@ -74,9 +76,13 @@ pub struct Index {
 }
 
 impl Index {
-    /// Looks for the range of the file that has `hash`.
+    /// Looks for a range of the file that covers every entry, and has `hash`.
     pub fn confirm(&self, hash: Option<Hash>) -> HashStatus {
-        package_hash::confirm(&self.bytes, hash)
+        let Some(hash) = hash else { return HashStatus::NotRecorded };
+        match IndexText::read(&self.bytes).and_then(|text| text.find_range(hash)) {
+            Some(range) => HashStatus::Confirmed(range),
+            None => HashStatus::NoMatch,
+        }
     }
 
     /// The file as lines that XML tools can read.
@@ -91,14 +97,16 @@ mod tests {
 
     use super::*;
     use crate::dataset::CodePage;
-    use crate::testing::{VALUE, property};
+    use crate::package::Conventions;
+    use crate::testing::{VALUE, property_with};
 
     #[test]
     fn long_names_and_descriptions_read_back_exactly() {
         let text = |longest| {
             proptest::string::string_regex(&format!("({VALUE}| {{1,90}}){{1,{longest}}}")).unwrap()
         };
-        property(
+        property_with(
+            64,
             (text(12), text(12), "[a-z]{1,250}(/[a-z ]{1,250}){0,3}"),
             |(description, archid, name)| {
                 let stored = Stored {
@@ -111,16 +119,18 @@ mod tests {
                     description: Some(description.clone()),
                     ..IndexEntry::new(stored)
                 };
-                let (bytes, hash) = Index::write(
-                    Some(&description),
-                    Timestamp::UNIX_EPOCH,
-                    std::slice::from_ref(&entry),
-                )
-                .unwrap();
+                let contents = Contents {
+                    description: Some(&description),
+                    made: Timestamp::UNIX_EPOCH,
+                    entries: std::slice::from_ref(&entry),
+                };
+                let (bytes, hash) = Index::write(contents, &Conventions::default()).unwrap();
                 let text = CodePage::IBM_1047.decode(&bytes);
                 let lines: Vec<String> = bytes
                     .chunks(80)
-                    .map(|card| CodePage::IBM_1047.decode(card).trim_end_matches(' ').into())
+                    .map(|card| {
+                        CodePage::IBM_1047.decode(card).trim_end_matches([' ', '\n']).into()
+                    })
                     .collect();
                 for copy in [bytes.clone(), text.into_bytes(), lines.join("\r\n").into_bytes()] {
                     let index = Index::read(&copy).unwrap();

@@ -10,6 +10,7 @@ use crate::format::tags::{Tag, TagKind, Token};
 use crate::input::Blob;
 use crate::limits;
 use crate::package::markup::Markup;
+use crate::package::package_hash::PKGHASH;
 use crate::package::{EntryName, Error, FileType, INDEX, Result, STYLESHEET, XmlFile};
 
 impl Index {
@@ -35,7 +36,7 @@ impl Index {
         };
         // Without a PKGHASH, the hash may be an attribute of PKGDEF.
         let pkghash = markup.tokens.iter().find_map(|token| match token {
-            Token::Instruction(tag) | Token::Tag(tag) if tag.name == "PKGHASH" => Some(tag),
+            Token::Instruction(tag) | Token::Tag(tag) if tag.name == PKGHASH => Some(tag),
             _ => None,
         });
         let value = |name| pkgdef.value(name).map(str::to_owned);

@@ -4,7 +4,7 @@ use std::io::{Cursor, Write};
 
 use tar::EntryType;
 
-use super::{Workspace, sha1};
+use super::{Workspace, rdw, sha1};
 
 const TAR_BLOCK: usize = 512;
 
@@ -74,6 +74,25 @@ pub fn index(files: &[(&str, &[u8])]) -> String {
         );
     }
     text + "</PKGDEF>\n"
+}
+
+/// The records in every framing that has descriptors, by its name.
+pub fn framings(records: &[&[u8]]) -> [(&'static str, Vec<u8>); 4] {
+    let with_length = records
+        .iter()
+        .flat_map(|record| [&(record.len() as u32).to_be_bytes()[..], record].concat());
+    let halves = records.iter().flat_map(|record| {
+        let (first, last) = record.split_at(record.len() / 2);
+        [(first, 1), (last, 2)].map(|(half, control)| {
+            [&(half.len() as u16 + 4).to_be_bytes()[..], &[control, 0], half].concat()
+        })
+    });
+    [
+        ("rdw", rdw(records)),
+        ("record", with_length.collect()),
+        ("blocked", rdw(records.chunks(2).map(rdw))),
+        ("blocked", rdw(halves)),
+    ]
 }
 
 impl Workspace {

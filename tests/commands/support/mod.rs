@@ -73,6 +73,14 @@ impl Workspace {
         workspace
     }
 
+    /// A workspace that holds the sample and a data set of every kind, less the large one.
+    pub fn all_kinds() -> Self {
+        let workspace = Self::new();
+        workspace.ok("gimzip init . --all-kinds");
+        workspace.write("datasets/ACME.KINDS.LARGE/data.txt", "NOT SO LARGE\n");
+        workspace
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.directory.path().join(name)
     }
@@ -226,7 +234,7 @@ impl Workspace {
             .current_dir(&self.directory)
             .stdin(Stdio::null())
             .env("SOURCE_DATE_EPOCH", EPOCH);
-        for variable in ["GIMZIP_STORE", "CLICOLOR_FORCE", "NO_COLOR", "USER"] {
+        for variable in ["GIMZIP_STORE", "GIMZIP_PROFILE", "CLICOLOR_FORCE", "NO_COLOR", "USER"] {
             command.env_remove(variable);
         }
         command

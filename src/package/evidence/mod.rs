@@ -1,0 +1,97 @@
+//! What packages show of the conventions that they were written in.
+//!
+//! [`Evidence`] is gathered from a package's index and from each of its items. For a convention it
+//! holds the values that would give the same bytes, and any obstacle to writing those bytes at all.
+//! [`conclude`] weighs the evidence of all the packages, and gives a [`Finding`] for each convention.
+//!
+//! Nothing here keeps a name or any content of a package, so all of it may be published.
+
+mod archive;
+mod compression;
+mod finding;
+mod image;
+mod index;
+mod readme;
+mod text_form;
+mod unknown_names;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Display;
+
+pub use compression::EncoderTrials;
+pub use finding::{Finding, Verdict, conclude};
+pub use unknown_names::UnknownNames;
+
+use super::conventions::Key;
+use super::{Hashing, Item};
+use crate::input::{OnRead, ReadOptions};
+use crate::package::Result;
+
+#[derive(Default)]
+pub struct Evidence {
+    sightings: BTreeMap<Key, Sightings>,
+    pub unknown_names: UnknownNames,
+    pub encoder: EncoderTrials,
+}
+
+/// What has been seen of one convention.
+#[derive(Default)]
+struct Sightings {
+    /// For each thing that was seen, the values that would give it, the likeliest first.
+    values: BTreeSet<Vec<String>>,
+    /// What was seen that no value gives.
+    obstacles: BTreeSet<String>,
+    /// Differences that are no matter of the convention itself.
+    remarks: BTreeSet<&'static str>,
+}
+
+impl Evidence {
+    /// Reads all of the item, and checks its hash.
+    pub fn of_item(item: &Item, read_options: &ReadOptions, on_read: OnRead) -> Result<Self> {
+        let mut evidence = Self::default();
+        if item.is_archive() {
+            evidence.add_archive(item, read_options, on_read)?;
+            return Ok(evidence);
+        }
+        item.read_bytes(Hashing::Whole, on_read, |_| Result::<()>::Ok(()))?;
+        if item.is_stylesheet() {
+            evidence.add_stylesheet(item)?;
+        } else {
+            evidence.add_readme(item)?;
+        }
+        Ok(evidence)
+    }
+
+    /// Adds evidence from another part of the same package.
+    pub fn merge(&mut self, other: Self) {
+        for (key, Sightings { values, obstacles, remarks }) in other.sightings {
+            let sightings = self.sightings(key);
+            sightings.values.extend(values);
+            sightings.obstacles.extend(obstacles);
+            sightings.remarks.extend(remarks);
+        }
+        self.unknown_names.merge(&other.unknown_names);
+        self.encoder += other.encoder;
+    }
+
+    fn sightings(&mut self, key: Key) -> &mut Sightings {
+        self.sightings.entry(key).or_default()
+    }
+
+    fn saw(&mut self, key: Key, value: impl Display) {
+        self.saw_any_of(key, [value]);
+    }
+
+    fn saw_any_of(&mut self, key: Key, values: impl IntoIterator<Item = impl Display>) {
+        self.sightings(key).values.insert(values.into_iter().map(|v| v.to_string()).collect());
+    }
+
+    /// `obstacle` is a clause, such as "the records have sequence numbers".
+    fn saw_obstacle(&mut self, key: Key, obstacle: impl Display) {
+        self.sightings(key).obstacles.insert(obstacle.to_string());
+    }
+
+    fn remark(&mut self, key: Key, remark: &'static str) {
+        self.sightings(key).remarks.insert(remark);
+    }
+}

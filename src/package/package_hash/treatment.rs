@@ -1,0 +1,152 @@
+//! What is done to the records of an index before they are hashed.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use crate::dataset::{CodePage, Keyword, keywords};
+use crate::format::cards::{CARD, COLUMNS, Position, split_columns};
+use crate::format::text::Encoding;
+use crate::package::Result;
+use crate::package::conventions::LineEnd;
+use crate::package::record_file::RecordFile;
+
+keywords! {
+    /// All but the first take columns 1 to 72, and fill them with blanks or trim them.
+    pub enum HashedColumns {
+        AsWritten = "as written",
+        Card = "80",
+        CardLessLineEnd = "79",
+        Text = "72",
+        Trimmed = "trimmed",
+    }
+}
+
+keywords! {
+    pub enum HashedLineEnds {
+        AsWritten = "as written",
+        None = "none",
+        Newline = "NL",
+        LineFeed = "LF",
+    }
+}
+
+keywords! {
+    pub enum HashedEncoding {
+        AsWritten = "as written",
+        Ebcdic = "IBM-1047",
+        Ascii = "ISO8859-1" | "ASCII",
+        Utf8 = "UTF-8",
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Treatment {
+    pub columns: HashedColumns,
+    pub line_ends: HashedLineEnds,
+    pub encoding: HashedEncoding,
+}
+
+impl Treatment {
+    pub const NONE: Self = Self {
+        columns: HashedColumns::AsWritten,
+        line_ends: HashedLineEnds::AsWritten,
+        encoding: HashedEncoding::AsWritten,
+    };
+
+    /// [`Self::NONE`] is the first.
+    pub(super) fn all() -> Vec<Self> {
+        let mut encodings: Vec<_> = HashedEncoding::all().collect();
+        encodings.dedup();
+        let mut all = Vec::new();
+        for encoding in encodings {
+            for columns in HashedColumns::all() {
+                for line_ends in HashedLineEnds::all() {
+                    all.push(Self { columns, line_ends, encoding });
+                }
+            }
+        }
+        all
+    }
+
+    pub(super) fn keeps_all_columns(self) -> bool {
+        self.columns == HashedColumns::AsWritten
+    }
+
+    fn text(self, record: &str) -> Cow<'_, str> {
+        let (text, _) = split_columns(record, COLUMNS);
+        let width = match self.columns {
+            HashedColumns::AsWritten => return record.into(),
+            HashedColumns::Trimmed => return text.trim_end_matches(' ').into(),
+            HashedColumns::Card => CARD,
+            HashedColumns::CardLessLineEnd => CARD - 1,
+            HashedColumns::Text => COLUMNS,
+        };
+        format!("{text:width$}").into()
+    }
+
+    fn line_end(self, written: &str, encoding: Encoding) -> &str {
+        match self.line_ends {
+            HashedLineEnds::AsWritten => written,
+            HashedLineEnds::None => "",
+            HashedLineEnds::Newline => LineEnd::Newline.text(encoding),
+            HashedLineEnds::LineFeed => LineEnd::LineFeed.text(encoding),
+        }
+    }
+}
+
+/// To follow "after conversion".
+impl fmt::Display for Treatment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { columns, line_ends, encoding } = *self;
+        let is_records = matches!(columns, HashedColumns::Card | HashedColumns::CardLessLineEnd);
+        if encoding == HashedEncoding::Ebcdic && is_records {
+            return f.write_str("back to EBCDIC records");
+        }
+        write!(f, "(columns {columns}, line ends {line_ends}, encoding {encoding})")
+    }
+}
+
+/// A whole index after a treatment.
+pub(super) struct Treated {
+    pub bytes: Vec<u8>,
+    encoding: Encoding,
+    /// For each record, where in `bytes` its text starts and ends.
+    texts: Vec<(usize, usize)>,
+}
+
+impl Treated {
+    /// Fails if the encoding lacks a character.
+    pub fn new(file: &RecordFile, treatment: Treatment) -> Result<Self> {
+        let (encoding, mark) = match treatment.encoding {
+            HashedEncoding::AsWritten => (file.encoding.encoding(), file.encoding.mark()),
+            HashedEncoding::Ebcdic => (Encoding::Ebcdic(CodePage::IBM_1047), ""),
+            HashedEncoding::Ascii => (Encoding::Latin1, ""),
+            HashedEncoding::Utf8 => (Encoding::UTF_8, ""),
+        };
+        let mut bytes = Vec::new();
+        let mut texts = Vec::with_capacity(file.count());
+        encoding.encode_into(mark, &mut bytes)?;
+        for record in file.records() {
+            let start = bytes.len();
+            encoding.encode_into(&treatment.text(record.text), &mut bytes)?;
+            texts.push((start, bytes.len()));
+            encoding.encode_into(treatment.line_end(record.end, encoding), &mut bytes)?;
+        }
+        Ok(Self { bytes, encoding, texts })
+    }
+
+    /// Where a position of the index has come to lie in [`Self::bytes`].
+    pub fn offset(&self, position: Position) -> usize {
+        // The start of the file is before its byte-order mark.
+        if position == Position::default() {
+            return 0;
+        }
+        let Some(&(start, end)) = self.texts.get(position.card) else { return self.bytes.len() };
+        let text = self.encoding.decode_lossy(&self.bytes[start..end]);
+        let (before, _) = split_columns(&text, position.column);
+        let mut encoded = Vec::new();
+        // It was decoded from this encoding, so it can be encoded again.
+        let _ = self.encoding.encode_into(before, &mut encoded);
+        end.min(start + encoded.len())
+    }
+}
