@@ -150,6 +150,8 @@ mod tests {
     fn what_z_os_compressed_is_found_to_be_what_we_would_write() {
         for name in ["subdir_bin_file2.pax.Z", "TSTDBPAX.pax.Z"] {
             let mut archive = corpus(&format!("pax/{name}"));
+            // One of them was kept in 80-byte records since, which added 32 zeros.
+            archive.truncate(archive.len() - archive.len() % PAD_TO as usize);
             assert_eq!(clearings_of(&archive), [Clearing::EachChunk, Clearing::WhenFull]);
             archive.extend(vec![0; PAD_TO as usize]);
             assert_eq!(clearings_of(&archive), []);
