@@ -1,7 +1,7 @@
 //! What is done to the records of an index before they are hashed.
 
-use std::borrow::Cow;
 use std::fmt;
+use std::ops::Range;
 
 use crate::dataset::{CodePage, Keyword, keywords};
 use crate::format::cards::{CARD, COLUMNS, Position, split_columns};
@@ -72,16 +72,17 @@ impl Treatment {
         self.columns == HashedColumns::AsWritten
     }
 
-    fn text(self, record: &str) -> Cow<'_, str> {
+    /// What is kept of a record, and how many blanks are added to that.
+    fn text(self, record: &str) -> (&str, usize) {
         let (text, _) = split_columns(record, COLUMNS);
         let width = match self.columns {
-            HashedColumns::AsWritten => return record.into(),
-            HashedColumns::Trimmed => return text.trim_end_matches(' ').into(),
+            HashedColumns::AsWritten => return (record, 0),
+            HashedColumns::Trimmed => return (text.trim_end_matches(' '), 0),
             HashedColumns::Card => CARD,
             HashedColumns::CardLessLineEnd => CARD - 1,
             HashedColumns::Text => COLUMNS,
         };
-        format!("{text:width$}").into()
+        (text, width - text.chars().count())
     }
 
     fn line_end(self, written: &str, encoding: Encoding) -> &str {
@@ -110,8 +111,8 @@ impl fmt::Display for Treatment {
 pub(super) struct Treated {
     pub bytes: Vec<u8>,
     encoding: Encoding,
-    /// For each record, where in `bytes` its text starts and ends.
-    texts: Vec<(usize, usize)>,
+    /// For each record, where in `bytes` its text lies.
+    texts: Vec<Range<usize>>,
 }
 
 impl Treated {
@@ -123,13 +124,19 @@ impl Treated {
             HashedEncoding::Ascii => (Encoding::Latin1, ""),
             HashedEncoding::Utf8 => (Encoding::UTF_8, ""),
         };
+        let mut blanks = Vec::new();
+        encoding.encode_into(&" ".repeat(CARD), &mut blanks)?;
+        let blank_length = blanks.len() / CARD;
+
         let mut bytes = Vec::new();
         let mut texts = Vec::with_capacity(file.count());
         encoding.encode_into(mark, &mut bytes)?;
         for record in file.records() {
             let start = bytes.len();
-            encoding.encode_into(&treatment.text(record.text), &mut bytes)?;
-            texts.push((start, bytes.len()));
+            let (text, blank_count) = treatment.text(record.text);
+            encoding.encode_into(text, &mut bytes)?;
+            bytes.extend_from_slice(&blanks[..blank_count * blank_length]);
+            texts.push(start..bytes.len());
             encoding.encode_into(treatment.line_end(record.end, encoding), &mut bytes)?;
         }
         Ok(Self { bytes, encoding, texts })
@@ -141,7 +148,9 @@ impl Treated {
         if position == Position::default() {
             return 0;
         }
-        let Some(&(start, end)) = self.texts.get(position.card) else { return self.bytes.len() };
+        let Some(&Range { start, end }) = self.texts.get(position.card) else {
+            return self.bytes.len();
+        };
         let text = self.encoding.decode_lossy(&self.bytes[start..end]);
         let (before, _) = split_columns(&text, position.column);
         let mut encoded = Vec::new();
