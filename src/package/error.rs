@@ -159,6 +159,9 @@ pub enum Error {
     EmptyProfile { path: PathBuf },
     #[error("the packages disagree on {key}: {first}, and {second}")]
     Disagreement { key: Key, first: String, second: String },
+    /// The file is not TOML, or has a value where a table belongs or the reverse.
+    #[error("{source}")]
+    ProfileSyntax { source: store::Error },
     #[error("a profile has no table `{name}`")]
     UnknownTable { name: String, known: Vec<&'static str> },
     #[error("[{table}] has no key `{name}`")]
@@ -177,8 +180,8 @@ pub enum Error {
     NoRecordEnds { key: Key },
     #[error("{key} is `{boundary}`, but the {INDEX} to be written has no such point")]
     NoSuchBoundary { key: Key, boundary: String },
-    #[error("the range of the package hash would leave out entries of {INDEX}")]
-    RangeOmitsEntries,
+    #[error("{key} is `{boundary}`, so the package hash would leave out entries of {INDEX}")]
+    RangeOmitsEntries { key: Key, boundary: String },
     #[error("the range of the package hash would hold the hash itself")]
     RangeHoldsHash,
     #[error("{INDEX} could not be read back in the form that was asked for")]

@@ -59,29 +59,30 @@ impl Markup<'_> {
     ) -> Result<T> {
         Document::decode(bytes, file.name(), CodePage::IBM_1047)
             .map_err(Error::from)
-            .and_then(|document| Self::read_document(&document, &interpret))
+            .and_then(|document| Self::read_document(&document, file, &interpret))
             .map_err(|error| in_xml_file(error, file))
     }
 
     fn read_document<T>(
         document: &Document,
+        file: XmlFile,
         interpret: &impl Fn(&Markup) -> Result<T>,
     ) -> Result<T> {
         if cards::first_overrun(document).is_none() {
-            return Self::read_columns(document, Columns::Cards, interpret);
+            return Self::read_columns(document, file, Columns::Cards, interpret);
         }
         // A copy that an editor has touched may have long lines. If it can't be read as cards
         // either, the first error is the one to report.
-        match Self::read_columns(document, Columns::Free, interpret) {
+        match Self::read_columns(document, file, Columns::Free, interpret) {
             Ok(value) => Ok(value),
-            Err(first_error) => {
-                Self::read_columns(document, Columns::Cards, interpret).map_err(|_| first_error)
-            }
+            Err(first_error) => Self::read_columns(document, file, Columns::Cards, interpret)
+                .map_err(|_| first_error),
         }
     }
 
     fn read_columns<T>(
         document: &Document,
+        file: XmlFile,
         columns: Columns,
         interpret: &impl Fn(&Markup) -> Result<T>,
     ) -> Result<T> {
@@ -89,7 +90,9 @@ impl Markup<'_> {
         let mut errors = Vec::new();
         let tokens = tags::parse(&deck, &mut errors);
         // The later errors only follow from the first.
-        if let Some(first) = errors.into_iter().next() {
+        if let Some(first) = errors.into_iter().next()
+            && !(file == XmlFile::FileAttributes && only_cluster_tags_are_broken(&tokens))
+        {
             return Err(first.into());
         }
         let is_ours = tokens
@@ -140,6 +143,19 @@ impl Markup<'_> {
             Some(self.deck.prose(attribute.value_span.clone()))
         }
     }
+}
+
+/// IBM does not publish the syntax of the tags that describe a cluster, so it may not be ours.
+fn only_cluster_tags_are_broken(tokens: &[Token]) -> bool {
+    let mut broken = Vec::new();
+    for token in tokens {
+        if let Token::Tag(tag) | Token::Instruction(tag) = token
+            && tag.is_broken
+        {
+            broken.push(tag.name);
+        }
+    }
+    !broken.is_empty() && broken.iter().all(|name| matches!(*name, "DEFINECLUSTER" | "OPERAND"))
 }
 
 /// Makes an error a fault of `file`, unless it is about safety.

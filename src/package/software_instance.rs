@@ -9,7 +9,7 @@ use crate::format::text::Encoding;
 use crate::limits;
 use crate::package::{Error, Result};
 
-const DESCRIPTOR: &str = "IZUD00DF.json";
+pub const DESCRIPTOR: &str = "IZUD00DF.json";
 const COPYRIGHT: &str = "CPYRIGHT";
 
 /// Whether an entry is one that z/OSMF copies in as it is. No listing shows what type it has.

@@ -43,7 +43,8 @@ const CHOICES: &[(&str, &[&str])] = &[
     ("stylesheet.pad_to", PADDINGS),
     ("stylesheet.line_end", LINE_ENDS),
     ("hash.columns", &["as written", "80", "79", "72", "trimmed"]),
-    ("hash.line_ends", &["as written", "none", "NL", "LF"]),
+    ("hash.line_ends", &["as written", "none", "NL", "LF", "CRLF", "NEL"]),
+    ("hash.comment", &["before <PKGDEF>", "among the entries"]),
     ("hash.encoding", &["as written", "IBM-1047", "ASCII", "UTF-8"]),
     ("archive.attributes_name", NAMES),
     ("archive.attributes_place", &["first", "last"]),
@@ -66,12 +67,17 @@ const EARLY_STARTS: &[&str] = &[
 ];
 const LATE_STARTS: &[&str] = &["end of <PKGDEF>", "record after <PKGDEF>", "start of <ARCHDEF>"];
 const EARLY_ENDS: &[&str] = &["end of <ARCHDEF>", "start of </ARCHDEF>", "record after </ARCHDEF>"];
-const LATE_ENDS: &[&str] = &["start of </PKGDEF>", "end of </PKGDEF>", "record after </PKGDEF>"];
+const LATE_ENDS: &[&str] = &[
+    "start of </PKGDEF>",
+    "end of </PKGDEF>",
+    "line end after </PKGDEF>",
+    "record after </PKGDEF>",
+];
 
 /// A form and a place of the hash, with the starts and the ends that then leave the hash out.
-type Holder = (&'static str, &'static str, &'static [&'static str], &'static [&'static str]);
+type HashLayout = (&'static str, &'static str, &'static [&'static str], &'static [&'static str]);
 
-const HOLDERS: &[Holder] = &[
+const HASH_LAYOUTS: &[HashLayout] = &[
     ("instruction", "after </PKGDEF>", EARLY_STARTS, LATE_ENDS),
     ("tag", "after </PKGDEF>", EARLY_STARTS, &["start of <PKGHASH>"]),
     ("instruction", "before </PKGDEF>", EARLY_STARTS, EARLY_ENDS),
@@ -80,7 +86,8 @@ const HOLDERS: &[Holder] = &[
     ("attribute", "after </PKGDEF>", LATE_STARTS, LATE_ENDS),
 ];
 
-/// Combination `number` of a seeded series. Any eight in a row from 0 have every one of [`CHOICES`].
+/// Combination `number` of a seeded series. Any eight in a row from 0 have every one of
+/// [`CHOICES`].
 fn combination(number: usize) -> String {
     let pick = |count: usize, salt: usize| {
         let mut order: Vec<_> = (0..count).collect();
@@ -96,9 +103,12 @@ fn combination(number: usize) -> String {
             values.insert(format!("{file}.pad_to"), "80");
         }
     }
-    let (form, place, starts, ends) = HOLDERS[pick(HOLDERS.len(), 100)];
+    let (form, place, starts, ends) = HASH_LAYOUTS[pick(HASH_LAYOUTS.len(), 100)];
     let mut random = fastrand::Rng::with_seed(number as u64);
     let [from, to] = [starts, ends].map(|points| points[random.usize(..points.len())]);
+    if from.contains("<!---->") {
+        values.insert("hash.comment".to_owned(), "before <PKGDEF>");
+    }
     for (key, value) in [("form", form), ("place", place), ("from", from), ("to", to)] {
         values.insert(format!("hash.{key}"), value);
     }
@@ -298,6 +308,9 @@ fn a_malformed_profile_is_refused_at_its_line() {
     for (profile, words) in [
         ("", "sets no convention"),
         ("[framing\n", "p.toml:1:"),
+        ("[framing]\nfixed = rdw", "error[syntax]"),
+        ("framing = 1", "error[syntax]"),
+        ("[hash]\nplace = 'before <PKGDEF>'", "hash.to is `start of <PKGHASH>`"),
         ("[framings]\nfixed = 'rdw'", "did you mean `framing`?"),
         ("fixed = 'rdw'", "no table `fixed`"),
         ("[framing]\nvariabel = 'rdw'", "did you mean `variable`?"),

@@ -108,7 +108,7 @@ fn what_can_not_be_written_is_said_to_be_so() {
         tar(&[file("GIMFAF.XML", cards(&numbered)), file("MVSFILE", cards("X"))]),
     ]);
     for (key, remark) in [
-        ("framing.variable", "no framing that is known"),
+        ("framing.variable", "in any framing that is known"),
         ("framing.cluster", "end to end"),
         ("attributes.pad_to", "sequence numbers"),
         ("archive.image_name", "one package has several forms: ./name, name"),
@@ -179,7 +179,7 @@ fn the_search_finds_any_run_of_whole_records() {
         let verify = workspace.run(&format!("gimzip verify pkg --package-hash {hash}"));
         if verdict == "not-followable" {
             assert!(
-                found["remarks"].to_string().contains("from `record 2 of <ARCHDEF>`"),
+                found["remarks"].to_string().contains("have `record 2 of <ARCHDEF>`"),
                 "{found}"
             );
             verify.exits(12);
@@ -187,6 +187,64 @@ fn the_search_finds_any_run_of_whole_records() {
             verify.exits(0);
         }
         follow(&workspace);
+    }
+}
+
+#[test]
+fn a_range_may_end_before_a_line_end_and_our_comment_moves_no_start() {
+    let workspace = Workspace::new();
+    workspace.foreign(&[tar(&[gimfaf(FIXED), file("MVSFILE", cards("X"))])]);
+    let text = workspace.text("pkg/GIMPAF.XML").replace("<PKGDEF", "<?xml-stylesheet ?>\n<PKGDEF");
+    let records =
+        |text: &str| ebcdic(&String::from_iter(text.lines().map(|line| format!("{line:79}\n"))));
+    // The range has all but the first two records, and the last line end.
+    let hash_of = |records: &[u8]| sha1(&records[2 * 80..records.len() - 1]);
+    let hash = hash_of(&records(&text));
+    workspace.write("pkg/GIMPAF.XML", records(&format!("{text}<?PKGHASH hash=\"{hash}\" ?>")));
+    assert_eq!(finding(&workspace, "hash.to")["value"], "line end after </PKGDEF>");
+
+    follow(&workspace);
+    let ours = workspace.read("out/GIMPAF.XML");
+    let (covered, last) = ours.split_at(ours.len() - 80);
+    assert!(from_ebcdic(last).contains(&hash_of(covered)));
+}
+
+#[test]
+fn a_framing_is_confirmed_only_by_records_that_make_sense() {
+    let workspace = Workspace::sample();
+    let unload = workspace.ok("gimzip ds export ACME.QRX0100.F1 - --format unload").stdout;
+    let library = "name='A' dsorg='PO' recfm='FB' lrecl='80'";
+    let mut without_directory = unframe(&unload);
+    without_directory[2] = b"not a directory block";
+    for (key, attributes, image) in [
+        ("framing.unload", library, unframe(&unload).join(&0x15)),
+        ("framing.unload", library, rdw(without_directory)),
+        ("framing.fixed", FIXED, ebcdic(&format!("{:80}\n", "A LINE").repeat(80))),
+    ] {
+        workspace.foreign(&[tar(&[gimfaf(attributes), file("MVSFILE", image)])]);
+        let found = finding(&workspace, key);
+        assert_eq!((&found["verdict"], &found["value"]), (&"not-followable".into(), &Value::Null));
+    }
+}
+
+#[test]
+fn an_archive_that_can_not_be_read_is_left_out_and_counted() {
+    let workspace = Workspace::new();
+    let cluster =
+        "<FILEATTR name=\"A\" dsorg=\"VSAM\" dsntype=\"ESDS\">\n<OPERAND SECRET>\n</FILEATTR>\n";
+    workspace.foreign(&[
+        tar(&[
+            gimfaf("name='SECRET' dsorg='DA' recfm='F' lrecl='80'"),
+            file("MVSFILE", cards("X")),
+        ]),
+        b"SECRET, and no archive".into(),
+        tar(&[file("GIMFAF.XML", cluster), file("MVSFILE", rdw([b"ONE"]))]),
+    ]);
+    let run = workspace.ok("gimzip profile pkg").says(&["warning", "leaves out 2 archives"]);
+    let profile = run.text();
+    assert!(!profile.contains("SECRET") && !run.stderr.contains("SECRET"));
+    for part in ["leaves out 2 archives", "\ncluster = \"rdw\"", "#   <OPERAND>"] {
+        assert!(profile.contains(part), "{profile}");
     }
 }
 
@@ -209,6 +267,13 @@ fn a_range_confirms_nothing_if_entries_lie_outside_it() {
     let verify = format!("gimzip verify out --package-hash {hash}");
     workspace.write("out/GIMPAF.XML", ebcdic(&(added + &index)));
     workspace.refuses(&verify, &["error[package-hash]"]);
+
+    workspace.write("out/GIMPAF.XML", ebcdic(&format!("<PKGDEF></PKGDEF>\n{index}")));
+    workspace.refuses(&verify, &["error[package-hash]"]);
+    // What follows </PKGDEF> is not read, so it needs no hash.
+    workspace.remove("out/new");
+    workspace.write("out/GIMPAF.XML", ebcdic(&format!("{index}<ARCHDEF name=\"new\"/>\n")));
+    workspace.ok(&verify);
 
     // Text past column 72 is read, so a hash of 72 columns would not vouch for it.
     let long = index.replacen(

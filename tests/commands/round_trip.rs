@@ -33,7 +33,7 @@ fn every_kind_comes_back_and_diff_finds_nothing() {
         let run = workspace.ok(&format!("gimzip diff {packages} --strict")).says(&["round trip"]);
         assert_eq!(run.text(), "");
     }
-    assert_eq!(job.matches("PGM=GIMUNZIP").count(), 24);
+    assert_eq!(job.matches("PGM=GIMUNZIP").count(), 25);
 
     // It deletes just the data sets that it made, each of which it first found not to exist.
     let names = |step, command: &str| {
@@ -101,7 +101,7 @@ fn long_values_and_entries_without_an_archid_come_back() {
 fn a_job_never_has_more_steps_than_z_os_allows() {
     let workspace = Workspace::new();
     let cluster = tar(&[gimfaf("name='A' dsorg='VSAM' dsntype='ESDS' empty='Y'")]);
-    for (archives, steps) in [(249, 255), (250, 131)] {
+    for (archives, steps) in [(248, 255), (249, 132)] {
         workspace.foreign(&vec![cluster.clone(); archives]);
         let job = workspace.ok("gimzip template pkg --round-trip --prefix LAB").text();
         assert_eq!(job.matches(" EXEC PGM=").count(), steps);
@@ -118,6 +118,7 @@ fn what_the_job_could_not_do_is_refused() {
     for workdir in ["/", "/u", "/u/p", "/u/p/x", "relative", "/w/../u"] {
         workspace.refuses(&format!("{TEMPLATE} --smpdir /u/p --workdir {workdir}"), &["--workdir"]);
     }
+    workspace.refuses(&format!("{TEMPLATE} --smpdir /u//p/. --workdir /u/p/w"), &["--workdir"]);
     workspace.ok("gimzip package.xml --root root --bundle b.pax");
     workspace.refuses("gimzip template b.pax --round-trip --prefix P", &["--smpdir"]);
     workspace.ok("gimzip template b.pax --round-trip --prefix P --smpdir /u/p");

@@ -46,7 +46,8 @@ fn a_restore_and_repack_keeps_the_bare_names() {
             "name='/CPYRIGHT' type='README' archid='A2'",
             "name='A.FIXED' archid='A3'",
         ]);
-        workspace.ok("gimzip zip.xml --root root --smpdir out --keep-readme-names");
+        workspace.ok("gimzip zip.xml --root root --smpdir numbered").says(&["--keep-readme-names"]);
+        workspace.ok("gimzip zip.xml --root root --smpdir out --keep-readme-names").silently();
         assert_eq!(
             workspace.names("out"),
             ["CPYRIGHT", "GIMPAF.XML", "GIMPAF.XSL", "IZUD00DF.json", "S0003.A.FIXED.pax.Z"]
@@ -61,6 +62,8 @@ fn a_bare_name_takes_nothing_that_the_package_needs() {
     let workspace = Workspace::sample();
     let pack = "gimzip zip.xml --root root --smpdir out --keep-readme-names";
     let relfile = "name='ACME.QRX0100.F1' type='SMPRELF'";
+    workspace.filedefs(&[relfile]);
+    workspace.refuses(&format!("{pack} --strict"), &["has no effect"]);
     for (name, words) in [
         ("gimpaf.xml", "needs for itself"),
         ("GIMPAF2.XML", "needs for itself"),

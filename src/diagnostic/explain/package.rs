@@ -72,6 +72,7 @@ impl Explain for Error {
                 .hint("if a command was to write it, that command may have failed"),
             Self::Disagreement { .. } => message(Code::Conflict)
                 .hint("profile them one at a time, and follow the one that your receivers take"),
+            Self::ProfileSyntax { source } => source.explain().with_code(Code::Syntax),
             Self::UnknownTable { name, known } => message(Code::UnknownName)
                 .maybe_hint(did_you_mean(name, known))
                 .hint(format!("each key belongs in one of these tables: {}", listing(known))),
@@ -84,14 +85,14 @@ impl Explain for Error {
             | Self::NoOriginalPath { .. }
             | Self::NoSuchBoundary { .. } => message(Code::BadValue),
             Self::BadBoundary { .. } => message(Code::BadValue).hint(
-                "write `start of`, `end of`, `record after` or `record 2 of`, \
+                "write `start of`, `end of`, `line end after`, `record after` or `record 2 of`, \
                  and then `file` or a tag such as `</PKGDEF>`",
             ),
             Self::NoRecordEnds { .. } => {
                 message(Code::Conflict).hint("set pad_to = 80, or choose a line end")
             }
-            Self::RangeOmitsEntries => message(Code::Conflict)
-                .hint("start it before the first <ARCHDEF>, and end it after the last"),
+            Self::RangeOmitsEntries { .. } => message(Code::Conflict)
+                .hint("hash.from must come before the first <ARCHDEF>, and hash.to after the last"),
             Self::RangeHoldsHash => {
                 message(Code::Conflict).hint("change hash.from, hash.to or hash.place")
             }

@@ -17,7 +17,9 @@ impl Context {
 
     pub fn conventions(&self) -> Result<Conventions> {
         let Some(path) = &self.profile else { return Ok(Conventions::default()) };
-        self.will_read(path)?;
+        if !path.is_dir() {
+            self.will_read(path)?;
+        }
         Ok(Conventions::read(path)?)
     }
 

@@ -18,17 +18,21 @@ pub struct Comparison<'a> {
     changes: Vec<Change>,
     /// What is left of [`TEXT_BUDGET`].
     text_budget: u64,
-    /// The fact of an entry that is expected to differ.
-    ignored_fact: Option<&'static str>,
+    compares_original_names: bool,
 }
 
 impl<'a> Comparison<'a> {
     pub fn new(context: &'a Context) -> Self {
-        Self { context, changes: Vec::new(), text_budget: TEXT_BUDGET, ignored_fact: None }
+        Self {
+            context,
+            changes: Vec::new(),
+            text_budget: TEXT_BUDGET,
+            compares_original_names: true,
+        }
     }
 
     pub fn ignore_original_names(&mut self) {
-        self.ignored_fact = Some(ORIGINAL_NAME);
+        self.compares_original_names = false;
     }
 
     /// Compares the packages' own attributes.
@@ -59,7 +63,7 @@ impl<'a> Comparison<'a> {
         let names: BTreeSet<_> = names.chain([OWN_DATA]).collect();
         let mut as_text = BTreeSet::new();
         for name in names {
-            let Some(change) = compare_part(old, new, name, self.ignored_fact) else { continue };
+            let Some(change) = self.compare_part(old, new, name) else { continue };
             if change.content_differs
                 && let Some(before) = old.parts.get(name)
                 && let Some(after) = new.parts.get(name)
@@ -81,39 +85,37 @@ impl<'a> Comparison<'a> {
         }
         Ok(())
     }
-}
 
-/// The change to the member or file called `name`, or to the entry itself, if there is one.
-fn compare_part(
-    old: &Digest,
-    new: &Digest,
-    name: &str,
-    ignored_fact: Option<&str>,
-) -> Option<Change> {
-    let mut change = Change::new(Some(new.title()), Kind::Changed);
-    if name == OWN_DATA {
-        change.attributes = compare_facts(&old.facts, &new.facts);
-        change.attributes.retain(|fact| old.can_tell(fact.name) && new.can_tell(fact.name));
-        change.attributes.retain(|fact| Some(fact.name) != ignored_fact);
-    } else {
-        change.part = Some(name.to_owned());
-    }
-    match (old.parts.get(name), new.parts.get(name)) {
-        (Some(before), Some(after)) => {
-            let attributes = compare_facts(&before.facts, &after.facts);
-            // There may be a change for each of very many members, so none keeps spare room.
-            change.attributes.reserve_exact(attributes.len());
-            change.attributes.extend(attributes);
-            change.content_differs = before.checksum != after.checksum;
+    /// The change to the member or file called `name`, or to the entry itself, if there is one.
+    fn compare_part(&self, old: &Digest, new: &Digest, name: &str) -> Option<Change> {
+        let mut change = Change::new(Some(new.title()), Kind::Changed);
+        if name == OWN_DATA {
+            change.attributes = compare_facts(&old.facts, &new.facts);
+            change.attributes.retain(|fact| old.can_tell(fact.name) && new.can_tell(fact.name));
+            change
+                .attributes
+                .retain(|fact| self.compares_original_names || fact.name != ORIGINAL_NAME);
+        } else {
+            change.part = Some(name.to_owned());
         }
-        (None, None) => {}
-        _ if name == OWN_DATA => change.content_differs = true,
-        (Some(_), None) => change.change = Kind::Removed,
-        (None, Some(_)) => change.change = Kind::Added,
+        match (old.parts.get(name), new.parts.get(name)) {
+            (Some(before), Some(after)) => {
+                let attributes = compare_facts(&before.facts, &after.facts);
+                // There may be a change for each of very many members, so none keeps spare room.
+                change.attributes.reserve_exact(attributes.len());
+                change.attributes.extend(attributes);
+                change.content_differs = before.checksum != after.checksum;
+            }
+            (None, None) => {}
+            _ if name == OWN_DATA => change.content_differs = true,
+            (Some(_), None) => change.change = Kind::Removed,
+            (None, Some(_)) => change.change = Kind::Added,
+        }
+        let differs = change.change != Kind::Changed
+            || change.content_differs
+            || !change.attributes.is_empty();
+        differs.then_some(change)
     }
-    let differs =
-        change.change != Kind::Changed || change.content_differs || !change.attributes.is_empty();
-    differs.then_some(change)
 }
 
 fn package_facts(package: &Package) -> Facts {

@@ -7,6 +7,9 @@ use crate::format::framing::{FrameWriter, Framing};
 
 const PREFIX: &str = "ACME.KINDS";
 const UNIX_FILE: &str = "/usr/share/qrx/bytes.dat";
+const UNIX_DIRECTORY: &str = "/usr/share/qrx/long";
+/// A longer name than this needs an extension header in its archive.
+const LONGEST_USTAR_NAME: usize = 100;
 /// They fill the dictionary of the compression many times, and two of its chunks.
 const LARGE_RECORDS: u64 = 110_000;
 
@@ -146,7 +149,7 @@ const KINDS: &[Kind] = &[
     },
 ];
 
-/// Adds the data sets and a single UNIX file to `files`, and their statements to its control file.
+/// Adds the data sets and two UNIX entries to `files`, and their statements to its control file.
 pub(super) fn add(files: &mut Vec<NewFile>) -> Result<()> {
     let mut statements = String::new();
     for Kind { name, description, attributes, files: data_files } in KINDS {
@@ -161,6 +164,9 @@ pub(super) fn add(files: &mut Vec<NewFile>) -> Result<()> {
     }
     files.push(NewFile::new(format!("root{UNIX_FILE}"), every_byte(512)));
     statements += &file_def(UNIX_FILE, "FILE", "A UNIX file of every byte value");
+    let long_name = "n".repeat(LONGEST_USTAR_NAME + 1);
+    files.push(NewFile::new(format!("root{UNIX_DIRECTORY}/{long_name}"), every_byte(1)));
+    statements += &file_def(UNIX_DIRECTORY, "LONGNAME", "A name that needs an extension header");
 
     for control in files.iter_mut().filter(|file| file.path == CONTROL) {
         let text = String::from_utf8_lossy(&control.bytes);
@@ -173,7 +179,8 @@ pub(super) fn add(files: &mut Vec<NewFile>) -> Result<()> {
 fn file_def(name: &str, kind: &str, description: &str) -> String {
     let file_type = if kind == README { r#" type="README""# } else { "" };
     format!(
-        "  <FILEDEF name=\"{name}\" archid=\"KINDS.{kind}\"\n   {file_type} description=\"{description}\"/>\n"
+        "  <FILEDEF name=\"{name}\" archid=\"KINDS.{kind}\"\n   \
+         {file_type} description=\"{description}\"/>\n"
     )
 }
 

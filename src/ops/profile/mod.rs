@@ -10,8 +10,11 @@ use super::Context;
 use super::context::input_name;
 use crate::diagnostic::{Locate, Problems, Reporter, Result, message};
 use crate::input::ReadOptions;
-use crate::package::evidence::{self, EncoderTrials, Evidence, Finding, UnknownNames};
+use crate::package::evidence::{
+    self, EncoderTrials, Evidence, Finding, PackageEvidence, UnknownNames,
+};
 use crate::package::{Item, Package};
+use crate::wording::counted;
 
 /// It has no name and no content of any package.
 #[derive(Debug, Serialize)]
@@ -19,6 +22,8 @@ pub struct Report {
     pub packages: usize,
     /// How many of the packages this program wrote, which are no evidence of what IBM's does.
     pub written_by_gimzip: usize,
+    /// How many entries are undamaged, but in a form that can't be read at all.
+    pub unreadable_entries: usize,
     pub conventions: Vec<Finding>,
     pub encoder: EncoderTrials,
     pub unknown_names: UnknownNames,
@@ -30,23 +35,31 @@ pub fn profile(context: &Context, paths: &[PathBuf]) -> Result<Report> {
     let mut report = Report {
         packages: paths.len(),
         written_by_gimzip: 0,
+        unreadable_entries: 0,
         conventions: Vec::new(),
         encoder: EncoderTrials::default(),
         unknown_names: UnknownNames::default(),
         lines: Vec::new(),
     };
-    let mut witnesses = Vec::new();
+    let mut packages = Vec::new();
     for path in paths {
         let (package, _lock) = context.open_package(path)?;
         let evidence = examine(context, &package).in_file(path)?;
         if is_ours(context, &package, path)? {
             report.written_by_gimzip += 1;
         }
+        if evidence.unreadable_entries > 0 {
+            let entries = counted(evidence.unreadable_entries, "archive");
+            let warning =
+                message!(Unsupported, "the profile leaves out {entries} that gimzip can't read");
+            context.warn(warning.within(input_name(path)).hint("`gimzip verify` gives the cause"));
+        }
+        report.unreadable_entries += evidence.unreadable_entries;
         report.encoder += evidence.encoder;
         report.unknown_names.merge(&evidence.unknown_names);
-        witnesses.push((input_name(path), evidence));
+        packages.push(PackageEvidence { name: input_name(path), evidence });
     }
-    report.conventions = evidence::conclude(&witnesses)?;
+    report.conventions = evidence::conclude(&packages)?;
     report.lines = toml::lines(&report);
     Ok(report)
 }

@@ -49,6 +49,12 @@ impl Text {
             let count = counted(report.written_by_gimzip, "package");
             self.comment(&format!("This includes {count} that gimzip itself wrote."));
         }
+        if report.unreadable_entries > 0 {
+            let count = counted(report.unreadable_entries, "archive");
+            self.comment(&format!(
+                "It leaves out {count} that gimzip can't read, although undamaged."
+            ));
+        }
         self.lines.push("#".to_owned());
         for verdict in VERDICTS {
             let count = report.conventions.iter().filter(|each| each.verdict == verdict).count();
@@ -66,7 +72,8 @@ impl Text {
             comment += &format!("; {remark}");
         }
         self.comment(&(comment + "."));
-        // What the packages do not settle is left to the default, which a later release may correct.
+        // What the packages do not settle is left to the default, which a later release may
+        // correct.
         self.lines.push(match value {
             Some(value) => format!("{} = {}", key.name(), literal(value)),
             None => format!("# {} = {}", key.name(), literal(default)),

@@ -2,8 +2,7 @@
 //!
 //! [`zip()`] takes a [`Request`] and has `packing` plan the entries. `Outputs` claims the package's
 //! directory and its [`Bundle`] at the gate, `write` fills a staged directory in the run's
-//! conventions, and the commit puts
-//! everything in place. The [`Report`] says what was packed.
+//! conventions, and the commit puts everything in place. The [`Report`] says what was packed.
 
 mod bundle;
 mod compress;
@@ -27,7 +26,8 @@ use crate::control::ZipStatements;
 use crate::diagnostic::{Reporter, Result, message};
 use crate::format::hash::Hash;
 use crate::format::text::Document;
-use crate::package::{Contents, IndexEntry, SegmentSize, Stored};
+use crate::package::software_instance::DESCRIPTOR;
+use crate::package::{Contents, IndexEntry, Original, SegmentSize, Stored};
 use crate::sys;
 use crate::wording::listing;
 
@@ -100,6 +100,7 @@ pub fn zip(
         problems.check(planned.declare_source(&mut gate));
     }
     warn_of_private_files(context, &plan);
+    tell_of_readme_names(context, request, &plan);
     let outputs = Outputs::claim(context, &mut gate, request, &plan, &mut problems);
     problems.finish()?;
     if request.check {
@@ -135,6 +136,28 @@ fn warn_of_private_files(context: &Context, plan: &[PlannedEntry]) {
             message!(Permissions, "these files are private, but the package is not: {names}")
                 .hint("make them readable, or keep the package private with `umask 077`");
         context.warn(warning);
+    }
+}
+
+fn tell_of_readme_names(context: &Context, request: &Request, plan: &[PlannedEntry]) {
+    let mut has_unix_readme = false;
+    for planned in plan {
+        let Original::File(path) = &planned.original else { continue };
+        has_unix_readme |= planned.is_readme();
+        let name = &planned.entry.stored.name;
+        if path.base_name() == DESCRIPTOR && name.as_str() != DESCRIPTOR {
+            let note =
+                message!(NoEffect, "{path} is packed as {name}, where z/OSMF will not look for it");
+            context.note(
+                note.hint("give it type=\"README\" and no subdir, and use --keep-readme-names"),
+            );
+        }
+    }
+    if request.keep_readme_names && !has_unix_readme && !plan.is_empty() {
+        context.warn(message!(
+            NoEffect,
+            "--keep-readme-names has no effect, since no UNIX file has the type README"
+        ));
     }
 }
 

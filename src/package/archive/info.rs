@@ -146,8 +146,8 @@ impl AttributesFile {
         Ok(found)
     }
 
-    /// A `./GIMFAF.XML` may be a file of a packed directory. Where that can't be ruled out, it counts
-    /// only if the rest of the archive has no plain `GIMFAF.XML`.
+    /// A `./GIMFAF.XML` may be a file of a packed directory. Where that can't be ruled out, it
+    /// counts only if the rest of the archive has no plain `GIMFAF.XML`.
     fn is_surely_the_archives(&self) -> bool {
         self.position == 0
             && FileAttributes::read(&self.bytes).is_ok_and(|(attributes, _)| {

@@ -89,14 +89,15 @@ keys! {
     StylesheetPadding: "stylesheet", "pad_to", stylesheet.padding, "The columns that blanks fill";
     StylesheetLineEnd: "stylesheet", "line_end", stylesheet.line_end, "What ends a record";
 
-    HashForm: "hash", "form", hash.form, "What holds the package hash";
-    HashPlace: "hash", "place", hash.place, "Where that stands";
+    HashForm: "hash", "form", hash.layout.form, "What holds the package hash";
+    HashPlace: "hash", "place", hash.layout.place, "Where that stands";
+    CommentPlace: "hash", "comment", hash.layout.comment, "Where gimzip's comment stands";
     HashStart: "hash", "from", hash.range.start, "Where the hashed range starts";
     HashEnd: "hash", "to", hash.range.end, "Where it ends";
-    HashColumns: "hash", "columns", hash.range.treatment.columns, "The columns that are hashed";
-    HashLineEnds: "hash", "line_ends", hash.range.treatment.line_ends,
+    HashColumns: "hash", "columns", hash.range.conversion.columns, "The columns that are hashed";
+    HashLineEnds: "hash", "line_ends", hash.range.conversion.line_ends,
         "The line ends that are hashed";
-    HashEncoding: "hash", "encoding", hash.range.treatment.encoding, "The encoding that is hashed";
+    HashEncoding: "hash", "encoding", hash.range.conversion.encoding, "The encoding that is hashed";
 
     AttributesName: "archive", "attributes_name", archive.attributes_name, "The name of GIMFAF.XML";
     AttributesPlace: "archive", "attributes_place", archive.attributes_place,

@@ -10,6 +10,7 @@ use crate::error::Several;
 use crate::limits;
 use crate::package::{Error, Index, Result};
 use crate::place::Place;
+use crate::store;
 use crate::store::toml_file::{self, TomlFile};
 
 /// Why conventions that are each valid can't be followed.
@@ -22,7 +23,7 @@ pub(in crate::package) struct Conflict {
 impl Conventions {
     /// The default conventions, changed as the profile at `path` says.
     pub fn read(path: &Path) -> Result<Self> {
-        let Some(file) = TomlFile::read(path)? else {
+        let Some(file) = TomlFile::read(path).map_err(syntax_error)? else {
             return Err(Error::NoProfile { path: path.to_owned() });
         };
         let mut reader = ProfileReader {
@@ -73,14 +74,26 @@ impl Conventions {
                 conflicts.push(Conflict { keys: vec![key], error: Error::NoRecordEnds { key } });
             }
         }
-        if let Err(error) = Index::try_out(&self.hash) {
+        if let Err(error) = Index::check_hash_conventions(&self.hash) {
             let keys = match &error {
-                Error::NoSuchBoundary { key, .. } => vec![*key, Key::HashForm],
+                Error::NoSuchBoundary { key, .. } | Error::RangeOmitsEntries { key, .. } => {
+                    vec![*key, Key::HashPlace, Key::HashForm, Key::CommentPlace]
+                }
                 _ => vec![Key::HashEnd, Key::HashStart, Key::HashPlace, Key::HashForm],
             };
             conflicts.push(Conflict { keys, error });
         }
         conflicts
+    }
+}
+
+/// A fault in the TOML is the profile's, and none of a store.
+fn syntax_error(source: store::Error) -> Error {
+    match source.innermost() {
+        store::Error::Toml { .. }
+        | store::Error::NotAScalar { .. }
+        | store::Error::NotATable { .. } => Error::ProfileSyntax { source },
+        _ => source.into(),
     }
 }
 
@@ -99,7 +112,7 @@ impl ProfileReader<'_> {
         tables.dedup();
         for (name, item) in root.iter().take(limits::PROBLEMS) {
             let table = if tables.contains(&name) {
-                toml_file::table(name, item).map_err(Error::from)
+                toml_file::table(name, item).map_err(syntax_error)
             } else {
                 Err(Error::UnknownTable { name: name.to_owned(), known: tables.clone() })
             };
@@ -131,7 +144,7 @@ impl ProfileReader<'_> {
                 known: keys.map(|key| key.name()).collect(),
             });
         };
-        self.conventions.set(key, &toml_file::scalar(name, item)?)?;
+        self.conventions.set(key, &toml_file::scalar(name, item).map_err(syntax_error)?)?;
         Ok(key)
     }
 }

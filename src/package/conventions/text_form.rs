@@ -30,8 +30,8 @@ keywords! {
         Newline = "NL",
         /// X'25'.
         LineFeed = "LF",
-        ReturnAndNewline = "CRNL",
         ReturnAndLineFeed = "CRLF",
+        ReturnAndNewline = "CRNL",
         Return = "CR",
     }
 }

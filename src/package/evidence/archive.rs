@@ -49,8 +49,8 @@ impl Evidence {
         self.add_compression(compression, &item.blob()?, &again())
     }
 
-    /// Goes through the archive, in which GIMFAF.XML is entry `attributes_position`. Gives the image
-    /// of a data set, if there is one.
+    /// Goes through the archive, in which GIMFAF.XML is entry `attributes_position`. Gives the
+    /// image of a data set, if there is one.
     fn add_entries(
         &mut self,
         archive: &mut Archive,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::Serialize;
 
-use super::{Evidence, Sightings};
+use super::{Evidence, Observations};
 use crate::error::Several;
 use crate::package::conventions::{Conventions, Key};
 use crate::package::{Error, Result};
@@ -23,22 +23,26 @@ pub enum Verdict {
 pub struct Finding {
     pub key: Key,
     pub verdict: Verdict,
-    /// What a profile is to say. Where the packages can't be followed, it is the nearest, if any is.
+    /// What a profile is to say. Where the packages can't be followed, it is the nearest, if any
+    /// is.
     pub value: Option<String>,
     pub default: String,
     /// Clauses that say what can't be followed, or what else differs.
     pub remarks: BTreeSet<String>,
 }
 
-/// The evidence of one package, and what a message calls that package.
-type Witness = (String, Evidence);
+pub struct PackageEvidence {
+    /// What a message calls the package.
+    pub name: String,
+    pub evidence: Evidence,
+}
 
 /// Fails if two packages show different conventions.
-pub fn conclude(witnesses: &[Witness]) -> Result<Vec<Finding>> {
+pub fn conclude(packages: &[PackageEvidence]) -> Result<Vec<Finding>> {
     let mut findings = Vec::new();
     let mut errors = Vec::new();
     for &key in Key::ALL {
-        match Finding::of(key, witnesses) {
+        match Finding::of(key, packages) {
             Ok(finding) => findings.push(finding),
             Err(error) => errors.push(error),
         }
@@ -49,28 +53,28 @@ pub fn conclude(witnesses: &[Witness]) -> Result<Vec<Finding>> {
 }
 
 /// The values that all the packages so far allow, and the package that last narrowed them.
-struct Agreement<'a> {
+struct CommonValues<'a> {
     values: Vec<String>,
     package: &'a str,
 }
 
 impl Finding {
-    fn of(key: Key, witnesses: &[Witness]) -> Result<Self> {
-        let mut agreement: Option<Agreement> = None;
+    fn of(key: Key, packages: &[PackageEvidence]) -> Result<Self> {
+        let mut common: Option<CommonValues> = None;
         let mut obstacles = BTreeSet::new();
         let mut remarks = BTreeSet::new();
-        for (package, evidence) in witnesses {
-            let Some(sightings) = evidence.sightings.get(&key) else { continue };
-            obstacles.extend(sightings.obstacles.iter().cloned());
-            remarks.extend(sightings.remarks.iter().map(|&remark| remark.to_owned()));
-            match sightings.common_values() {
+        for PackageEvidence { name: package, evidence } in packages {
+            let Some(observations) = evidence.observations.get(&key) else { continue };
+            obstacles.extend(observations.obstacles.iter().cloned());
+            remarks.extend(observations.remarks.iter().map(|&remark| remark.to_owned()));
+            match observations.common_values() {
                 None => {}
                 Some(values) if values.is_empty() => {
-                    obstacles.insert(sightings.describe_mixture());
+                    obstacles.insert(observations.describe_mixture());
                 }
                 Some(values) => {
-                    let own = Agreement { values, package };
-                    agreement = Some(match agreement {
+                    let own = CommonValues { values, package };
+                    common = Some(match common {
                         Some(earlier) => earlier.narrow(own, key)?,
                         None => own,
                     });
@@ -79,7 +83,7 @@ impl Finding {
         }
 
         let default = Conventions::default().get(key);
-        let value = agreement.map(|Agreement { mut values, .. }| {
+        let value = common.map(|CommonValues { mut values, .. }| {
             if values.contains(&default) { default.clone() } else { values.swap_remove(0) }
         });
         let verdict = match &value {
@@ -93,7 +97,7 @@ impl Finding {
     }
 }
 
-impl Agreement<'_> {
+impl CommonValues<'_> {
     fn narrow(self, other: Self, key: Key) -> Result<Self> {
         let values = intersection(&self.values, &other.values);
         if values.is_empty() {
@@ -105,7 +109,7 @@ impl Agreement<'_> {
     }
 }
 
-impl Sightings {
+impl Observations {
     /// The values that would give all that was seen. `None` if no value was seen.
     fn common_values(&self) -> Option<Vec<String>> {
         self.values.iter().cloned().reduce(|common, next| intersection(&common, &next))

@@ -2,13 +2,13 @@
 
 use super::Evidence;
 use super::text_form::TextKeys;
-use crate::format::hash::Hash;
 use crate::format::tags::{TagKind, Token};
 use crate::limits;
 use crate::package::conventions::{Conventions, Key, Level, Value};
 use crate::package::markup::Markup;
 use crate::package::package_hash::{
-    Coverage, HashConventions, HashForm, HashPlace, HashRange, IndexText, PKGHASH,
+    Boundary, CommentPlace, Coverage, HashConventions, HashForm, HashLayout, HashPlace, HashRange,
+    IndexText, PKGHASH,
 };
 use crate::package::{Index, Package, Result, SIGNATURE, XmlFile};
 
@@ -58,60 +58,65 @@ impl Evidence {
             self.add_level(level);
         }
         let Some(hash) = index.hash else { return Ok(()) };
-        let holder = Markup::read(&index.bytes, XmlFile::Index, |markup| Ok(holder(markup)))?;
-        self.saw(Key::HashForm, holder.form);
-        if holder.form != HashForm::Attribute {
-            self.saw(Key::HashPlace, holder.place);
+        let layout = Markup::read(&index.bytes, XmlFile::Index, |markup| Ok(hash_layout(markup)))?;
+        self.saw(Key::HashForm, layout.form);
+        if layout.form != HashForm::Attribute {
+            self.saw(Key::HashPlace, layout.place);
         }
-        self.add_range(index, hash, &holder);
+
+        let text = IndexText::read(&index.bytes);
+        let find = |coverage| text.iter().flat_map(move |text| text.find_ranges(hash, coverage));
+        let can_be_written = |range: &HashRange| {
+            Index::check_hash_conventions(&HashConventions { layout, range: range.clone() }).is_ok()
+        };
+        let ranges: Vec<_> = find(Coverage::AllEntries).filter(can_be_written).collect();
+        let Some(first) = ranges.first() else {
+            self.add_unfollowable_range(find(Coverage::Any).next());
+            return Ok(());
+        };
+        // In another's index, the lack of a comment matters only to a range that skips the start.
+        let skips_start = first.start != Boundary::START_OF_FILE;
+        if index.is_ours || (skips_start && layout.comment == CommentPlace::AmongEntries) {
+            self.saw(Key::CommentPlace, layout.comment);
+        }
+        self.add_equal_ranges(ranges);
         Ok(())
     }
 
-    /// `holder` has the form and the place of the hash.
-    fn add_range(&mut self, index: &Index, hash: Hash, holder: &HashConventions) {
-        let text = IndexText::read(&index.bytes);
-        let find = |coverage| text.iter().flat_map(move |text| text.find_ranges(hash, coverage));
-        let try_out = |range: &HashRange| {
-            Index::try_out(&HashConventions { range: range.clone(), ..holder.clone() })
-        };
-
-        let followable: Vec<_> =
-            find(Coverage::AllEntries).filter(|range| try_out(range).is_ok()).collect();
-        if !followable.is_empty() {
-            return self.add_equal_ranges(followable);
-        }
-        let obstacle = match find(Coverage::Any).next() {
-            Some(range) => {
-                let reason = match try_out(&range) {
-                    Err(error) => error.to_string(),
-                    Ok(()) => "it leaves out some of the entries".to_owned(),
-                };
-                let [start, end, columns, line_ends, encoding] = values_of(range);
-                format!(
-                    "the range is from `{start}` to `{end}`, with columns `{columns}`, \
-                     line ends `{line_ends}` and encoding `{encoding}`, but {reason}"
-                )
+    /// `range` is `None` if none was found at all.
+    fn add_unfollowable_range(&mut self, range: Option<HashRange>) {
+        let Some(range) = range else {
+            for key in RANGE_KEYS {
+                self.saw_obstacle(key, "no range that was tried gives the package hash");
             }
-            None => "no range that was tried gives the package hash".to_owned(),
+            return;
         };
-        for key in RANGE_KEYS {
-            self.saw_obstacle(key, &obstacle);
+        for (key, value) in RANGE_KEYS.into_iter().zip(values_of(range)) {
+            self.saw_obstacle(key, format!("the packages have `{value}`"));
         }
+        self.remark(
+            Key::HashStart,
+            "this range leaves out entries, or has a point that gimzip's own index lacks",
+        );
     }
 
-    /// All of the `ranges` are the same bytes. The one that is most like the default is taken, and
-    /// each of its values may be traded for any that gives another of them.
+    /// All of the `ranges` describe the same bytes. The one that is most like the default is taken.
     fn add_equal_ranges(&mut self, ranges: Vec<HashRange>) {
         let all: Vec<_> = ranges.into_iter().map(values_of).collect();
         let default = values_of(HashConventions::default().range);
         let Some(best) = all.iter().min_by_key(|values| differences(values, &default)) else {
             return;
         };
-        for (column, key) in RANGE_KEYS.into_iter().enumerate() {
-            let traded = all
-                .iter()
-                .filter(|values| values[column] != best[column] && differences(values, best) == 1);
-            self.saw_any_of(key, [best].into_iter().chain(traded).map(|values| &values[column]));
+        for (index, key) in RANGE_KEYS.into_iter().enumerate() {
+            // A range that differs from the best in this key alone gives another value that will
+            // do.
+            let mut values = vec![&best[index]];
+            for other in &all {
+                if other[index] != best[index] && differences(other, best) == 1 {
+                    values.push(&other[index]);
+                }
+            }
+            self.saw_any_of(key, values);
         }
     }
 }
@@ -126,22 +131,33 @@ fn differences(first: &RangeValues, second: &RangeValues) -> usize {
     first.iter().zip(second).filter(|(first, second)| first != second).count()
 }
 
-/// The form and the place of the hash in an index that has one. The range is the default.
-fn holder(markup: &Markup) -> HashConventions {
+/// The layout of an index that has a hash.
+fn hash_layout(markup: &Markup) -> HashLayout {
+    let mut form = HashForm::Attribute;
     let mut place = HashPlace::BeforePkgdef;
+    let mut comment = CommentPlace::AmongEntries;
+    let mut here = HashPlace::BeforePkgdef;
     for token in &markup.tokens {
-        let (tag, form) = match token {
-            Token::Instruction(tag) => (tag, HashForm::Instruction),
-            Token::Tag(tag) => (tag, HashForm::Tag),
-            _ => continue,
-        };
-        match (tag.name, tag.kind) {
-            (PKGHASH, _) => return HashConventions { form, place, ..HashConventions::default() },
-            ("PKGDEF", TagKind::End) => place = HashPlace::AfterPkgdef,
-            ("PKGDEF", _) => place = HashPlace::BeforeEntries,
-            ("ARCHDEF", _) => place = HashPlace::AfterEntries,
+        match token {
+            Token::Comment { .. } if here == HashPlace::BeforePkgdef => {
+                comment = CommentPlace::BeforePkgdef;
+            }
+            // The first PKGHASH is the one that counts.
+            Token::Instruction(tag) | Token::Tag(tag)
+                if tag.name == PKGHASH && form == HashForm::Attribute =>
+            {
+                form =
+                    if let Token::Tag(_) = token { HashForm::Tag } else { HashForm::Instruction };
+                place = here;
+            }
+            Token::Tag(tag) => match (tag.name, tag.kind) {
+                ("PKGDEF", TagKind::End) => here = HashPlace::AfterPkgdef,
+                ("PKGDEF", _) => here = HashPlace::BeforeEntries,
+                ("ARCHDEF", _) => here = HashPlace::AfterEntries,
+                _ => {}
+            },
             _ => {}
         }
     }
-    HashConventions { form: HashForm::Attribute, ..HashConventions::default() }
+    HashLayout { form, place, comment }
 }

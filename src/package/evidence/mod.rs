@@ -2,7 +2,8 @@
 //!
 //! [`Evidence`] is gathered from a package's index and from each of its items. For a convention it
 //! holds the values that would give the same bytes, and any obstacle to writing those bytes at all.
-//! [`conclude`] weighs the evidence of all the packages, and gives a [`Finding`] for each convention.
+//! [`conclude`] weighs the evidence of all the packages, and gives a [`Finding`] for each
+//! convention.
 //!
 //! Nothing here keeps a name or any content of a package, so all of it may be published.
 
@@ -19,24 +20,27 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
 
 pub use compression::EncoderTrials;
-pub use finding::{Finding, Verdict, conclude};
+pub use finding::{Finding, PackageEvidence, Verdict, conclude};
 pub use unknown_names::UnknownNames;
 
 use super::conventions::Key;
 use super::{Hashing, Item};
+use crate::error::ErrorKind;
 use crate::input::{OnRead, ReadOptions};
-use crate::package::Result;
+use crate::package::{Error, Result};
 
 #[derive(Default)]
 pub struct Evidence {
-    sightings: BTreeMap<Key, Sightings>,
+    observations: BTreeMap<Key, Observations>,
     pub unknown_names: UnknownNames,
     pub encoder: EncoderTrials,
+    /// Archives that have the right hash, but can't be read.
+    pub unreadable_entries: usize,
 }
 
 /// What has been seen of one convention.
 #[derive(Default)]
-struct Sightings {
+struct Observations {
     /// For each thing that was seen, the values that would give it, the likeliest first.
     values: BTreeSet<Vec<String>>,
     /// What was seen that no value gives.
@@ -49,11 +53,19 @@ impl Evidence {
     /// Reads all of the item, and checks its hash.
     pub fn of_item(item: &Item, read_options: &ReadOptions, on_read: OnRead) -> Result<Self> {
         let mut evidence = Self::default();
+        let check_hash =
+            || item.read_bytes(Hashing::Whole, on_read.clone(), |_| Result::<()>::Ok(()));
         if item.is_archive() {
-            evidence.add_archive(item, read_options, on_read)?;
-            return Ok(evidence);
+            return match evidence.add_archive(item, read_options, on_read.clone()) {
+                Ok(()) => Ok(evidence),
+                Err(error) if item.has_hash() && is_unknown_form(&error) => {
+                    check_hash()?;
+                    Ok(Self { unreadable_entries: 1, ..Self::default() })
+                }
+                Err(error) => Err(error),
+            };
         }
-        item.read_bytes(Hashing::Whole, on_read, |_| Result::<()>::Ok(()))?;
+        check_hash()?;
         if item.is_stylesheet() {
             evidence.add_stylesheet(item)?;
         } else {
@@ -64,18 +76,19 @@ impl Evidence {
 
     /// Adds evidence from another part of the same package.
     pub fn merge(&mut self, other: Self) {
-        for (key, Sightings { values, obstacles, remarks }) in other.sightings {
-            let sightings = self.sightings(key);
-            sightings.values.extend(values);
-            sightings.obstacles.extend(obstacles);
-            sightings.remarks.extend(remarks);
+        for (key, Observations { values, obstacles, remarks }) in other.observations {
+            let observations = self.observations(key);
+            observations.values.extend(values);
+            observations.obstacles.extend(obstacles);
+            observations.remarks.extend(remarks);
         }
         self.unknown_names.merge(&other.unknown_names);
         self.encoder += other.encoder;
+        self.unreadable_entries += other.unreadable_entries;
     }
 
-    fn sightings(&mut self, key: Key) -> &mut Sightings {
-        self.sightings.entry(key).or_default()
+    fn observations(&mut self, key: Key) -> &mut Observations {
+        self.observations.entry(key).or_default()
     }
 
     fn saw(&mut self, key: Key, value: impl Display) {
@@ -83,15 +96,20 @@ impl Evidence {
     }
 
     fn saw_any_of(&mut self, key: Key, values: impl IntoIterator<Item = impl Display>) {
-        self.sightings(key).values.insert(values.into_iter().map(|v| v.to_string()).collect());
+        self.observations(key).values.insert(values.into_iter().map(|v| v.to_string()).collect());
     }
 
     /// `obstacle` is a clause, such as "the records have sequence numbers".
     fn saw_obstacle(&mut self, key: Key, obstacle: impl Display) {
-        self.sightings(key).obstacles.insert(obstacle.to_string());
+        self.observations(key).obstacles.insert(obstacle.to_string());
     }
 
     fn remark(&mut self, key: Key, remark: &'static str) {
-        self.sightings(key).remarks.insert(remark);
+        self.observations(key).remarks.insert(remark);
     }
+}
+
+/// Whether, in an archive that has the right hash, `error` shows a form that we do not know.
+fn is_unknown_form(error: &Error) -> bool {
+    error.kind().is_bad_input() && error.kind() != ErrorKind::Limit
 }

@@ -36,11 +36,16 @@ impl Evidence {
 /// and is named after its archid or its file.
 fn is_named_after_data_set(item: &Item) -> bool {
     let Some(id) = item.entry.stored.name.id() else { return false };
-    let is_data_set_name = id.parse::<DataSetName>().is_ok_and(|name| name.as_str() == id);
-    // A README that is packed again from a package has that package's number in its file's name.
-    let is_repacked = id.parse::<EntryName>().is_ok_and(|name| name.id().is_some());
-    // Our own archids are often the name of their data set.
-    let is_archid =
-        item.entry.archid.as_deref() == Some(id) && !(item.is_ours() && id.contains('.'));
-    is_data_set_name && !is_repacked && !is_archid
+    if !id.parse::<DataSetName>().is_ok_and(|name| name.as_str() == id) {
+        return false;
+    }
+    // A file that was taken from another package has that package's number in its name.
+    if id.parse::<EntryName>().is_ok_and(|name| name.id().is_some()) {
+        return false;
+    }
+    if item.entry.archid.as_deref() == Some(id) {
+        // It could be either. Only in a package of our own does a wrong guess mislead nobody.
+        return item.is_ours() && id.contains('.');
+    }
+    true
 }

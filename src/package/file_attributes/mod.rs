@@ -125,6 +125,7 @@ mod tests {
         let forms = [
             "<OPERAND>KEYS(6 2)</OPERAND><OPERAND>RECORDSIZE(40,90)</OPERAND>",
             "<OPERAND name=\"KEYS\" value=\"6 2\"/>\n<OPERAND name=\"RECSZ\" value=\"40 90\"/>",
+            "<OPERAND KEYS(6 2)>\n<OPERAND value=\"RECORDSIZE(\"40 90\")\">",
             "<OPERAND keys=\"6,2\" recordsize=\"40,90\"/>",
         ];
         for form in forms {

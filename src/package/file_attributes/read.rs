@@ -163,6 +163,7 @@ fn cluster_text(markup: &Markup) -> String {
                 text += comment;
             }
             Token::Text(span) => text += markup.text(span.clone()),
+            Token::Tag(tag) if tag.is_broken => text += markup.text(tag.span.clone()),
             Token::Tag(tag) if tag.name != "FILEATTR" => {
                 for attribute in &tag.attributes {
                     text += &format!(" {} {} ", attribute.name, attribute.value);

@@ -8,7 +8,9 @@ use crate::format::hash::Hash;
 use crate::limits;
 use crate::package::conventions::Conventions;
 use crate::package::markup::{self, optional, required};
-use crate::package::package_hash::{HashConventions, HashForm, HashPlace, IndexText, PKGHASH};
+use crate::package::package_hash::{
+    CommentPlace, HashConventions, HashForm, HashLayout, HashPlace, IndexText, PKGHASH,
+};
 use crate::package::{Error, Result, STYLESHEET};
 
 /// What an index says.
@@ -36,9 +38,10 @@ impl Index {
     }
 
     /// Refuses conventions by which no index of ours could be given a hash.
-    pub(in crate::package) fn try_out(hash: &HashConventions) -> Result<()> {
+    pub(in crate::package) fn check_hash_conventions(hash: &HashConventions) -> Result<()> {
         let stored = Stored { name: STYLESHEET.parse()?, size: Some(0), hash: Some(Hash::ZERO) };
-        let entries = &[IndexEntry { original_size: Some(0), ..IndexEntry::new(stored) }];
+        let entry = IndexEntry { original_size: Some(0), ..IndexEntry::new(stored) };
+        let entries = &[entry.clone(), entry];
         let contents = Contents { description: None, made: Timestamp::UNIX_EPOCH, entries };
         Self::write(contents, &Conventions { hash: hash.clone(), ..Conventions::default() })?;
         Ok(())
@@ -59,7 +62,7 @@ impl Contents<'_> {
         let file_count = entries.len() + 1;
         let original_size: u64 = entries.iter().filter_map(|entry| entry.original_size).sum();
         let size: u64 = entries.iter().filter_map(|entry| entry.stored.size).sum();
-        let HashConventions { form, place, .. } = conventions.hash;
+        let HashLayout { form, place, comment } = conventions.hash.layout;
         let hash_if_at = |cards: &mut CardWriter, here| match form {
             HashForm::Instruction if place == here => {
                 cards.line(&format!("<?{PKGHASH} hash=\"{hash}\" ?>"));
@@ -71,7 +74,9 @@ impl Contents<'_> {
         let mut cards = CardWriter::default();
         cards.line("<?xml version=\"1.0\" ?>");
         cards.line(&format!("<?xml-stylesheet type=\"text/xsl\" href=\"{STYLESHEET}\" ?>"));
-        markup::mark_as_ours(&mut cards);
+        if comment == CommentPlace::BeforePkgdef {
+            markup::mark_as_ours(&mut cards);
+        }
         hash_if_at(&mut cards, HashPlace::BeforePkgdef);
         cards.open(
             "PKGDEF",
@@ -87,7 +92,10 @@ impl Contents<'_> {
             ],
         );
         hash_if_at(&mut cards, HashPlace::BeforeEntries);
-        for entry in entries {
+        for (number, entry) in (1..).zip(entries) {
+            if comment == CommentPlace::AmongEntries && number == entries.len() {
+                markup::mark_as_ours(&mut cards);
+            }
             write_entry(&mut cards, entry);
         }
         hash_if_at(&mut cards, HashPlace::AfterEntries);

@@ -18,6 +18,8 @@ pub struct Boundary {
 pub(super) enum Edge {
     Start,
     End,
+    /// The end of the anchor's last record, but before its line end.
+    LineEnd,
     /// The start of the record that follows the anchor's last.
     RecordAfter,
     /// The start of a record, where the anchor's first is number 1.
@@ -62,7 +64,7 @@ impl Boundary {
         let familiar = FAMILIAR.iter().position(|(familiar, _)| *familiar == name);
         familiar.unwrap_or(match self.edge {
             Edge::Start | Edge::End => FAMILIAR.len(),
-            Edge::RecordAfter => FAMILIAR.len() + 1,
+            Edge::RecordAfter | Edge::LineEnd => FAMILIAR.len() + 1,
             Edge::Record(number) => FAMILIAR.len() + 1 + number,
         })
     }
@@ -82,12 +84,13 @@ impl Boundary {
         let (edge, anchor) = match &words[..] {
             ["start", "of", anchor @ ..] => (Edge::Start, anchor),
             ["end", "of", anchor @ ..] => (Edge::End, anchor),
+            ["line", "end", "after", anchor @ ..] => (Edge::LineEnd, anchor),
             ["record", "after", anchor @ ..] => (Edge::RecordAfter, anchor),
             ["record", number, "of", anchor @ ..] => (Edge::Record(count(number)?), anchor),
             _ => return None,
         };
         let (label, ordinal) = match anchor {
-            ["file"] if edge != Edge::RecordAfter => {
+            ["file"] if !matches!(edge, Edge::LineEnd | Edge::RecordAfter) => {
                 return Some(Self { edge, anchor: Anchor::File });
             }
             [label] => (*label, 1),
@@ -110,6 +113,7 @@ impl Edge {
         match self {
             Self::Start => start,
             Self::End => end,
+            Self::LineEnd => Position { column: usize::MAX, ..end },
             Self::RecordAfter => Position { card: end.card + 1, column: 0 },
             Self::Record(number) => Position { card: start.card + number - 1, column: 0 },
         }
@@ -127,6 +131,7 @@ impl fmt::Display for Boundary {
         match self.edge {
             Edge::Start => f.write_str("start of")?,
             Edge::End => f.write_str("end of")?,
+            Edge::LineEnd => f.write_str("line end after")?,
             Edge::RecordAfter => f.write_str("record after")?,
             Edge::Record(number) => write!(f, "record {number} of")?,
         }
@@ -146,7 +151,8 @@ mod tests {
     #[test]
     fn a_boundary_reads_back_as_it_is_shown() {
         let names = "(start of|end of|record [1-9][0-9]? of) file|\
-            (start of|end of|record after|record [1-9] of) <[/?]?[A-Za-z-]{1,9}>( #[2-9])?";
+            (start of|end of|line end after|record after|record [1-9] of) \
+            <[/?]?[A-Za-z-]{1,9}>( #[2-9])?";
         property(names, |name| {
             assert_eq!(Boundary::from_words(&name).unwrap().to_string(), name);
         });

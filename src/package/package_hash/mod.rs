@@ -1,23 +1,23 @@
 //! The package hash: a SHA-1 of a part of GIMPAF.XML, which the file itself holds.
 //!
 //! IBM does not say which part. A [`HashRange`] describes one in terms that fit any index: a
-//! [`Boundary`] at each end, and the [`Treatment`] that the records get before they are hashed. An
+//! [`Boundary`] at each end, and the [`Conversion`] that the records get before they are hashed. An
 //! [`IndexText`] finds the bytes of a range, by the `outline` of its tags. It can also `search` for
 //! the range that has a hash.
 
 mod boundary;
+mod conversion;
 mod outline;
 mod search;
-mod treatment;
 
 use std::fmt;
 
 pub use boundary::Boundary;
+pub use conversion::Conversion;
 pub use search::Coverage;
-pub use treatment::Treatment;
 
+use self::conversion::Converted;
 use self::outline::{FileEnd, Outline};
-use self::treatment::Treated;
 use super::conventions::Key;
 use super::markup::Markup;
 use super::record_file::RecordFile;
@@ -55,10 +55,27 @@ keywords! {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct HashConventions {
+keywords! {
+    /// Where an index has the comment that marks it as ours. In an index with no comment, the end
+    /// of the prolog and the start of PKGDEF are one point, and only the second place keeps them
+    /// so.
+    pub enum CommentPlace {
+        BeforePkgdef = "before <PKGDEF>",
+        AmongEntries = "among the entries",
+    }
+}
+
+/// What decides which points an index has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct HashLayout {
     pub form: HashForm,
     pub place: HashPlace,
+    pub comment: CommentPlace,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct HashConventions {
+    pub layout: HashLayout,
     pub range: HashRange,
 }
 
@@ -68,9 +85,14 @@ impl Default for HashConventions {
         let range = HashRange {
             start: Boundary::START_OF_FILE,
             end: Boundary::start_of_hash(),
-            treatment: Treatment::NONE,
+            conversion: Conversion::NONE,
         };
-        Self { form: HashForm::Instruction, place: HashPlace::AfterPkgdef, range }
+        let layout = HashLayout {
+            form: HashForm::Instruction,
+            place: HashPlace::AfterPkgdef,
+            comment: CommentPlace::BeforePkgdef,
+        };
+        Self { layout, range }
     }
 }
 
@@ -78,14 +100,14 @@ impl Default for HashConventions {
 pub struct HashRange {
     pub start: Boundary,
     pub end: Boundary,
-    pub treatment: Treatment,
+    pub conversion: Conversion,
 }
 
 impl fmt::Display for HashRange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "from {} to {}", self.start.in_words(), self.end.in_words())?;
-        if self.treatment != Treatment::NONE {
-            write!(f, ", after conversion {}", self.treatment)?;
+        if self.conversion != Conversion::NONE {
+            write!(f, ", after conversion {}", self.conversion)?;
         }
         Ok(())
     }
@@ -111,10 +133,17 @@ impl IndexText {
         };
         let start = find(&range.start, FileEnd::Start, Key::HashStart)?;
         let end = find(&range.end, FileEnd::End, Key::HashEnd)?;
-        if !self.outline.may_start_at(start) || !self.outline.may_end_at(end) || start > end {
-            return Err(Error::RangeOmitsEntries);
+        let omits = |key, boundary: &Boundary| Error::RangeOmitsEntries {
+            key,
+            boundary: boundary.to_string(),
+        };
+        if !self.outline.may_start_at(start) {
+            return Err(omits(Key::HashStart, &range.start));
         }
-        let treated = Treated::new(&self.file, range.treatment)?;
-        Ok(Hash::of(&treated.bytes[treated.offset(start)..treated.offset(end)]))
+        if !self.outline.may_end_at(end) || end < start {
+            return Err(omits(Key::HashEnd, &range.end));
+        }
+        let converted = Converted::new(&self.file, range.conversion)?;
+        Ok(Hash::of(&converted.bytes[converted.offset(start)..converted.offset(end)]))
     }
 }

@@ -31,7 +31,7 @@ pub struct Outline {
     first: Vec<Mark>,
     /// The last marks, from the end of the file back.
     last: Vec<Mark>,
-    /// From the first through the last tag that names a file of the package.
+    /// What a range must cover to vouch for the package.
     entries: Option<Range<Position>>,
     /// Text past column 72 counts in this file, so no hash may leave it out.
     pub has_long_lines: bool,
@@ -40,17 +40,10 @@ pub struct Outline {
 impl Outline {
     pub fn of(markup: &Markup) -> Self {
         let mark = |token| Mark::of(markup, token);
-        let mut entries = markup
-            .tags()
-            .filter(|tag| matches!(tag.name, "ARCHDEF" | "ARCHSEG") && tag.kind != TagKind::End);
-        let entries = entries.next().map(|first| {
-            let last = entries.last().unwrap_or(first);
-            first.span.start..last.span.end
-        });
         Self {
             first: markup.tokens.iter().filter_map(mark).take(NEAR_TAGS).collect(),
             last: markup.tokens.iter().rev().filter_map(mark).take(NEAR_TAGS).collect(),
-            entries: entries.and_then(|span| markup.positions(span)),
+            entries: entries_span(markup).and_then(|span| markup.positions(span)),
             has_long_lines: markup.columns == Columns::Free,
         }
     }
@@ -85,7 +78,7 @@ impl Outline {
             let anchor = Anchor::Tag { label: mark.label.clone(), ordinal };
             let next_card = self.card_of_next_mark(mark.span.start, near).unwrap_or(records);
             let own_records = (next_card - mark.span.start.card).clamp(1, RECORDS_PER_TAG);
-            let edges = [Edge::Start, Edge::End, Edge::RecordAfter];
+            let edges = [Edge::Start, Edge::End, Edge::RecordAfter, Edge::LineEnd];
             for edge in edges.into_iter().chain((1..=own_records).map(Edge::Record)) {
                 names.push(Boundary { edge, anchor: anchor.clone() });
             }
@@ -116,12 +109,28 @@ impl Outline {
         let is_in_comment = self.first.iter().any(|mark| {
             mark.label == COMMENT && mark.span.start < position && position < mark.span.end
         });
-        !is_in_comment && self.entries.as_ref().is_none_or(|entries| position <= entries.start)
+        !is_in_comment && self.entries.as_ref().is_some_and(|entries| position <= entries.start)
     }
 
     pub fn may_end_at(&self, position: Position) -> bool {
-        self.entries.as_ref().is_none_or(|entries| position >= entries.end)
+        self.entries.as_ref().is_some_and(|entries| position >= entries.end)
     }
+}
+
+/// From the first through the last tag that a reader takes for a file of the package. If there is
+/// none, it is the `</PKGDEF>` that says so.
+fn entries_span(markup: &Markup) -> Option<Range<usize>> {
+    let mut span: Option<Range<usize>> = None;
+    for tag in markup.tags().skip_while(|tag| tag.name != "PKGDEF") {
+        match (tag.name, tag.kind) {
+            ("PKGDEF", TagKind::End) => return span.or(Some(tag.span.clone())),
+            ("ARCHDEF" | "ARCHSEG", TagKind::Start | TagKind::Empty) => {
+                span.get_or_insert(tag.span.clone()).end = tag.span.end;
+            }
+            _ => {}
+        }
+    }
+    None
 }
 
 impl Mark {

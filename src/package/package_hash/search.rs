@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
+use super::conversion::Converted;
 use super::outline::FileEnd;
-use super::treatment::Treated;
-use super::{Boundary, HashRange, IndexText, Treatment};
+use super::{Boundary, Conversion, HashRange, IndexText};
 use crate::format::cards::Position;
 use crate::format::hash::{Hash, Hasher};
 
@@ -20,7 +20,7 @@ pub enum Coverage {
 struct Candidates {
     starts: Vec<(Boundary, Position)>,
     ends: Vec<(Boundary, Position)>,
-    treatments: Vec<Treatment>,
+    conversions: Vec<Conversion>,
 }
 
 /// A range that has the hash, and its bytes.
@@ -40,16 +40,16 @@ impl IndexText {
         let candidates = self.candidates(coverage);
         let Some(found) = self.first_match(hash, &candidates) else { return Vec::new() };
         let mut ranges = Vec::new();
-        for &treatment in &candidates.treatments {
-            let Ok(treated) = Treated::new(&self.file, treatment) else { continue };
-            let ends = offsets(&treated, &candidates.ends);
-            for (start, from) in offsets(&treated, &candidates.starts) {
+        for &conversion in &candidates.conversions {
+            let Ok(converted) = Converted::new(&self.file, conversion) else { continue };
+            let ends = offsets(&converted, &candidates.ends);
+            for (start, from) in offsets(&converted, &candidates.starts) {
                 for &(end, to) in &ends {
-                    if treated.bytes.get(from..to) == Some(&found.bytes[..]) {
+                    if converted.bytes.get(from..to) == Some(&found.bytes[..]) {
                         ranges.push(HashRange {
                             start: start.clone(),
                             end: end.clone(),
-                            treatment,
+                            conversion,
                         });
                     }
                 }
@@ -61,31 +61,31 @@ impl IndexText {
     fn candidates(&self, coverage: Coverage) -> Candidates {
         let mut starts = self.outline.boundaries(FileEnd::Start, self.file.count());
         let mut ends = self.outline.boundaries(FileEnd::End, self.file.count());
-        let mut treatments = Treatment::all();
+        let mut conversions = Conversion::all();
         if coverage == Coverage::AllEntries {
             starts.retain(|&(_, position)| self.outline.may_start_at(position));
             ends.retain(|&(_, position)| self.outline.may_end_at(position));
-            treatments.retain(|each| each.keeps_all_columns() || !self.outline.has_long_lines);
+            conversions.retain(|each| each.keeps_all_columns() || !self.outline.has_long_lines);
         }
-        Candidates { starts, ends, treatments }
+        Candidates { starts, ends, conversions }
     }
 
     fn first_match(&self, hash: Hash, candidates: &Candidates) -> Option<Match> {
-        // Many treatments give the same bytes, and many boundaries are the same point.
+        // Many conversions give the same bytes, and many boundaries are the same point.
         let mut searched = HashSet::new();
-        for &treatment in &candidates.treatments {
-            let Ok(treated) = Treated::new(&self.file, treatment) else { continue };
-            let whole = Hash::of(&treated.bytes);
-            let mut ends = offsets(&treated, &candidates.ends);
+        for &conversion in &candidates.conversions {
+            let Ok(converted) = Converted::new(&self.file, conversion) else { continue };
+            let whole = Hash::of(&converted.bytes);
+            let mut ends = offsets(&converted, &candidates.ends);
             // The sort is stable, so the plainest name for a point stays its first.
             ends.sort_by_key(|&(_, to)| to);
-            for (start, from) in offsets(&treated, &candidates.starts) {
+            for (start, from) in offsets(&converted, &candidates.starts) {
                 if !searched.insert((whole, from)) {
                     continue;
                 }
-                if let Some((end, to)) = matching_end(&treated.bytes, from, &ends, hash) {
-                    let range = HashRange { start: start.clone(), end: end.clone(), treatment };
-                    return Some(Match { range, bytes: treated.bytes[from..to].to_vec() });
+                if let Some((end, to)) = matching_end(&converted.bytes, from, &ends, hash) {
+                    let range = HashRange { start: start.clone(), end: end.clone(), conversion };
+                    return Some(Match { range, bytes: converted.bytes[from..to].to_vec() });
                 }
             }
         }
@@ -94,10 +94,10 @@ impl IndexText {
 }
 
 fn offsets<'b>(
-    treated: &Treated,
+    converted: &Converted,
     boundaries: &'b [(Boundary, Position)],
 ) -> Vec<(&'b Boundary, usize)> {
-    boundaries.iter().map(|(boundary, position)| (boundary, treated.offset(*position))).collect()
+    boundaries.iter().map(|(boundary, position)| (boundary, converted.offset(*position))).collect()
 }
 
 /// The first of `ends`, which ascend, up to which the bytes from `from` have `hash`.

@@ -8,8 +8,8 @@ use crate::diagnostic::Result;
 use crate::format::cards::{COLUMNS, split_columns};
 use crate::ops::template::job::{WORK_FILES, path_cards};
 
-/// z/OS allows 255 steps, of which six restore nothing.
-const MOST_RESTORE_STEPS: usize = 249;
+/// z/OS allows 255 steps, of which seven restore nothing.
+const MOST_RESTORE_STEPS: usize = 248;
 
 const JOB: &str = "\
 //TRIP     JOB (<account>),'GIMZIP ROUND TRIP',NOTIFY=&SYSUID,
@@ -19,8 +19,9 @@ const JOB: &str = "\
 //* Bring it back in binary, for gimzip diff and gimzip profile.
 //*
 //* Fill in the lower-case words in angle brackets. Keep the case of
-//* this job as it is (CAPS OFF). If SMS does not place new data sets,
-//* add a volume attribute to each ARCHDEF of a data set.
+//* this job as it is (CAPS OFF), and add no sequence numbers (NUMBER
+//* OFF). If SMS does not place new data sets, add a volume attribute
+//* to each ARCHDEF of a data set.
 //         SET JAVA='<java-home>'
 //*
 //* Nothing is made or deleted if one of the data sets exists.
@@ -32,10 +33,23 @@ const MKDIR: &str = "\
 //* The same holds if the work directory exists.
 //MKDIR    EXEC PGM=BPXBATCH,COND=(0,NE,CHECK)";
 
+/// The test of an `IF`. A step that abends or is skipped has no return code for a `COND` to test.
+const ALL_WAS_FREE: &str = "\
+(CHECK.RUN AND NOT CHECK.ABEND AND CHECK.RC = 0 AND
+//             MKDIR.RUN AND NOT MKDIR.ABEND AND MKDIR.RC = 0)";
+
+const STOP: &str = "\
+//STOP     EXEC PGM=IDCAMS,COND=EVEN
+//SYSPRINT DD SYSOUT=*
+//SYSIN    DD *
+  SET MAXCC = 16
+/*
+//         ENDIF";
+
 const DEFINE: &str = "\
 //* GIMUNZIP fills these clusters. If SMS places them, VOLUMES(*) will
 //* do.
-//DEFINE   EXEC PGM=IDCAMS,COND=((0,NE,CHECK),(0,NE,MKDIR))
+//DEFINE   EXEC PGM=IDCAMS,COND=(0,NE,STOP)
 //SYSPRINT DD SYSOUT=*
 //SYSIN    DD *";
 
@@ -47,15 +61,13 @@ const PACK: &str = "\
 //* If an archive was refused, take its FILEDEF out, and submit the job
 //* again.";
 
-const CONDITION: &str = "//             COND=((0,NE,CHECK),(0,NE,MKDIR),EVEN)";
+const CONDITION: &str = "//             COND=((0,NE,STOP),EVEN)";
 
 const JAVA: &str = "\
 //SMPJHOME DD PATHDISP=KEEP,PATH='&JAVA'
 //SMPCPATH DD PATHDISP=KEEP,PATH='/usr/lpp/smp/classes/'";
 
 const DELETE: &str = "\
-//* MKDIR ends with 0 only if all that is deleted here was made here.
-//         IF (MKDIR.RUN AND NOT MKDIR.ABEND AND MKDIR.RC = 0) THEN
 //DELETE   EXEC PGM=IDCAMS,COND=EVEN
 //SYSPRINT DD SYSOUT=*
 //SYSIN    DD *";
@@ -98,6 +110,8 @@ impl JobWriter<'_> {
 
         self.text(MKDIR);
         self.shell(&format!("mkdir \"$d\" && mkdir \"$d/{FILES}\" \"$d/{NEW_PACKAGE}\""));
+        self.text(&format!("//         IF NOT {ALL_WAS_FREE} THEN"));
+        self.text(STOP);
         if !self.trip.definitions.is_empty() {
             self.text(DEFINE);
             self.lines.extend_from_slice(&self.trip.definitions);
@@ -131,12 +145,13 @@ impl JobWriter<'_> {
     }
 
     fn clean_up(&mut self) {
+        self.text("//* If all was free, then all that is deleted here was made here.");
+        self.text(&format!("//         IF {ALL_WAS_FREE} THEN"));
         self.text(DELETE);
         for name in &self.trip.data_sets {
             self.text(&format!("  DELETE {name}"));
         }
-        // DELETE ends with 8 for a data set that was never restored.
-        self.text("  IF MAXCC <= 8 THEN SET MAXCC = 0\n/*");
+        self.text("/*");
 
         self.text("//REMOVE   EXEC PGM=BPXBATCH,COND=EVEN");
         // A restored directory may be read-only. `rmdir` removes nothing if a package was made.

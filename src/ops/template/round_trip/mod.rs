@@ -92,7 +92,8 @@ fn smpdir(context: &Context, package: &Package, request: &Request) -> Result<Str
         .hint("give --smpdir the directory that you will unpack it into"));
     }
     let path = job::smpdir(context, request.smpdir.as_deref(), package.directory())?;
-    Ok(path.trim_end_matches('/').to_owned())
+    let components = path.split('/').filter(|component| !matches!(*component, "" | "."));
+    Ok(components.flat_map(|component| ["/", component]).collect())
 }
 
 /// The job deletes in this directory, so its path must mean the same to JCL, GIMZIP and the shell.
@@ -129,9 +130,9 @@ impl Trip<'_> {
                 name.to_string()
             }
             // The job chooses the path, so no package can lead it elsewhere.
-            Original::File(_) | Original::Directory(_) => {
-                format!("{}/{FILES}/F{number:04}", self.workdir)
-            }
+            Original::File(_) => format!("{}/{FILES}/F{number:04}", self.workdir),
+            // IBM's examples end the path of a directory with a slash.
+            Original::Directory(_) => format!("{}/{FILES}/F{number:04}/", self.workdir),
         };
         let mut cards = CardWriter::default();
         statements::arch_def(&mut cards, item, Some(&new_name))?;
@@ -139,7 +140,8 @@ impl Trip<'_> {
         self.add_file_def(&new_name, item, Some(info))
     }
 
-    /// The prefix and the whole original name, which keeps a RELFILE's name valid. Or, if that is too long or is taken, a numbered one.
+    /// The prefix and the whole original name, which keeps a RELFILE's name valid. If that is too
+    /// long or is taken, the name is a numbered one.
     fn take_name(&mut self, original: &DataSetName, number: usize) -> Result<DataSetName> {
         let mut candidate = format!("{}.{original}", self.prefix).parse().ok();
         let mut serial = number;

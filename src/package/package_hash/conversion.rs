@@ -27,6 +27,9 @@ keywords! {
         None = "none",
         Newline = "NL",
         LineFeed = "LF",
+        ReturnAndLineFeed = "CRLF",
+        /// U+0085, which some converters make of X'15'.
+        NextLine = "NEL",
     }
 }
 
@@ -40,13 +43,13 @@ keywords! {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Treatment {
+pub struct Conversion {
     pub columns: HashedColumns,
     pub line_ends: HashedLineEnds,
     pub encoding: HashedEncoding,
 }
 
-impl Treatment {
+impl Conversion {
     pub const NONE: Self = Self {
         columns: HashedColumns::AsWritten,
         line_ends: HashedLineEnds::AsWritten,
@@ -91,12 +94,14 @@ impl Treatment {
             HashedLineEnds::None => "",
             HashedLineEnds::Newline => LineEnd::Newline.text(encoding),
             HashedLineEnds::LineFeed => LineEnd::LineFeed.text(encoding),
+            HashedLineEnds::ReturnAndLineFeed => LineEnd::ReturnAndLineFeed.text(encoding),
+            HashedLineEnds::NextLine => "\u{85}",
         }
     }
 }
 
 /// To follow "after conversion".
-impl fmt::Display for Treatment {
+impl fmt::Display for Conversion {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { columns, line_ends, encoding } = *self;
         let is_records = matches!(columns, HashedColumns::Card | HashedColumns::CardLessLineEnd);
@@ -107,18 +112,18 @@ impl fmt::Display for Treatment {
     }
 }
 
-/// A whole index after a treatment.
-pub(super) struct Treated {
+/// A whole index after a conversion.
+pub(super) struct Converted {
     pub bytes: Vec<u8>,
     encoding: Encoding,
     /// For each record, where in `bytes` its text lies.
     texts: Vec<Range<usize>>,
 }
 
-impl Treated {
+impl Converted {
     /// Fails if the encoding lacks a character.
-    pub fn new(file: &RecordFile, treatment: Treatment) -> Result<Self> {
-        let (encoding, mark) = match treatment.encoding {
+    pub fn new(file: &RecordFile, conversion: Conversion) -> Result<Self> {
+        let (encoding, mark) = match conversion.encoding {
             HashedEncoding::AsWritten => (file.encoding.encoding(), file.encoding.mark()),
             HashedEncoding::Ebcdic => (Encoding::Ebcdic(CodePage::IBM_1047), ""),
             HashedEncoding::Ascii => (Encoding::Latin1, ""),
@@ -133,11 +138,11 @@ impl Treated {
         encoding.encode_into(mark, &mut bytes)?;
         for record in file.records() {
             let start = bytes.len();
-            let (text, blank_count) = treatment.text(record.text);
+            let (text, blank_count) = conversion.text(record.text);
             encoding.encode_into(text, &mut bytes)?;
             bytes.extend_from_slice(&blanks[..blank_count * blank_length]);
             texts.push(start..bytes.len());
-            encoding.encode_into(treatment.line_end(record.end, encoding), &mut bytes)?;
+            encoding.encode_into(conversion.line_end(record.end, encoding), &mut bytes)?;
         }
         Ok(Self { bytes, encoding, texts })
     }
