@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use jiff::Timestamp;
 
-use super::{INDEX, SIGNATURE, STYLESHEET};
+use super::{FILE_ATTRIBUTES, INDEX, SIGNATURE, STYLESHEET};
 use crate::dataset::codepage::BLANK;
 use crate::dataset::{CodePage, Keyword, keywords};
 use crate::package::{Error, Result};
@@ -239,7 +239,7 @@ pub fn bare_name(path: &UnixPath, subdirectory: Option<&Subdirectory>) -> Result
     let is_reserved = |own: &&str| own.eq_ignore_ascii_case(name.as_str());
     let (stem, _) = name.base_name().split_once('.').unwrap_or_default();
     let is_like_segment = stem.len() == STAMP_DIGITS && stem.bytes().all(|b| b.is_ascii_digit());
-    if is_like_segment || [INDEX, STYLESHEET, SIGNATURE].iter().any(is_reserved) {
+    if is_like_segment || [INDEX, STYLESHEET, SIGNATURE, FILE_ATTRIBUTES].iter().any(is_reserved) {
         return Err(Error::ReservedName { name });
     }
     Ok(name)

@@ -66,6 +66,7 @@ fn a_bare_name_takes_nothing_that_the_package_needs() {
     workspace.refuses(&format!("{pack} --strict"), &["has no effect"]);
     for (name, words) in [
         ("gimpaf.xml", "needs for itself"),
+        ("GIMFAF.XML", "needs for itself"),
         ("GIMPAF2.XML", "needs for itself"),
         ("2020001000000000001.1of2", "needs for itself"),
         ("SMPRELF", "an earlier <FILEDEF>"),

@@ -102,8 +102,9 @@ fn match_codes(
     input: &mut &[u8],
 ) -> Progress {
     let Progress { mut prefix, mut hash, mut next_entry } = progress;
-    let mut rest = *input;
-    'bytes: while let [byte, after @ ..] = rest {
+    // A shrinking slice in its place takes one register too many, which costs up to a tenth.
+    let mut matched = 0;
+    'bytes: while let Some(byte) = input.get(matched) {
         let mut index = (hash >> (u32::BITS - SLOT_BITS)) as usize ^ usize::from(*byte);
         (prefix, hash) = loop {
             let slot = index % SLOTS;
@@ -129,8 +130,8 @@ fn match_codes(
                 break 'bytes;
             }
         };
-        rest = after;
+        matched += 1;
     }
-    *input = rest;
+    *input = &input[matched..];
     Progress { prefix, hash, next_entry }
 }

@@ -91,12 +91,17 @@ impl Evidence {
             }
             return;
         };
+        let default = Conventions::default();
         for (key, value) in RANGE_KEYS.into_iter().zip(values_of(range)) {
-            self.saw_obstacle(key, format!("the packages have `{value}`"));
+            if value == default.get(key) {
+                self.saw(key, value);
+            } else {
+                self.saw_obstacle(key, format!("the packages have `{value}`"));
+            }
         }
-        self.remark(
-            Key::HashStart,
-            "this range leaves out entries, or has a point that gimzip's own index lacks",
+        self.saw_obstacle(
+            Key::HashEnd,
+            "the range leaves out entries, or has a point that gimzip's own index lacks",
         );
     }
 

@@ -98,15 +98,14 @@ mod tests {
     use super::*;
     use crate::dataset::CodePage;
     use crate::package::Conventions;
-    use crate::testing::{VALUE, property_with};
+    use crate::testing::{VALUE, property};
 
     #[test]
     fn long_names_and_descriptions_read_back_exactly() {
         let text = |longest| {
             proptest::string::string_regex(&format!("({VALUE}| {{1,90}}){{1,{longest}}}")).unwrap()
         };
-        property_with(
-            64,
+        property(
             (text(12), text(12), "[a-z]{1,250}(/[a-z ]{1,250}){0,3}"),
             |(description, archid, name)| {
                 let stored = Stored {
