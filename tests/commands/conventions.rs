@@ -103,6 +103,9 @@ fn combination(number: usize) -> String {
             values.insert(format!("{file}.pad_to"), "80");
         }
     }
+    if values["index.encoding"] == "windows-1252" && values["hash.line_ends"] == "NEL" {
+        values.insert("hash.encoding".to_owned(), "UTF-8");
+    }
     let (form, place, starts, ends) = HASH_LAYOUTS[pick(HASH_LAYOUTS.len(), 100)];
     let mut random = fastrand::Rng::with_seed(number as u64);
     let [from, to] = [starts, ends].map(|points| points[random.usize(..points.len())]);
@@ -309,6 +312,7 @@ fn a_malformed_profile_is_refused_at_its_line() {
         ("", "sets no convention"),
         ("[framing\n", "p.toml:1:"),
         ("[framing]\nfixed = rdw", "error[syntax]"),
+        ("index.encoding = 'windows-1252'\nhash.line_ends = 'NEL'", "p.toml:2:"),
         ("framing = 1", "error[syntax]"),
         ("[hash]\nplace = 'before <PKGDEF>'", "hash.to is `start of <PKGHASH>`"),
         ("[framings]\nfixed = 'rdw'", "did you mean `framing`?"),

@@ -74,6 +74,9 @@ impl Conventions {
                 conflicts.push(Conflict { keys: vec![key], error: Error::NoRecordEnds { key } });
             }
         }
+        if let Err(error) = self.hash.range.conversion.check_line_ends(self.index.encoding) {
+            conflicts.push(Conflict { keys: vec![Key::HashLineEnds], error });
+        }
         if let Err(error) = Index::check_hash_conventions(&self.hash) {
             let keys = match &error {
                 Error::NoSuchBoundary { key, .. } | Error::RangeOmitsEntries { key, .. } => {

@@ -7,7 +7,7 @@ use crate::dataset::{CodePage, Keyword, keywords};
 use crate::format::cards::{CARD, COLUMNS, Position, split_columns};
 use crate::format::text::Encoding;
 use crate::package::Result;
-use crate::package::conventions::LineEnd;
+use crate::package::conventions::{FileEncoding, LineEnd};
 use crate::package::record_file::RecordFile;
 
 keywords! {
@@ -71,6 +71,21 @@ impl Conversion {
         all
     }
 
+    /// Refuses a line end that the hashed encoding lacks. `written` is the index's own encoding.
+    pub(in crate::package) fn check_line_ends(self, written: FileEncoding) -> Result<()> {
+        let encoding = self.hashed_encoding(written);
+        Ok(encoding.encode_into(self.line_end("", encoding), &mut Vec::new())?)
+    }
+
+    fn hashed_encoding(self, written: FileEncoding) -> Encoding {
+        match self.encoding {
+            HashedEncoding::AsWritten => written.encoding(),
+            HashedEncoding::Ebcdic => Encoding::Ebcdic(CodePage::IBM_1047),
+            HashedEncoding::Ascii => Encoding::Latin1,
+            HashedEncoding::Utf8 => Encoding::UTF_8,
+        }
+    }
+
     pub(super) fn keeps_all_columns(self) -> bool {
         self.columns == HashedColumns::AsWritten
     }
@@ -123,12 +138,9 @@ pub(super) struct Converted {
 impl Converted {
     /// Fails if the encoding lacks a character.
     pub fn new(file: &RecordFile, conversion: Conversion) -> Result<Self> {
-        let (encoding, mark) = match conversion.encoding {
-            HashedEncoding::AsWritten => (file.encoding.encoding(), file.encoding.mark()),
-            HashedEncoding::Ebcdic => (Encoding::Ebcdic(CodePage::IBM_1047), ""),
-            HashedEncoding::Ascii => (Encoding::Latin1, ""),
-            HashedEncoding::Utf8 => (Encoding::UTF_8, ""),
-        };
+        let encoding = conversion.hashed_encoding(file.encoding);
+        let keeps_mark = conversion.encoding == HashedEncoding::AsWritten;
+        let mark = if keeps_mark { file.encoding.mark() } else { "" };
         let mut blanks = Vec::new();
         encoding.encode_into(&" ".repeat(CARD), &mut blanks)?;
         let blank_length = blanks.len() / CARD;
