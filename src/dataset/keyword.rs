@@ -15,9 +15,10 @@ pub trait Keyword: Copy + PartialEq + 'static {
         Self::WORDS.iter().find(|(_, value)| *value == self).map_or("", |(word, _)| word)
     }
 
-    /// Every value, once for each of its spellings.
+    /// Every value, once.
     fn all() -> impl Iterator<Item = Self> {
-        Self::WORDS.iter().map(|(_, value)| *value)
+        let first_spellings = Self::WORDS.iter().filter(|(word, value)| *word == value.word());
+        first_spellings.map(|(_, value)| *value)
     }
 
     fn from_word(text: &str) -> Option<Self> {

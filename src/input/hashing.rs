@@ -11,6 +11,10 @@ use crate::sys;
 /// Is told how many more bytes of the input have been read.
 pub type OnRead = Arc<dyn Fn(u64) + Send + Sync>;
 
+pub fn no_progress() -> OnRead {
+    Arc::new(|_| ())
+}
+
 /// Reads a blob, reports the progress, and hashes the bytes if it has a hasher.
 ///
 /// Clones share their position. A decoder's threads own their input and stop before its end, so

@@ -29,7 +29,7 @@ pub use damage::explain_damage;
 pub use directory::{Directory, Listing, fold_case};
 use error::Locate;
 pub use error::{Error, Result};
-pub use hashing::{HashingReader, OnRead};
+pub use hashing::{HashingReader, OnRead, no_progress};
 pub use metered::Metered;
 pub use spool::Spool;
 pub use symlinks::Symlinks;
@@ -44,4 +44,11 @@ use crate::parallel::Threads;
 pub struct ReadOptions {
     pub threads: Threads,
     pub budget: Budget,
+}
+
+impl ReadOptions {
+    /// For data that has been charged to the budget, and is read again.
+    pub fn renewed(&self) -> Self {
+        Self { threads: self.threads, budget: self.budget.renewed() }
+    }
 }

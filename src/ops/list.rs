@@ -1,7 +1,6 @@
 //! Listing a package.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -11,7 +10,7 @@ use crate::dataset::{self, AttributeSpec, Attributes, Content, Discard, Member, 
 use crate::diagnostic::{Failure, Locate, Problems, Reporter, Result};
 use crate::format::hash::Hash;
 use crate::format::pax::{Entry, Kind};
-use crate::input::{PlainFile, ReadOptions};
+use crate::input::{PlainFile, ReadOptions, no_progress};
 use crate::package::software_instance::SoftwareInstance;
 use crate::package::{
     ArchiveInfo, Envelope, FileAttributes, Hashing, Item, Opened, Original, Stored,
@@ -273,7 +272,7 @@ fn add_contents(
     if !is_directory && !info.has_members() && !reads_to_end {
         return Ok(());
     }
-    item.read(info, Hashing::Skip, read_options, Arc::new(|_| ()), |archive| {
+    item.read(info, Hashing::Skip, read_options, no_progress(), |archive| {
         if is_directory {
             let files = listed.files.insert(Vec::new());
             return archive.walk(|entry, _| {

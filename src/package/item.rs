@@ -55,7 +55,7 @@ impl<'a> Item<'a> {
 
     /// Whether this program wrote the package's index.
     pub(super) fn is_ours(&self) -> bool {
-        self.package.index.as_ref().is_some_and(|index| index.is_ours)
+        self.package.is_ours()
     }
 
     pub fn name(&self) -> &str {
@@ -68,10 +68,11 @@ impl<'a> Item<'a> {
 
     /// Whether it is an archive, and not a file that was copied in as it is.
     pub fn is_archive(&self) -> bool {
-        match self.entry.file_type {
-            Some(file_type) => file_type != FileType::Readme && !self.is_stylesheet(),
-            None => !self.is_stylesheet() && !software_instance::is_plain_file(self.name()),
-        }
+        let is_readme = match self.entry.file_type {
+            Some(file_type) => file_type == FileType::Readme,
+            None => software_instance::is_plain_file(self.name()),
+        };
+        !is_readme && !self.is_stylesheet()
     }
 
     /// As the index has it, or else the archive. `info` is `None` for a file that is no archive,

@@ -158,6 +158,11 @@ impl Package {
         }
     }
 
+    /// Whether this program wrote its index.
+    pub fn is_ours(&self) -> bool {
+        self.index.as_ref().is_some_and(|index| index.is_ours)
+    }
+
     pub fn is_signed(&self) -> bool {
         matches!(self.file(SIGNATURE), Ok(Some(_)))
     }

@@ -4,10 +4,7 @@ use std::ops::Range;
 
 use super::conventions::FileEncoding;
 use crate::dataset::{CodePage, Keyword};
-use crate::format::text::{Document, Encoding};
-
-/// The characters that a reader takes for a line feed, in one encoding or another.
-const FEEDS: [char; 3] = ['\n', '\u{85}', '\u{8E}'];
+use crate::format::text::{Document, Encoding, FEEDS};
 
 /// Unlike a [`Document`], it keeps what stands between the lines, and so gives back every byte.
 pub struct RecordFile {

@@ -19,7 +19,7 @@ use std::borrow::Cow;
 
 pub use header::is_header;
 pub use read::Reader;
-pub use write::{PAD_TO, Writer};
+pub use write::{PAD_TO, Writer, pad_compressed};
 
 /// A header takes one block, and data is padded to whole blocks.
 pub const BLOCK: usize = 512;

@@ -16,6 +16,14 @@ const PREFIX_LENGTH: usize = 155;
 /// Two blocks of zeros end an archive.
 const END_MARKER_LENGTH: u64 = 2 * BLOCK as u64;
 
+/// Adds z/OS's zeros to a compressed archive, of which `size` bytes have been written to `output`.
+/// Gives its size with them.
+pub fn pad_compressed(output: &mut impl Write, size: u64) -> io::Result<u64> {
+    let padded = size.next_multiple_of(PAD_TO);
+    output.write_all(&vec![0; (padded - size) as usize])?;
+    Ok(padded)
+}
+
 /// Takes the data of each entry through `Write`. Nothing is complete until [`Writer::finish`].
 pub struct Writer<W> {
     output: W,

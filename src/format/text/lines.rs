@@ -17,6 +17,8 @@ const STEP: usize = 64 << 10;
 const NEXT_LINE: char = '\u{85}';
 /// What X'0A' reads as in EBCDIC. Transfer programs end EBCDIC lines with it too.
 const ASCII_FEED_IN_EBCDIC: char = '\u{8E}';
+/// The characters that may be taken for a line feed, in one encoding or another.
+pub const FEEDS: [char; 3] = ['\n', NEXT_LINE, ASCII_FEED_IN_EBCDIC];
 const CTRL_Z: char = '\x1A';
 
 /// What ends a line.

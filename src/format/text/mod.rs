@@ -17,5 +17,5 @@ mod tests;
 
 pub use document::{Document, Line, decode_whole};
 pub use encoding::{EBCDIC_LINE_ENDS, Encoding, looks_like_ebcdic};
-pub use lines::{LineEnd, Lines};
+pub use lines::{FEEDS, LineEnd, Lines};
 pub use records::{TextRecords, append_line};

@@ -8,7 +8,6 @@ mod output;
 mod select;
 
 use std::path::Path;
-use std::sync::Arc;
 
 pub use self::output::{Output, OutputForm};
 use self::select::{Selected, Selection, nothing_named, select};
@@ -16,7 +15,7 @@ use super::Context;
 use crate::dataset::{Content, MemberName};
 use crate::diagnostic::{Failure, Locate, Result, bail, failure};
 use crate::format::pax::Kind;
-use crate::input::PlainFile;
+use crate::input::{PlainFile, no_progress};
 use crate::package::{
     Archive, ArchiveInfo, FILE_ATTRIBUTES, Hashing, INDEX, Image, Item, Opened, Original, Package,
 };
@@ -48,7 +47,7 @@ pub fn cat(
     };
     if check_hashes {
         package.check_hash()?;
-        selection.item.read_bytes::<_, Failure>(Hashing::Whole, Arc::new(|_| ()), |_| Ok(()))?;
+        selection.item.read_bytes::<_, Failure>(Hashing::Whole, no_progress(), |_| Ok(()))?;
     }
     let wanted = wanted.unwrap_or(selection.item.name());
     cat_item(&package, &selection, wanted, output)
@@ -118,7 +117,7 @@ fn read<T>(
     info: &ArchiveInfo,
     read: impl FnOnce(&mut Archive) -> Result<T>,
 ) -> Result<T> {
-    item.read(info, Hashing::Skip, &context.read_options(), Arc::new(|_| ()), read)
+    item.read(info, Hashing::Skip, &context.read_options(), no_progress(), read)
 }
 
 fn cat_data_set(

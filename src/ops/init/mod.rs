@@ -14,6 +14,7 @@ use super::Context;
 use super::gate::Gate;
 use crate::diagnostic::{Locate, Result, failure};
 use crate::staging::lookup;
+use crate::store::git;
 use crate::sys;
 use crate::wording::listing;
 
@@ -47,12 +48,6 @@ const SAMPLE: &[(&str, &[u8])] = sample_files![
     "root/usr/lpp/qrx/etc/qrx.conf",
 ];
 
-const GIT_ATTRIBUTES: &str = "\
-# Raw records and UNIX files are packed byte for byte, so git must not convert their line ends.
-*.[bB][iI][nN] -text
-/root/** -text
-";
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Starter {
     Sample,
@@ -81,7 +76,7 @@ impl NewFile {
 pub fn init(context: &Context, directory: &Path, starter: Starter) -> Result<Report> {
     let mut files = vec![
         NewFile::new("README.md", include_bytes!("README.md")),
-        NewFile::new(".gitattributes", GIT_ATTRIBUTES.as_bytes()),
+        NewFile::new(git::ATTRIBUTES, git_attributes().into_bytes()),
     ];
     files.extend(SAMPLE.iter().map(|&(path, bytes)| NewFile::new(path, bytes)));
     if starter == Starter::AllKinds {
@@ -102,6 +97,16 @@ pub fn init(context: &Context, directory: &Path, starter: Starter) -> Result<Rep
     }
     let files = files.into_iter().map(|file| file.path).collect();
     Ok(Report { directory: directory.display().to_string(), files })
+}
+
+fn git_attributes() -> String {
+    format!(
+        "# Raw records and UNIX files are packed byte for byte, so git must not convert their \
+         line ends.\n\
+         {} -text\n\
+         /root/** -text\n",
+        git::RAW_FILES
+    )
 }
 
 /// Even a folder that exists is in the way, since the sample's files would mix with the user's.

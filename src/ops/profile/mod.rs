@@ -2,7 +2,7 @@
 
 mod toml;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::Serialize;
 
@@ -45,19 +45,24 @@ pub fn profile(context: &Context, paths: &[PathBuf]) -> Result<Report> {
     for path in paths {
         let (package, _lock) = context.open_package(path)?;
         let evidence = examine(context, &package).in_file(path)?;
-        if is_ours(context, &package, path)? {
+        let name = input_name(path);
+        if is_written_by_gimzip(context, &package)? {
+            context.note(message!(
+                NoEffect,
+                "gimzip wrote {name}, so it shows nothing of IBM's GIMZIP"
+            ));
             report.written_by_gimzip += 1;
         }
         if evidence.unreadable_entries > 0 {
             let entries = counted(evidence.unreadable_entries, "archive");
             let warning =
                 message!(Unsupported, "the profile leaves out {entries} that gimzip can't read");
-            context.warn(warning.within(input_name(path)).hint("`gimzip verify` gives the cause"));
+            context.warn(warning.within(&name).hint("`gimzip verify` gives the cause"));
         }
         report.unreadable_entries += evidence.unreadable_entries;
         report.encoder += evidence.encoder;
         report.unknown_names.merge(&evidence.unknown_names);
-        packages.push(PackageEvidence { name: input_name(path), evidence });
+        packages.push(PackageEvidence { name, evidence });
     }
     report.conventions = evidence::conclude(&packages)?;
     report.lines = toml::lines(&report);
@@ -66,7 +71,7 @@ pub fn profile(context: &Context, paths: &[PathBuf]) -> Result<Report> {
 
 /// Damage would pass for another convention, so it is refused.
 fn examine(context: &Context, package: &Package) -> Result<Evidence> {
-    if package.index.as_ref().is_some_and(|index| index.is_ours) {
+    if package.is_ours() {
         package.check_hash()?;
     }
     let items = package.all_items()?;
@@ -82,17 +87,12 @@ fn examine(context: &Context, package: &Package) -> Result<Evidence> {
     Ok(evidence)
 }
 
-/// Also tells the user if it is.
-fn is_ours(context: &Context, package: &Package, path: &Path) -> Result<bool> {
-    let is_ours = match (&package.index, &package.items()?[..]) {
-        (Some(index), _) => index.is_ours,
-        (None, [only]) => only.info(&context.read_options())?.attributes.is_ours,
-        (None, _) => false,
-    };
-    if is_ours {
-        let name = input_name(path);
-        context
-            .note(message!(NoEffect, "gimzip wrote {name}, so it shows nothing of IBM's GIMZIP"));
+/// A single archive has no index, so its GIMFAF.XML must tell.
+fn is_written_by_gimzip(context: &Context, package: &Package) -> Result<bool> {
+    if package.index.is_none()
+        && let [only] = &package.items()?[..]
+    {
+        return Ok(only.info(&context.read_options())?.attributes.is_ours);
     }
-    Ok(is_ours)
+    Ok(package.is_ours())
 }

@@ -1,7 +1,6 @@
 //! Carrying out a plan: segments -> hash -> LZW -> pax -> image -> records.
 
 use std::io::{BufRead, BufReader};
-use std::sync::Arc;
 
 use super::permit::{RestorePermit, UnixPermit};
 use super::plan::Task;
@@ -9,7 +8,7 @@ use super::{Counts, Restored};
 use crate::dataset::{Content, RecordSink};
 use crate::diagnostic::{Problems, Reporter, Result, message};
 use crate::format::pax::{Entry, Kind, Properties};
-use crate::input::ReadOptions;
+use crate::input::{ReadOptions, no_progress};
 use crate::ops::Context;
 use crate::ops::gate::{DataSetPermit, Gate};
 use crate::package::{Archive, ArchiveInfo, Hashing, Image, Item, Original};
@@ -83,10 +82,8 @@ impl Restorer<'_> {
 
     /// Reads the archive a second time, for a library that has to keep its original unload.
     fn send_unload(&self, info: &ArchiveInfo, sink: &mut dyn RecordSink) -> Result<()> {
-        let budget = self.read_options.budget.renewed();
-        let read_options = ReadOptions { budget, ..self.read_options.clone() };
-        let no_progress = Arc::new(|_| ());
-        Ok(self.item.read(info, self.hashing, &read_options, no_progress, |archive| {
+        let read_options = self.read_options.renewed();
+        Ok(self.item.read(info, self.hashing, &read_options, no_progress(), |archive| {
             archive.unload_records()?.records.drain_into(sink)
         })?)
     }

@@ -46,8 +46,8 @@ impl<W: Write> Compressor<W> {
         match self {
             Self::Lzw(encoder) => {
                 let (mut output, size) = encoder.finish()?;
-                let padding = size.next_multiple_of(pax::PAD_TO) - size;
-                output.write_all(&vec![0; padding as usize])
+                pax::pad_compressed(&mut output, size)?;
+                Ok(())
             }
             Self::Gzip(buffer) => {
                 buffer.into_inner().map_err(IntoInnerError::into_error)?.try_finish()

@@ -1,13 +1,12 @@
 //! What an archive shows: the form of its GIMFAF.XML, and the names of its files.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use super::Evidence;
 use super::image::ImageBytes;
 use super::text_form::TextKeys;
 use crate::format::pax::{Dialect, Entry, Kind};
-use crate::input::{OnRead, ReadOptions, is_top_directory};
+use crate::input::{OnRead, ReadOptions, is_top_directory, no_progress};
 use crate::package::conventions::{AttributesPlace, HeaderForm, Key, NameForm};
 use crate::package::markup::Markup;
 use crate::package::{
@@ -39,14 +38,12 @@ impl Evidence {
             self.add_entries(archive, attributes_position)
         })?;
         // The first reading has proved the hash and been charged to the budget.
-        let again =
-            || ReadOptions { budget: read_options.budget.renewed(), ..read_options.clone() };
         if let Some(image) = image {
-            item.read(&info, Hashing::Skip, &again(), Arc::new(|_| ()), |archive| {
+            item.read(&info, Hashing::Skip, &read_options.renewed(), no_progress(), |archive| {
                 self.add_framing(archive, &image)
             })?;
         }
-        self.add_compression(compression, &item.blob()?, &again())
+        self.add_compression(compression, &item.blob()?, &read_options.renewed())
     }
 
     /// Goes through the archive, in which GIMFAF.XML is entry `attributes_position`. Gives the

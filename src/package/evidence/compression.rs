@@ -8,7 +8,7 @@ use crate::dataset::Keyword;
 use crate::error::ErrorKind;
 use crate::format::identify::Container;
 use crate::format::lzw::{Clearing, Decoder, Encoder};
-use crate::format::pax::PAD_TO;
+use crate::format::pax::{PAD_TO, pad_compressed};
 use crate::input::{Blob, Metered, ReadOptions};
 use crate::package::Result;
 use crate::package::conventions::{Compression, Key};
@@ -99,9 +99,8 @@ fn reproducing_clearings(archive: &Blob, read_options: &ReadOptions) -> Result<V
     let mut clearings = Vec::new();
     for (clearing, encoder) in trials {
         let (mut comparer, size) = encoder.finish()?;
-        let padding = size.next_multiple_of(PAD_TO) - size;
-        io::copy(&mut io::repeat(0).take(padding), &mut comparer)?;
-        if !comparer.differs && size + padding == archive.len() {
+        let padded = pad_compressed(&mut comparer, size)?;
+        if !comparer.differs && padded == archive.len() {
             clearings.push(clearing);
         }
     }

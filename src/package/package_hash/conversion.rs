@@ -58,10 +58,8 @@ impl Conversion {
 
     /// [`Self::NONE`] is the first.
     pub(super) fn all() -> Vec<Self> {
-        let mut encodings: Vec<_> = HashedEncoding::all().collect();
-        encodings.dedup();
         let mut all = Vec::new();
-        for encoding in encodings {
+        for encoding in HashedEncoding::all() {
             for columns in HashedColumns::all() {
                 for line_ends in HashedLineEnds::all() {
                     all.push(Self { columns, line_ends, encoding });

@@ -6,6 +6,7 @@
 mod jcl;
 
 use std::collections::HashSet;
+use std::path::Path;
 
 use super::{Request, cluster, job, statements};
 use crate::dataset::DataSetName;
@@ -106,9 +107,7 @@ fn checked_workdir(given: Option<&str>, smpdir: &str) -> Result<String> {
         if path.contains('\'') || parsed.climbs() {
             bail!(BadValue, "the path can't contain an apostrophe or `..`");
         }
-        if format!("{smpdir}/").starts_with(&format!("{}/", plain.trim_end_matches('/')))
-            || plain.starts_with(&format!("{smpdir}/"))
-        {
+        if Path::new(smpdir).starts_with(&plain) || Path::new(&plain).starts_with(smpdir) {
             bail!(Conflict, "it must be a new directory, apart from the package in {smpdir}");
         }
         Ok(plain)
