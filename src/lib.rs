@@ -19,6 +19,7 @@ mod ops;
 mod package;
 mod parallel;
 mod place;
+mod portable;
 mod smpe;
 mod staging;
 mod store;

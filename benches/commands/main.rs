@@ -5,6 +5,8 @@
 //!
 //! With `--trial`, `speed` takes each step once, on little data, only to show that it works.
 
+#![allow(clippy::disallowed_methods, reason = "it uses the file system without the product")]
+
 mod data;
 mod shell;
 

@@ -40,7 +40,7 @@ pub fn first_word(gimzip: &clap::Command, arguments: &[OsString]) -> FirstWord {
         let names_command = line.words.iter().any(|word| is_command(gimzip, word));
         return if names_command { FirstWord::Command } else { FirstWord::ControlFile };
     }
-    if first == "-" || first.contains(['.', '/']) || Path::new(&**first).exists() {
+    if first == "-" || first.contains(['.', '/', '\\']) || Path::new(&**first).exists() {
         return FirstWord::ControlFile;
     }
     // A line that is right for `zip` but for its file gets the error for a missing file.

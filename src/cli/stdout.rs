@@ -2,6 +2,7 @@
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 
+use anstream::{AutoStream, ColorChoice};
 use serde::Serialize;
 
 use super::Status;
@@ -24,6 +25,10 @@ struct Pipe(io::Stdout);
 fn explain(error: io::Error) -> io::Error {
     match error.kind() {
         io::ErrorKind::BrokenPipe => Failure::output_closed().into(),
+        // A Windows console refuses bytes that are not UTF-8.
+        io::ErrorKind::InvalidData => Failure::system("this console can show only text")
+            .hint("redirect standard output to a file")
+            .into(),
         _ => Failure::from(error).within("standard output").into(),
     }
 }
@@ -87,10 +92,16 @@ impl Stdout {
         if self.is_json {
             return Ok(write!(self.output, ",{}", inside(&json(report)?))?);
         }
-        let mut page =
-            Page::new(anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never);
+        let has_colour = AutoStream::choice(&io::stdout()) != ColorChoice::Never;
+        let mut page = Page::new(has_colour);
         render(&mut page);
-        Ok(self.output.write_all(page.into_text().as_bytes())?)
+        let text = page.into_text();
+        if has_colour && io::stdout().is_terminal() {
+            // A Windows console has to be told that colours are coming, or be given them by calls.
+            self.output.flush()?;
+            return Ok(anstream::stdout().write_all(text.as_bytes()).map_err(explain)?);
+        }
+        Ok(self.output.write_all(text.as_bytes())?)
     }
 
     /// Writes the data that `produce` makes. Text on a terminal has its control characters escaped.

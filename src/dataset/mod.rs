@@ -39,7 +39,7 @@ pub use keyword::{Keyword, number, yes_or_no};
 pub use layout::{Layout, MAX_BLOCK, Shape, Sizes};
 pub use loadable::{LoadabilityCheck, ModuleKind, Objection};
 pub use member::{Entry, Member, UserData};
-pub use name::{DataSetName, MemberName, Reference, Volume};
+pub use name::{DataSetName, MemberName, Reference, Volume, file_name, unescape_file_name};
 pub use pattern::Pattern;
 pub use recfm::{Carriage, RecordFormat, RecordKind};
 pub use records::{

@@ -5,6 +5,7 @@ use std::str::{Chars, FromStr};
 
 use super::codepage::{BLANK, CodePage, trim_blanks};
 use crate::dataset::{Error, Result};
+use crate::portable;
 
 /// The most characters in a qualifier or a member name.
 const NAME_LENGTH: usize = 8;
@@ -119,12 +120,7 @@ pub struct MemberName(pub [u8; NAME_LENGTH]);
 impl MemberName {
     /// The name of the member's file, less the extension.
     pub fn file_stem(self) -> String {
-        let name = self.to_string();
-        // Windows could not check a file with the name of a device out of git.
-        if is_windows_device(&name) {
-            return format!("%{:02X}{}", self.0[0], &name[1..]);
-        }
-        name
+        file_name(&self.to_string())
     }
 
     /// Refuses a name that another program could take for a path out of its folder.
@@ -175,12 +171,27 @@ fn take_hex_byte(characters: &mut Chars<'_>) -> Option<u8> {
     hex::decode(digits).ok()?.first().copied()
 }
 
-fn is_windows_device(name: &str) -> bool {
-    matches!(name.as_bytes(), b"CON" | b"PRN" | b"AUX" | b"NUL")
-        || matches!(
-            name.as_bytes(),
-            [b'C', b'O', b'M', b'0'..=b'9'] | [b'L', b'P', b'T', b'0'..=b'9']
-        )
+/// The name of the file or directory for a data set, a member or a volume. It is `name`, with the
+/// first letter escaped if Windows would take it for a device.
+pub fn file_name(name: &str) -> String {
+    match name.chars().next().and_then(|first| CodePage::IBM_1047.encode_char(first)) {
+        Some(first) if portable::is_device(name) => format!("%{first:02X}{}", &name[1..]),
+        _ => name.to_owned(),
+    }
+}
+
+/// The name that [`file_name`] made `file` from, or else `file` itself.
+pub fn unescape_file_name(file: &str) -> String {
+    let mut characters = file.chars();
+    if characters.next() == Some('%')
+        && let Some(first) = take_hex_byte(&mut characters)
+    {
+        let name = CodePage::IBM_1047.decode(&[first]) + characters.as_str();
+        if file_name(&name) == file {
+            return name;
+        }
+    }
+    file.to_owned()
 }
 
 /// Why a text is not a member name.

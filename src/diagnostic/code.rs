@@ -65,6 +65,7 @@ codes! {
     OtherCodePage = "code-page",
     Restricted = "restricted",
     Permissions = "permissions",
+    Escaped = "escaped",
 
     NotAPackage = "not-a-package",
     Index = "index",

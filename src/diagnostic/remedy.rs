@@ -56,6 +56,7 @@ pub enum Remedy {
     /// Lift a restriction.
     GiveKey,
     RaiseMaxSize,
+    RestorePortably,
 
     // Use the command that is meant for a file of this kind.
     LookIntoContainer,

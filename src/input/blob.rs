@@ -52,7 +52,7 @@ impl Blob {
             });
         }
         let mut spool = Spool::new()?;
-        let file = File::open(path).in_file(path)?;
+        let file = sys::open(path).in_file(path)?;
         spool.add(&mut BufReader::with_capacity(BUFFER, file)).in_file(path)
     }
 
@@ -125,7 +125,7 @@ impl Read for BlobReader {
         }
         let file = match &range.backing {
             Backing::Open(file) => file.clone(),
-            Backing::Path(path) => Arc::new(File::open(path).in_file(path)?),
+            Backing::Path(path) => Arc::new(sys::open(path).in_file(path)?),
         };
         let wanted = range.len.min(buffer.len() as u64) as usize;
         let count = sys::read_at(&file, &mut buffer[..wanted], range.offset)?;

@@ -8,7 +8,8 @@ use std::{fs, io};
 
 use crate::error::Carried;
 use crate::input::{Error, Locate, Result};
-use crate::staging;
+use crate::portable::{self, fold_case};
+use crate::{staging, sys};
 
 /// The names in a folder, by their [`fold_case`] form.
 type Spellings = HashMap<String, OsString>;
@@ -50,6 +51,17 @@ impl Directory {
 
     /// How `folder` spells `name`, if it has it.
     fn spelling(&self, folder: &Path, name: &str) -> Result<Option<OsString>> {
+        // A package that was written on Windows has escaped the names that it could not hold.
+        let escaped = portable::escape_path(name);
+        if sys::can_hold(name.as_bytes())
+            && let Some(found) = self.in_any_case(folder, name)?
+        {
+            return Ok(Some(found));
+        }
+        if escaped == name { Ok(None) } else { self.in_any_case(folder, &escaped) }
+    }
+
+    fn in_any_case(&self, folder: &Path, name: &str) -> Result<Option<OsString>> {
         let path = folder.join(name);
         match fs::symlink_metadata(&path) {
             Ok(_) => return Ok(Some(name.into())),
@@ -91,7 +103,7 @@ impl Directory {
             return None;
         }
         Some(UnreadableFolder {
-            path: self.relative(&path).display().to_string(),
+            path: sys::with_slashes(self.relative(&path)),
             error: Carried::share(Error::from(cause).within(path.display())),
         })
     }
@@ -99,11 +111,6 @@ impl Directory {
     fn relative<'a>(&self, path: &'a Path) -> &'a Path {
         path.strip_prefix(&self.root).unwrap_or(path)
     }
-}
-
-/// The form that all names share which differ only in case.
-pub fn fold_case(name: &str) -> String {
-    name.chars().flat_map(char::to_lowercase).collect()
 }
 
 fn is_absence(error: &io::Error) -> bool {

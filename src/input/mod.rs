@@ -26,7 +26,7 @@ mod zip_file;
 pub use bare::BareDataSet;
 pub use blob::Blob;
 pub use damage::explain_damage;
-pub use directory::{Directory, Listing, fold_case};
+pub use directory::{Directory, Listing};
 use error::Locate;
 pub use error::{Error, Result};
 pub use hashing::{HashingReader, OnRead, no_progress};

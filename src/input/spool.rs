@@ -1,27 +1,30 @@
 //! Temporary storage for bytes that can be read only once.
 
 use std::fs::File;
-use std::io::{self, BufRead, Seek, Write};
+use std::io::{self, BufRead, Write};
 use std::sync::Arc;
 
 use super::Blob;
 use crate::format::stream;
 use crate::input::{Error, Result};
+use crate::sys;
 
 /// One temporary file that holds many blobs. It has no name, so nothing is left behind, and the
 /// names of what it holds never meet the file system.
 pub struct Spool {
     file: Arc<File>,
+    /// The file's own cursor is of no use, since on Windows reading a blob moves it.
+    end: u64,
 }
 
 impl Spool {
     pub fn new() -> Result<Self> {
-        Ok(Self { file: Arc::new(tempfile::tempfile().map_err(spool_error)?) })
+        Ok(Self { file: Arc::new(tempfile::tempfile().map_err(spool_error)?), end: 0 })
     }
 
     pub fn add(&mut self, input: &mut dyn BufRead) -> Result<Blob> {
-        let offset = self.file.stream_position()?;
-        let len = stream::copy(input, &mut SpoolWriter(&self.file))?;
+        let offset = self.end;
+        let len = stream::copy(input, &mut SpoolWriter(self))?;
         Ok(Blob::of_range(self.file.clone(), offset, len))
     }
 }
@@ -40,11 +43,12 @@ impl LazySpool {
 }
 
 /// Blames the temporary directory, and not the input, for a write that fails.
-struct SpoolWriter<'a>(&'a File);
+struct SpoolWriter<'a>(&'a mut Spool);
 
 impl Write for SpoolWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write_all(bytes).map_err(spool_error)?;
+        sys::write_all_at(&self.0.file, bytes, self.0.end).map_err(spool_error)?;
+        self.0.end += bytes.len() as u64;
         Ok(bytes.len())
     }
 

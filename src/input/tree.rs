@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::format::pax::{Entry, Kind, Properties};
 use crate::input::{Error, Result};
-use crate::{limits, staging, sys};
+use crate::{limits, staging};
 
 /// The mode of a directory that the archive has no entry for.
 const IMPLIED_DIRECTORY_MODE: u32 = 0o755;
@@ -126,7 +126,7 @@ fn components(path: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 fn is_unsafe_component(part: &[u8]) -> bool {
-    part == b".." || part.contains(&0) || staging::is_area(sys::bytes_path(part).as_os_str())
+    part == b".." || part.contains(&0) || staging::is_area_name(part)
 }
 
 /// The top directory has the empty path, and no parent.

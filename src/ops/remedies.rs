@@ -64,6 +64,7 @@ fn advice(remedy: Remedy) -> String {
         Remedy::ImportFile => "`gimzip ds import` makes a data set of a file",
         Remedy::GiveKey => "give the attribute's value with --key; `gimzip ds attr` shows it",
         Remedy::RaiseMaxSize => "if the data is meant to be that large, raise --max-size",
+        Remedy::RestorePortably => "--portable keeps such names apart, with a sidecar",
 
         // A file that was given to the wrong command.
         Remedy::LookIntoContainer => {

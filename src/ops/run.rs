@@ -13,6 +13,7 @@ use crate::dataset::{Keyword, RecordSink, Reference};
 use crate::diagnostic::{Failure, Problems, Reporter, Result, bail, failure};
 use crate::format::text::Document;
 use crate::limits;
+use crate::store::unix::Folders;
 use crate::wording::listing;
 
 #[derive(Clone, Debug, Default)]
@@ -204,7 +205,7 @@ impl Runner<'_> {
 
 fn local_path(context: &Context, path: &str) -> Result<PathBuf> {
     if path.starts_with('/') {
-        Ok(context.root.typed(&path.parse()?))
+        Ok(context.root.typed(&path.parse()?, &Folders::default())?)
     } else {
         Ok(Path::new(".").join(path))
     }

@@ -1,13 +1,14 @@
 //! The files of a package by name, whether they lie in a directory or came out of a wrapper.
 
 use std::collections::{BTreeMap, HashMap};
-use std::fs;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use super::EntryName;
-use crate::input::{Blob, Directory, Listing, fold_case};
+use crate::input::{Blob, Directory, Listing};
 use crate::package::{Error, Locate, Result};
+use crate::portable::fold_case;
+use crate::sys;
 
 pub enum Files {
     /// The directory's path has no symbolic links.
@@ -38,7 +39,9 @@ impl Files {
             Self::Directory(directory) => {
                 let Listing { files, unreadable } = directory.list(depth);
                 // A path that is not UTF-8 is left out, since no index can list it.
-                let names = files.into_iter().filter_map(|path| path.to_str()?.parse().ok());
+                let names = files
+                    .into_iter()
+                    .filter_map(|path| str::from_utf8(&sys::path_bytes(&path)).ok()?.parse().ok());
                 Listing { files: names.collect(), unreadable }
             }
             Self::Unwrapped(files) => {
@@ -70,7 +73,7 @@ impl Files {
 fn find_in_directory(directory: &Directory, name: &EntryName) -> Result<Option<Blob>> {
     let Some(relative) = directory.locate(name.as_str())? else { return Ok(None) };
     let path = directory.root.join(relative);
-    let path = fs::canonicalize(&path).in_file(&path)?;
+    let path = sys::canonicalize(&path).in_file(&path)?;
     if !path.starts_with(&directory.root) {
         return Err(Error::LinkLeadsOut { name: name.clone() });
     }

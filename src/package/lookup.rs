@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::{EntryName, IndexEntry, IndexNeed, Item, Package};
-use crate::input::fold_case;
 use crate::package::{Error, Result};
+use crate::portable::fold_case;
 use crate::wording::{Suggestions, nearest};
 
 /// The positions of the index's entries.

@@ -10,6 +10,7 @@ use crate::dataset::codepage::BLANK;
 use crate::dataset::{CodePage, Keyword, keywords};
 use crate::package::{Error, Result};
 use crate::store::unix::UnixPath;
+use crate::{portable, sys};
 
 /// The most characters in an `archid`, and in a `subdir`.
 const LONGEST_ARCHID: usize = 243;
@@ -92,6 +93,11 @@ pub struct EntryName(String);
 impl EntryName {
     pub fn as_str(&self) -> &str {
         &self.0
+    }
+
+    /// Its path in a package's directory on this system. A name that can't be held is escaped.
+    pub fn local_path(&self) -> String {
+        if sys::HOLDS_UNIX_FILES { self.0.clone() } else { portable::escape_path(&self.0) }
     }
 
     pub fn base_name(&self) -> &str {

@@ -1,7 +1,6 @@
 //! Telling, by content, what a path leads to: a package, an archive of other files, or MCS.
 
 use std::fmt::Display;
-use std::fs;
 use std::path::Path;
 
 use super::files::Files;
@@ -9,6 +8,7 @@ use super::{INDEX, Index, Package, wrapper};
 use crate::format::identify::{Expected, FileKind};
 use crate::input::{Blob, PlainFile, ReadOptions};
 use crate::package::{Error, Locate, Result};
+use crate::sys;
 
 /// What was found at a path.
 pub enum Opened {
@@ -34,7 +34,7 @@ impl Opened {
 
     pub fn open(path: &Path, read_options: &ReadOptions) -> Result<Self> {
         if path.is_dir() {
-            let files = Files::directory(fs::canonicalize(path).in_file(path)?);
+            let files = Files::directory(sys::canonicalize(path).in_file(path)?);
             let name = path.display().to_string();
             return Package::find_in(files, &name).in_file(path).map(Self::from);
         }
@@ -84,7 +84,7 @@ impl From<Package> for Opened {
 /// The package in the directory of the index `blob`, whose path is `path`.
 fn open_by_index(path: &Path, blob: &Blob) -> Result<Package> {
     let absolute = std::path::absolute(path)?;
-    let directory = fs::canonicalize(absolute.parent().unwrap_or(&absolute)).in_file(&absolute)?;
+    let directory = sys::canonicalize(absolute.parent().unwrap_or(&absolute)).in_file(&absolute)?;
     let index = Index::read_blob(blob)?;
     Ok(Package::new(Files::directory(directory), Some(index), &path.display().to_string()))
 }

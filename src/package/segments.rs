@@ -57,9 +57,10 @@ impl SegmentWriter {
         stamp: String,
         size: Option<SegmentSize>,
     ) -> Result<Self> {
-        fs::create_dir_all(directory.join(name.folder()))?;
+        let path = directory.join(name.local_path());
+        fs::create_dir_all(path.parent().unwrap_or(directory))?;
         Ok(Self {
-            file: File::create_new(directory.join(name.as_str()))?,
+            file: File::create_new(path)?,
             directory: directory.to_owned(),
             name: name.clone(),
             stamp,
@@ -77,7 +78,7 @@ impl SegmentWriter {
         } else {
             self.name.sibling(&format!("{}.{index}", self.stamp))
         };
-        self.directory.join(name.as_str())
+        self.directory.join(name.local_path())
     }
 
     /// How many bytes the segment being written has.
@@ -98,11 +99,15 @@ impl SegmentWriter {
         if let Some(last) = self.current.take() {
             self.done.push(last);
         }
+        let interim_paths: Vec<_> =
+            (0..self.done.len()).map(|index| self.interim_path(index)).collect();
+        // The last segment is closed before it is renamed.
+        drop(self.file);
         let mut segments = Vec::new();
         for (index, hasher) in self.done.iter().enumerate() {
             let name =
                 self.name.sibling(&format!("{}.{}of{}", self.stamp, index + 1, self.done.len()));
-            fs::rename(self.interim_path(index), self.directory.join(name.as_str()))?;
+            sys::rename(&interim_paths[index], &self.directory.join(name.local_path()))?;
             segments.push(stored(name, hasher));
         }
         Ok((stored(self.name, &self.whole), segments))

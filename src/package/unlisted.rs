@@ -5,8 +5,8 @@ use std::collections::{HashMap, HashSet};
 use super::{EntryName, FileType, INDEX, Package, Result, SIGNATURE, STYLESHEET, Stored};
 use crate::dataset::Keyword;
 use crate::error::Carried;
-use crate::input::fold_case;
 use crate::package::Error;
+use crate::portable::{self, fold_case};
 
 pub struct UnlistedFiles {
     pub names: Vec<EntryName>,
@@ -24,6 +24,7 @@ impl UnlistedFiles {
         for entry in package.listed_entries() {
             for Stored { name, .. } in entry.segments.iter().chain([&entry.stored]) {
                 listed.insert(fold_case(name.as_str()));
+                listed.insert(fold_case(&portable::escape_path(name.as_str())));
                 listed_folders.insert(fold_case(name.folder().trim_end_matches('/')));
                 depth = depth.max(name.depth());
             }

@@ -11,10 +11,10 @@ use crate::error::ErrorKind;
 use crate::format::identify::{Container, Expected, FileKind, Garbled};
 use crate::format::pax::Kind;
 use crate::input::{
-    Blob, Inside, PlainFile, ReadOptions, Symlinks, Unwrapper, explain_damage, fold_case,
-    is_top_directory,
+    Blob, Inside, PlainFile, ReadOptions, Symlinks, Unwrapper, explain_damage, is_top_directory,
 };
 use crate::package::{Error, Locate, Result};
+use crate::portable::fold_case;
 use crate::{format, limits};
 
 /// Finds what the file `blob`, which is called `name`, is or holds.

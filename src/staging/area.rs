@@ -17,7 +17,7 @@ use std::sync::Arc;
 use super::lock::is_still_at;
 
 use super::paths::{exists, list_directory, parent};
-use crate::sys::{self, Ownership};
+use crate::sys::{self, FileId, Ownership};
 
 const PREFIX: &str = ".gimzip-staging-";
 const KEPT_PREFIX: &str = ".gimzip-kept-";
@@ -29,14 +29,20 @@ const FILES: &str = "files";
 
 /// Whether a directory with this name is a staging area.
 pub fn is_area(name: &OsStr) -> bool {
-    name.as_encoded_bytes().starts_with(PREFIX.as_bytes())
+    is_area_name(name.as_encoded_bytes())
+}
+
+/// Like [`is_area`], for a name in an archive.
+pub fn is_area_name(name: &[u8]) -> bool {
+    name.starts_with(PREFIX.as_bytes())
 }
 
 /// A staging area. It is removed on drop, unless it has a journal that is still to be dealt with.
 pub struct Area {
     path: PathBuf,
     paths_given: usize,
-    lock: Arc<File>,
+    /// `None` only while the area is being removed.
+    lock: Option<Arc<File>>,
 }
 
 impl Area {
@@ -47,7 +53,7 @@ impl Area {
         loop {
             let directory = tempfile::Builder::new().prefix(PREFIX).tempdir_in(home)?;
             if let Some(lock) = take_lock(&directory.path().join(LOCK), sibling)? {
-                let area = Self { path: directory.keep(), paths_given: 0, lock };
+                let area = Self { path: directory.keep(), paths_given: 0, lock: Some(lock) };
                 sys::create_private_directory(&area.path.join(FILES))?;
                 return Ok(area);
             }
@@ -56,7 +62,7 @@ impl Area {
 
     /// Takes over the area at `path`, whose lock file is `lock`.
     pub fn adopt(path: PathBuf, lock: File) -> Self {
-        Self { path, paths_given: 0, lock: Arc::new(lock) }
+        Self { path, paths_given: 0, lock: Some(Arc::new(lock)) }
     }
 
     pub fn path(&self) -> &Path {
@@ -91,9 +97,10 @@ impl Area {
 fn take_lock(path: &Path, sibling: Option<&Area>) -> io::Result<Option<Arc<File>>> {
     use io::ErrorKind::{AlreadyExists, NotFound};
     if let Some(sibling) = sibling
+        && sys::MOVES_OPEN_FILES
         && fs::hard_link(sibling.path.join(LOCK), path).is_ok()
     {
-        return Ok(Some(sibling.lock.clone()));
+        return Ok(sibling.lock.clone());
     }
     let file = match File::create_new(path) {
         Err(error) if matches!(error.kind(), AlreadyExists | NotFound) => return Ok(None),
@@ -104,7 +111,7 @@ fn take_lock(path: &Path, sibling: Option<&Area>) -> io::Result<Option<Arc<File>
         Err(TryLockError::Error(error)) if !sys::lacks_locks(&error) => return Err(error),
         _ => {}
     }
-    if !is_still_at(&file, path)? {
+    if !is_still_at(FileId::of_open(&file)?, path)? {
         return Ok(None);
     }
     Ok(Some(Arc::new(file)))
@@ -116,20 +123,32 @@ impl Drop for Area {
         if may_have_journal {
             return;
         }
-        // What can't be removed is in nobody's way, and the next run tries again.
-        if fs::remove_dir_all(&self.path).is_err() && make_removable(&self.path).is_ok() {
-            let _ = fs::remove_dir_all(&self.path);
+        if !sys::MOVES_OPEN_FILES {
+            // The files go under the lock, so that no other run starts to remove them too.
+            remove_tree(&self.path.join(FILES));
+            self.lock = None;
         }
+        remove_tree(&self.path);
+    }
+}
+
+/// What can't be removed is in nobody's way, and the next run tries again.
+fn remove_tree(top: &Path) {
+    if sys::remove_dir_all(top).is_err() {
+        let _ = remove_protected_tree(top);
     }
 }
 
 /// Restored trees may have read-only directories, from which nothing can be removed.
-fn make_removable(directory: &Path) -> io::Result<()> {
+fn remove_protected_tree(directory: &Path) -> io::Result<()> {
     sys::set_mode(directory, Ownership::OWNER_ALL)?;
     for (name, kind) in list_directory(directory)? {
+        let path = sys::child(directory, name);
         if kind.is_dir() {
-            make_removable(&directory.join(name))?;
+            remove_protected_tree(&path)?;
+        } else {
+            sys::remove_file(&path)?;
         }
     }
-    Ok(())
+    fs::remove_dir(directory)
 }

@@ -4,7 +4,7 @@
 //! each step its word and its operands, and then `end`. It is renamed into place once it is whole.
 
 use std::fmt::Display;
-use std::fs::{self, Metadata};
+use std::fs::Metadata;
 use std::io::{self, BufWriter, Write};
 use std::path::{Component, Path, PathBuf};
 use std::str::FromStr;
@@ -23,8 +23,10 @@ const MODE: u32 = 0o400;
 const WRITE_BITS: u32 = 0o222;
 
 /// Whether a run of this user's wrote the journal.
-pub fn is_trusted(journal: &Metadata) -> bool {
-    journal.is_file() && sys::is_mine(journal) && Ownership::of(journal).mode & WRITE_BITS == 0
+pub fn is_trusted(path: &Path, journal: &Metadata) -> bool {
+    journal.is_file()
+        && sys::is_mine(path, journal)
+        && Ownership::of(journal).mode & WRITE_BITS == 0
 }
 
 /// Writes the journal, which has no effect until [`activate`].
@@ -36,14 +38,13 @@ pub fn draft(area: &Area, steps: &[Step]) -> io::Result<()> {
 
 /// From here on, the next run undoes the steps if this one is killed among them.
 pub fn activate(area: &Area) -> io::Result<()> {
-    fs::rename(area.path().join(DRAFT), area.path().join(JOURNAL))?;
-    sync::directory(area.path())?;
-    sync::directory(area.home())
+    sys::rename(&area.path().join(DRAFT), &area.path().join(JOURNAL))?;
+    sync::directories(&[area.path(), area.home()])
 }
 
 /// From here on, no run undoes the steps.
 pub fn remove(area: &Area) -> io::Result<()> {
-    match fs::remove_file(area.path().join(JOURNAL)) {
+    match sys::remove_file(&area.path().join(JOURNAL)) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
         removed => removed,
     }
@@ -150,7 +151,7 @@ impl<W: Write> FieldWriter<W> {
     }
 
     fn path(&mut self, path: &Path) -> io::Result<()> {
-        self.bytes(sys::path_bytes(path))
+        self.bytes(&sys::path_bytes(path))
     }
 
     fn number(&mut self, number: impl Display) -> io::Result<()> {
@@ -177,7 +178,7 @@ impl<'a> FieldReader<'a> {
     }
 
     fn path(&mut self) -> Option<PathBuf> {
-        let path: &Path = sys::bytes_path(self.bytes()?);
+        let path = sys::bytes_path(self.bytes()?)?;
         let stays_inside = path.components().all(|part| matches!(part, Component::Normal(_)));
         stays_inside.then(|| path.to_owned())
     }

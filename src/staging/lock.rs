@@ -1,4 +1,4 @@
-//! Locks on directories themselves, so that there is no lock file to leave behind.
+//! Keeping two runs off one directory.
 
 use std::fs::{self, File, TryLockError};
 use std::io;
@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::paths::missing_ancestors;
 use super::{Event, Listener, sync};
 use crate::staging::{Locate, Result};
-use crate::sys::{self, FileId};
+use crate::sys::{self, FileId, LockFile};
 
 /// The directories that this process has locked. Locking one again would wait for ever.
 fn locked_directories() -> MutexGuard<'static, Vec<FileId>> {
@@ -24,13 +24,7 @@ pub struct Lock {
     /// The directories that had to be made, outermost first. Those still empty are removed again.
     made: Vec<PathBuf>,
     /// `None` if there is no directory, or another lock of this process already covers it.
-    held: Option<LockedDirectory>,
-}
-
-struct LockedDirectory {
-    /// The lock lasts for as long as this file is open.
-    _file: File,
-    id: FileId,
+    held: Option<LockFile>,
 }
 
 /// How a wait for a lock has ended.
@@ -53,7 +47,7 @@ impl Lock {
             lock.made.extend(missing.into_iter().map(Path::to_owned));
             fs::create_dir_all(directory).in_file(directory)?;
             if lock.acquire(directory, File::try_lock, listener)? == Attempt::Locked {
-                sync::new_directories(&lock.made)?;
+                sync::new_directories(&lock.made).in_file(directory)?;
                 return Ok(lock);
             }
         }
@@ -76,24 +70,24 @@ impl Lock {
         try_lock: TryLock,
         listener: &dyn Listener,
     ) -> Result<Attempt> {
-        let file = match File::open(directory) {
+        let lock_file = match LockFile::open(directory) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
                 return Ok(Attempt::DirectoryGone);
             }
             opened => opened.in_file(directory)?,
         };
-        let id = FileId::of(&file.metadata().in_file(directory)?);
+        let id = lock_file.id;
         if locked_directories().contains(&id) {
             return Ok(Attempt::Locked);
         }
         // Any other failure comes from a network file system, which can't lock a directory.
-        let is_taken = || matches!(try_lock(&file), Err(TryLockError::WouldBlock));
+        let is_taken = || matches!(try_lock(lock_file.file()), Err(TryLockError::WouldBlock));
         wait_while(is_taken, directory, listener)?;
-        if !is_still_at(&file, directory).in_file(directory)? {
+        if !is_still_at(id, directory).in_file(directory)? {
             return Ok(Attempt::DirectoryGone);
         }
         locked_directories().push(id);
-        self.held = Some(LockedDirectory { _file: file, id });
+        self.held = Some(lock_file);
         Ok(Attempt::Locked)
     }
 }
@@ -113,7 +107,7 @@ impl Drop for Lock {
 /// Waits for another run to be done with `directory`. It polls, because a signal does not end a
 /// blocking wait for a lock.
 pub(super) fn wait_while(
-    is_taken: impl Fn() -> bool,
+    mut is_taken: impl FnMut() -> bool,
     directory: &Path,
     listener: &dyn Listener,
 ) -> Result<()> {
@@ -131,10 +125,10 @@ pub(super) fn wait_while(
     }
 }
 
-/// Whether `path` still names what was opened as `file`.
-pub(super) fn is_still_at(file: &File, path: &Path) -> io::Result<bool> {
-    match fs::metadata(path) {
-        Ok(now) => Ok(FileId::of(&now) == FileId::of(&file.metadata()?)),
+/// Whether `path` still leads to the file `id`.
+pub(super) fn is_still_at(id: FileId, path: &Path) -> io::Result<bool> {
+    match FileId::at(path) {
+        Ok(now) => Ok(now == id),
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(false),
         Err(error) => Err(error),
     }

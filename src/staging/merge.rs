@@ -1,6 +1,7 @@
 //! Comparing what is staged with what is at its destination, to find the steps between them.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
+use std::ffi::OsString;
 use std::fs::{self, FileType, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -179,13 +180,36 @@ impl Merge<'_, '_> {
             let planned = match lookup(&path).in_file(&path)? {
                 None => self.add(&relative, kind),
                 Some(old) if old_names.contains_key(&name) => self.merge(&relative, kind, &old),
-                Some(_) => Err(in_the_way(&path, Obstacle::DiffersOnlyInCase)),
+                Some(_) => self.respell(&relative, kind, &old_names),
             };
             if let Err(error) = planned {
                 self.errors.push(error);
             }
         }
         Ok(())
+    }
+
+    /// Plans for a staged name that the file system takes for one of `old_names`, in another case.
+    /// That is in the way, unless it is a file that was to go.
+    fn respell(
+        &mut self,
+        relative: &Path,
+        staged_kind: FileType,
+        old_names: &BTreeMap<OsString, FileType>,
+    ) -> Result<()> {
+        let is_twin = |path: &Path| path.as_os_str().eq_ignore_ascii_case(relative);
+        let obsolete = self.placement.obsolete.iter().find(|obsolete| is_twin(obsolete));
+        let old_name =
+            old_names.keys().map(|name| relative.with_file_name(name)).find(|old| is_twin(old));
+        let path = self.old_path(relative);
+        let old = fs::symlink_metadata(&path).in_file(&path)?;
+        let (Some(obsolete), Some(old_name), false) = (obsolete, old_name, old.is_dir()) else {
+            return Err(in_the_way(&path, Obstacle::DiffersOnlyInCase));
+        };
+        let old = self.check_replaceable(obsolete, &old)?;
+        let path = self.planner.relative(&self.old_path(&old_name));
+        self.push(&old_name, Step::Remove { path, old })?;
+        self.add(relative, staged_kind)
     }
 
     /// Plans for a staged name that is free at the destination.
@@ -311,7 +335,7 @@ impl SideEffects {
 }
 
 fn link_or_copy(from: &Path, to: &Path) -> io::Result<()> {
-    if fs::hard_link(from, to).is_ok() {
+    if sys::link_to_keep(from, to).is_ok() {
         return Ok(());
     }
     // Some file systems have no hard links, and Linux allows none to the files of other users.

@@ -36,14 +36,14 @@ mod sync;
 mod tests;
 mod transaction;
 
-pub use area::is_area;
+pub use area::{is_area, is_area_name};
 use error::Locate;
 pub use error::{Error, Obstacle, Result};
 pub use listener::{Event, Listener};
 pub use lock::Lock;
 pub use ownership::inherit_mode;
 pub use paths::{
-    common_ancestor, have_same_bytes, list_directory, lookup, resolve, resolve_parent,
+    common_ancestor, have_same_bytes, join, list_directory, lookup, resolve, resolve_parent,
 };
 pub use placement::{Modes, Placement, Replaceable, Snapshot};
 pub use recovery::Recovery;

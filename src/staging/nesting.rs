@@ -96,7 +96,7 @@ fn move_staged(from: &Path, to: &Path) -> io::Result<()> {
     if metadata.is_dir() {
         sys::set_mode(from, Ownership::OWNER_ALL)?;
     }
-    while_writable(parent(to), || fs::rename(from, to))?;
+    while_writable(parent(to), || sys::rename(from, to))?;
     if metadata.is_dir() {
         sys::set_mode(to, Ownership::of(&metadata).mode)?;
     }

@@ -2,14 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::fs::{self, File, FileType, Metadata};
+use std::fs::{self, FileType, Metadata};
 use std::io::{self, BufRead, BufReader};
 use std::path::{Component, Path, PathBuf};
+
+use crate::sys;
 
 /// `path` made absolute, with the symbolic links resolved in as much of it as exists.
 pub fn resolve(path: &Path) -> io::Result<PathBuf> {
     let path = std::path::absolute(path)?;
-    if let Ok(resolved) = fs::canonicalize(&path) {
+    if let Ok(resolved) = sys::canonicalize(&path) {
         return Ok(resolved);
     }
     // Whatever kept it from being resolved will be met again, and reported, when it is used.
@@ -23,7 +25,7 @@ pub fn resolve(path: &Path) -> io::Result<PathBuf> {
         None => {}
     }
     // After a `..` the path may exist again, and be a link.
-    Ok(fs::canonicalize(&resolved).unwrap_or(resolved))
+    Ok(sys::canonicalize(&resolved).unwrap_or(resolved))
 }
 
 /// Like [`resolve`], but if `path` is itself a symbolic link, the result names that link.
@@ -73,8 +75,8 @@ pub fn have_same_bytes(a: &Path, b: &Path) -> io::Result<bool> {
     if fs::metadata(a)?.len() != fs::metadata(b)?.len() {
         return Ok(false);
     }
-    let mut a = BufReader::new(File::open(a)?);
-    let mut b = BufReader::new(File::open(b)?);
+    let mut a = BufReader::new(sys::open(a)?);
+    let mut b = BufReader::new(sys::open(b)?);
     loop {
         let from_a = a.fill_buf()?;
         let from_b = b.fill_buf()?;
@@ -91,7 +93,7 @@ pub fn have_same_bytes(a: &Path, b: &Path) -> io::Result<bool> {
 }
 
 /// `base` and then `relative`. Unlike [`Path::join`], an empty `relative` adds no slash.
-pub(super) fn join(base: &Path, relative: &Path) -> PathBuf {
+pub fn join(base: &Path, relative: &Path) -> PathBuf {
     if relative.as_os_str().is_empty() { base.to_owned() } else { base.join(relative) }
 }
 

@@ -14,7 +14,7 @@ use super::paths::{exists, is_directory, list_directory, lookup, parent, resolve
 use super::rollback::roll_back;
 use super::{Event, Listener, journal};
 use crate::staging::{Error, Locate, Result};
-use crate::sys::{self, Ownership};
+use crate::sys::{self, FileId, Ownership};
 
 /// Finds the areas of killed runs. It remembers where it has looked, so that many paths under one
 /// directory cost one look at that directory.
@@ -101,7 +101,7 @@ fn recover_area(path: &Path, listener: &dyn Listener) -> Result<()> {
         return Ok(());
     }
     // Obeying another user's journal would let them move our files.
-    if !sys::is_mine(&metadata) {
+    if !sys::is_mine(path, &metadata) {
         return warn_of_other_user(path, listener);
     }
     let lock = match open_lock(&path.join(LOCK)) {
@@ -110,21 +110,26 @@ fn recover_area(path: &Path, listener: &dyn Listener) -> Result<()> {
         Err(_) if !journal.exists() => return Ok(()),
         Err(error) => return Err(error).in_file(path),
     };
-    let is_taken = || matches!(lock.try_lock(), Err(TryLockError::WouldBlock));
-    wait_while(|| journal.exists() && is_taken(), parent(path), listener)?;
+    // Once the lock is ours it is not asked for again, which Windows would refuse.
+    let mut attempt = Ok(());
+    let is_committing = || {
+        attempt = lock.try_lock();
+        matches!(attempt, Err(TryLockError::WouldBlock)) && journal.exists()
+    };
+    wait_while(is_committing, parent(path), listener)?;
 
-    let is_abandoned = match lock.try_lock() {
+    let is_abandoned = match attempt {
         Ok(()) => true,
         Err(TryLockError::WouldBlock) => return Ok(()),
         // Without locks, an area that has no journal can't be told from a live run's.
         Err(TryLockError::Error(_)) => false,
     };
     let journal_metadata = lookup(&journal).in_file(&journal)?;
-    if !is_still_at(&lock, &path.join(LOCK)).in_file(path)? {
+    if !is_still_at(FileId::of_open(&lock).in_file(path)?, &path.join(LOCK)).in_file(path)? {
         return Ok(());
     }
     match journal_metadata {
-        Some(found) if journal::is_trusted(&found) => {
+        Some(found) if journal::is_trusted(&journal, &found) => {
             finish_or_undo(&Area::adopt(path.to_owned(), lock), listener)?;
         }
         Some(_) => listener.hear(Event::UntrustedJournal { area: path }),
@@ -203,7 +208,7 @@ fn put_back_asides(area: &Path) -> io::Result<()> {
     for name in list_directory(&aside)?.keys() {
         let original = area.with_file_name(name);
         if !exists(&original)? {
-            fs::rename(aside.join(name), original)?;
+            sys::rename(&aside.join(name), &original)?;
         }
     }
     Ok(())

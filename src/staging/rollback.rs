@@ -15,7 +15,7 @@ use super::paths::{self, exists, have_same_bytes, is_directory, join, lookup, pa
 use super::step::{Step, change_mode, move_tree, remove_if_empty};
 use super::{Event, Listener, journal, sync};
 use crate::staging::{Locate, Result};
-use crate::sys::{self, FileId, Version};
+use crate::sys::{self, Identity, Version};
 
 /// Undoes the steps that were taken, and removes their journal.
 pub fn roll_back(area: &Area, steps: &[Step], listener: &dyn Listener) -> Result<()> {
@@ -34,7 +34,7 @@ pub fn roll_back(area: &Area, steps: &[Step], listener: &dyn Listener) -> Result
     }
     sync::changed_directories(home, steps)?;
     journal::remove(area).in_file(home)?;
-    sync::directory(area.path()).in_file(home)?;
+    sync::directories(&[area.path()]).in_file(home)?;
     rollback.report(listener);
     Ok(())
 }
@@ -164,7 +164,7 @@ impl Rollback<'_> {
             let folder = parent(target);
             // Where files were removed, a marker that came back would make the rest look whole.
             if is_directory(folder).in_file(target)? && !self.cleared_directories.contains(folder) {
-                return fs::rename(backup, target).in_file(target);
+                return sys::rename(backup, target).in_file(target);
             }
         } else if have_same_contents(backup, target).in_file(target)? {
             // The user has put it back already, as with `git checkout`.
@@ -182,7 +182,7 @@ impl Rollback<'_> {
             sys::create_private_directory(&folder).in_file(&kept)?;
         }
         fs::create_dir_all(parent(&kept)).in_file(&kept)?;
-        fs::rename(backup, &kept).in_file(&kept)?;
+        sys::rename(backup, &kept).in_file(&kept)?;
         self.kept_old_files.push(relative.to_owned());
         Ok(())
     }
@@ -204,15 +204,16 @@ impl Rollback<'_> {
 /// never vacant. Returns `false` if that file is not there, or the file system has no hard links.
 fn swap_back(target: &Path, staged: &Path, backup: &Path, new: Version) -> io::Result<bool> {
     let Some(found) = lookup(target)? else { return Ok(false) };
-    let is_the_old_file = FileId::of(&found) == FileId::of(&fs::symlink_metadata(backup)?);
+    let old = Identity::of(backup, &fs::symlink_metadata(backup)?)?;
+    let is_the_old_file = Identity::of(target, &found)?.id == old.id;
     if Version::of(&found) != new || is_the_old_file {
         return Ok(false);
     }
     // With its staged file back, the step counts as not taken.
-    if !exists(staged)? && fs::hard_link(target, staged).is_err() {
+    if !exists(staged)? && sys::link_to_keep(target, staged).is_err() {
         return Ok(false);
     }
-    fs::rename(backup, target)?;
+    sys::rename(backup, target)?;
     Ok(true)
 }
 

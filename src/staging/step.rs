@@ -94,14 +94,15 @@ impl Step {
             Self::Add { from, .. } => add(&home.join(from), target, backup),
             Self::Replace { from, old, .. } => {
                 // With a hard link for its backup, the file's name is never vacant.
-                if is_there_as_planned(target, *old)? && fs::hard_link(target, backup).is_err() {
-                    fs::rename(target, backup).in_file(target)?;
+                if is_there_as_planned(target, *old)? && sys::link_to_keep(target, backup).is_err()
+                {
+                    sys::rename(target, backup).in_file(target)?;
                 }
-                fs::rename(home.join(from), target).in_file(target)
+                sys::rename(&home.join(from), target).in_file(target)
             }
             Self::Remove { old, .. } => {
                 if is_there_as_planned(target, *old)? {
-                    fs::rename(target, backup).in_file(target)?;
+                    sys::rename(target, backup).in_file(target)?;
                 }
                 Ok(())
             }
@@ -186,7 +187,7 @@ fn move_entries(from: &Path, to: &Path) -> Result<()> {
     for name in list_directory(from).in_file(from)?.keys() {
         move_tree(&from.join(name), &to.join(name))?;
     }
-    let moved = File::open(to).in_file(to)?;
+    let moved = sys::open(to).in_file(to)?;
     moved.set_modified(metadata.modified().in_file(to)?).in_file(to)?;
     remove_if_empty(from);
     Ok(())

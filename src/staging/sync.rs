@@ -1,35 +1,48 @@
 //! Getting data and names onto the disk.
 
 use std::collections::BTreeSet;
-use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use walkdir::{DirEntry, WalkDir};
+
 use super::paths::{join, parent};
 use super::step::Step;
+use crate::parallel::Threads;
 use crate::staging::{Locate, Result};
 use crate::sys;
 
 /// Past this many files, one flush of the file system is quicker than a flush of each.
 const MOST_SINGLE_FLUSHES: usize = 64;
+/// Where the system has no such flush, this many files are flushed at once. The threads only wait.
+const FLUSHES_AT_ONCE: usize = 16;
+/// How many entries of a tree are kept in memory to be flushed together.
+const BATCH: usize = 4096;
 
 /// Flushes `top` and all that is in it.
 pub fn tree(top: &Path) -> io::Result<()> {
-    if !is_small_and_readable(top) && try_flush_file_system(top)? {
-        return Ok(());
+    let mut threads = Threads::ONE;
+    if !is_small_and_readable(top) {
+        if let Some(flushed) = sys::flush_file_system(top) {
+            return flushed;
+        }
+        threads = Threads::new(FLUSHES_AT_ONCE);
     }
-    for entry in walkdir::WalkDir::new(top) {
-        // A restored mode may deny even its owner, and then there is no way to flush the file.
-        match flush_entry(entry) {
-            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {}
-            flushed => flushed?,
+    let mut walk = WalkDir::new(top).into_iter().peekable();
+    while walk.peek().is_some() {
+        let mut batch = Vec::new();
+        for entry in walk.by_ref().take(BATCH) {
+            unless_denied(entry.map(|entry| batch.push(entry)).map_err(io::Error::from))?;
+        }
+        for flushed in threads.map(&batch, flush_entry) {
+            unless_denied(flushed)?;
         }
     }
-    Ok(())
+    where_possible(sys::empty_drive_cache(top))
 }
 
 fn is_small_and_readable(top: &Path) -> bool {
-    for (index, entry) in walkdir::WalkDir::new(top).into_iter().enumerate() {
+    for (index, entry) in WalkDir::new(top).into_iter().enumerate() {
         let Ok(entry) = entry else { return false };
         if index >= MOST_SINGLE_FLUSHES {
             return false;
@@ -41,16 +54,10 @@ fn is_small_and_readable(top: &Path) -> bool {
     true
 }
 
-/// Flushes the whole file system that holds `directory`. `Ok(false)` means that this system can't.
-fn try_flush_file_system(directory: &Path) -> io::Result<bool> {
-    sys::sync_file_system(&File::open(directory)?)
-}
-
-fn flush_entry(entry: Result<walkdir::DirEntry, walkdir::Error>) -> io::Result<()> {
-    let entry = entry?;
+fn flush_entry(entry: &DirEntry) -> io::Result<()> {
     match entry.file_type() {
-        kind if kind.is_dir() => directory(entry.path()),
-        kind if kind.is_file() => File::open(entry.path())?.sync_all(),
+        kind if kind.is_dir() => where_possible(sys::flush_directory(entry.path())),
+        kind if kind.is_file() => sys::flush_file(entry.path()),
         _ => Ok(()),
     }
 }
@@ -58,34 +65,44 @@ fn flush_entry(entry: Result<walkdir::DirEntry, walkdir::Error>) -> io::Result<(
 /// Flushes the directories under `home` whose entries `steps` have changed.
 pub fn changed_directories(home: &Path, steps: &[Step]) -> Result<()> {
     let changed: BTreeSet<&Path> = steps.iter().map(|step| parent(step.target())).collect();
-    if changed.len() > MOST_SINGLE_FLUSHES && try_flush_file_system(home).in_file(home)? {
-        return Ok(());
+    if changed.len() > MOST_SINGLE_FLUSHES
+        && let Some(flushed) = sys::flush_file_system(home)
+    {
+        return flushed.in_file(home);
     }
-    for relative in changed {
-        let path = join(home, relative);
-        directory(&path).in_file(&path)?;
-    }
-    Ok(())
+    let paths: Vec<_> = changed.into_iter().map(|relative| join(home, relative)).collect();
+    directories(&paths).in_file(home)
 }
 
 /// Flushes the entries that name these directories.
-pub fn new_directories(made: &[PathBuf]) -> Result<()> {
-    for path in made {
-        directory(&path.join("..")).in_file(path)?;
-    }
-    Ok(())
+pub fn new_directories(made: &[PathBuf]) -> io::Result<()> {
+    directories(&Vec::from_iter(made.iter().map(|path| path.join(".."))))
 }
 
-/// Flushes the entries of a directory, where that is possible.
-pub fn directory(path: &Path) -> io::Result<()> {
-    match File::open(path).and_then(|directory| directory.sync_all()) {
-        Err(error) if cannot_be_flushed(&error) => Ok(()),
+/// Flushes the entries of directories that are all on one drive.
+pub fn directories(paths: &[impl AsRef<Path>]) -> io::Result<()> {
+    for path in paths {
+        where_possible(sys::flush_directory(path.as_ref()))?;
+    }
+    match paths.first() {
+        Some(path) => where_possible(sys::empty_drive_cache(path.as_ref())),
+        None => Ok(()),
+    }
+}
+
+/// A restored mode may deny even its owner, and then there is no way to flush the file.
+fn unless_denied(flushed: io::Result<()>) -> io::Result<()> {
+    match flushed {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => Ok(()),
         flushed => flushed,
     }
 }
 
 /// Not every directory can be opened, and not every file system can flush a directory.
-fn cannot_be_flushed(error: &io::Error) -> bool {
-    use io::ErrorKind::{InvalidInput, NotFound, PermissionDenied, Unsupported};
-    matches!(error.kind(), InvalidInput | Unsupported | PermissionDenied | NotFound)
+fn where_possible(flushed: io::Result<()>) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, NotFound, Unsupported};
+    match flushed {
+        Err(error) if matches!(error.kind(), InvalidInput | Unsupported | NotFound) => Ok(()),
+        flushed => unless_denied(flushed),
+    }
 }

@@ -152,7 +152,7 @@ fn a_directory_that_the_user_has_cleared_stays_so_and_its_old_files_are_kept() {
     for is_made_again in [false, true] {
         let (home, directory, commit) = prepared();
         die_after(ALL_BUT_THE_MARKER, commit);
-        fs::remove_dir_all(&directory).unwrap();
+        sys::remove_dir_all(&directory).unwrap();
         if is_made_again {
             fs::create_dir(&directory).unwrap();
         }
@@ -196,7 +196,7 @@ fn no_step_is_undone_through_a_link() {
     let (home, directory, commit) = prepared();
     die_after(0, commit);
     let elsewhere = tempfile::tempdir().unwrap();
-    fs::rename(&directory, elsewhere.path().join("d")).unwrap();
+    sys::rename(&directory, &elsewhere.path().join("d")).unwrap();
     sys::symlink(&elsewhere.path().join("d"), &directory).unwrap();
     assert!(Recovery::default().around(home.path(), &Warnings::default()).is_err());
     assert_eq!(read(&elsewhere.path().join("d")), old());
@@ -214,9 +214,12 @@ fn live_areas_are_spared_and_what_release_0_1_0_moved_aside_is_put_back() {
 }
 
 fn any_step() -> impl Strategy<Value = Step> {
-    let name = vec(1..=u8::MAX, 1..6)
-        .prop_filter("a name", |name| !name.contains(&b'/') && !name.starts_with(b"."));
-    let path = vec(name, 0..3).prop_map(|names| sys::bytes_path(&names.join(&b'/')).to_owned());
+    let name = vec(1..=if cfg!(unix) { u8::MAX } else { b'~' }, 1..6)
+        .prop_filter("a name", |name| {
+            !name.contains(&b'/') && !name.starts_with(b".") && sys::can_hold(name)
+        });
+    let path =
+        vec(name, 0..3).prop_map(|names| sys::bytes_path(&names.join(&b'/')).unwrap().to_owned());
     (0..7, path.clone(), path, any::<(u64, i128, u32, u32)>()).prop_map(
         |(kind, from, to, (len, modified, before, after))| match kind {
             0 => Step::MakeDirectory(to),

@@ -1,7 +1,7 @@
 //! The file that holds the records of a sequential data set, a cluster or a member.
 
 use std::ffi::OsStr;
-use std::fs::{self, File};
+use std::fs::{self};
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
@@ -14,6 +14,7 @@ use crate::format::likely_encoding;
 use crate::format::stream::BUFFER;
 use crate::format::text::{Encoding, Lines, TextRecords};
 use crate::store::{Error, Locate, Result};
+use crate::sys;
 
 /// The extension of a file of raw records.
 pub const RAW_EXTENSION: &str = "bin";
@@ -53,7 +54,7 @@ pub struct DataFile {
 
 impl DataFile {
     pub fn open(&self, format: DataFormat) -> Result<Box<dyn RecordSource>> {
-        self.records(File::open(&self.path).in_file(&self.path)?, format)
+        self.records(sys::open(&self.path).in_file(&self.path)?, format)
     }
 
     /// Reads `input` as if it were the contents of this file.
@@ -94,7 +95,7 @@ impl DataFile {
     /// Checks and counts records that are all `lrecl` bytes long, without making them.
     pub fn count_fixed(&self, format: DataFormat, lrecl: usize) -> Result<u64> {
         if !is_named_raw(&self.path) {
-            let lines = self.lines(File::open(&self.path).in_file(&self.path)?, format)?;
+            let lines = self.lines(sys::open(&self.path).in_file(&self.path)?, format)?;
             let count = TextRecords::new(lines, format.codepage, Shape::Fixed(lrecl)).count();
             return Ok(count.map_err(|error| note_encoding(error.into()))?);
         }

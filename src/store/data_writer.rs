@@ -1,6 +1,6 @@
 //! Writing the file of a data set or member.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::thread;
@@ -12,6 +12,7 @@ use crate::format::stream::BUFFER;
 use crate::format::text::{Encoding, append_line};
 use crate::parallel::Threads;
 use crate::store::Result;
+use crate::sys;
 
 const INITIAL_CAPACITY: usize = 8 * 1024;
 const BYTE_ORDER_MARK: &str = "\u{FEFF}";
@@ -110,17 +111,17 @@ impl DataWriter {
         let raw = PendingFile::new(self.output.path.with_extension(RAW_EXTENSION));
         let text = std::mem::replace(&mut self.output, raw);
         self.is_text = false;
-        let spilled: Box<dyn Read> = if text.is_on_disk() {
-            Box::new(File::open(&text.path)?)
-        } else {
-            Box::new(io::empty())
-        };
-        let input = spilled.chain(&text.bytes[..]);
-        DataFile { path: text.path.clone() }
-            .records(input, self.format)?
+        let PendingFile { path, file, bytes } = text;
+        let is_on_disk = file.is_some();
+        // It is closed before it is removed.
+        drop(file);
+        let spilled: Box<dyn Read> =
+            if is_on_disk { Box::new(sys::open(&path)?) } else { Box::new(io::empty()) };
+        DataFile { path: path.clone() }
+            .records(spilled.chain(&bytes[..]), self.format)?
             .drain_into(&mut self.raw())?;
-        if text.is_on_disk() {
-            fs::remove_file(&text.path)?;
+        if is_on_disk {
+            sys::remove_file(&path)?;
         }
         Ok(())
     }

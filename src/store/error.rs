@@ -154,6 +154,36 @@ pub enum Error {
     NameDiffersOnlyInCase,
     #[error("this file system can't hold the name")]
     NameNotHeld,
+    #[error("{folder} has no file that stands for the UNIX name `{name}`")]
+    NoFileForName { folder: PathBuf, name: String },
+    #[error("{first} and {second} have the same UNIX name")]
+    TwoFilesForName { first: PathBuf, second: PathBuf },
+    #[error("{path} is a link to a drive or a share, which would lead nowhere on UNIX")]
+    LocalLink { path: PathBuf },
+
+    // The sidecars of UNIX files.
+    #[error("{path} stands for a symbolic link to `{target}`, and such a link is not followed")]
+    StandsForLink { path: PathBuf, target: String },
+    #[error("{path} has data of its own, but its sidecar says that it stands for a symbolic link")]
+    LinkHasData { path: PathBuf },
+    #[error("this folder has no file `{file}`")]
+    NoteHasNoFile { file: String, meant: Option<String> },
+    #[error("a folder can't stand for a link")]
+    FolderAsLink,
+    #[error("a folder's own table can give only its mode and its owner")]
+    FolderRenamesItself,
+    #[error("a file's name must be in quotes if it has a dot")]
+    UnquotedFileName,
+    #[error("`{text}` can't be the name of a file here")]
+    NotAFileName { text: String },
+    #[error("`mode` must be three or four octal digits in quotes, such as \"755\"")]
+    NotAMode,
+    #[error("`{key}` must be a whole number")]
+    NotAnId { key: String },
+    #[error("the target of a symbolic link can't be empty or hold a NUL")]
+    NotALinkTarget,
+    #[error("give `link_to` or `same_as`, not both")]
+    TwoLinks,
 
     #[error(transparent)]
     DataSet(#[from] dataset::Error),

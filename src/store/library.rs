@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::fmt;
-use std::fs::{self, File, FileType};
+use std::fs::{self, FileType};
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
@@ -16,7 +16,7 @@ use crate::format::iebcopy::{UnloadReader, unload_records};
 use crate::format::stream::BUFFER;
 use crate::staging::lookup;
 use crate::store::{Error, Errors, Locate, Result};
-use crate::{dataset, limits};
+use crate::{dataset, limits, sys};
 
 pub const MEMBERS: &str = "members";
 /// The unload that a library came in, kept when its members are not enough to make it again.
@@ -71,7 +71,7 @@ fn member_files(folder: &Path) -> Result<BTreeMap<MemberName, PathBuf>> {
     let mut errors = Errors::default();
     for FolderEntry { name: file_name, file_type } in folder_entries(folder)? {
         let name = member_name(&file_name);
-        errors.check(add_member_file(&mut files, name, folder.join(file_name), file_type));
+        errors.check(add_member_file(&mut files, name, sys::child(folder, file_name), file_type));
         if errors.is_full() {
             break;
         }
@@ -205,7 +205,7 @@ impl Library {
 
     /// The records of the original unload.
     pub fn original_records(path: &Path) -> Result<Box<dyn RecordSource>> {
-        let input = BufReader::with_capacity(BUFFER, File::open(path).in_file(path)?);
+        let input = BufReader::with_capacity(BUFFER, sys::open(path).in_file(path)?);
         let records = unload_records(input).in_file(path)?.records;
         Ok(records)
     }

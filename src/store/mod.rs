@@ -26,6 +26,7 @@ mod sidecar;
 mod site;
 mod survey;
 pub mod toml_file;
+mod toml_tables;
 mod toml_text;
 pub mod unix;
 mod watch;
@@ -49,10 +50,12 @@ pub use qualifiers::Qualifiers;
 pub use sidecar::FILE as ATTRIBUTES_FILE;
 pub use site::{AttributeOwner, SiteAttributes};
 pub use survey::{Clue, Survey};
+pub use toml_tables::Rewritten;
 pub use watch::Watch;
 
-use crate::dataset::{Attributes, CodePage, DataSetName, Volume};
+use crate::dataset::{Attributes, CodePage, DataSetName, Volume, file_name, unescape_file_name};
 use crate::staging::lookup;
+use crate::{portable, sys};
 
 const VOLUMES: &str = "_volumes";
 const UNIX: &str = "_unix";
@@ -95,12 +98,11 @@ impl Store {
     }
 
     pub fn path(&self, address: &Address) -> PathBuf {
-        match &address.volume {
-            Some(volume) => {
-                self.root.join(VOLUMES).join(volume.as_str()).join(address.name.as_str())
-            }
-            None => self.root.join(address.name.as_str()),
-        }
+        let folder = match &address.volume {
+            Some(volume) => directory_for(&self.root.join(VOLUMES), volume.as_str()),
+            None => self.root.clone(),
+        };
+        directory_for(&folder, address.name.as_str())
     }
 
     /// Whether `relative`, a path under the root, is the folder of volumes or one volume in it.
@@ -143,10 +145,24 @@ impl Store {
     }
 }
 
+/// The directory in `folder` for a data set or a volume. Release 0.1.0 escaped no such name, and
+/// a directory that it made stays in use.
+fn directory_for(folder: &Path, name: &str) -> PathBuf {
+    let escaped = folder.join(file_name(name));
+    if portable::is_device(name) && escaped.symlink_metadata().is_err() {
+        let unescaped = sys::child(folder, name);
+        if unescaped.symlink_metadata().is_ok() {
+            return unescaped;
+        }
+    }
+    escaped
+}
+
 /// The data set that a directory stands for. Its name must be spelled exactly, in upper case.
 fn data_set_name(directory_name: &str) -> Option<DataSetName> {
-    let name: DataSetName = directory_name.parse().ok()?;
-    (name.as_str() == directory_name).then_some(name)
+    let text = unescape_file_name(directory_name);
+    let name: DataSetName = text.parse().ok()?;
+    (name.as_str() == text).then_some(name)
 }
 
 /// Whether `volume` finds a cataloged data set with these attributes.

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Address, Store, VOLUMES, data_set_name, sidecar};
-use crate::dataset::Volume;
+use super::{Address, Store, VOLUMES, data_set_name, directory_for, sidecar};
+use crate::dataset::{Volume, unescape_file_name};
 use crate::staging::{list_directory, lookup};
 use crate::store::{Error, Locate, Result};
+use crate::sys;
 use crate::wording::nearest;
 
 /// What a store holds.
@@ -48,8 +49,9 @@ impl Store {
         if lookup(&volumes).in_file(&volumes)?.is_some() {
             for (name, path) in subdirectories(&volumes)? {
                 survey.note_if_misplaced(&path);
+                let name = unescape_file_name(&name);
                 match name.parse::<Volume>() {
-                    Ok(volume) if volume.as_str() == name => {
+                    Ok(volume) if volume.as_str() == name && is_in_use(&path, &name) => {
                         survey.add_data_sets_in(&path, Some(volume))?;
                     }
                     _ => survey.note_misplaced_in(&path)?,
@@ -93,7 +95,9 @@ impl Survey {
     /// `directory` is the store's root, which is its catalog, or the folder of `volume`.
     fn add_data_sets_in(&mut self, directory: &Path, volume: Option<Volume>) -> Result<()> {
         for (directory_name, path) in subdirectories(directory)? {
-            if let Some(name) = data_set_name(&directory_name) {
+            if let Some(name) = data_set_name(&directory_name)
+                && is_in_use(&path, name.as_str())
+            {
                 self.addresses.push(Address { name, volume: volume.clone() });
             } else if !directory_name.starts_with('_') && !path.join(sidecar::FILE).exists() {
                 self.other_folders.push(path);
@@ -118,12 +122,17 @@ impl Survey {
     }
 }
 
+/// Whether `path` is where `name` is looked for. It is not if the escaped name lies beside it.
+fn is_in_use(path: &Path, name: &str) -> bool {
+    directory_for(path.parent().unwrap_or(path), name).file_name() == path.file_name()
+}
+
 /// The names and paths of the visible directories in `directory`. A link that leads nowhere counts
 /// as one, since it may stand for a data set that is out of reach.
 fn subdirectories(directory: &Path) -> Result<Vec<(String, PathBuf)>> {
     let mut found = Vec::new();
     for (name, kind) in list_directory(directory).in_file(directory)? {
-        let path = directory.join(&name);
+        let path = sys::child(directory, &name);
         let is_hidden = name.as_encoded_bytes().starts_with(b".");
         if !is_hidden && (kind.is_dir() || (kind.is_symlink() && !path.is_file())) {
             found.push((name.display().to_string(), path));

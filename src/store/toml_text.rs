@@ -1,7 +1,6 @@
 //! The text of a TOML file, before it is parsed and after it is edited.
 
 use std::collections::HashMap;
-use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
 use std::path::Path;
@@ -15,6 +14,7 @@ use crate::format::text::decode_whole;
 use crate::limits;
 use crate::place::Place;
 use crate::store::{Locate, Result};
+use crate::sys;
 
 const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 const QUOTES: [char; 2] = ['"', '\''];
@@ -43,7 +43,7 @@ pub struct Section {
 impl TomlText {
     /// `None` if there is no such file.
     pub fn read(path: &Path, limit: u64) -> Result<Option<Self>> {
-        let file = match File::open(path) {
+        let file = match sys::open(path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound && !path.is_symlink() => {
                 return Ok(None);
             }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use super::is_ignored;
 use crate::parallel::Threads;
 use crate::store::{Error, Locate, Result};
-use crate::sys::Stamp;
+use crate::sys::{self, Stamp};
 
 /// Folders and their files as they were at one moment.
 #[derive(Debug)]
@@ -95,7 +95,7 @@ fn stamp_entries(folder: &Path, threads: Threads) -> Result<Vec<StampedName>> {
 
 /// The stamp of the file that `entry` is or links to.
 fn file_stamp(entry: &DirEntry) -> Option<Stamp> {
-    let mut metadata = entry.metadata().ok()?;
+    let mut metadata = sys::entry_metadata(entry).ok()?;
     if metadata.is_symlink() {
         metadata = fs::metadata(entry.path()).ok()?;
     }

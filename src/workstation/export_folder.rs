@@ -1,15 +1,17 @@
-//! A library as a folder: a file for each member, and a symbolic link for each alias.
+//! A library as a folder: a file for each member, and a link for each alias.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{OsStr, OsString};
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use crate::dataset::MemberName;
 use crate::diagnostic::{Failure, Locate, Problems, Result, failure};
 use crate::staging::{self, inherit_mode};
+use crate::store::unix::{Link, SIDECAR_FILE, Sidecar, link_or_copy};
 use crate::store::{
-    Library, RAW_EXTENSION, StoredMember, TEXT_EXTENSION, is_ignored, is_named_raw, member_name,
+    Library, RAW_EXTENSION, Rewritten, StoredMember, TEXT_EXTENSION, is_ignored, is_named_raw,
+    member_name,
 };
 use crate::sys;
 use crate::wording::listing;
@@ -30,6 +32,8 @@ pub struct WrittenFolder {
     pub note_raw_files: bool,
     /// The old files whose members now have files of other names.
     pub obsolete: Vec<PathBuf>,
+    /// The old sidecar has nothing left to say.
+    pub drops_sidecar: bool,
 }
 
 impl<'a> ExportFolder<'a> {
@@ -53,6 +57,7 @@ impl<'a> ExportFolder<'a> {
                 files.insert(PathBuf::from(name.file_stem()).with_extension(extension));
             }
         }
+        files.insert(SIDECAR_FILE.into());
         files
     }
 
@@ -70,24 +75,32 @@ impl<'a> ExportFolder<'a> {
     ) -> Result<WrittenFolder> {
         fs::create_dir(staged)?;
         let mut folder = WrittenFolder::default();
+        let mut sidecar = Sidecar::read(&self.resolved)?;
+        for old in self.old_files.values() {
+            sidecar.change(old, |note| note.link = None);
+        }
         for stored in &self.library.members {
             let name = stored.member.name();
             let written = write_member(stored, staged.join(name.file_stem()))?;
             let file = self.final_path(name, &written, &mut folder.obsolete);
             if file != written {
-                fs::rename(&written, &file)?;
+                sys::rename(&written, &file)?;
             } else if let Some(old) = self.old_files.get(&name) {
                 inherit_mode(&file, &self.resolved.join(old))?;
             }
             folder.note_raw_files |= is_named_raw(&file);
 
             let extension = written.extension().unwrap_or_default();
-            let link_target = Path::new(file.file_name().unwrap_or_default());
             for alias in &stored.member.aliases {
                 let link = staged.join(alias.name.file_stem()).with_extension(extension);
                 let link = self.final_path(alias.name, &link, &mut folder.obsolete);
-                sys::symlink(link_target, &link)?;
+                write_alias(&file, &link, &mut sidecar)?;
             }
+        }
+        match sidecar.rewrite()? {
+            Rewritten::Unchanged => {}
+            Rewritten::Empty => folder.drops_sidecar = true,
+            Rewritten::Text(text) => fs::write(staged.join(SIDECAR_FILE), text)?,
         }
         Ok(folder)
     }
@@ -102,6 +115,17 @@ impl<'a> ExportFolder<'a> {
         obsolete.push(old.into());
         path.to_owned()
     }
+}
+
+/// Where there are no symbolic links, the alias gets the member's bytes, and a note that says so.
+fn write_alias(member: &Path, alias: &Path, sidecar: &mut Sidecar) -> io::Result<()> {
+    let member_file = member.file_name().unwrap_or_default();
+    if sys::HOLDS_UNIX_FILES {
+        return sys::symlink(member_file.as_ref(), alias);
+    }
+    let link = Link::Hard(member_file.display().to_string());
+    sidecar.change(alias.file_name().unwrap_or_default(), |note| note.link = Some(link));
+    link_or_copy(member, alias)
 }
 
 /// The one file in `folder` that stands for each name of `library`, where there is any.

@@ -2,14 +2,16 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::ffi::OsStr;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::omissions::Omissions;
 use crate::dataset;
 use crate::dataset::{Entry, Member, MemberName, UserData};
 use crate::diagnostic::{Locate, Result, message};
+use crate::staging::have_same_bytes;
+use crate::store::unix::{Link, SIDECAR_FILE, Sidecar};
 use crate::store::{FolderEntry, add_member_file, folder_entries};
+use crate::sys;
 
 /// A member, and the file that has its records.
 pub struct MemberFile {
@@ -17,8 +19,8 @@ pub struct MemberFile {
     pub path: PathBuf,
 }
 
-/// The members in a folder. A symbolic link to another of its files is an alias. `member_name`
-/// gives the member that the name of a file stands for.
+/// The members in a folder. A link to another of its files is an alias. `member_name` gives
+/// the member that the name of a file stands for.
 pub fn find_members(
     folder: &Path,
     member_name: fn(&OsStr) -> dataset::Result<MemberName>,
@@ -28,7 +30,7 @@ pub fn find_members(
     let is_all_markdown = entries.iter().all(|entry| is_markdown(&entry.name));
     let mut files = BTreeMap::new();
     for FolderEntry { name: file_name, file_type } in entries {
-        let path = folder.join(&file_name);
+        let path = sys::child(folder, &file_name);
         let name = member_name(&file_name);
         // A library may well have a member README, but hardly in Markdown unless all members are.
         let could_be_member = name.is_ok() && (is_all_markdown || !is_markdown(&file_name));
@@ -43,7 +45,7 @@ pub fn find_members(
             omissions.reject(&path, failure.into());
         }
     }
-    with_aliases(folder, files)
+    with_aliases(folder, files, omissions)
 }
 
 fn is_markdown(file_name: &OsStr) -> bool {
@@ -59,22 +61,26 @@ fn is_readme(file_name: &OsStr) -> bool {
 }
 
 /// Makes a member of each file, except that a link to another of the files becomes its alias.
-fn with_aliases(folder: &Path, files: BTreeMap<MemberName, PathBuf>) -> Result<Vec<MemberFile>> {
+fn with_aliases(
+    folder: &Path,
+    files: BTreeMap<MemberName, PathBuf>,
+    omissions: &Omissions,
+) -> Result<Vec<MemberFile>> {
+    let sidecar = Sidecar::read(folder)?;
     let mut members = Vec::new();
     let mut links = Vec::new();
     let mut index_by_file_name = HashMap::new();
     for (name, path) in files {
-        if path.is_symlink() {
-            links.push((name, path));
+        if let Some(target) = link_target(&path, &sidecar, omissions)? {
+            links.push((name, path, target));
         } else {
             let file_name = path.file_name().unwrap_or_default().to_owned();
             index_by_file_name.insert(file_name, members.len());
             members.push(MemberFile { member: Member::new(name), path });
         }
     }
-    let resolved_folder = fs::canonicalize(folder).in_file(folder)?;
-    for (name, link) in links {
-        let target = fs::canonicalize(&link).in_file(&link)?;
+    let resolved_folder = sys::canonicalize(folder).in_file(folder)?;
+    for (name, link, target) in links {
         let is_in_folder = target.parent() == Some(&resolved_folder);
         let index = target.file_name().and_then(|file_name| index_by_file_name.get(file_name));
         match index {
@@ -86,4 +92,27 @@ fn with_aliases(folder: &Path, files: BTreeMap<MemberName, PathBuf>) -> Result<V
         }
     }
     Ok(members)
+}
+
+/// The resolved path of the file that `path` links to, in the file system or by its sidecar.
+fn link_target(path: &Path, sidecar: &Sidecar, omissions: &Omissions) -> Result<Option<PathBuf>> {
+    if path.is_symlink() {
+        return Ok(Some(sys::canonicalize(path).in_file(path)?));
+    }
+    let note = sidecar.note(path.file_name().unwrap_or_default());
+    let Some(Link::Hard(relative)) = note.and_then(|note| note.link.as_ref()) else {
+        return Ok(None);
+    };
+    let target = path.with_file_name(relative);
+    if target.is_file() && have_same_bytes(path, &target).in_file(path)? {
+        return Ok(Some(sys::canonicalize(&target).in_file(&target)?));
+    }
+    let warning = message!(
+        Conflict,
+        "{} is no longer the same as {relative}, so it becomes a member and not an alias",
+        path.display()
+    );
+    let hint = format!("copy {relative} over it, or remove its table from {SIDECAR_FILE}");
+    omissions.reporter.warn(warning.hint(hint));
+    Ok(None)
 }

@@ -6,7 +6,7 @@ use super::transfer::Transfer;
 use crate::diagnostic::{Failure, Message, Problems, Remedy, Reporter, Result};
 
 pub struct Omissions<'a> {
-    reporter: &'a dyn Reporter,
+    pub(super) reporter: &'a dyn Reporter,
     skips_bad_files: bool,
     left_out: Vec<String>,
     problems: Problems,

@@ -1,7 +1,5 @@
 //! Files that are not packages: those that are read as they are, and those that are only named.
 
-use std::os::unix::ffi::OsStrExt;
-
 use crate::support::foreign::{self, entry, file, gimfaf, tar};
 use crate::support::*;
 
@@ -222,7 +220,8 @@ fn a_full_temporary_directory_is_blamed() {
 
 #[test]
 fn a_bundle_may_have_any_path() {
-    let (workspace, name) = (Workspace::sample(), std::ffi::OsStr::from_bytes(b"\xFF.pax.Z"));
+    let workspace = Workspace::sample();
+    let name = &system::odd_name(".pax.Z");
     Run::of(workspace.command("gimzip package.xml --root root --bundle").arg(name)).exits(0);
     assert!(workspace.path("").join(name).is_file());
     Run::of(workspace.command("gimzip verify").arg(name)).exits(0);

@@ -1,6 +1,8 @@
 //! Tests that run the programs as users do. One binary holds them all, so that they link once.
 //! Those that need the corpus or outside programs are ignored; `.ci/run` runs them too.
 
+#![allow(clippy::disallowed_methods, reason = "tests use the file system without the product")]
+
 mod check;
 mod containment;
 mod control_files;

@@ -1,8 +1,7 @@
 //! Where output is staged, how runs wait for each other, and what is left behind.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{BufRead, BufReader, Lines};
-use std::os::unix::fs::{MetadataExt, chown};
 use std::process::{Child, ChildStderr, Stdio};
 use std::time::UNIX_EPOCH;
 
@@ -25,7 +24,7 @@ fn packed() -> Workspace {
 
 /// Locks a directory as another run would, until the file is dropped.
 fn lock(workspace: &Workspace, directory: &str) -> File {
-    let file = File::open(workspace.path(directory)).unwrap();
+    let file = system::lock_file(&workspace.path(directory));
     file.lock().unwrap();
     file
 }
@@ -47,7 +46,7 @@ impl Background {
     #[track_caller]
     fn waits_for(&mut self, directory: &str) {
         let message = self.messages.next().expect("it did not wait").unwrap();
-        let names_directory = message.split([' ', '/']).any(|word| word == directory);
+        let names_directory = message.split([' ', '/', '\\']).any(|word| word == directory);
         assert!(message.starts_with("note[waiting]") && names_directory, "{message}");
     }
 
@@ -62,7 +61,7 @@ impl Background {
 /// user. The program is copied, since the build's directory may be out of that user's reach.
 fn as_nobody(workspace: &Workspace, arguments: &str) -> String {
     workspace.shell("cp $(command -v gimzip) program").exits(0);
-    chown(workspace.path("."), Some(NOBODY), None).unwrap();
+    workspace.ok(&format!("chown {NOBODY} ."));
     let user = format!("setpriv --reuid {NOBODY} --regid {NOBODY} --clear-groups");
     format!("{user} ./program {arguments}")
 }
@@ -112,7 +111,7 @@ fn nothing_is_staged_above_a_destination_that_exists() {
         "gimunzip --smpdir out --root above --store back --replace",
         "gimzip ds export LIB above/top --replace",
     ] {
-        let above = File::open(workspace.path("above")).unwrap();
+        let above = system::open_to_touch(&workspace.path("above"));
         above.set_modified(UNIX_EPOCH).unwrap();
         workspace.ok(line);
         assert_eq!(above.metadata().unwrap().modified().unwrap(), UNIX_EPOCH, "{line}");
@@ -259,9 +258,9 @@ fn a_replaced_file_that_changes_owner_keeps_its_mode_but_for_the_set_id_bits() {
 #[ignore = "needs root"]
 fn a_directory_without_the_set_group_id_bit_does_not_hand_on_its_group() {
     let workspace = packed();
-    chown(workspace.path("datasets/LIB/members"), None, Some(NOBODY)).unwrap();
+    workspace.ok(&format!("chgrp {NOBODY} datasets/LIB/members"));
     workspace.ok("gimzip ds copy LIB(A) LIB(B)");
-    let group = |name| fs::metadata(workspace.path(name)).unwrap().gid();
+    let group = |name| workspace.ok(&format!("stat -c %g {name}")).text();
     assert_eq!(group("datasets/LIB/members/B.txt"), group("datasets/LIB/members/A.txt"));
 }
 

@@ -1,7 +1,6 @@
 //! UNIX files and directories.
 
-use std::fs::{self, File};
-use std::os::unix::fs::MetadataExt;
+use std::fs;
 use std::time::{Duration, UNIX_EPOCH};
 
 use crate::support::*;
@@ -22,8 +21,7 @@ pub fn varied_tree(workspace: &Workspace) {
         [("src/top/bin/tool", 0o750), ("src/top/GIMFAF.XML", 0o400), ("src/top/empty", 0o555)]
     {
         workspace.set_mode(name, mode);
-        File::open(workspace.path(name))
-            .unwrap()
+        system::open_to_touch(&workspace.path(name))
             .set_modified(UNIX_EPOCH + Duration::from_secs(1_000_000_000))
             .unwrap();
     }
@@ -40,11 +38,16 @@ fn a_tree_keeps_its_modes_times_and_links() {
     assert!(!workspace.has("datasets"));
     let metadata = |name: &str| fs::metadata(workspace.path("back/top").join(name)).unwrap();
     assert_eq!(
-        ["bin/tool", "GIMFAF.XML", "empty"].map(|name| metadata(name).mode() & 0o7777),
+        ["bin/tool", "GIMFAF.XML", "empty"].map(|name| system::mode(&metadata(name))),
         [0o750, 0o400, 0o555]
     );
-    assert!(["bin/tool", "empty"].iter().all(|name| metadata(name).mtime() == 1_000_000_000));
-    assert_eq!(metadata("same").ino(), metadata("bin/tool").ino());
+    for name in ["bin/tool", "empty"] {
+        assert_eq!(
+            metadata(name).modified().unwrap(),
+            UNIX_EPOCH + Duration::from_secs(1_000_000_000)
+        );
+    }
+    assert_eq!(workspace.inode("back/top/same"), workspace.inode("back/top/bin/tool"));
     assert_eq!(workspace.ok("gimzip cat out TREE(same) --binary").stdout, noise(1, 70_000));
 }
 
@@ -57,7 +60,7 @@ fn a_path_from_a_package_lands_in_the_store_and_a_typed_one_where_it_says() {
     workspace.ok("gimunzip --smpdir out");
     assert_eq!(workspace.text("datasets/_unix/etc/file"), "content");
 
-    let typed = format!("archid='F' newname='{}'", workspace.path("real/File").display());
+    let typed = format!("archid='F' newname='{}'", system::unix_path(&workspace.path("real/File")));
     workspace.archdefs(&[&typed]);
     workspace.ok("gimunzip unzip.xml --smpdir out");
     workspace.write("real/File", "edited");
@@ -146,6 +149,10 @@ fn what_no_archive_can_hold_is_refused() {
     workspace.write("src/top/file", "x");
     workspace.filedefs(&["name='/top'"]);
     workspace.refuses("gimzip zip.xml --root src --smpdir src/top/out", &["lies inside /top"]);
-    let _socket = std::os::unix::net::UnixListener::bind(workspace.path("src/top/socket")).unwrap();
-    workspace.run(PACK).exits(12).says(&["socket"]);
+    #[cfg(unix)]
+    {
+        let _socket =
+            std::os::unix::net::UnixListener::bind(workspace.path("src/top/socket")).unwrap();
+        workspace.run(PACK).exits(12).says(&["socket"]);
+    }
 }

@@ -1,7 +1,6 @@
 //! Building packages.
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 
 use crate::support::*;
 
@@ -156,14 +155,10 @@ fn the_bytes_depend_on_the_input_alone() {
         let workspace = Workspace::sample();
         workspace.write("datasets/ACME.QRX0100.F1/members/BIG.bin", noise(1, 9_000_000));
         for entry in walkdir::WalkDir::new(workspace.path("root")).into_iter().map(Result::unwrap) {
-            let is_executable =
-                fs::metadata(entry.path()).unwrap().permissions().mode() & 0o100 != 0;
-            fs::set_permissions(
-                entry.path(),
-                PermissionsExt::from_mode(if is_executable { 0o777 } else { 0o666 } & !umask),
-            )
-            .unwrap();
+            let is_executable = system::mode(&entry.metadata().unwrap()) & 0o100 != 0;
+            system::set_mode(entry.path(), if is_executable { 0o777 } else { 0o666 } & !umask);
             // This takes effect only for root.
+            #[cfg(unix)]
             let _ = std::os::unix::fs::chown(entry.path(), Some(umask), None);
         }
         Run::of(workspace.command(&format!("{PACK_SAMPLE} --threads {threads}")).env("TZ", zone))
@@ -192,7 +187,7 @@ fn force_replaces_the_old_package_and_nothing_else() {
 
     // The working directory is filled where it is, so that the shell in it sees the package.
     workspace.ok(&format!("{PACK_SAMPLE} --force"));
-    let before = fs::File::open(workspace.path("out")).unwrap();
+    let before = workspace.inode("out");
     Run::of(
         workspace
             .command("gimzip ../zip.xml --store ../datasets --smpdir . --force")
@@ -200,7 +195,7 @@ fn force_replaces_the_old_package_and_nothing_else() {
     )
     .exits(0);
     assert_eq!(workspace.paths("out"), expected);
-    assert!(std::os::unix::fs::MetadataExt::nlink(&before.metadata().unwrap()) > 0);
+    assert_eq!(workspace.inode("out"), before);
 }
 
 #[test]

@@ -8,6 +8,7 @@ use crate::cli::session::Session;
 use crate::diagnostic::{Diagnostic, Result, Severity};
 use crate::ops::check::{Report, check};
 use crate::place::Place;
+use crate::sys;
 use crate::wording::counted;
 
 /// Find what SMP/E RECEIVE would reject
@@ -84,7 +85,8 @@ fn place_properties(place: &Place) -> String {
     // GitHub wants paths from the top of the checkout, which is where a workflow runs.
     let checkout = std::env::current_dir().unwrap_or_default();
     let path = Path::new(&place.file);
-    let file = path.strip_prefix(checkout).unwrap_or(path).display().to_string();
+    let relative = path.strip_prefix(checkout).unwrap_or(path);
+    let file = sys::with_slashes(relative);
     format!("file={},line={},col={},", escape_property(&file), place.line, place.column)
 }
 

@@ -41,6 +41,7 @@ impl Arguments {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
         // A login name serves as &SYSUID if it could be a user id.
         let user = std::env::var("USER")
+            .or_else(|_| std::env::var("USERNAME"))
             .ok()
             .and_then(|user| user.parse::<MemberName>().ok())
             .map(|user| user.to_string());

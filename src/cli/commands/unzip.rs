@@ -53,6 +53,9 @@ pub struct Flags {
     /// Write all records raw, as *.bin, even where text would do
     #[arg(long)]
     binary: bool,
+    /// Keep the modes, links and odd names of UNIX files in sidecars, as is always done on Windows
+    #[arg(long)]
+    portable: bool,
 }
 
 impl Flags {
@@ -63,6 +66,7 @@ impl Flags {
             prefix: self.prefix.clone(),
             replace: self.replace,
             raw_only: self.binary,
+            portable: self.portable,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Explain;
 use crate::diagnostic::{Code, Failure, Hint, Message, Remedy, message};
+use crate::store::unix::SIDECAR_FILE;
 use crate::store::{Clue, Error, Warning};
 use crate::wording::{did_you_mean, listing, was_meant};
 
@@ -87,7 +88,28 @@ impl Explain for Error {
             Self::NamedLikeStagingArea { .. } | Self::LeadsOutOfRoot { .. } => {
                 message(Code::UnsafeName)
             }
-            Self::NameDiffersOnlyInCase => message(Code::Exists),
+            Self::NameDiffersOnlyInCase => message(Code::Exists).hint(Remedy::RestorePortably),
+            Self::NoFileForName { .. } => message(Code::NotFound),
+            Self::TwoFilesForName { .. } => message(Code::Duplicate)
+                .hint(format!("remove one, or change its `name` in {SIDECAR_FILE}")),
+            Self::LocalLink { .. } => message(Code::WrongKind)
+                .hint(format!("put an empty file there, and give its `link_to` in {SIDECAR_FILE}")),
+            Self::StandsForLink { .. } => {
+                message(Code::WrongKind).hint("name the file that the link leads to")
+            }
+            Self::LinkHasData { .. } => message(Code::Conflict)
+                .hint(format!("empty the file, or remove its `link_to` from {SIDECAR_FILE}")),
+            Self::NoteHasNoFile { meant, .. } => message(Code::NotFound)
+                .maybe_hint(meant.as_deref().map(was_meant))
+                .hint("restore the file, or remove this table"),
+            Self::UnquotedFileName => message(Code::Sidecar).hint("write it like [\"run.sh\"]"),
+            Self::FolderAsLink | Self::FolderRenamesItself | Self::TwoLinks => {
+                message(Code::Conflict)
+            }
+            Self::NotAFileName { .. }
+            | Self::NotAMode
+            | Self::NotAnId { .. }
+            | Self::NotALinkTarget => message(Code::BadValue),
             Self::UndeclaredEncoding { likely, source } => source.explain().hint(format!(
                 "or put `encoding = \"{likely}\"` in attributes.toml; raw \
                  records belong in a file whose name ends in .bin"

@@ -117,7 +117,7 @@ fn as_latin1(head: &[u8]) -> Cow<'_, [u8]> {
     // The sample may end in the middle of a character.
     let is_utf8 = chunk.valid().len() + 1 >= head.len();
     let narrowed: Option<Vec<u8>> =
-        chunk.valid().chars().map(|character| character.try_into().ok()).collect();
+        chunk.valid().chars().map(|character| u8::try_from(character).ok()).collect();
     match narrowed {
         Some(narrowed) if is_utf8 => narrowed.into(),
         _ => head.into(),

@@ -1,6 +1,5 @@
 //! Reading control files and jobs.
 
-use std::fs::File;
 use std::io::{self, BufRead, Read};
 use std::path::{Path, PathBuf};
 use std::sync::PoisonError;
@@ -12,6 +11,7 @@ use crate::format::identify::{self, Expected, FileKind};
 use crate::format::stream;
 use crate::format::text::Document;
 use crate::limits;
+use crate::sys;
 
 /// What to call an input file in messages.
 pub fn input_name(path: &Path) -> String {
@@ -35,7 +35,7 @@ impl Context {
             return self.read_document(io::stdin().lock(), path);
         }
         self.will_read(path)?;
-        self.read_document(File::open(path).in_file(path)?, path)
+        self.read_document(sys::open(path).in_file(path)?, path)
     }
 
     /// Looks at `path` as text, and leaves it to be read as something else. `None` if it is no
@@ -48,7 +48,7 @@ impl Context {
         if !path.is_file() {
             return None;
         }
-        self.read_document(File::open(path).ok()?, path).ok()
+        self.read_document(sys::open(path).ok()?, path).ok()
     }
 
     /// Like [`Self::document`], where `input` has the bytes of `path`.

@@ -1,7 +1,8 @@
 //! Permits for files and directories that are not data sets.
 
 use std::collections::BTreeSet;
-use std::path::{Component, Path, PathBuf};
+use std::fs;
+use std::path::{Component, Path, PathBuf, is_separator};
 
 use super::claims::ClaimKind;
 use super::{Action, Consent, Gate, StagedOutput, file_placement};
@@ -10,7 +11,9 @@ use crate::staging::{
     Modes, Placement, Replaceable, Snapshot, Staged, common_ancestor, is_area, list_directory,
     lookup, resolve, resolve_parent,
 };
+use crate::store::unix::ChangedSidecar;
 use crate::store::{Qualifiers, git};
+use crate::sys;
 
 /// Permission to write one file or directory.
 #[derive(Debug)]
@@ -19,6 +22,13 @@ pub struct Permit {
     pub action: Action,
     /// The output is a UNIX file or tree from a package, of which a run may have thousands.
     is_restored: bool,
+}
+
+impl Permit {
+    /// With symbolic links resolved.
+    pub fn destination(&self) -> &Path {
+        &self.placement.destination
+    }
 }
 
 /// A directory of the user's that has been claimed and locked, and may now be looked into.
@@ -32,18 +42,17 @@ impl Gate<'_> {
     /// For a file that the user named. If that is a symbolic link, it stands for its target.
     pub fn file(&mut self, path: &Path, name: &str, consent: Consent) -> Result<Permit> {
         let resolved = resolve(path).in_file(path)?;
-        if path.as_os_str().as_encoded_bytes().ends_with(b"/") && !path.is_dir() {
+        if path.to_string_lossy().ends_with(is_separator) && !path.is_dir() {
             bail!(WrongKind, "{} names a directory, but {name} is one file", path.display());
         }
-        match lookup(&resolved).in_file(path)? {
-            Some(found) if found.is_symlink() => {
-                bail!(Exists, "{} is a symbolic link that leads nowhere", path.display())
-            }
-            Some(found) if !found.is_file() && !found.is_dir() => {
-                bail!(Exists, "{} is a device or a pipe, which is never replaced", path.display())
-            }
-            _ => self.permit_file(resolved, path, name, consent),
+        if sys::is_device(path) {
+            bail!(Exists, "{} is a device or a pipe, which is never replaced", path.display());
         }
+        check_names(path)?;
+        if resolved.is_symlink() {
+            bail!(Exists, "{} is a symbolic link that leads nowhere", path.display());
+        }
+        self.permit_file(resolved, path, name, consent)
     }
 
     /// For a UNIX file from a package. A symbolic link in its place is replaced, never followed.
@@ -114,6 +123,7 @@ impl Gate<'_> {
 
     /// Claims and locks a directory. [`Self::files_in`] then gives the permit to write in it.
     pub fn folder(&mut self, path: &Path, name: &'static str) -> Result<Folder> {
+        check_names(path)?;
         let resolved = resolve(path).in_file(path)?;
         if lookup(&resolved).in_file(path)?.is_some_and(|found| !found.is_dir()) {
             bail!(Exists, "{} is in the way: it is not a directory", path.display());
@@ -176,6 +186,24 @@ impl Gate<'_> {
         Ok(staged)
     }
 
+    /// Stages the sidecars that the restored files have changed.
+    pub(super) fn stage_unix_sidecars(&mut self) -> Result<()> {
+        let changed = std::mem::take(&mut self.unix_folders).into_changed_sidecars()?;
+        for ChangedSidecar { path, snapshot, text } in changed {
+            self.claims.check_file(&path, "a sidecar of UNIX files", ClaimKind::File)?;
+            let replaceable = Replaceable::Only(snapshot);
+            let placement = Placement { replaceable, ..Placement::new(path.clone()) };
+            let permit = self.restored_permit(placement, Action::Replaced);
+            let staged = self.stage(&permit)?;
+            match text {
+                Some(text) => fs::write(staged.path, text).in_file(&path)?,
+                // The empty path is the destination itself.
+                None => self.remove(&staged, vec![PathBuf::new()]),
+            }
+        }
+        Ok(())
+    }
+
     /// Has a restored file or tree staged together with the others, inside the store or outside it.
     fn share_staging_area(&self, placement: &mut Placement) {
         let store_root = self.claims.store_root();
@@ -193,4 +221,19 @@ impl Gate<'_> {
     pub fn note_raw_files(&self, permit: &Permit) {
         self.keep_from_git(&permit.placement.destination, git::RAW_FILES);
     }
+}
+
+/// Refuses a path that the user typed, if it would make a file under another name, or none. On
+/// Windows, `out:1` is a hidden stream of the file `out`.
+pub(super) fn check_names(path: &Path) -> Result<()> {
+    for new in path.ancestors().take_while(|ancestor| !ancestor.exists()) {
+        if let Some(name) = new.file_name()
+            && !sys::can_hold(name.as_encoded_bytes())
+        {
+            let (path, name) = (path.display(), name.display());
+            return Err(failure!(BadValue, "{path}: this system can't call a file `{name}`")
+                .hint("choose another name"));
+        }
+    }
+    Ok(())
 }

@@ -33,6 +33,7 @@ use self::disposal::Disposal;
 use super::Context;
 use crate::diagnostic::{Failure, Locate, Reporter, Result, message};
 use crate::staging::{Lock, Placement, Replaceable, Snapshot, Staged, Transaction, resolve};
+use crate::store::unix::Folders;
 use crate::store::{DataSet, Qualifiers, git};
 use crate::wording::listing;
 
@@ -76,6 +77,8 @@ pub struct Gate<'a> {
     unix_top: Option<PathBuf>,
     /// Data sets to delete or move once all else is in place.
     disposals: Vec<Disposal>,
+    /// The folders that get UNIX files. The commit writes their sidecars.
+    pub unix_folders: Folders,
     pending: Mutex<Pending>,
     /// After `pending`, whose staging areas must be gone before a lock is released.
     locks: Vec<Lock>,
@@ -112,6 +115,7 @@ impl<'a> Gate<'a> {
             qualifiers: None,
             unix_top: None,
             disposals: Vec::new(),
+            unix_folders: Folders::default(),
             pending: Mutex::new(pending),
             locks: Vec::new(),
         })
@@ -127,6 +131,7 @@ impl<'a> Gate<'a> {
     /// Keeps other runs out of the store for as long as the gate lives.
     pub fn lock_store(&mut self) -> Result<()> {
         let root = &self.context.store.root;
+        files::check_names(root)?;
         self.claims.check_outside_inputs(self.claims.store_root(), "the store")?;
         if self.context.dry_run {
             self.locks.push(self.context.lock_to_read()?);
@@ -205,6 +210,7 @@ impl<'a> Gate<'a> {
     pub fn commit(mut self) -> Result<Vec<String>> {
         let context = self.context;
         self.claim_files_read()?;
+        self.stage_unix_sidecars()?;
         let Pending { mut transaction, files, git_patterns, deleted } =
             self.pending.into_inner().unwrap_or_else(PoisonError::into_inner);
         self.claims.check_links()?;

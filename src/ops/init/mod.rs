@@ -44,6 +44,7 @@ const SAMPLE: &[(&str, &[u8])] = sample_files![
     "datasets/ACME.QRX0100.SMPMCS/attributes.toml",
     "datasets/ACME.QRX0100.SMPMCS/data.txt",
     "root/doc/README.txt",
+    "root/usr/lpp/qrx/bin/.gimzip-unix.toml",
     "root/usr/lpp/qrx/bin/qrx",
     "root/usr/lpp/qrx/etc/qrx.conf",
 ];

@@ -23,7 +23,8 @@ use crate::package::{
 };
 use crate::parallel::Threads;
 use crate::store::DataSet;
-use crate::store::unix::{LocalFile, UnixPath};
+use crate::store::unix::{Folders, LocalFile, UnixPath};
+use crate::{portable, sys};
 
 /// With at least this many entries for each thread, a thread takes whole entries. With fewer, the
 /// threads share the members of one entry at a time.
@@ -131,7 +132,7 @@ struct Sought<'a> {
 #[derive(Clone)]
 enum Found<'a> {
     DataSet(Box<DataSet>),
-    Unix(&'a UnixPath),
+    Unix { path: &'a UnixPath, local: PathBuf },
 }
 
 /// What measuring a source tells of its entry.
@@ -147,9 +148,10 @@ impl Planner<'_> {
     pub fn plan(&self, statements: &ZipStatements, problems: &mut Problems) -> Vec<PlannedEntry> {
         // Sources are found in order, so that the same ones get suggestions on every run.
         let mut lookups = Vec::new();
+        let folders = &Folders::default();
         for (number, file_def) in (1..).zip(&statements.files) {
             let namer = EntryNamer { number, made: self.made };
-            lookups.push(Sought { file_def, namer, found: self.find(file_def) });
+            lookups.push(Sought { file_def, namer, found: self.find(file_def, folders) });
         }
 
         let threads = self.context.threads;
@@ -157,7 +159,7 @@ impl Planner<'_> {
         let results = threads.share(
             &lookups,
             |_| are_few,
-            |lookup, threads| self.plan_entry(lookup, threads),
+            |lookup, threads| self.plan_entry(lookup, folders, threads),
         );
         let entries = keep_sound_entries(results, &statements.files, problems);
 
@@ -173,7 +175,7 @@ impl Planner<'_> {
         entries
     }
 
-    fn find<'f>(&self, file_def: &'f FileDef) -> Result<Found<'f>> {
+    fn find<'f>(&self, file_def: &'f FileDef, folders: &Folders) -> Result<Found<'f>> {
         let context = self.context;
         match &file_def.name.value {
             DataSetOrPath::DataSet(name) => {
@@ -181,13 +183,23 @@ impl Planner<'_> {
                 Ok(Found::DataSet(Box::new(context.open(&address)?)))
             }
             DataSetOrPath::Unix(path) => {
-                context.recover_throughout(&context.root.typed(path))?;
-                Ok(Found::Unix(path))
+                // A killed run may have left a sidecar on the way half in place.
+                if let Some(root) = &context.root.given {
+                    context.recover(root)?;
+                }
+                let local = context.root.typed(path, folders)?;
+                context.recover_throughout(&local)?;
+                Ok(Found::Unix { path, local })
             }
         }
     }
 
-    fn plan_entry(&self, lookup: &Sought, threads: Threads) -> Result<PlannedEntry> {
+    fn plan_entry(
+        &self,
+        lookup: &Sought,
+        folders: &Folders,
+        threads: Threads,
+    ) -> Result<PlannedEntry> {
         let Sought { file_def, namer, .. } = *lookup;
         let FileDef { archid, file_type, description, subdirectory, .. } = file_def;
         let subdirectory = subdirectory.as_ref();
@@ -197,14 +209,14 @@ impl Planner<'_> {
                     namer.entry_name(data_set.address.name.as_str(), *file_type, subdirectory);
                 (name, data_set::measure(data_set, *file_type, self.conventions, threads)?)
             }
-            Found::Unix(path) => {
+            Found::Unix { path, local } => {
                 let name = if self.keep_readme_names && *file_type == Some(FileType::Readme) {
                     bare_name(path, subdirectory)
                 } else {
                     let id = namer.unix_id(path, archid.as_ref(), *file_type);
                     namer.entry_name(&id, *file_type, subdirectory)
                 };
-                (name, unix::measure(self, path, *file_type)?)
+                (name, unix::measure(self, path, &local, folders, *file_type)?)
             }
         };
         let name = name?;
@@ -247,7 +259,9 @@ struct TakenNames {
 
 impl TakenNames {
     fn take(&mut self, name: &EntryName) -> Result<()> {
-        let path = name.as_str();
+        // Two names may well get the same file on Windows, which ignores case.
+        let local = name.local_path();
+        let path = &if sys::HOLDS_UNIX_FILES { local } else { portable::fold_case(&local) };
         let folders = || path.match_indices('/').map(|(end, _)| &path[..end]);
         if self.files.contains(path) || self.folders.contains(path) {
             bail!(Duplicate, "an earlier <FILEDEF> already makes {name}");

@@ -13,17 +13,18 @@ use crate::limits;
 use crate::ops::Context;
 use crate::package::conventions::NameForm;
 use crate::package::{FileType, Original};
-use crate::store::unix::{self, LocalFile, ModeChange, UnixPath};
+use crate::store::unix::{self, Folders, LocalFile, ModeChange, UnixPath};
 
 pub(super) fn measure(
     planner: &Planner,
     path: &UnixPath,
+    local: &Path,
+    folders: &Folders,
     file_type: Option<FileType>,
 ) -> Result<Measured> {
     let Planner { context, conventions, keep_modes, .. } = *planner;
     let recorded = path.recorded();
-    let local = context.root.typed(path);
-    let is_directory = metadata(context, &local)?.is_dir();
+    let is_directory = metadata(context, local)?.is_dir();
     let (original, mut files) = match file_type {
         Some(file_type) if is_directory => {
             bail!(WrongKind, "{path} is a directory, which must have no type, not {file_type}")
@@ -33,21 +34,21 @@ pub(super) fn measure(
             "type SMPRELF needs a partitioned data set or an IEBCOPY unload of one, not a UNIX file"
         ),
         None if is_directory => {
-            let mut files = unix::scan(&local)?;
-            rename(&mut files, conventions.archive.directory_names, &recorded).in_file(&local)?;
+            let mut files = unix::scan(local, folders)?;
+            rename(&mut files, conventions.archive.directory_names, &recorded).in_file(local)?;
             (Original::Directory(recorded), files)
         }
         _ => {
             let name = FileType::image_name(file_type);
             let name = conventions.archive.file_name.of_file(name, &recorded);
-            (Original::File(recorded), vec![LocalFile::file(&local, &name)?])
+            (Original::File(recorded), vec![LocalFile::file(local, &name, folders)?])
         }
     };
     if let Some(epoch) = context.epoch {
         make_reproducible(&mut files, epoch);
         if !keep_modes && file_type != Some(FileType::Readme) {
             let directory =
-                if is_directory { &local } else { local.parent().unwrap_or(Path::new(".")) };
+                if is_directory { local } else { local.parent().unwrap_or(Path::new(".")) };
             let change = unix::normalize_modes(&mut files, directory);
             tell_of_modes(context, path, change);
         }

@@ -9,6 +9,7 @@ use crate::dataset::{Attributes, DataSetName};
 use crate::diagnostic::{Reporter, Result, bail, failure, message};
 use crate::ops::Context;
 use crate::package::{Item, Original};
+use crate::store::unix::{Folders, Form};
 use crate::store::{Address, Store};
 
 pub enum RestoreTo<'a> {
@@ -18,9 +19,9 @@ pub enum RestoreTo<'a> {
         packed: &'a Attributes,
     },
     /// A path that the user typed.
-    Typed(PathBuf),
+    Typed(PathBuf, Form),
     /// A path that came from the package, and so is not trusted.
-    Packaged(PathBuf),
+    Packaged(PathBuf, Form),
 }
 
 impl RestoreTo<'_> {
@@ -28,7 +29,7 @@ impl RestoreTo<'_> {
     pub fn path(&self, store: &Store) -> PathBuf {
         match self {
             Self::DataSet { address, .. } => store.path(address),
-            Self::Typed(path) | Self::Packaged(path) => path.clone(),
+            Self::Typed(path, _) | Self::Packaged(path, _) => path.clone(),
         }
     }
 }
@@ -37,7 +38,7 @@ impl fmt::Display for RestoreTo<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::DataSet { address, .. } => address.fmt(f),
-            Self::Typed(path) | Self::Packaged(path) => path.display().fmt(f),
+            Self::Typed(path, _) | Self::Packaged(path, _) => path.display().fmt(f),
         }
     }
 }
@@ -45,6 +46,7 @@ impl fmt::Display for RestoreTo<'_> {
 pub fn choose<'s>(
     context: &Context,
     request: &Request,
+    folders: &Folders,
     item: &Item,
     original: &'s Original,
     statement: Option<&ArchDef>,
@@ -52,6 +54,7 @@ pub fn choose<'s>(
     let rename = statement.and_then(|statement| statement.rename.as_ref());
     let rename = rename.map(|rename| &rename.value);
     let root = &context.root;
+    let form = if request.portable { Form::Portable } else { Form::PLAINEST };
     let archive = item.name();
     let kind = original.kind();
     match (original, rename) {
@@ -69,7 +72,7 @@ pub fn choose<'s>(
                 .hint("give an absolute path as newname"))
         }
         (_, Some(NewName::To(DataSetOrPath::Unix(path)))) => {
-            Ok(RestoreTo::Typed(root.typed_destination(path)?))
+            Ok(RestoreTo::Typed(root.typed_destination(path, folders, form)?, form))
         }
         (Original::File(path) | Original::Directory(path), _) => {
             if rename.is_some() {
@@ -77,7 +80,9 @@ pub fn choose<'s>(
                     message!(NoEffect, "prefix has no effect on {archive}, which holds {kind}");
                 context.warn(warning);
             }
-            Ok(RestoreTo::Packaged(root.packaged_destination(path)?))
+            // A store must open on every system.
+            let form = if root.given.is_none() { form.max(Form::PortableNames) } else { form };
+            Ok(RestoreTo::Packaged(root.packaged_destination(path, folders, form)?, form))
         }
     }
 }

@@ -10,6 +10,7 @@ mod permit;
 mod plan;
 mod restore;
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -22,6 +23,8 @@ use crate::dataset::DataSetName;
 use crate::diagnostic::{Failure, Problems, Reporter, Result, message};
 use crate::format::text::Document;
 use crate::package::{Hashing, INDEX, IndexNeed, Package};
+use crate::store::unix::SIDECAR_FILE;
+use crate::wording::listing;
 
 #[derive(Clone, Debug, Default)]
 pub struct Request {
@@ -32,6 +35,8 @@ pub struct Request {
     pub replace: bool,
     /// Writes `*.bin` files even where text would do.
     pub raw_only: bool,
+    /// Keeps the modes and links of UNIX files in sidecars, even where the system could hold them.
+    pub portable: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -88,10 +93,20 @@ pub fn unzip(context: &Context, control: Option<&Document>, request: &Request) -
         return Ok(Report { hashes_checked: false, entries });
     }
     let entries = restore::stage_all(context, &gate, &tasks, hashing)?;
+    tell_of_stand_ins(context, &gate);
     // Restoring merges into a library, so the commit has no deleted member to tell of.
     gate.commit()?;
     let hashes_checked = hashing != Hashing::Skip && tasks.iter().all(|task| task.item.has_hash());
     Ok(Report { hashes_checked, entries })
+}
+
+fn tell_of_stand_ins(context: &Context, gate: &Gate) {
+    let paths = gate.unix_folders.stand_ins_made();
+    if !paths.is_empty() {
+        let files = listing(paths.iter().filter_map(|path| path.file_name()).map(OsStr::display));
+        let note = message!(Escaped, "these files have other names than on UNIX: {files}");
+        context.note(note.hint(format!("{SIDECAR_FILE} keeps their own names, which are packed")));
+    }
 }
 
 fn read_statements(

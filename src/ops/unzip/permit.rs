@@ -10,6 +10,7 @@ use crate::ops::Context;
 use crate::ops::gate::{Action, Arriving, Consent, DataSetPermit, Effect, Gate, Permit, Proposal};
 use crate::package::{Item, Original};
 use crate::staging::{Modes, lookup};
+use crate::store::unix::{Form, TreeOptions};
 use crate::store::{Address, DataSet};
 
 pub enum RestorePermit {
@@ -19,8 +20,7 @@ pub enum RestorePermit {
 
 pub struct UnixPermit {
     pub permit: Permit,
-    /// Files get the owners and the set-id bits that they were packed with.
-    pub preserve_ids: bool,
+    pub options: TreeOptions,
 }
 
 /// What the user has said about restoring one item.
@@ -93,6 +93,7 @@ impl Terms<'_> {
         item: &Item,
         original: &Original,
         path: &Path,
+        form: Form,
     ) -> Result<(RestorePermit, Action)> {
         self.context.recover(path)?;
         let is_directory = matches!(original, Original::Directory(_));
@@ -114,9 +115,10 @@ impl Terms<'_> {
             let modes = if item.is_archive() { Modes::Staged } else { Modes::Inherited };
             gate.restored_file(path, &name, modes, consent)?
         };
-        let preserve_ids = self.statement.is_some_and(|statement| statement.preserve_ids);
+        let keeps_ids = self.statement.is_some_and(|statement| statement.preserve_ids);
+        let options = TreeOptions { form, keeps_ids };
         let action = permit.action;
-        Ok((RestorePermit::Unix(Box::new(UnixPermit { permit, preserve_ids })), action))
+        Ok((RestorePermit::Unix(Box::new(UnixPermit { permit, options })), action))
     }
 
     /// An earlier package may have made a link under the root, to lead this one's files elsewhere.

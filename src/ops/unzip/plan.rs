@@ -138,8 +138,9 @@ impl<'a> Planner<'a> {
         let rename_place = rename.and_then(|rename| rename.place.as_ref());
         let at_rename = |error: Failure| error.at(rename_place.cloned());
 
+        let folders = &gate.unix_folders;
         let destination =
-            destination::choose(self.context, self.request, &item, &original, statement)
+            destination::choose(self.context, self.request, folders, &item, &original, statement)
                 .map_err(at_rename)?;
         let path = destination.path(&self.context.store);
         if !taken.insert(path.clone()) {
@@ -156,12 +157,12 @@ impl<'a> Planner<'a> {
         let terms = Terms { context: self.context, request: self.request, statement };
         let permitted = match &destination {
             RestoreTo::DataSet { address, packed } => terms.permit_data_set(gate, address, packed),
-            RestoreTo::Typed(_) | RestoreTo::Packaged(_) => {
-                terms.permit_unix(gate, &item, &original, &path)
+            RestoreTo::Typed(_, form) | RestoreTo::Packaged(_, form) => {
+                terms.permit_unix(gate, &item, &original, &path, *form)
             }
         };
         let (permit, action) = permitted.map_err(at_rename)?;
-        if let RestoreTo::Packaged(path) = &destination {
+        if let RestoreTo::Packaged(path, _) = &destination {
             terms.check_links(path, &original, action)?;
         }
 

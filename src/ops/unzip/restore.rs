@@ -12,6 +12,7 @@ use crate::input::{ReadOptions, no_progress};
 use crate::ops::Context;
 use crate::ops::gate::{DataSetPermit, Gate};
 use crate::package::{Archive, ArchiveInfo, Hashing, Image, Item, Original};
+use crate::staging::{Event, Listener};
 use crate::store::unix::TreeWriter;
 use crate::sys;
 use crate::wording::counted;
@@ -115,15 +116,19 @@ impl Restorer<'_> {
 }
 
 /// A UNIX file or directory that is being staged.
-struct StagedTree {
-    writer: TreeWriter,
+struct StagedTree<'a> {
+    writer: TreeWriter<'a>,
     files: u64,
 }
 
-impl StagedTree {
-    fn new(gate: &Gate, permit: &UnixPermit) -> Result<Self> {
-        let top = gate.stage(&permit.permit)?.path;
-        Ok(Self { writer: TreeWriter::new(top, permit.preserve_ids), files: 0 })
+impl<'a> StagedTree<'a> {
+    fn new(gate: &'a Gate, UnixPermit { permit, options }: &UnixPermit) -> Result<Self> {
+        let staged = gate.stage(permit)?.path;
+        let destination = permit.destination().to_owned();
+        Ok(Self {
+            writer: TreeWriter::new(staged, destination, &gate.unix_folders, *options),
+            files: 0,
+        })
     }
 
     fn add(&mut self, entry: &Entry, data: &mut dyn BufRead) -> Result<()> {
@@ -136,7 +141,10 @@ impl StagedTree {
     /// Warns of whatever in the item called `name` could not be restored as it was packed.
     fn finish(mut self, context: &Context, name: &str) -> Result<Counts> {
         self.writer.finish()?;
-        let TreeWriter { devices, owners_not_set, set_ids, .. } = self.writer;
+        let TreeWriter { devices, owners_not_set, set_ids, changed_modes, .. } = self.writer;
+        if !changed_modes.is_empty() {
+            context.hear(Event::ModesChanged { files: &changed_modes });
+        }
         if devices > 0 {
             let files = counted(devices, "special file");
             context.warn(message!(

@@ -13,7 +13,7 @@ use crate::format::stream;
 use crate::input::Blob;
 use crate::ops::Context;
 use crate::package::conventions::Compression;
-use crate::package::{INDEX, IndexEntry, Stored};
+use crate::package::{EntryName, INDEX, IndexEntry, Stored};
 
 #[derive(Clone, Debug)]
 pub struct Bundle {
@@ -83,10 +83,10 @@ impl StagedPackage<'_> {
     fn write_pax(&self, context: &Context, output: &mut dyn Write) -> Result<()> {
         let mut archive = pax::Writer::new(ProgressWriter::new(output, &*context.observer));
         let properties = Properties::plain(self.made.as_second());
-        let names = self.files().map(|file| file.name.as_str());
-        for name in std::iter::once(INDEX).chain(names) {
-            let blob = Blob::of_path(&self.directory.join(name))?;
-            archive.begin(&Entry::file(name, blob.len(), properties))?;
+        let index: EntryName = INDEX.parse()?;
+        for name in std::iter::once(&index).chain(self.files().map(|file| &file.name)) {
+            let blob = Blob::of_path(&self.directory.join(name.local_path()))?;
+            archive.begin(&Entry::file(name.as_str(), blob.len(), properties))?;
             stream::copy(&mut blob.buffered(), &mut archive)?;
         }
         archive.finish()?;

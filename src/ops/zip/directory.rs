@@ -7,8 +7,9 @@ use crate::diagnostic::{Locate, Reporter, Result, failure, message};
 use crate::ops::Context;
 use crate::ops::gate::{Consent, Gate, Permit};
 use crate::ops::packing::PlannedEntry;
-use crate::package::{INDEX, Package, STYLESHEET};
+use crate::package::{EntryName, INDEX, Package, STYLESHEET};
 use crate::staging::{self, lookup};
+use crate::sys::{self, FileId};
 use crate::wording::listing;
 
 pub struct PackageDirectory {
@@ -46,8 +47,9 @@ impl PackageDirectory {
             }
         };
 
+        warn_of_escaped_names(context, plan);
         let mut files = new_files(&folder.path, plan)?;
-        let in_the_way = existing(&folder.path, files.difference(&old_files))?;
+        let in_the_way = existing(&folder.path, &files, &old_files)?;
         if !in_the_way.is_empty() {
             let names = listing(in_the_way);
             let fact = format!("{} has files that belong to no package", given.display());
@@ -68,10 +70,22 @@ impl PackageDirectory {
     }
 
     /// The files of the old package whose names are not among the `new` ones.
-    pub fn deleted<'n>(&self, new: impl Iterator<Item = &'n str>) -> Vec<String> {
-        let new: HashSet<&Path> = new.chain([INDEX, STYLESHEET]).map(Path::new).collect();
-        let gone = self.old_files.iter().filter(|file| !new.contains(file.as_path()));
-        gone.map(|file| file.display().to_string()).collect()
+    pub fn deleted<'n>(&self, new: impl Iterator<Item = &'n EntryName>) -> Vec<String> {
+        let mut new: HashSet<PathBuf> = new.map(|name| name.local_path().into()).collect();
+        new.extend([INDEX, STYLESHEET].map(PathBuf::from));
+        let gone = self.old_files.iter().filter(|file| !new.contains(*file));
+        gone.map(|file| sys::with_slashes(file)).collect()
+    }
+}
+
+/// z/OS looks for each file under the name that the index gives it.
+fn warn_of_escaped_names(context: &Context, plan: &[PlannedEntry]) {
+    let names = plan.iter().map(|planned| &planned.entry.stored.name);
+    let escaped: Vec<_> = names.filter(|name| name.local_path() != name.as_str()).collect();
+    if !escaped.is_empty() {
+        let names = listing(escaped.iter().map(|name| format!("{name} as {}", name.local_path())));
+        let warning = message!(Escaped, "this system can't hold every name, and keeps {names}");
+        context.warn(warning.hint("send z/OS the package as a --bundle, which has the true names"));
     }
 }
 
@@ -94,13 +108,22 @@ impl OldPackage {
     }
 }
 
-/// The names of the `files` that exist in `directory`.
-fn existing<'f>(directory: &Path, files: impl Iterator<Item = &'f PathBuf>) -> Result<Vec<String>> {
+/// The names of the `new` files that exist in `directory`, and are not among the `old` ones.
+fn existing(
+    directory: &Path,
+    new: &BTreeSet<PathBuf>,
+    old: &BTreeSet<PathBuf>,
+) -> Result<Vec<String>> {
     let mut names = Vec::new();
-    for file in files {
+    for file in new.difference(old) {
         let path = directory.join(file);
-        if lookup(&path).in_file(&path)?.is_some() {
-            names.push(file.display().to_string());
+        // A file system that ignores case finds an old file under its new name too.
+        let id = |path: &Path| FileId::at(path).ok();
+        let is_twin = |old: &PathBuf| {
+            old.as_os_str().eq_ignore_ascii_case(file) && id(&directory.join(old)) == id(&path)
+        };
+        if lookup(&path).in_file(&path)?.is_some() && !old.iter().any(is_twin) {
+            names.push(sys::with_slashes(file));
         }
     }
     Ok(names)
@@ -114,18 +137,19 @@ fn new_files(directory: &Path, plan: &[PlannedEntry]) -> Result<BTreeSet<PathBuf
     let mut stamps = HashSet::new();
     for planned in plan {
         let name = &planned.entry.stored.name;
-        files.insert(name.as_str().into());
-        folders.insert(name.folder());
+        let path = PathBuf::from(name.local_path());
+        folders.extend(path.parent().map(Path::to_owned));
+        files.insert(path);
         stamps.insert(planned.namer.stamp());
     }
     for folder in folders {
-        let path = directory.join(folder);
+        let path = directory.join(&folder);
         if !path.is_dir() {
             continue;
         }
         for name in staging::list_directory(&path).in_file(&path)?.into_keys() {
             if name.to_str().is_some_and(|name| is_segment_name(name, &stamps)) {
-                files.insert(Path::new(folder).join(name));
+                files.insert(folder.join(name));
             }
         }
     }

@@ -79,6 +79,6 @@ impl<'a> Outputs<'a> {
     pub fn deleted(&self, entries: &[IndexEntry]) -> Vec<String> {
         let Some(directory) = &self.directory else { return Vec::new() };
         let files = entries.iter().flat_map(IndexEntry::files);
-        directory.deleted(files.map(|file| file.name.as_str()))
+        directory.deleted(files.map(|file| &file.name))
     }
 }

@@ -1,7 +1,5 @@
 //! The small operations that a commit is made of, where the file system is not as expected.
 
-use std::os::unix::fs::MetadataExt;
-
 use super::*;
 use crate::staging::planner::mode_of;
 use crate::staging::step::{change_mode, move_tree};
@@ -41,7 +39,7 @@ fn a_mode_that_the_user_has_changed_since_stays() {
 #[test]
 fn a_tree_moves_in_one_rename() {
     let home = tempfile::tempdir().unwrap();
-    let inode = |name| fs::metadata(home.path().join(name)).unwrap().ino();
+    let inode = |name| sys::FileId::at(&home.path().join(name)).unwrap();
     write(&home.path().join("from"), &old());
     let before = inode("from");
     move_tree(&home.path().join("from"), &home.path().join("to")).unwrap();
@@ -71,7 +69,7 @@ fn a_directory_can_be_locked_again_once_its_lock_is_dropped() {
     let directory = tempfile::tempdir().unwrap();
     drop(Lock::exclusive(directory.path(), &Warnings::default()).unwrap());
     let _second = Lock::exclusive(directory.path(), &Warnings::default()).unwrap();
-    assert!(fs::File::open(directory.path()).unwrap().try_lock().is_err());
+    assert!(sys::LockFile::open(directory.path()).unwrap().file().try_lock().is_err());
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn no_file_is_taken_back_through_a_link_in_the_area() {
     let staged_files = commit.areas[0].area.path().join("files");
     die_after(ALL_BUT_THE_MARKER, commit);
     let elsewhere = home.path().join("elsewhere");
-    fs::rename(&staged_files, &elsewhere).unwrap();
+    sys::rename(&staged_files, &elsewhere).unwrap();
     sys::symlink(&elsewhere, &staged_files).unwrap();
     let before = read(&elsewhere);
     assert!(Recovery::default().around(home.path(), &Warnings::default()).is_err());
@@ -114,7 +114,7 @@ fn a_directory_that_was_arriving_entry_by_entry_is_taken_back() {
     die_after(number, commit);
     fs::write(begun_flag, "").unwrap();
     fs::create_dir(directory.join("fresh")).unwrap();
-    fs::rename(staged.join("c"), directory.join("fresh/c")).unwrap();
+    sys::rename(&staged.join("c"), &directory.join("fresh/c")).unwrap();
     assert!(recover(&directory).is_empty());
     assert_eq!(read(&directory), old());
 }

@@ -8,9 +8,9 @@ use super::{Draft, Keep, Warning};
 use crate::dataset::{Entry, LoadabilityCheck, Member, MemberName, UserData};
 use crate::limits;
 use crate::staging::resolve;
-use crate::store::directory::{self, DirectoryFile, Rewritten};
+use crate::store::directory::{self, DirectoryFile};
 use crate::store::library::{MEMBERS, ORIGINAL};
-use crate::store::{Error, Library, Result, StoredMember, is_named_raw};
+use crate::store::{Error, Library, Result, Rewritten, StoredMember, is_named_raw};
 
 /// The library as it will be.
 #[derive(Default)]

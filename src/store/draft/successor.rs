@@ -1,9 +1,8 @@
 //! A new data file that takes the place of an old one, and keeps what it can of it.
 
-use std::fs;
-
 use crate::staging::{have_same_bytes, inherit_mode};
 use crate::store::{DataFile, DataFormat, Locate, Result, is_named_raw};
+use crate::sys;
 
 /// What becomes of the old file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,12 +33,12 @@ impl Succession {
         if have_same_bytes(&new.path, &old.path).unwrap_or(false)
             || (!is_named_raw(&new.path) && has_same_records())
         {
-            fs::remove_file(&new.path)?;
+            sys::remove_file(&new.path)?;
             return Ok(Self::Unchanged);
         }
         let under_old_name = new.path.with_file_name(old.path.file_name().unwrap_or_default());
         if under_old_name != new.path {
-            fs::rename(&new.path, under_old_name)?;
+            sys::rename(&new.path, &under_old_name)?;
         }
         Ok(Self::Replaced)
     }

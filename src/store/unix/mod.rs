@@ -3,13 +3,29 @@
 //! A [`Root`] turns a [`UnixPath`] into a local path. To pack, [`scan()`] lists a tree as
 //! [`LocalFile`]s. To restore, a [`TreeWriter`] creates the entries of an archive in a staging
 //! area.
+//!
+//! What a file system can't keep of a file is a [`Note`] in the [`Sidecar`] of its folder. The
+//! [`Form`] of a tree says how much is kept so. [`Folders`] has the sidecars that one run uses, and
+//! gives each UNIX name its file.
 
+mod folders;
+mod local_file;
 mod modes;
+mod note;
 mod path;
+mod root;
 mod scan;
+mod sidecar;
+#[cfg(test)]
+mod tests;
 mod write;
 
+pub use folders::{ChangedSidecar, Folders, Form};
+pub use local_file::LocalFile;
 pub use modes::{ModeChange, normalize_modes};
-pub use path::{Root, UnixPath};
-pub use scan::{LocalFile, scan};
-pub use write::TreeWriter;
+pub use note::{Link, Note};
+pub use path::UnixPath;
+pub use root::Root;
+pub use scan::scan;
+pub use sidecar::{FILE as SIDECAR_FILE, Sidecar};
+pub use write::{TreeOptions, TreeWriter, link_or_copy};

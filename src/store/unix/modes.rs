@@ -4,15 +4,16 @@ use std::fs;
 use std::path::Path;
 
 use super::LocalFile;
-use crate::format::pax::{Entry, Kind};
+use crate::format::pax::Kind;
 use crate::sys::Ownership;
 
 const PERMISSIONS: u32 = 0o777;
 const READ_AND_WRITE: u32 = 0o666;
 /// What umask 022 gives a directory or a program.
-const NORMAL_EXECUTABLE: u32 = 0o755;
+pub(super) const NORMAL_EXECUTABLE: u32 = 0o755;
 /// What umask 022 gives any other file.
-const NORMAL_FILE: u32 = 0o644;
+pub(super) const NORMAL_FILE: u32 = 0o644;
+pub(super) const SYMLINK_MODE: u32 = 0o777;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ModeChange {
@@ -28,8 +29,7 @@ pub enum ModeChange {
 pub fn normalize_modes(files: &mut [LocalFile], directory: &Path) -> ModeChange {
     let Ok(metadata) = fs::metadata(directory) else { return ModeChange::None };
     let allowed = Ownership::of(&metadata).mode & PERMISSIONS;
-    let modes: Option<Vec<u32>> =
-        files.iter().map(|file| normal_mode(&file.entry, allowed)).collect();
+    let modes: Option<Vec<u32>> = files.iter().map(|file| normal_mode(file, allowed)).collect();
     let Some(modes) = modes else { return ModeChange::None };
 
     let mut change = ModeChange::None;
@@ -44,12 +44,13 @@ pub fn normalize_modes(files: &mut [LocalFile], directory: &Path) -> ModeChange 
     change
 }
 
-/// The mode of `entry` under umask 022, if its own mode comes from the umask that leaves the bits
+/// The mode of `file` under umask 022, if its own mode comes from the umask that leaves the bits
 /// `allowed`.
-fn normal_mode(entry: &Entry, allowed: u32) -> Option<u32> {
-    let mode = entry.properties.mode;
-    match entry.kind {
+fn normal_mode(file: &LocalFile, allowed: u32) -> Option<u32> {
+    let mode = file.entry.properties.mode;
+    match file.entry.kind {
         Kind::Symlink(_) => Some(mode),
+        _ if file.has_noted_mode => Some(mode),
         _ if allowed & Ownership::OWNER_ALL != Ownership::OWNER_ALL => None,
         // A directory inherits its set-group-id bit from where the checkout was made.
         Kind::Directory => {

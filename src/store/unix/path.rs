@@ -1,11 +1,9 @@
-//! z/OS UNIX paths, and the local paths that they stand for.
+//! z/OS UNIX paths.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use crate::staging::{is_area, resolve};
-use crate::store::{Error, Locate, Result};
+use crate::store::{Error, Result};
 
 /// An absolute path within z/OS's limits.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,7 +18,7 @@ impl UnixPath {
         &self.0
     }
 
-    fn components(&self) -> impl Iterator<Item = &str> {
+    pub(super) fn components(&self) -> impl Iterator<Item = &str> {
         self.0.split('/').filter(|component| !matches!(*component, "" | "."))
     }
 
@@ -78,69 +76,4 @@ impl fmt::Display for UnixPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&self.0)
     }
-}
-
-/// The local directory that stands for z/OS's `/`.
-#[derive(Clone, Debug)]
-pub struct Root {
-    /// What the user named, if anything.
-    pub given: Option<PathBuf>,
-    /// Where paths from packages go otherwise.
-    pub fallback: PathBuf,
-}
-
-impl Root {
-    /// Where a path that the user typed lies.
-    pub fn typed(&self, path: &UnixPath) -> PathBuf {
-        match &self.given {
-            Some(root) => under(root, &path.relative()),
-            None => Path::new(path.as_str()).components().collect(),
-        }
-    }
-
-    /// Where to write a path that the user typed.
-    pub fn typed_destination(&self, path: &UnixPath) -> Result<PathBuf> {
-        match &self.given {
-            Some(root) => confined(root, &path.relative()),
-            None => Ok(self.typed(path)),
-        }
-    }
-
-    /// Where to write a path that came from a package.
-    pub fn packaged_destination(&self, path: &UnixPath) -> Result<PathBuf> {
-        confined(self.for_packages(), &path.relative())
-    }
-
-    /// The first symbolic link on the way from the root for packages down to `path`.
-    pub fn link_on_the_way(&self, path: &Path) -> Option<PathBuf> {
-        let root = self.for_packages();
-        let below_root = path.ancestors().take_while(|ancestor| *ancestor != root);
-        below_root
-            .filter(|ancestor| ancestor.starts_with(root) && ancestor.is_symlink())
-            .last()
-            .map(Path::to_owned)
-    }
-
-    fn for_packages(&self) -> &Path {
-        self.given.as_ref().unwrap_or(&self.fallback)
-    }
-}
-
-fn under(root: &Path, relative: &str) -> PathBuf {
-    if relative.is_empty() { root.to_owned() } else { root.join(relative) }
-}
-
-/// The path of `relative` under `root`, unless writing there would leave the root. An earlier
-/// package may have left a symbolic link that leads out of it.
-fn confined(root: &Path, relative: &str) -> Result<PathBuf> {
-    let path = under(root, relative);
-    if Path::new(relative).iter().any(is_area) {
-        return Err(Error::NamedLikeStagingArea { path });
-    }
-    let dangles =
-        path.ancestors().skip(1).any(|ancestor| ancestor.is_symlink() && !ancestor.exists());
-    if dangles || !resolve(&path).in_file(&path)?.starts_with(resolve(root).in_file(root)?) {
-        return Err(Error::LeadsOutOfRoot { path, root: root.to_owned() });
-    }
-    Ok(path)
 }

@@ -1,145 +1,180 @@
-//! Reading a UNIX file or tree, to be packed.
+//! Reading a UNIX tree, to be packed.
 
-use std::collections::HashMap;
-use std::fs::{self, File, Metadata};
-use std::io::{self, BufReader, Write};
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ffi::OsString;
+use std::fs::{self, Metadata};
 use std::path::{Path, PathBuf};
 
-use walkdir::{DirEntry, WalkDir};
-
-use crate::format::pax::{Entry, Kind, Properties};
-use crate::format::stream::{self, BUFFER};
-use crate::store::watch::check_unchanged;
+use super::modes::SYMLINK_MODE;
+use super::sidecar::{ITSELF, Sidecar};
+use super::{Folders, Link, LocalFile, Note};
+use crate::format::pax::Kind;
+use crate::staging::{have_same_bytes, is_area, list_directory};
 use crate::store::{Error, Errors, Locate, Result};
-use crate::sys::{self, FileId, Ownership, Stamp};
-use crate::{limits, staging};
-
-/// A file, directory or link as it was when it was looked at.
-#[derive(Clone, Debug)]
-pub struct LocalFile {
-    pub entry: Entry,
-    pub path: PathBuf,
-    stamp: Stamp,
-}
-
-impl LocalFile {
-    /// One regular file, to be called `name` in its archive.
-    pub fn file(path: &Path, name: &str) -> Result<Self> {
-        let metadata = fs::metadata(path).in_file(path)?;
-        if !metadata.is_file() {
-            return Err(Error::NotARegularFile { path: path.to_owned() });
-        }
-        Ok(Self::new(path, name.into(), Kind::File { size: metadata.len() }, &metadata))
-    }
-
-    fn new(path: &Path, name: Vec<u8>, kind: Kind, metadata: &Metadata) -> Self {
-        let Ownership { mode, uid, gid } = Ownership::of(metadata);
-        let properties = Properties { mode, uid, gid, modified: sys::modified(metadata) };
-        let entry = Entry { path: name, kind, properties };
-        Self { entry, path: path.to_owned(), stamp: Stamp::of(metadata) }
-    }
-
-    /// Whether only its owner can read it.
-    pub fn is_private(&self) -> bool {
-        self.stamp.is_private
-    }
-
-    /// Writes the data, if it has any, and refuses it if it has changed since it was looked at.
-    pub fn send(&self, output: &mut dyn Write) -> Result<()> {
-        let path = &self.path;
-        if !matches!(self.entry.kind, Kind::File { .. }) {
-            return Ok(());
-        }
-        let file = File::open(path).in_file(path)?;
-        stream::copy(&mut BufReader::with_capacity(BUFFER, &file), output).in_file(path)?;
-        check_unchanged(path, self.stamp, &file.metadata()?)
-    }
-
-    /// Refuses a file that was written to, or a directory whose entries have changed.
-    pub fn check_unchanged(&self) -> Result<()> {
-        let now = match self.entry.kind {
-            Kind::Symlink(_) => fs::symlink_metadata(&self.path),
-            _ => fs::metadata(&self.path),
-        };
-        check_unchanged(&self.path, self.stamp, &now.in_file(&self.path)?)
-    }
-}
+use crate::sys::{self, FileId, Identity};
+use crate::{limits, wording};
 
 /// Everything in the directory `top`, itself first, in an order that does not depend on the system.
-pub fn scan(top: &Path) -> Result<Vec<LocalFile>> {
-    let walk = WalkDir::new(top)
-        .sort_by_file_name()
-        .into_iter()
-        .filter_entry(|found| !staging::is_area(found.file_name()));
-    let mut scanner = TreeScanner { top, first_names: HashMap::new() };
-    let mut files = Vec::new();
-    let mut errors = Errors::default();
+pub fn scan(top: &Path, folders: &Folders) -> Result<Vec<LocalFile>> {
+    let note = folders.note_on(&sys::canonicalize(top).in_file(top)?)?;
+    let mut scanner = TreeScanner::default();
+    scanner.unvisited.push(Found { path: top.to_owned(), name: b"./".to_vec(), note });
     let mut path_bytes = 0;
-    for found in walk {
-        if let Some(file) = errors.check(scanner.describe(found)) {
+    while let Some(found) = scanner.unvisited.pop() {
+        // The top is the only link that is followed.
+        let is_top = found.path == top;
+        let metadata = if is_top { fs::metadata(top) } else { fs::symlink_metadata(&found.path) };
+        let described = metadata.in_file(&found.path).and_then(|it| scanner.describe(found, &it));
+        if let Some(file) = scanner.errors.check(described) {
             path_bytes += file.entry.path.len();
-            files.push(file);
+            scanner.files.push(file);
         }
         // What a reader would refuse is never packed.
-        limits::check(files.len(), limits::ENTRIES, "files in the directory").in_file(top)?;
+        limits::check(scanner.files.len(), limits::ENTRIES, "files in the directory")
+            .in_file(top)?;
         limits::check(path_bytes, limits::ALL_PATH_BYTES, "bytes in its paths").in_file(top)?;
-        if errors.is_full() {
+        if scanner.errors.is_full() {
             break;
         }
     }
-    errors.finish()?;
-    Ok(files)
+    scanner.finish()
 }
 
-struct TreeScanner<'a> {
-    top: &'a Path,
-    /// For each file with several names, the one that was found first. The others link to it.
-    first_names: HashMap<FileId, Vec<u8>>,
+/// A name in the tree that has not been looked at yet.
+struct Found {
+    path: PathBuf,
+    /// Its path in the archive.
+    name: Vec<u8>,
+    note: Note,
 }
 
-impl TreeScanner<'_> {
-    fn describe(&mut self, found: Result<DirEntry, walkdir::Error>) -> Result<LocalFile> {
-        let found = found.map_err(|error| self.walk_error(error))?;
-        let path = found.path();
-        let is_top = found.depth() == 0;
-        // The top is the only link that is followed.
-        let metadata = if is_top { fs::metadata(path) } else { fs::symlink_metadata(path) };
-        let metadata = metadata.in_file(path)?;
+#[derive(Default)]
+struct TreeScanner {
+    /// The next one is last.
+    unvisited: Vec<Found>,
+    files: Vec<LocalFile>,
+    /// Each regular file's index in `files`, and the file that has its data.
+    data: Vec<(usize, FileId)>,
+    /// The data that has several names.
+    shared: HashSet<FileId>,
+    errors: Errors,
+}
 
-        let relative = path.strip_prefix(self.top).unwrap_or(path);
-        let mut name = [b"./", sys::path_bytes(relative)].concat();
-        if metadata.is_dir() && !is_top {
-            name.push(b'/');
-        }
-        let kind = self.kind(path, &name, &metadata)?;
-        Ok(LocalFile::new(path, name, kind, &metadata))
-    }
-
-    /// What the file at `path` is in an archive that calls it `name`.
-    fn kind(&mut self, path: &Path, name: &[u8], metadata: &Metadata) -> Result<Kind> {
+impl TreeScanner {
+    fn describe(&mut self, found: Found, metadata: &Metadata) -> Result<LocalFile> {
+        let Found { path, mut name, note } = found;
         if metadata.is_dir() {
-            return Ok(Kind::Directory);
+            if !name.ends_with(b"/") {
+                name.push(b'/');
+            }
+            let sidecar = Sidecar::read(&path)?;
+            self.enter(&path, &name, &sidecar)?;
+            let mut directory = LocalFile::new(&path, name, Kind::Directory, metadata);
+            directory.apply(&note);
+            if let Some(own_note) = sidecar.note(ITSELF.as_ref()) {
+                directory.apply(own_note);
+            }
+            return Ok(directory);
         }
-        if metadata.is_symlink() {
-            let target = fs::read_link(path).in_file(path)?;
-            return Ok(Kind::Symlink(sys::path_bytes(&target).to_vec()));
+        let kind = kind_of(&path, metadata, &note)?;
+        let mut file = LocalFile::new(&path, name, kind, metadata);
+        match file.entry.kind {
+            Kind::File { .. } => self.note_data(&path, metadata, &note).in_file(&path)?,
+            // Only macOS gives a link any other mode, and that comes from the umask.
+            _ => file.entry.properties.mode = SYMLINK_MODE,
         }
-        if !metadata.is_file() {
-            return Err(Error::SpecialFile { path: path.to_owned() });
-        }
-        let id = FileId::of(metadata);
-        if let Some(first_name) = self.first_names.get(&id) {
-            return Ok(Kind::HardLink(first_name.clone()));
-        }
-        if sys::has_other_names(metadata) {
-            self.first_names.insert(id, name.to_vec());
-        }
-        Ok(Kind::File { size: metadata.len() })
+        file.apply(&note);
+        Ok(file)
     }
 
-    fn walk_error(&self, error: walkdir::Error) -> Error {
-        let path = error.path().unwrap_or(self.top).to_owned();
-        let cause = error.into_io_error().unwrap_or_else(|| io::ErrorKind::Other.into());
-        Error::from(cause).within(path.display())
+    /// Adds what is in `folder`, whose path in the archive is `prefix`, to the names to visit.
+    fn enter(&mut self, folder: &Path, prefix: &[u8], sidecar: &Sidecar) -> Result<()> {
+        let mut entries = list_directory(folder).in_file(folder)?;
+        entries.retain(|file, _| !is_area(file) && !Sidecar::is_at(folder, file));
+        for (file, note) in sidecar.notes_read() {
+            let error = match entries.get(&OsString::from(file)) {
+                Some(kind) if kind.is_dir() && note.link.is_some() => Error::FolderAsLink,
+                None if file != ITSELF => {
+                    let files = entries.keys().filter_map(|file| file.to_str());
+                    let meant = wording::nearest(file, files).map(str::to_owned);
+                    Error::NoteHasNoFile { file: file.to_owned(), meant }
+                }
+                _ => continue,
+            };
+            self.errors.add(sidecar.point_at(file.as_ref(), error));
+            if self.errors.is_full() {
+                break;
+            }
+        }
+
+        let mut by_name: BTreeMap<Vec<u8>, Found> = BTreeMap::new();
+        for file in entries.into_keys() {
+            let note = sidecar.note(&file).cloned().unwrap_or_default();
+            let name = note.name.clone().unwrap_or_else(|| file.as_encoded_bytes().to_vec());
+            let path = sys::child(folder, &file);
+            if let Some(first) = by_name.get(&name) {
+                self.errors.add(Error::TwoFilesForName { first: first.path.clone(), second: path });
+                continue;
+            }
+            let found = Found { path, name: [prefix, &name].concat(), note };
+            by_name.insert(name, found);
+        }
+        self.unvisited.extend(by_name.into_values().rev());
+        Ok(())
+    }
+
+    /// Notes whose data the regular file has that is to be the next of `files`.
+    fn note_data(&mut self, path: &Path, metadata: &Metadata, note: &Note) -> Result<()> {
+        let Identity { mut id, mut has_other_names } = Identity::of(path, metadata)?;
+        // Git and zip files make copies of hard links. A copy that was edited is a file of its own.
+        if let Some(Link::Hard(relative)) = &note.link {
+            let other = path.with_file_name(relative);
+            if other.is_file() && have_same_bytes(path, &other)? {
+                id = FileId::at(&other)?;
+                has_other_names = true;
+            }
+        }
+        if has_other_names {
+            self.shared.insert(id);
+        }
+        self.data.push((self.files.len(), id));
+        Ok(())
+    }
+
+    /// Of the names that share data, the first keeps it, and the others link to that one.
+    fn finish(mut self) -> Result<Vec<LocalFile>> {
+        self.errors.finish()?;
+        let mut first_names = HashMap::new();
+        for (index, id) in self.data.into_iter().filter(|(_, id)| self.shared.contains(id)) {
+            let entry = &mut self.files[index].entry;
+            let first_name = first_names.entry(id).or_insert_with(|| entry.path.clone());
+            if *first_name != entry.path {
+                entry.kind = Kind::HardLink(first_name.clone());
+            }
+        }
+        Ok(self.files)
+    }
+}
+
+/// What the file at `path`, which is no directory, is in an archive.
+fn kind_of(path: &Path, metadata: &Metadata, note: &Note) -> Result<Kind> {
+    if metadata.is_symlink() {
+        let target = sys::link_target(path).in_file(path)?;
+        return target.map(Kind::Symlink).ok_or_else(|| Error::LocalLink { path: path.to_owned() });
+    }
+    if !metadata.is_file() {
+        return Err(Error::SpecialFile { path: path.to_owned() });
+    }
+    let Some(Link::Symbolic(target)) = &note.link else {
+        return Ok(Kind::File { size: metadata.len() });
+    };
+    // The file's bytes are not packed, so it must have none that would be missed.
+    let is_short = metadata.len() <= limits::PATH_BYTES + "\r\n".len() as u64;
+    let text = if is_short { Some(fs::read(path).in_file(path)?) } else { None };
+    match text.as_deref().map(<[u8]>::trim_ascii_end) {
+        Some(text) if text.is_empty() || text == target.trim_ascii_end() => {
+            Ok(Kind::Symlink(target.clone()))
+        }
+        _ => Err(Error::LinkHasData { path: path.to_owned() }),
     }
 }

@@ -24,6 +24,7 @@ use crate::dataset::{AttributeSpec, Attributes, CodePage, DataSetName, DsOrg};
 use crate::diagnostic::{Locate, Message, Reporter, Result, message};
 use crate::staging::{self, lookup};
 use crate::store::is_ignored;
+use crate::sys;
 use crate::wording::listing;
 
 const METADATA: &str = ".zigi";
@@ -88,7 +89,7 @@ impl<'a> Repository<'a> {
         }
         let mut other_files = Vec::new();
         for file_name in present.keys().filter(|file_name| !is_ignored(file_name)) {
-            let path = self.root.join(file_name);
+            let path = sys::child(self.root, file_name);
             let file_name = file_name.to_string_lossy().into_owned();
             let name = file_name.to_ascii_uppercase();
             let looks_like_data_set =
@@ -113,7 +114,7 @@ impl<'a> Repository<'a> {
             ));
         }
         let entries = file_names.into_iter().map(|(name, file_name)| {
-            let path = self.root.join(&file_name);
+            let path = sys::child(self.root, &file_name);
             DataSetEntry { name, file_name, path }
         });
         Ok(entries.collect())
@@ -172,8 +173,13 @@ impl<'a> Repository<'a> {
         git: &GitAttributes,
         omissions: &mut Omissions,
     ) -> Result<Vec<SourceFile>> {
-        let statistics = read_statistics(&self.root.join(METADATA).join(name), self.reporter)?;
-        let members = find_members(&self.root.join(folder), host_member_name, omissions)?;
+        let statistics =
+            read_statistics(&sys::child(&self.root.join(METADATA), name), self.reporter)?;
+        let members = find_members(
+            &sys::child(self.root, folder.trim_end_matches('/')),
+            host_member_name,
+            omissions,
+        )?;
         let mut files = Vec::new();
         for MemberFile { mut member, path } in members {
             for entry in member.entries_mut() {

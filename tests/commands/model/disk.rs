@@ -5,7 +5,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::os::unix::fs::MetadataExt;
 
 use crate::support::*;
 
@@ -135,13 +134,16 @@ impl Disk {
         for entry in walkdir::WalkDir::new(&top).min_depth(1).into_iter().map(Result::unwrap) {
             let (path, metadata) = (entry.path(), entry.path().symlink_metadata().unwrap());
             let node = if metadata.is_dir() {
-                Entry::Directory { inode: metadata.ino(), mode: metadata.mode() }
+                Entry::Directory { inode: system::inode(path), mode: system::mode(&metadata) }
             } else if metadata.is_symlink() {
                 Entry::Link(fs::read_link(path).unwrap().display().to_string())
             } else {
-                Entry::File { bytes: fs::read(path).unwrap(), mode: metadata.mode() }
+                Entry::File { bytes: fs::read(path).unwrap(), mode: system::mode(&metadata) }
             };
-            entries.insert(path.strip_prefix(&top).unwrap().display().to_string(), node);
+            entries.insert(
+                with_slashes(&path.strip_prefix(&top).unwrap().display().to_string()),
+                node,
+            );
         }
         Self { entries }
     }

@@ -6,11 +6,11 @@
 pub mod bytes;
 pub mod foreign;
 mod run;
+pub mod system;
 pub mod tree;
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -21,6 +21,8 @@ pub use tree::{Node, Tree, assert_same};
 /// 2020-01-01, which is what `SOURCE_DATE_EPOCH` is unless a test says otherwise.
 pub const EPOCH: &str = "1577836800";
 pub const PACK_SAMPLE: &str = "gimzip package.xml --root root --smpdir out";
+/// It says what the files of its folder are on UNIX.
+pub const SIDECAR: &str = ".gimzip-unix.toml";
 
 /// The columns of a card that hold statements.
 const STATEMENT_COLUMNS: usize = 72;
@@ -47,6 +49,11 @@ pub fn corpus(name: &str) -> PathBuf {
     path
 }
 
+/// Text in which any paths of Windows are spelled as on UNIX.
+pub fn with_slashes(text: &str) -> String {
+    text.replace(std::path::MAIN_SEPARATOR, "/")
+}
+
 pub struct Workspace {
     directory: tempfile::TempDir,
 }
@@ -54,7 +61,7 @@ pub struct Workspace {
 impl Workspace {
     pub fn new() -> Self {
         // Trees are compared with their modes, which must not depend on who runs the tests.
-        rustix::process::umask(rustix::fs::Mode::from_raw_mode(0o022));
+        system::set_usual_umask();
         Self { directory: tempfile::tempdir().unwrap() }
     }
 
@@ -62,6 +69,10 @@ impl Workspace {
     pub fn sample() -> Self {
         let workspace = Self::new();
         workspace.copy_fixture("sample", ".");
+        // The file itself shows its mode here, and so does a restored copy that tests compare.
+        if cfg!(unix) {
+            workspace.remove(&format!("root/usr/lpp/qrx/bin/{SIDECAR}"));
+        }
         workspace
     }
 
@@ -111,7 +122,7 @@ impl Workspace {
             match node {
                 Node::Directory { .. } => fs::create_dir_all(path).unwrap(),
                 Node::File { bytes, .. } => fs::write(path, bytes).unwrap(),
-                Node::Link { target } => std::os::unix::fs::symlink(target, path).unwrap(),
+                Node::Link { target } => system::symlink(target, &path),
                 Node::Special { .. } => panic!("{name} is a special file"),
             }
         }
@@ -163,19 +174,19 @@ impl Workspace {
 
     pub fn link(&self, name: &str, target: impl AsRef<Path>) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        std::os::unix::fs::symlink(target, self.path(name)).unwrap();
+        system::symlink(target.as_ref(), &self.path(name));
     }
 
     pub fn mode(&self, name: &str) -> u32 {
-        fs::metadata(self.path(name)).unwrap().mode() & tree::PERMISSION_BITS
+        system::mode(&fs::metadata(self.path(name)).unwrap())
     }
 
     pub fn set_mode(&self, name: &str, mode: u32) {
-        fs::set_permissions(self.path(name), PermissionsExt::from_mode(mode)).unwrap();
+        system::set_mode(&self.path(name), mode);
     }
 
     pub fn inode(&self, name: &str) -> u64 {
-        fs::metadata(self.path(name)).unwrap().ino()
+        system::inode(&self.path(name))
     }
 
     pub fn tree(&self, name: &str) -> Tree {
@@ -234,7 +245,9 @@ impl Workspace {
             .current_dir(&self.directory)
             .stdin(Stdio::null())
             .env("SOURCE_DATE_EPOCH", EPOCH);
-        for variable in ["GIMZIP_STORE", "GIMZIP_PROFILE", "CLICOLOR_FORCE", "NO_COLOR", "USER"] {
+        for variable in
+            ["GIMZIP_STORE", "GIMZIP_PROFILE", "CLICOLOR_FORCE", "NO_COLOR", "USER", "USERNAME"]
+        {
             command.env_remove(variable);
         }
         command

@@ -2,6 +2,8 @@
 
 use std::process::{Command, Output};
 
+use super::with_slashes;
+
 #[derive(Debug)]
 pub struct Run {
     line: String,
@@ -33,7 +35,7 @@ impl Run {
     pub fn says(self, words: &[&str]) -> Self {
         for word in words {
             assert!(
-                self.stderr.contains(word),
+                with_slashes(&self.stderr).contains(&with_slashes(word)),
                 "{} does not say `{word}`:\n{}",
                 self.line,
                 self.stderr

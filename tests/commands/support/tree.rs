@@ -3,13 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::fs;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::sha1;
+use super::{sha1, system, with_slashes};
 
-/// The bits of a mode that `chmod` sets.
-pub const PERMISSION_BITS: u32 = 0o7777;
 /// The key of the directory itself in its [`Tree`].
 pub const TOP: &str = ".";
 
@@ -28,7 +25,7 @@ pub enum Node {
     Link {
         target: PathBuf,
     },
-    /// A socket, pipe or device. Its mode includes the bits that say which.
+    /// A socket, pipe or device.
     Special {
         mode: u32,
     },
@@ -47,7 +44,7 @@ impl Node {
 
     fn read(path: &Path) -> Self {
         let metadata = path.symlink_metadata().unwrap();
-        let mode = metadata.mode() & PERMISSION_BITS;
+        let mode = system::mode(&metadata);
         if metadata.is_dir() {
             Self::Directory { mode }
         } else if metadata.is_file() {
@@ -55,7 +52,7 @@ impl Node {
         } else if metadata.is_symlink() {
             Self::Link { target: fs::read_link(path).unwrap() }
         } else {
-            Self::Special { mode: metadata.mode() }
+            Self::Special { mode }
         }
     }
 
@@ -94,7 +91,7 @@ pub fn read(top: &Path) -> Tree {
         let entry = entry.unwrap();
         let name = match entry.depth() {
             0 => TOP.to_owned(),
-            _ => entry.path().strip_prefix(top).unwrap().display().to_string(),
+            _ => with_slashes(&entry.path().strip_prefix(top).unwrap().display().to_string()),
         };
         tree.insert(name, Node::read(entry.path()));
     }
@@ -120,6 +117,7 @@ pub fn assert_same(found: &Tree, expected: &Tree, context: &str) {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: modes and symbolic links")]
 fn trees_differ_by_a_mode_an_empty_directory_or_a_link_for_a_file() {
     let changes: [fn(&super::Workspace); 5] = [
         |workspace| workspace.set_mode("top/sub/file", 0o600),

@@ -6,7 +6,7 @@
 mod exporter;
 mod losses;
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
@@ -19,6 +19,8 @@ use crate::format::stream::BUFFER;
 use crate::ops::Context;
 use crate::ops::gate::{Action, Gate};
 use crate::staging::lookup;
+use crate::store::unix::SIDECAR_FILE;
+use crate::sys;
 use crate::wording::listing;
 use crate::workstation::ExportFolder;
 use crate::workstation::transfer::{Disposition, Endpoint, Transfer};
@@ -50,7 +52,7 @@ pub fn export(
         to_stdout(&mut exporter, stdout)?
     } else if exporter.writes_folder() {
         to_folder(&mut exporter, &mut gate, target)?
-    } else if is_device_or_pipe(target) {
+    } else if sys::is_device(target) {
         to_device(&mut exporter, target)?
     } else {
         to_file(&mut exporter, &mut gate, target)?
@@ -61,10 +63,6 @@ pub fn export(
 /// Whether the disposition deletes or moves the data set.
 fn changes_store(transfer: &Transfer) -> bool {
     !matches!(transfer.disposition, None | Some(Disposition::Keep))
-}
-
-fn is_device_or_pipe(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
 }
 
 fn to_stdout(exporter: &mut Exporter, stdout: &mut dyn Write) -> Result<Action> {
@@ -143,5 +141,8 @@ fn to_folder(exporter: &mut Exporter, gate: &mut Gate, target: &Path) -> Result<
         ));
     }
     gate.remove(&staged, written.obsolete);
+    if written.drops_sidecar {
+        gate.remove(&staged, vec![SIDECAR_FILE.into()]);
+    }
     Ok(action)
 }
