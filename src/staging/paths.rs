@@ -46,6 +46,9 @@ pub fn common_ancestor(a: &Path, b: &Path) -> PathBuf {
 /// What is at `path` itself, if anything.
 pub fn lookup(path: &Path) -> io::Result<Option<Metadata>> {
     match fs::symlink_metadata(path) {
+        Err(error) if sys::leads_through_file(path, &error) => {
+            Err(io::ErrorKind::NotADirectory.into())
+        }
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
         found => found.map(Some),
     }

@@ -72,9 +72,14 @@ impl Recovery {
 
 /// Deals with the areas that killed runs left in `home`.
 pub fn recover_in(home: &Path, listener: &dyn Listener) -> Result<()> {
-    use io::ErrorKind::{NotADirectory, NotFound, PermissionDenied};
+    use io::ErrorKind::{InvalidFilename, NotADirectory, NotFound, PermissionDenied};
     let entries = match fs::read_dir(home) {
-        Err(error) if matches!(error.kind(), NotFound | NotADirectory | PermissionDenied) => {
+        Err(error)
+            if matches!(
+                error.kind(),
+                NotFound | NotADirectory | InvalidFilename | PermissionDenied
+            ) =>
+        {
             return Ok(());
         }
         entries => entries.in_file(home)?,

@@ -187,7 +187,7 @@ fn move_entries(from: &Path, to: &Path) -> Result<()> {
     for name in list_directory(from).in_file(from)?.keys() {
         move_tree(&from.join(name), &to.join(name))?;
     }
-    let moved = sys::open(to).in_file(to)?;
+    let moved = sys::open_to_set_times(to).in_file(to)?;
     moved.set_modified(metadata.modified().in_file(to)?).in_file(to)?;
     remove_if_empty(from);
     Ok(())

@@ -47,7 +47,7 @@ fn read(top: &Path) -> Files {
     let mut files = Files::new();
     for entry in walkdir::WalkDir::new(top).into_iter().map(Result::unwrap) {
         if entry.file_type().is_file() {
-            let name = entry.path().strip_prefix(top).unwrap().display().to_string();
+            let name = sys::with_slashes(entry.path().strip_prefix(top).unwrap());
             files.insert(name, fs::read_to_string(entry.path()).unwrap());
         }
     }
@@ -192,6 +192,7 @@ fn a_journal_that_git_could_have_brought_is_not_obeyed() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn no_step_is_undone_through_a_link() {
     let (home, directory, commit) = prepared();
     die_after(0, commit);

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use super::data_file::is_ignored;
 use super::directory::{self, DirectoryFile, EntryTable};
+use super::layout::visible_files;
 use super::{DataFile, DataFormat};
 use crate::dataset::{Member, MemberName, MemberSource, RebuildObstacle, RecordSink, RecordSource};
 use crate::format::hash::RecordHasher;
@@ -136,11 +137,10 @@ fn add_entry(members: &mut BTreeMap<MemberName, StoredMember>, table: &EntryTabl
 impl Library {
     pub(super) fn load(directory: &Path, format: DataFormat) -> Result<Self> {
         let folder = directory.join(MEMBERS);
-        // Git does not keep an empty folder.
-        let files = match lookup(&folder).in_file(&folder)? {
-            Some(_) => member_files(&folder)?,
-            None => BTreeMap::new(),
-        };
+        // Git does not keep an empty folder. One in another case is found only on some systems, so
+        // it counts on none.
+        let has_folder = visible_files(directory)?.iter().any(|name| name == MEMBERS);
+        let files = if has_folder { member_files(&folder)? } else { BTreeMap::new() };
         let stored = |(name, path)| {
             (name, StoredMember { member: Member::new(name), file: DataFile { path } })
         };

@@ -18,13 +18,14 @@ pub use self::interrupt::{Interrupted, check_interrupt, defer_interrupts, resume
 pub use self::metadata::{FileId, Identity, Ownership, Stamp, Version, modified};
 pub use self::os::files::{
     can_rename_between, create_private_directory, create_with_mode, entry_metadata, is_mine,
-    is_readable, is_writable, link_to_keep, makes_readable_files, read_at, set_group, set_mode,
-    set_modified, set_owner, symlink, write_all_at,
+    is_readable, is_writable, link_to_keep, makes_readable_files, may_be_in_use, open_to_set_times,
+    read_at, set_group, set_mode, set_modified, set_owner, symlink, write_all_at,
 };
 pub use self::os::flush::{empty_drive_cache, flush_directory, flush_file, flush_file_system};
 pub use self::os::lock::{LockFile, lacks_locks};
 pub use self::os::paths::{
-    bytes_path, can_hold, canonicalize, child, is_device, link_target, path_bytes,
+    bytes_path, can_hold, canonicalize, child, is_device, leads_through_file, link_target,
+    path_bytes, unix_spelling,
 };
 pub use self::patient::{open, remove_dir_all, remove_file, rename, rename_to_free_name};
 #[cfg(unix)]

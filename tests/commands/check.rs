@@ -145,6 +145,11 @@ fn findings_are_shown_with_their_line_and_stop_a_checked_build() {
         workspace.refuses(CHECK, &[]),
         workspace.refuses(&format!("{CHECK} --format github"), &[]),
     );
-    insta::assert_snapshot!(format!("{}{}\n{}", text.stderr, text.text(), github.text()));
+    insta::assert_snapshot!(format!(
+        "{}{}\n{}",
+        with_slashes(&text.stderr),
+        text.text(),
+        github.text()
+    ));
     workspace.refuses(&format!("{PACK_SAMPLE} --check"), &["error[mcs-member]"]);
 }

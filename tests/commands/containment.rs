@@ -22,7 +22,7 @@ fn assert_refused(workspace: &Workspace) {
 #[test]
 fn entries_that_lead_out_of_their_directory() {
     let workspace = workspace();
-    let outside = workspace.path("outside").display().to_string();
+    let outside = system::unix_path(&workspace.path("outside"));
     let victim = format!("{outside}/victim");
     let cases = [
         vec![file("../../../../outside/victim", "x")],
@@ -71,16 +71,23 @@ fn names_in_gimfaf_an_image_or_a_library() {
 }
 
 #[test]
-fn names_in_the_index_and_links_in_the_package() {
+fn names_in_the_index() {
     let workspace = workspace();
     let archive = tar(&[gimfaf(FIXED), file("MVSFILE", cards("SECRET"))]);
     workspace.write("outside/archive", &archive);
-    for name in [
-        "../outside/archive",
-        &workspace.path("outside/archive").display().to_string(),
-        "door/archive",
-        "link",
-    ] {
+    for name in ["../outside/archive", &system::unix_path(&workspace.path("outside/archive"))] {
+        workspace.write("pkg/GIMPAF.XML", index(&[(name, &archive)]));
+        assert_refused(&workspace);
+    }
+}
+
+#[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
+fn links_in_the_package() {
+    let workspace = workspace();
+    let archive = tar(&[gimfaf(FIXED), file("MVSFILE", cards("SECRET"))]);
+    workspace.write("outside/archive", &archive);
+    for name in ["door/archive", "link"] {
         workspace.remove("pkg");
         workspace.link("pkg/door", "../outside");
         workspace.link("pkg/link", "../outside/archive");
@@ -130,11 +137,13 @@ fn a_link_that_another_archive_or_package_planted() {
     workspace.ok(RESTORE);
     for through in [as_file, as_directory, as_entry] {
         workspace.foreign(&[through]);
-        workspace.refuses(RESTORE, &["symbolic link"]);
+        // On Windows the link is a plain file, which is in the way as any other.
+        workspace.refuses(RESTORE, &[if cfg!(unix) { "symbolic link" } else { "door" }]);
     }
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn a_replaced_file_is_never_written_through() {
     let workspace = workspace();
     workspace.link("deep/root/opt/top/soft", workspace.path("outside/victim"));
@@ -158,6 +167,11 @@ fn devices_are_left_out_and_names_that_differ_in_case_never_merge() {
         file("name", "lower"),
         file("NAME", "upper"),
     ])]);
+    if cfg!(windows) {
+        workspace.ok(RESTORE).says(&["left out 2 special files"]);
+        assert_eq!(workspace.names("deep/root/opt/top"), [SIDECAR, "NAME%2", "name"]);
+        return;
+    }
     if workspace.has("OUTSIDE") {
         workspace.refuses(RESTORE, &["differs only in case"]);
         return;

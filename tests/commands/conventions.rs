@@ -335,7 +335,7 @@ fn a_malformed_profile_is_refused_at_its_line() {
         workspace.refuses(pack, &[words]);
     }
     workspace.write("p.toml", "[index]\nlevel = '1.2.3.4'");
-    let overwrite = "gimzip package.xml --root root --profile p.toml --force --bundle p.tar";
-    workspace.link("p.tar", "p.toml");
+    let overwrite = "gimzip package.xml --root root --profile p.tar --force --bundle ./p.tar";
+    workspace.rename("p.toml", "p.tar");
     workspace.refuses(overwrite, &["which this run reads"]);
 }

@@ -208,10 +208,12 @@ fn a_hard_link_may_repeat_its_data() {
     let mut expected =
         Tree::from(["a", "b", "c"].map(|name| (name.to_owned(), Node::file(data.clone()))));
     expected.insert(tree::TOP.into(), Node::directory());
+    workspace.remove(&format!("root/opt/top/{SIDECAR}"));
     assert_eq!(workspace.tree("root/opt/top"), expected);
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: ulimit")]
 fn a_full_temporary_directory_is_blamed() {
     let workspace = Workspace::sample();
     workspace.ok("gimzip package.xml --root root --bundle a.pax.Z");

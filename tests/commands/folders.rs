@@ -26,7 +26,7 @@ fn skipping_a_bad_file_keeps_the_member_that_it_would_have_replaced() {
     workspace.refuses("gimzip ds import jobs T.A --replace --skip-bad", &["no data set or member"]);
     workspace.write("jobs/GOOD.jcl", "new\n");
     let run = workspace.ok("gimzip ds import jobs T.A --replace --skip-bad");
-    assert!(run.text().ends_with("left out jobs/BAD.jcl\n"), "{}", run.text());
+    assert!(with_slashes(&run.text()).ends_with("left out jobs/BAD.jcl\n"), "{}", run.text());
     assert_eq!(workspace.lines("T.A(BAD)") + &workspace.lines("T.A(GOOD)"), "old\nnew\n");
 }
 

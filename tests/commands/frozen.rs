@@ -49,11 +49,15 @@ fn the_frozen_store_and_package_open_whole() {
     assert_eq!(describe(&workspace, "back"), expected);
     assert_eq!(workspace.tree("top/opt"), workspace.tree("root/opt"));
     // This tree is in the package only, as an archive of two segments.
-    for name in ["large", "same", "link"] {
+    for name in ["large", "same"] {
         let bytes = workspace.read(&format!("top/var/v1/{name}"));
         assert_eq!(sha1(&bytes), "92BEBA5C156C2D4CC9D4EDE3D777C9636672B5FC");
     }
-    assert!(workspace.path("top/var/v1/link").is_symlink());
+    if cfg!(unix) {
+        assert_eq!(workspace.path("top/var/v1/link").read_link().unwrap().as_os_str(), "large");
+    } else {
+        assert!(workspace.text(&format!("top/var/v1/{SIDECAR}")).contains("link_to = \"large\""));
+    }
     assert_eq!(workspace.ok("gimzip cat package README").stdout, workspace.read("root/readme"));
 
     workspace.ok("gimzip package.xml --root root --smpdir again");

@@ -72,6 +72,7 @@ fn another_code_page_may_be_given_for_appending_only_while_there_is_no_text() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn a_data_set_with_an_absolute_link_can_be_uncataloged() {
     let workspace = Workspace::new();
     workspace.write("text", "linked\n");
@@ -83,6 +84,7 @@ fn a_data_set_with_an_absolute_link_can_be_uncataloged() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links and FIFOs")]
 fn a_bundle_is_not_written_to_a_directorys_name_a_dangling_link_or_a_pipe() {
     let workspace = workspace();
     workspace.filedefs(&["name='SEQ'"]);
@@ -106,6 +108,7 @@ fn an_empty_file_is_filled_without_consent() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: modes")]
 fn a_single_restored_file_gets_the_mode_of_its_archive_with_a_warning() {
     let workspace = Workspace::new();
     workspace.write("src/tool", "new");

@@ -8,7 +8,9 @@ fn the_starter_is_the_sample_and_its_readme_works() {
     workspace.ok("gimzip init .").silently();
     let mut starter = workspace.tree(".");
     assert!(starter.remove("README.md").is_some() && starter.remove(".gitattributes").is_some());
-    assert_same(&starter, &Workspace::sample().tree("."), "the starter is not the sample");
+    let sample = Workspace::new();
+    sample.copy_fixture("sample", ".");
+    assert_same(&starter, &sample.tree("."), "the starter is not the sample");
 
     let readme = workspace.text("README.md");
     let commands: Vec<_> = readme.lines().filter_map(|line| line.strip_prefix("    ")).collect();

@@ -28,8 +28,12 @@ mod other_readers;
 mod overlap;
 mod package_text;
 mod percon;
+mod portable_names;
+mod portable_trees;
 mod profile;
 mod reading;
+#[cfg(target_os = "linux")]
+mod releases;
 mod replacing;
 mod round_trip;
 mod site_attributes;
@@ -44,5 +48,7 @@ mod template;
 mod transfer;
 mod unix_files;
 mod unzip;
+#[cfg(windows)]
+mod windows;
 mod zigi;
 mod zip;

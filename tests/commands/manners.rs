@@ -29,7 +29,7 @@ fn a_bad_command_line_or_a_failing_system_exits_16() {
     if let Ok(full) = std::fs::File::options().write(true).open("/dev/full") {
         Run::of(workspace.command("gimzip list out").stdout(full))
             .exits(16)
-            .says(&["standard output", "No space left"]);
+            .says(&["standard output", if cfg!(unix) { "No space left" } else { "os error 112" }]);
     }
 }
 
@@ -190,7 +190,11 @@ fn every_command_has_examples_a_manual_page_and_completions() {
 #[test]
 fn the_one_binary_restores_when_it_is_called_gimunzip() {
     let workspace = Workspace::packed_sample();
-    workspace.link("bin/gimunzip", programs().join("gimzip"));
+    if cfg!(unix) {
+        workspace.link("bin/gimunzip", programs().join("gimzip"));
+    } else {
+        workspace.write("bin/gimunzip.exe", std::fs::read(programs().join("gimzip.exe")).unwrap());
+    }
     workspace.archdefs(&["archid='QRX0100.F1'"]);
     let control = Stdio::from(std::fs::File::open(workspace.path("unzip.xml")).unwrap());
     let mut command = workspace
@@ -257,12 +261,15 @@ fn gimunzip_takes_a_package_without_smpdir() {
         workspace.ok(&format!("gimunzip {package} --store {store}"));
         assert_eq!(workspace.tree(store), workspace.tree("flagged"), "{package}");
     }
-    workspace.shell("gimunzip - --store piped < all.tar.gz").exits(0);
+    workspace.pipe(&workspace.read("all.tar.gz"), "gimunzip - --store piped").exits(0);
     assert_eq!(workspace.tree("piped"), workspace.tree("flagged"));
 
     workspace.archdefs(&[r#"archid="README""#]);
     workspace.run("gimunzip unzip.xml").exits(16).says(&["--smpdir PACKAGE"]);
-    workspace.shell("gimunzip - < unzip.xml").exits(16).says(&["--smpdir PACKAGE"]);
+    workspace
+        .pipe(&workspace.read("unzip.xml"), "gimunzip -")
+        .exits(16)
+        .says(&["--smpdir PACKAGE"]);
     workspace.write("login.pax.Z", "<!DOCTYPE html><html></html>");
     workspace.refuses("gimunzip login.pax.Z", &["error[not-a-package]", "web page"]);
 }

@@ -10,20 +10,34 @@ fn workspace() -> Workspace {
     workspace.data_set("SEQ", "dsorg=PS recfm=FB lrecl=80", &[("data.txt", b"s\n")]);
     workspace.write("root/tree/file", "x");
     workspace.write("root/old.tar", "precious");
-    workspace.link("door", "root/tree");
+    if cfg!(unix) {
+        workspace.link("door", "root/tree");
+    }
     workspace.filedefs(&["name='LIB'", "name='/tree' archid='T'", "name='/old.tar' archid='F'"]);
     workspace
 }
 
 #[test]
-fn a_package_is_not_written_onto_what_is_packed_under_any_name() {
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
+fn a_package_is_not_written_onto_what_is_packed_through_a_link() {
     let workspace = workspace();
     workspace.link("control.tar", "zip.xml");
+    for (bundle, words) in [
+        ("door/new.tar", "lies inside /tree"),
+        ("nowhere/../door/new.tar", "lies inside /tree"),
+        ("control.tar", "would overwrite zip.xml"),
+    ] {
+        workspace
+            .refuses(&format!("gimzip zip.xml --root root --force --bundle {bundle}"), &[words]);
+    }
+}
+
+#[test]
+fn a_package_is_not_written_onto_what_is_packed_under_any_name() {
+    let workspace = workspace();
     for (output, words) in [
         ("--bundle root/old.tar", "would overwrite /old.tar"),
-        ("--bundle door/new.tar", "lies inside /tree"),
-        ("--bundle nowhere/../door/new.tar", "lies inside /tree"),
-        ("--bundle control.tar", "would overwrite zip.xml"),
+        ("--bundle nowhere/../root/tree/new.tar", "lies inside /tree"),
         ("--bundle datasets/LIB/members/X.tar", "lies inside data set LIB"),
         ("--smpdir datasets/SEQ/out", "lies inside the data set"),
         ("--smpdir out --bundle out/S0001.LIB.pax.Z", "would both change"),
@@ -40,14 +54,18 @@ fn a_package_is_not_written_onto_what_is_packed_under_any_name() {
 fn an_export_is_not_written_into_a_data_set_or_onto_a_file_that_one_links_to() {
     let workspace = workspace();
     workspace.write("src/C.txt", "c\n");
-    workspace.link("datasets/LIB/members/C.txt", "../../../src/C.txt");
+    if cfg!(unix) {
+        workspace.link("datasets/LIB/members/C.txt", "../../../src/C.txt");
+        for arguments in ["LIB(A) src/C.txt", "LIB src"] {
+            workspace
+                .refuses(&format!("gimzip ds export {arguments} --replace"), &["error[conflict]"]);
+        }
+    }
     for arguments in [
         "LIB datasets/LIB/members",
         "LIB(A) datasets/LIB/members/B.txt",
         "LIB(A) datasets/SEQ/data.txt",
         "SEQ datasets/_qualifiers.toml",
-        "LIB(A) src/C.txt",
-        "LIB src",
         "/ftadv:NORMDISP=DELETE/__SEQ datasets/SEQ/saved.txt",
     ] {
         workspace.refuses(&format!("gimzip ds export {arguments} --replace"), &["error[conflict]"]);
@@ -57,13 +75,16 @@ fn an_export_is_not_written_into_a_data_set_or_onto_a_file_that_one_links_to() {
 #[test]
 fn a_disposition_deletes_only_a_whole_source_and_says_so() {
     let workspace = workspace();
-    workspace.link("datasets/TWIN", "SEQ");
     let delete = "/ftadv:NORMDISP=DELETE/__";
+    if cfg!(unix) {
+        workspace.link("datasets/TWIN", "SEQ");
+        let line = format!("gimzip ds copy {delete}SEQ TWIN --replace");
+        workspace.refuses(&line, &["error[conflict]", "delet"]);
+    }
     for arguments in [
         format!("copy {delete}LIB(A) LIB(NEW)"),
         format!("export {delete}LIB(A) a.txt"),
         format!("copy {delete}SEQ SEQ --replace"),
-        format!("copy {delete}SEQ TWIN --replace"),
         format!("copy SEQ {delete}NEW"),
         format!("import zip.xml {delete}NEW"),
     ] {
@@ -90,6 +111,7 @@ fn a_data_set_may_be_made_from_itself() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn two_names_for_one_destination_are_refused() {
     let workspace = workspace();
     workspace.write("root/usr/tree/other", "y");
@@ -122,6 +144,7 @@ fn a_restored_tree_reaches_neither_its_inputs_nor_the_store_nor_another_archives
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn a_link_under_the_root_is_followed_with_a_warning_and_never_onto_a_file() {
     let workspace = workspace();
     workspace.filedefs(&["name='/tree/file' archid='F'"]);
@@ -136,6 +159,7 @@ fn a_link_under_the_root_is_followed_with_a_warning_and_never_onto_a_file() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn nothing_is_removed_through_a_link() {
     let workspace = workspace();
     workspace.rename("datasets/LIB/members", "src");
@@ -153,6 +177,7 @@ fn nothing_is_removed_through_a_link() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn no_link_in_a_data_set_is_left_leading_to_what_has_changed() {
     let workspace = workspace();
     workspace.data_set("COPY", "dsorg=PS recfm=FB lrecl=80", &[]);
@@ -171,6 +196,7 @@ fn no_link_in_a_data_set_is_left_leading_to_what_has_changed() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn a_data_set_is_known_behind_a_link_and_in_another_store() {
     let workspace = workspace();
     workspace.copy("datasets", "other");

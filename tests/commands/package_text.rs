@@ -98,7 +98,8 @@ fn no_path_archid_or_name_starts_a_card_of_its_own() {
         [("S1.pax.Z", ":".repeat(200)), (long_name.trim_start_matches('/'), String::new())]
     {
         workspace.remove("pkg");
-        workspace.write(&format!("pkg/{name}"), &archive);
+        // Windows can't hold a `*`, and every system finds the escaped name.
+        workspace.write(&format!("pkg/{}", name.replace('*', "%2A")), &archive);
         let index = index(&[(name, &archive)]).replace("\"A1\"", &format!("\"{archid}\""));
         workspace.write("pkg/GIMPAF.XML", index);
 
@@ -117,7 +118,7 @@ fn no_path_archid_or_name_starts_a_card_of_its_own() {
 #[test]
 fn a_name_that_can_only_run_on_with_punctuation_is_refused() {
     let workspace = Workspace::new();
-    let (name, archive) = (":".repeat(200), directory("/top", &[]));
+    let (name, archive) = (";".repeat(200), directory("/top", &[]));
     workspace.write(&format!("pkg/{name}"), &archive);
     workspace.write("pkg/GIMPAF.XML", index(&[(&name, &archive)]).replace("archid=", "other="));
     workspace.refuses("gimzip template pkg", &["error[unsafe-name]", "fit no card"]);

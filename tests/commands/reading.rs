@@ -91,7 +91,10 @@ fn the_output_of_each_command() {
     ];
     insta::assert_snapshot!(
         commands
-            .map(|line| format!("$ {line}\n{}", workspace.ok(line).silently().text()))
+            .map(|line| format!(
+                "$ {line}\n{}",
+                with_slashes(&workspace.ok(line).silently().text())
+            ))
             .join("\n")
     );
 }
@@ -177,7 +180,9 @@ fn a_template_fits_72_columns_and_runs() {
     // This path puts `//` and `/*` at the start of a card, where they would end in-stream data.
     let path = format!("/{}/*{}", "d".repeat(23), format!("/{}", "e".repeat(243)).repeat(4));
     let smpdir = format!("it's/{}", "long".repeat(40));
-    workspace.write(&format!("root{path}"), "deep");
+    let local = path.replace('*', "%2A");
+    workspace.write(&format!("root{local}"), "deep");
+    workspace.write(&format!("root/{}/{SIDECAR}", "d".repeat(23)), "['%2A']\nname = '*'");
     let archid = "x y".repeat(81);
     workspace.filedefs(&[&format!("name='{path}' archid='{archid}'"), "name='ACME.QRX0100.RULES'"]);
     Run::of(workspace.command("gimzip zip.xml --root root --smpdir").arg(&smpdir)).exits(0);
@@ -198,7 +203,7 @@ fn a_template_fits_72_columns_and_runs() {
             "--strict",
         ]))
         .exits(0);
-        assert_eq!(workspace.text(&format!("back/_unix{path}")), "deep");
+        assert_eq!(workspace.text(&format!("back/_unix{local}")), "deep");
         assert_eq!(
             workspace.raw("LAB.QRX0100.RULES --store back"),
             workspace.raw("ACME.QRX0100.RULES")

@@ -40,22 +40,24 @@ fn a_member_keeps_its_files_name_and_mode_and_its_statistics() {
     let files: [(&str, &[u8]); 2] =
         [("members/run.jcl", b"OLD\n"), ("directory.toml", directory.as_bytes())];
     workspace.data_set("LIB", LIBRARY, &files);
-    workspace.set_mode("datasets/LIB/members/run.jcl", 0o600);
+    let mode = if cfg!(unix) { 0o600 } else { 0o444 };
+    workspace.set_mode("datasets/LIB/members/run.jcl", mode);
     workspace.write("new.txt", "NEW\n");
     workspace.ok("gimzip ds import new.txt LIB(RUN) --replace").silently();
     assert_eq!(workspace.text("datasets/LIB/members/run.jcl"), "NEW\n");
-    assert_eq!(workspace.mode("datasets/LIB/members/run.jcl"), 0o600);
+    assert_eq!(workspace.mode("datasets/LIB/members/run.jcl"), mode);
 
     workspace.write("new.bin", [0; 80]);
     workspace
         .ok("gimzip ds import new.bin LIB(RUN) --replace")
         .says(&["warning[replaced]", "run.jcl"]);
     assert_eq!(workspace.names("datasets/LIB/members"), ["RUN.bin"]);
-    assert_eq!(workspace.mode("datasets/LIB/members/RUN.bin"), 0o600);
+    assert_eq!(workspace.mode("datasets/LIB/members/RUN.bin"), mode);
     assert_eq!(workspace.text("datasets/LIB/directory.toml"), directory);
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: modes")]
 fn every_kind_of_output_keeps_the_mode_of_the_file_that_it_replaces() {
     let workspace = Workspace::sample();
     for (line, file) in [

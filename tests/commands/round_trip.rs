@@ -89,12 +89,11 @@ fn long_values_and_entries_without_an_archid_come_back() {
         "name='/usr/lpp/qrx'",
     ]);
     workspace.ok("gimzip zip.xml --root root --smpdir out");
-    let workdir = workspace.path(&"a long name/".repeat(8));
-    let job =
-        make_trip(&workspace, &format!("{TEMPLATE} --strict --workdir '{}'", workdir.display()));
+    let workdir = system::unix_path(&workspace.path(&"a long name/".repeat(8)));
+    let job = make_trip(&workspace, &format!("{TEMPLATE} --strict --workdir '{}'", workdir));
     assert!(data_of(&job, "PACK").iter().all(|line| !line.starts_with('/')));
     assert!(job.contains("  DELETE LAB.TRIP.D0001\n") && job.contains("  DELETE LAB.TRIP.D0003\n"));
-    workspace.ok(&format!("gimzip diff out '{}package'", workdir.display()));
+    workspace.ok(&format!("gimzip diff out '{}package'", workdir));
 }
 
 #[test]
@@ -130,7 +129,7 @@ fn the_shell_steps_make_a_new_directory_and_remove_all_but_the_package() {
     let workspace = Workspace::packed_sample();
     let name = "a $name with blanks ".repeat(4);
     let workdir = workspace.path(name.trim_end());
-    let job = workspace.ok(&format!("{TEMPLATE} --workdir '{}'", workdir.display())).text();
+    let job = workspace.ok(&format!("{TEMPLATE} --workdir '{}'", workdir)).text();
     let run = |step| {
         let script = data_of(&job, step).join(" ");
         Run::of(workspace.command("sh -c").arg(script.strip_prefix("SH ").unwrap()))

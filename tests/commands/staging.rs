@@ -38,7 +38,8 @@ struct Background {
 impl Background {
     fn start(workspace: &Workspace, line: &str) -> Self {
         let mut command = workspace.command(line);
-        let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+        command.stdout(Stdio::null()).stderr(Stdio::piped());
+        let mut child = start(|| command.spawn()).unwrap();
         let messages = BufReader::new(child.stderr.take().unwrap()).lines();
         Self { child, messages }
     }

@@ -60,7 +60,10 @@ fn text_is_restored_as_text_only_where_it_converts_back() {
         ("members/EMPTY.txt", b""),
         ("members/NEWLINE.bin", &rdw([[0xC1, 0x15, 0xC2]])),
         ("members/RETURN.bin", &rdw([[0xC1, 0x0D]])),
-        ("members/con.txt", b"a device on Windows\n"),
+        (
+            if cfg!(unix) { "members/con.txt" } else { "members/%C3ON.txt" },
+            b"a device on Windows\n",
+        ),
     ];
     let (workspace, files) = round_trip("dsorg=PO recfm=VB lrecl=255", &members);
     let expected = ["%C3ON.txt", "BLANKS.txt", "BOM.txt", "EMPTY.txt", "NEWLINE.bin", "RETURN.bin"];
@@ -171,7 +174,7 @@ fn every_fault_in_a_store_is_reported_in_one_run() {
         ["TEXT", "NAMES", "ALIAS", "KEYS", "ORDER", "NOKEY", "TYPO", "BOTH", "STRAY", "TEXTS"]
             .map(|name| format!("name='{name}'"));
     workspace.filedefs(&names.each_ref().map(String::as_str));
-    insta::assert_snapshot!(workspace.refuses(PACK, &[]).stderr);
+    insta::assert_snapshot!(with_slashes(&workspace.refuses(PACK, &[]).stderr));
 }
 
 #[test]

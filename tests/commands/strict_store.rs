@@ -14,6 +14,10 @@ fn members_in_the_wrong_place_are_never_passed_over_in_silence() {
         for line in lines.iter().chain(&["ds list LIB"]) {
             workspace.refuses(&format!("gimzip {line}"), &["has no members", "belong in members/"]);
         }
+        // A file system that ignores case can't have both folders.
+        if workspace.has("datasets/LIB/members") {
+            continue;
+        }
         workspace.write("datasets/LIB/members/OTHER.txt", "y\n");
         for line in lines {
             let run = workspace.ok(&format!("gimzip {line}")).says(&["warning[", "left out"]);
@@ -30,6 +34,7 @@ fn an_empty_data_file_beside_other_files_is_warned_of() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn a_link_that_leads_nowhere_is_no_empty_data_set() {
     for name in ["LIB/members", "LIB/directory.toml", "LIB/unload.bin", "OTHER"] {
         let workspace = Workspace::new();

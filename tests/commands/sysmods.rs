@@ -109,7 +109,10 @@ fn a_bare_file_is_checked_and_listed_in_any_encoding() {
     ];
     for bytes in forms {
         workspace.write("mcs", bytes);
-        let run = workspace.shell("cat mcs | gimzip check -").exits(12).says(&["error[mcs-fmid]"]);
+        let run = workspace
+            .pipe(&workspace.read("mcs"), "gimzip check -")
+            .exits(12)
+            .says(&["error[mcs-fmid]"]);
         assert_eq!(run.text(), "Checked 2 SYSMODs: 1 error, 0 warnings.\n");
         let listed = workspace.json("gimzip list mcs --sysmods");
         assert_eq!(listed["sysmods"][0]["holds"][0]["comment"], "Café [1]");
@@ -121,13 +124,9 @@ fn a_bare_file_is_checked_and_listed_in_any_encoding() {
 fn a_package_is_checked_from_standard_input_and_mcs_in_an_xmit_file() {
     let workspace = Workspace::sample();
     workspace.ok("gimzip ds export ACME.QRX0100.SMPMCS mcs.xmi");
-    for script in
-        ["gimzip package.xml --root root --bundle - | gimzip check -", "gimzip check mcs.xmi"]
-    {
-        assert_eq!(
-            workspace.shell(script).exits(0).text(),
-            "Checked 2 SYSMODs: 0 errors, 0 warnings.\n"
-        );
+    let bundle = workspace.ok("gimzip package.xml --root root --bundle -").stdout;
+    for run in [workspace.pipe(&bundle, "gimzip check -"), workspace.run("gimzip check mcs.xmi")] {
+        assert_eq!(run.exits(0).text(), "Checked 2 SYSMODs: 0 errors, 0 warnings.\n");
     }
 }
 

@@ -63,8 +63,10 @@ fn a_folder_is_a_library_and_a_link_is_an_alias() {
     let workspace = Workspace::sample();
     workspace.write("datasets/ACME.QRX0100.F1/members/RAW.bin", [0; 80]);
     workspace.ok("gimzip ds export ACME.QRX0100.F1 folder");
+    let mut names = workspace.names("folder");
+    assert_eq!(names.extract_if(.., |name| name == SIDECAR).count(), usize::from(cfg!(windows)));
     assert_eq!(
-        workspace.names("folder"),
+        names,
         [".gitattributes", "QRXGO.txt", "QRXPARM.txt", "QRXRECV.txt", "QRXRUN.txt", "RAW.bin"]
     );
     workspace.refuses("gimzip ds export ACME.QRX0100.F1 folder", &["QRXPARM.txt", "--replace"]);

@@ -29,6 +29,7 @@ pub fn varied_tree(workspace: &Workspace) {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: modes and symbolic links")]
 fn a_tree_keeps_its_modes_times_and_links() {
     let workspace = Workspace::new();
     varied_tree(&workspace);
@@ -74,6 +75,7 @@ fn a_path_from_a_package_lands_in_the_store_and_a_typed_one_where_it_says() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: modes and symbolic links")]
 fn a_directory_is_merged_from_outside_it_and_from_inside() {
     for directory in [".", "back/top"] {
         let workspace = Workspace::new();
@@ -109,6 +111,7 @@ fn a_file_may_go_inside_a_directory_of_the_same_package() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: modes")]
 fn set_id_bits_need_preserveid() {
     let workspace = Workspace::new();
     workspace.write("src/tool", "x");
@@ -124,6 +127,7 @@ fn set_id_bits_need_preserveid() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: modes")]
 fn modes_that_only_reflect_a_umask_can_be_kept() {
     let workspace = Workspace::new();
     workspace.write("src/top/secret", "x");

@@ -1,5 +1,7 @@
 //! Importing ZIGI repositories.
 
+use std::path::MAIN_SEPARATOR_STR;
+
 use crate::support::*;
 
 fn repository() -> Workspace {
@@ -11,7 +13,7 @@ fn repository() -> Workspace {
 #[test]
 fn a_repository_imports_whole() {
     let workspace = repository();
-    workspace.link("repo/SOURCE/QRXOLD", "QRXMAIN");
+    workspace.alias("repo/SOURCE", "QRXOLD", "QRXMAIN");
     workspace.write("repo/LICENSE", "not a data set");
     workspace
         .ok("gimzip ds import repo ACME.QRX --strict")
@@ -90,7 +92,12 @@ fn what_is_no_member_is_left_out_and_named() {
     workspace.refuses("gimzip ds import repo A --strict", &["stopped by --strict after 5"]);
     let left_out = &workspace.json("gimzip ds import repo A")["left_out"];
     let expected = ["EXTRA", "docs", "LIB/README.md", "LIB/SUB", "LIB/MODULE"];
-    assert_eq!(*left_out, serde_json::json!(expected.map(|path| format!("repo/{path}"))));
+    assert_eq!(
+        *left_out,
+        serde_json::json!(
+            expected.map(|path| format!("repo/{path}").replace('/', MAIN_SEPARATOR_STR))
+        )
+    );
     assert_eq!(workspace.names("datasets/A.LIB/members"), ["KEPT.txt"]);
     assert_eq!(workspace.lines("A.LOWER"), "text\n");
 }
@@ -127,7 +134,7 @@ fn every_fault_is_listed_and_the_rest_can_be_imported() {
     // Enough to reach the disk before the bad line does.
     let late = "a line\n".repeat(50_000) + "€\n";
     workspace.write("repo/LIB/EURO", &late);
-    workspace.link("repo/LIB/ALIAS", "EURO");
+    workspace.alias("repo/LIB", "ALIAS", "EURO");
     workspace.write("repo/LIB/PARTIAL", noise(2, 8_001));
     workspace.write("repo/WIDE", &late);
     let faults = ["MUCHTOOLONG", "LIB/EURO:50001", "PARTIAL", "WIDE:50001", "ibm-1025", "`XX`"];

@@ -1,7 +1,5 @@
 //! Building packages.
 
-use std::fs;
-
 use crate::support::*;
 
 #[test]
@@ -155,7 +153,7 @@ fn the_bytes_depend_on_the_input_alone() {
         let workspace = Workspace::sample();
         workspace.write("datasets/ACME.QRX0100.F1/members/BIG.bin", noise(1, 9_000_000));
         for entry in walkdir::WalkDir::new(workspace.path("root")).into_iter().map(Result::unwrap) {
-            let is_executable = system::mode(&entry.metadata().unwrap()) & 0o100 != 0;
+            let is_executable = system::mode(&entry.path().metadata().unwrap()) & 0o100 != 0;
             system::set_mode(entry.path(), if is_executable { 0o777 } else { 0o666 } & !umask);
             // This takes effect only for root.
             #[cfg(unix)]

@@ -16,7 +16,7 @@ pub use self::staging::announcement;
 use super::{Code, Failure, Message, Problems, Remedy};
 use crate::error::{Carried, ErrorKind, Located, Location, Several};
 use crate::limits::Exceeded;
-use crate::sys::Interrupted;
+use crate::sys::{self, Interrupted};
 
 const DOWNLOAD_AGAIN: &str = "download or copy it again";
 const AGAIN_IN_BINARY: &str = "transfer it again in binary";
@@ -79,7 +79,9 @@ impl Explain for io::Error {
             io::ErrorKind::IsADirectory | io::ErrorKind::NotADirectory => Code::WrongKind,
             _ => Code::System,
         };
-        Failure::of(ErrorKind::of_io(self), Message::new(code, self))
+        let hint = sys::may_be_in_use(self)
+            .then_some("if another program has the file open, close it and run again");
+        Failure::of(ErrorKind::of_io(self), Message::new(code, self)).maybe_hint(hint)
     }
 }
 

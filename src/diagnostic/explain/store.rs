@@ -95,7 +95,7 @@ impl Explain for Error {
             Self::LocalLink { .. } => message(Code::WrongKind)
                 .hint(format!("put an empty file there, and give its `link_to` in {SIDECAR_FILE}")),
             Self::StandsForLink { .. } => {
-                message(Code::WrongKind).hint("name the file that the link leads to")
+                message(Code::WrongKind).hint("name the path that the link leads to")
             }
             Self::LinkHasData { .. } => message(Code::Conflict)
                 .hint(format!("empty the file, or remove its `link_to` from {SIDECAR_FILE}")),

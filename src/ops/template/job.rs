@@ -11,6 +11,7 @@ use crate::diagnostic::{Locate, Reporter, Result, bail, failure, message};
 use crate::format::cards::split_columns;
 use crate::format::text::escape::is_unsafe;
 use crate::ops::Context;
+use crate::sys;
 
 const JOB: &str = "\
 //RESTORE  JOB (<account>),'GIMUNZIP',NOTIFY=&SYSUID,
@@ -86,7 +87,7 @@ impl RestoreJob<'_> {
 /// The path for SMPDIR: the one that the user gave, or else the directory that the package is in.
 pub fn smpdir(context: &Context, given: Option<&str>, directory: Option<&Path>) -> Result<String> {
     let absolute =
-        |path: &Path| path::absolute(path).in_file(path).map(|path| path.display().to_string());
+        |path: &Path| path::absolute(path).in_file(path).map(|path| sys::unix_spelling(&path));
     let path = match (given, directory) {
         (Some(""), _) => bail!(BadValue, "--smpdir is empty"),
         (Some(given), _) if given.starts_with('/') => given.to_owned(),

@@ -43,6 +43,7 @@ fn an_inner_output_arrives_with_the_outer_one() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn an_inner_output_is_not_written_through_a_link_of_the_outer_one() {
     let home = tempfile::tempdir().unwrap();
     let elsewhere = tempfile::tempdir().unwrap();
@@ -53,6 +54,7 @@ fn an_inner_output_is_not_written_through_a_link_of_the_outer_one() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn two_outputs_may_share_a_name_only_if_they_make_the_same_thing() {
     let makers: [fn(&Path); 4] = [file, directory, link_to_file, link_to_other];
     for (outer_index, make_in_outer) in makers.iter().enumerate() {

@@ -14,7 +14,7 @@ fn placement(home: &Path, name: &str) -> Placement {
 /// The name that each step changes.
 fn targets(transaction: Transaction) -> Vec<String> {
     let commit = transaction.prepare(&Warnings::default()).unwrap();
-    commit.areas[0].steps.iter().map(|step| step.target().display().to_string()).collect()
+    commit.areas[0].steps.iter().map(|step| sys::with_slashes(step.target())).collect()
 }
 
 #[test]

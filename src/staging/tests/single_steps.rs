@@ -5,6 +5,7 @@ use crate::staging::planner::mode_of;
 use crate::staging::step::{change_mode, move_tree};
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn a_failure_to_look_is_never_taken_for_nothing() {
     let home = tempfile::tempdir().unwrap();
     let circle = home.path().join("circle");
@@ -15,6 +16,7 @@ fn a_failure_to_look_is_never_taken_for_nothing() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn a_link_that_leads_to_no_file_hands_on_no_mode() {
     for target in [".", "nowhere"] {
         let home = tempfile::tempdir().unwrap();
@@ -29,6 +31,7 @@ fn a_link_that_leads_to_no_file_hands_on_no_mode() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: modes")]
 fn a_mode_that_the_user_has_changed_since_stays() {
     let directory = tempfile::tempdir().unwrap();
     sys::set_mode(directory.path(), 0o750).unwrap();

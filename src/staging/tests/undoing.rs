@@ -15,6 +15,7 @@ fn a_place_is_looked_at_again_once_it_is_forgotten() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn an_area_whose_lock_is_no_file_is_an_error_only_if_it_has_a_journal() {
     let home = tempfile::tempdir().unwrap();
     let area = home.path().join(".gimzip-staging-dead");
@@ -26,6 +27,7 @@ fn an_area_whose_lock_is_no_file_is_an_error_only_if_it_has_a_journal() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn no_file_is_taken_back_through_a_link_in_the_area() {
     let (home, _directory, commit) = prepared();
     let staged_files = commit.areas[0].area.path().join("files");
@@ -48,6 +50,7 @@ fn an_edited_file_is_warned_of_although_another_was_put_back() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: modes")]
 fn old_files_are_kept_in_a_private_folder() {
     let (_home, directory, commit) = prepared();
     let folder = commit.areas[0].area.kept_folder();
@@ -69,6 +72,7 @@ fn old_files_join_those_that_a_killed_rollback_has_kept() {
 }
 
 #[test]
+#[cfg_attr(windows, ignore = "about UNIX: symbolic links")]
 fn an_old_link_is_kept_aside_unless_the_same_link_is_back() {
     let warnings_after = |put_in_its_place: fn(&Path)| {
         let home = tempfile::tempdir().unwrap();

@@ -91,6 +91,9 @@ impl Folders {
         let mut path = top.to_owned();
         for name in relative.split_terminator('/') {
             let resolved = resolve(&path).in_file(&path)?;
+            if path != top {
+                self.note_on(&resolved)?.refuse_link(&path)?;
+            }
             let file = self.with(&resolved, |folder| choose(folder, name.as_bytes()))?;
             path = sys::child(&path, file);
         }
@@ -214,7 +217,8 @@ impl Folder {
 struct TakenNames {
     exact: HashSet<OsString>,
     folded: HashSet<String>,
-    numbers_used: u64,
+    /// For each escaped name, folded, the last number that was tried after it.
+    last_numbers: HashMap<String, u64>,
 }
 
 impl TakenNames {
@@ -248,8 +252,9 @@ impl TakenNames {
         let (stem, extension) = escaped.split_at(extension_start);
         let mut stand_in = escaped.clone();
         while !self.take(stand_in.as_ref()) {
-            self.numbers_used += 1;
-            stand_in = format!("{stem}%{}{extension}", self.numbers_used + 1);
+            let number = self.last_numbers.entry(portable::fold_case(&escaped)).or_insert(1);
+            *number += 1;
+            stand_in = format!("{stem}%{number}{extension}");
         }
         stand_in
     }

@@ -4,7 +4,7 @@ use std::fs::{self, Metadata};
 use std::io::{BufReader, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Folders, Link, Note};
+use super::{Folders, Note};
 use crate::format::pax::{Entry, Kind, Properties};
 use crate::format::stream::{self, BUFFER};
 use crate::store::watch::check_unchanged;
@@ -30,10 +30,7 @@ impl LocalFile {
         }
         let resolved = sys::canonicalize(path).in_file(path)?;
         let note = folders.note_on(&resolved)?;
-        if let Some(Link::Symbolic(target)) = &note.link {
-            let target = String::from_utf8_lossy(target).into_owned();
-            return Err(Error::StandsForLink { path: path.to_owned(), target });
-        }
+        note.refuse_link(path)?;
         let mut file = Self::new(path, name.into(), Kind::File { size: metadata.len() }, &metadata);
         file.apply(&note);
         Ok(file)

@@ -1,5 +1,7 @@
 //! What a sidecar says of one file.
 
+use std::path::Path;
+
 use toml_edit::{DocumentMut, InlineTable, Item, Table, TableLike, Value, value};
 
 use crate::format::pax::Properties;
@@ -76,6 +78,17 @@ impl Note {
         let mut document = DocumentMut::new();
         document.insert(file, table.into());
         document.to_string()
+    }
+
+    /// Refuses to use the file at `path`, which has this note, as what a link would lead to.
+    pub(super) fn refuse_link(&self, path: &Path) -> Result<()> {
+        match &self.link {
+            Some(Link::Symbolic(target)) if path.is_file() => {
+                let target = String::from_utf8_lossy(target).into_owned();
+                Err(Error::StandsForLink { path: path.to_owned(), target })
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn apply_to(&self, properties: &mut Properties) {

@@ -81,6 +81,11 @@ pub fn set_modified(path: &Path, seconds: i64) -> io::Result<()> {
     Ok(rustix::fs::utimensat(CWD, path, &times, AtFlags::SYMLINK_NOFOLLOW)?)
 }
 
+/// Opens a file or a directory for [`File::set_modified`].
+pub fn open_to_set_times(path: &Path) -> io::Result<File> {
+    sys::open(path)
+}
+
 /// Gives the file at `path` the second name `link`, under which it outlasts being replaced.
 pub fn link_to_keep(path: &Path, link: &Path) -> io::Result<()> {
     fs::hard_link(path, link)

@@ -42,3 +42,13 @@ pub fn link_target(path: &Path) -> io::Result<Option<Vec<u8>>> {
 pub fn is_device(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
 }
+
+/// An absolute path as a z/OS UNIX path.
+pub fn unix_spelling(absolute: &Path) -> String {
+    absolute.display().to_string()
+}
+
+/// Whether `error`, which says that `path` is not found, hides that one of its folders is a file.
+pub fn leads_through_file(_path: &Path, _error: &io::Error) -> bool {
+    false
+}

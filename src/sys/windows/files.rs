@@ -92,7 +92,11 @@ pub fn set_modified(path: &Path, seconds: i64) -> io::Result<()> {
     let seconds = seconds.clamp(SECOND_DAY_OF_1601, START_OF_30828);
     let distance = Duration::from_secs(seconds.unsigned_abs());
     let time = if seconds < 0 { UNIX_EPOCH - distance } else { UNIX_EPOCH + distance };
-    open_itself_with(path, FILE_WRITE_ATTRIBUTES)?.set_modified(time)
+    open_to_set_times(path)?.set_modified(time)
+}
+
+pub fn open_to_set_times(path: &Path) -> io::Result<File> {
+    open_itself_with(path, FILE_WRITE_ATTRIBUTES)
 }
 
 /// No rename can replace a read-only file, so such a file has to be moved away instead.

@@ -39,12 +39,27 @@ fn is_misread(name: &OsStr) -> bool {
     portable::is_device(&name) || name.ends_with(['.', ' '])
 }
 
-#[expect(clippy::disallowed_methods, reason = "this is the call that all others must use")]
 pub fn canonicalize(path: &Path) -> io::Result<PathBuf> {
-    let path = fs::canonicalize(path)?;
+    let path = final_path(path)?;
     let needs_verbatim =
         path.components().any(|part| matches!(part, Component::Normal(name) if is_misread(name)));
     Ok(if needs_verbatim { path } else { plain(&path) })
+}
+
+/// Some drivers of RAM disks and shares can't tell a file's final path, and Wine can't tell a long
+/// one. If the file is no link, its folder's path serves.
+#[expect(clippy::disallowed_methods, reason = "this is the call that all others must use")]
+fn final_path(path: &Path) -> io::Result<PathBuf> {
+    let error = match fs::canonicalize(path) {
+        Err(error) if fs::symlink_metadata(path).is_ok_and(|found| !found.is_symlink()) => error,
+        told => return told,
+    };
+    let path = verbatim(&absolute(path)?);
+    match (path.parent(), path.file_name()) {
+        (Some(parent), Some(name)) => Ok(final_path(parent)?.join(name)),
+        (None, _) => Ok(path),
+        _ => Err(error),
+    }
 }
 
 fn verbatim(path: &Path) -> PathBuf {
@@ -81,6 +96,21 @@ fn with_prefix(path: &Path, prefix: impl Into<OsString>) -> PathBuf {
     let mut changed = PathBuf::from(root);
     changed.extend(path.components().filter(|part| matches!(part, Component::Normal(_))));
     changed
+}
+
+/// The drive is left out.
+pub fn unix_spelling(absolute: &Path) -> String {
+    let names = absolute.components().filter(|part| matches!(part, Component::Normal(_)));
+    let names: Vec<_> = names.map(|name| name.as_os_str().to_string_lossy()).collect();
+    format!("/{}", names.join("/"))
+}
+
+/// Windows says of a path that leads through a file only that it is not found.
+pub fn leads_through_file(path: &Path, error: &io::Error) -> bool {
+    const ERROR_PATH_NOT_FOUND: i32 = 3;
+    let mut found = path.ancestors().skip(1).filter_map(|ancestor| fs::metadata(ancestor).ok());
+    error.raw_os_error() == Some(ERROR_PATH_NOT_FOUND)
+        && found.next().is_some_and(|it| it.is_file())
 }
 
 /// Only a relative target means the same on UNIX.

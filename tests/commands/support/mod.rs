@@ -11,11 +11,12 @@ pub mod tree;
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 pub use bytes::{cards, ebcdic, from_ebcdic, noise, rdw, sha1};
-pub use run::Run;
+pub use run::{Run, start};
 pub use tree::{Node, Tree, assert_same};
 
 /// 2020-01-01, which is what `SOURCE_DATE_EPOCH` is unless a test says otherwise.
@@ -172,9 +173,19 @@ impl Workspace {
         fs::rename(self.path(from), self.path(to)).unwrap();
     }
 
+    /// Makes a symbolic link.
     pub fn link(&self, name: &str, target: impl AsRef<Path>) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         system::symlink(target.as_ref(), &self.path(name));
+    }
+
+    /// Makes the file `alias` of `folder` stand for its file `member`, as this system does.
+    pub fn alias(&self, folder: &str, alias: &str, member: &str) {
+        if cfg!(unix) {
+            return self.link(&format!("{folder}/{alias}"), member);
+        }
+        self.write(&format!("{folder}/{alias}"), self.read(&format!("{folder}/{member}")));
+        self.write(&format!("{folder}/{SIDECAR}"), format!("['{alias}']\nsame_as = '{member}'\n"));
     }
 
     pub fn mode(&self, name: &str) -> u32 {
@@ -255,6 +266,17 @@ impl Workspace {
 
     pub fn run(&self, line: &str) -> Run {
         Run::of(&mut self.command(line))
+    }
+
+    /// Runs `line` with `input` coming through a pipe.
+    pub fn pipe(&self, input: &[u8], line: &str) -> Run {
+        let (reader, mut writer) = std::io::pipe().unwrap();
+        std::thread::scope(|scope| {
+            // A command that fails may leave the rest unread.
+            scope.spawn(move || writer.write_all(input));
+            let mut command = self.command(line);
+            Run::of(command.stdin(reader))
+        })
     }
 
     /// Runs `line` until its first write, runs the script `meanwhile`, and lets `line` go on.

@@ -1,5 +1,6 @@
 //! A finished command, and assertions on what it did.
 
+use std::io;
 use std::process::{Command, Output};
 
 use super::with_slashes;
@@ -16,7 +17,7 @@ pub struct Run {
 impl Run {
     pub fn of(command: &mut Command) -> Self {
         let Output { status, stdout, stderr } =
-            command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+            start(|| command.output()).unwrap_or_else(|error| panic!("{command:?}: {error}"));
         Self {
             line: format!("{command:?}"),
             code: status.code(),
@@ -58,5 +59,16 @@ impl Run {
     pub fn json(&self) -> serde_json::Value {
         serde_json::from_slice(&self.stdout)
             .unwrap_or_else(|error| panic!("{error}: {}", self.text()))
+    }
+}
+
+/// Starts a program. Wine now and then fails to, before any of the program has run.
+pub fn start<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    const ERROR_INTERNAL_ERROR: i32 = 1359;
+    match attempt() {
+        Err(error) if cfg!(windows) && error.raw_os_error() == Some(ERROR_INTERNAL_ERROR) => {
+            attempt()
+        }
+        started => started,
     }
 }

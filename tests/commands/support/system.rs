@@ -10,9 +10,6 @@ mod os {
     use std::os::unix::fs::{MetadataExt, PermissionsExt};
     use std::path::Path;
 
-    /// What the system says of a file that is not there.
-    pub const NO_SUCH_FILE: &str = "No such file";
-
     pub fn set_usual_umask() {
         rustix::process::umask(rustix::fs::Mode::from_raw_mode(0o022));
     }
@@ -65,8 +62,6 @@ mod os {
 
     use winapi_util::Handle;
     use winapi_util::file::Information;
-
-    pub const NO_SUCH_FILE: &str = "(os error";
 
     pub fn set_usual_umask() {}
 

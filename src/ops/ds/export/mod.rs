@@ -89,7 +89,7 @@ fn to_device(exporter: &mut Exporter, target: &Path) -> Result<Action> {
     if exporter.context.dry_run {
         exporter.write_file(&mut io::sink())?;
     } else {
-        write_stream(exporter, &mut File::create(target).in_file(target)?)?;
+        write_stream(exporter, &mut File::options().write(true).open(target).in_file(target)?)?;
     }
     Ok(Action::Filled)
 }
