@@ -2,6 +2,7 @@
 //! call that alters the file system in turn.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 use std::process::Command;
 
 use crate::support::*;
@@ -482,5 +483,69 @@ fn a_source_that_changes_while_it_is_packed_is_an_error() {
         let edit = format!("printf '#' | dd of={source} conv=notrunc status=none");
         workspace.interrupt(PACK_SAMPLE, &edit).exits(12).says(&["error[source-changed]"]);
         assert!(!workspace.has("out"));
+    }
+}
+
+/// The calls in the output of `strace -y` that rename or remove an open file, or a folder of one.
+fn changes_to_open_files(trace: &str) -> Vec<&str> {
+    // With `-y`, a descriptor is followed by its path: `3</tmp/file>`.
+    fn descriptor(text: &str) -> Option<(&str, &str)> {
+        let (number, rest) = text.split_once('<')?;
+        Some((number, rest.split_once('>')?.0))
+    }
+    let mut open = BTreeMap::new();
+    let mut changes = Vec::new();
+    for line in trace.lines().filter(|line| !line.contains(" = -1 ")) {
+        let (call, arguments) = line.split_once('(').unwrap_or_default();
+        if call == "openat" {
+            let (number, path) = descriptor(arguments.rsplit_once(") = ").unwrap().1).unwrap();
+            open.insert(number, path);
+        } else if call == "close" {
+            open.remove(descriptor(arguments).unwrap().0);
+        } else if call.starts_with("rename") || call == "unlink" {
+            // Only on Windows is an area's lock closed before the area is removed.
+            let mut files = open.values().filter(|path| !path.ends_with("/lock"));
+            let paths: Vec<_> = arguments.split('"').skip(1).step_by(2).map(Path::new).collect();
+            if files.any(|file| paths.iter().any(|path| Path::new(file).starts_with(path))) {
+                changes.push(line);
+            }
+        }
+    }
+    changes
+}
+
+/// Windows would refuse it, and Wine does not.
+#[test]
+#[ignore = "needs strace"]
+fn no_file_is_renamed_or_removed_while_it_is_open() {
+    let opened = "openat(AT_FDCWD</>, \"f\", O_RDONLY) = 3</d/f>\n";
+    let renamed = "rename(\"/d\", \"/e\") = 0";
+    assert_eq!(changes_to_open_files(&format!("{opened}{renamed}")), [renamed]);
+
+    let check = |workspace: &Workspace, line: &str| {
+        workspace.ok(&format!("strace -y -o trace -e trace=%file,close {line}"));
+        let trace = workspace.text("trace");
+        assert!(trace.contains("rename"), "{line}");
+        assert_eq!(changes_to_open_files(&trace), [""; 0], "{line}");
+    };
+    for scenario in Scenario::all() {
+        scenario.reset();
+        check(&scenario.workspace, &scenario.line);
+    }
+    let workspace = Workspace::sample();
+    // These records stop being text only once some have been written.
+    workspace.write("late.bin", [cards("TEXT").repeat(100_000), vec![0; 80]].concat());
+    for line in [
+        "ds import late.bin LATE --recfm FB --lrecl 80",
+        "ds import late.bin LATE --replace",
+        "ds copy LATE LATE --blksize 800 --replace",
+        "ds copy ACME.QRX0100.F1 ACME.QRX0100.F1 --lrecl 100 --replace",
+        "ds export ACME.QRX0100.F2 f2.xmi",
+        "ds import f2.xmi ACME.QRX0100.F2 --replace",
+        "ds attr ACME.QRX0100.F2 owner=me",
+        "package.xml --root root --bundle all.pax.Z",
+        "unzip all.pax.Z --store back --portable",
+    ] {
+        check(&workspace, &format!("gimzip {line} --threads 1"));
     }
 }

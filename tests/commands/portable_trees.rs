@@ -40,11 +40,17 @@ pub fn awkward() -> Workspace {
     workspace
 }
 
-/// Each file of the package's first archive: its path, kind, mode, size and link.
+/// Each file of the package's first archive: its path, kind, mode, size and link, and its time
+/// unless it is a directory, whose time changes in a merge.
 pub fn listing(workspace: &Workspace, package: &str) -> serde_json::Value {
-    let files =
-        workspace.json(&format!("gimzip list {package} --members"))["entries"][0]["files"].clone();
-    assert!(files.as_array().is_some_and(|files| !files.is_empty()));
+    let mut listed = workspace.json(&format!("gimzip list {package} --members"));
+    let mut files = listed["entries"][0]["files"].take();
+    assert_eq!(files[0]["path"], ".");
+    for file in files.as_array_mut().unwrap() {
+        if file["kind"] == "directory" {
+            file["modified"].take();
+        }
+    }
     files
 }
 

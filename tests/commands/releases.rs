@@ -199,3 +199,25 @@ fn a_windows_console_gets_colour_and_a_progress_bar_and_ctrl_c_cleans_up() {
     assert!(run.text().contains("interrupted") && run.code != Some(0), "{}", run.text());
     assert!(!workspace.has("new"));
 }
+
+#[test]
+#[ignore = "needs the release archives, curl and git"]
+fn the_recipe_for_ci_packs_with_the_archive_that_has_the_right_sum() {
+    let recipes = std::fs::read_to_string(project("docs/recipes.md")).unwrap();
+    let script = recipes.split_once("```bash\n").unwrap().1.split_once("```").unwrap().0;
+    let workspace = Workspace::sample();
+    workspace.write("pack.sh", script);
+    workspace.ok("git init --quiet");
+    workspace.ok("git -c user.name=CI -c user.email=ci@example.com commit --allow-empty -m First");
+
+    let archive = archives().canonicalize().unwrap().join(System::Linux.archive());
+    let pack = |sum: &str| {
+        let mut command = workspace.command("sh pack.sh");
+        let url = format!("file://{}", archive.display());
+        Run::of(command.env("GIMZIP_URL", url).env("GIMZIP_SHA256", sum))
+    };
+    pack(&"0".repeat(64)).exits(1);
+    assert!(!workspace.has("tools"));
+    let sum = output_of("sha256sum", "--", &archive);
+    assert!(pack(&sum[..64]).exits(0).text().contains("no faults"));
+}

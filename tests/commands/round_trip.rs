@@ -129,7 +129,7 @@ fn the_shell_steps_make_a_new_directory_and_remove_all_but_the_package() {
     let workspace = Workspace::packed_sample();
     let name = "a $name with blanks ".repeat(4);
     let workdir = workspace.path(name.trim_end());
-    let job = workspace.ok(&format!("{TEMPLATE} --workdir '{}'", workdir)).text();
+    let job = workspace.ok(&format!("{TEMPLATE} --workdir '{}'", workdir.display())).text();
     let run = |step| {
         let script = data_of(&job, step).join(" ");
         Run::of(workspace.command("sh -c").arg(script.strip_prefix("SH ").unwrap()))

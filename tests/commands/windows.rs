@@ -164,3 +164,18 @@ fn paths_may_have_backslashes_drives_and_another_case() {
     workspace
         .refuses(r"gimzip package.xml --root root --smpdir ROOT\USR\lpp\qrx\out", &["lies inside"]);
 }
+
+#[test]
+fn the_quoting_for_cmd_is_as_the_manual_says() {
+    let workspace = Workspace::packed_sample();
+    let gimzip = programs().join("gimzip.exe").canonicalize().unwrap().display().to_string();
+    let gimzip = gimzip.trim_start_matches(r"\\?\");
+    let lines = [
+        "@echo off".to_owned(),
+        format!(r#""{gimzip}" cat out "QRX0100.F1(QRXRUN)" --binary > member.bin"#),
+        format!(r#""{gimzip}" ds import member.bin "MY.LIB(%%F1ST)" --recfm FB --lrecl 80"#),
+    ];
+    workspace.write("job.bat", lines.join("\r\n"));
+    workspace.ok("cmd /c job.bat");
+    assert_eq!(workspace.raw("MY.LIB(%F1ST)"), workspace.raw("ACME.QRX0100.F1(QRXRUN)"));
+}

@@ -17,7 +17,8 @@ impl Explain for Error {
                 source.explain()
             }
             Self::Spool { .. } => {
-                message(Code::System).hint("set TMPDIR to a directory that has room")
+                let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
+                message(Code::System).hint(format!("set {variable} to a directory that has room"))
             }
             Self::Shrank => message(Code::SourceChanged),
             Self::ZipDamaged { .. } => message(Code::Archive),

@@ -125,7 +125,7 @@ impl<'a> TreeWriter<'a> {
                 link = Some(Link::Hard(way_between(&local, &first)));
             }
             Kind::HardLink(first) => {
-                fs::hard_link(self.staged.join(self.local_path(first)?), &path)?
+                fs::hard_link(self.staged.join(self.local_path(first)?), &path)?;
             }
         }
         let note = self.set_properties(&path, &entry.kind, entry.properties)?;
