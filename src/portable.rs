@@ -12,18 +12,17 @@ pub const MOST_BYTES: usize = 255;
 
 /// Whether a file of any system can have `name`, and no other file is reached by it.
 pub fn is_portable(name: &[u8]) -> bool {
-    let Ok(name) = str::from_utf8(name) else { return false };
+    str::from_utf8(name).is_ok_and(|name| windows_can_hold(name) && !is_like_short_name(name))
+}
+
+pub fn windows_can_hold(name: &str) -> bool {
     // Windows drops these from the end of a name. This also refuses `.` and `..`.
     let is_trimmed = name.ends_with(['.', ' ']);
-    !name.is_empty() && !name.contains(is_forbidden) && !is_trimmed && !is_reserved(name)
+    !name.is_empty() && !name.contains(is_forbidden) && !is_trimmed && !is_device(name)
 }
 
 fn is_forbidden(character: char) -> bool {
     character < ' ' || FORBIDDEN.contains(character)
-}
-
-fn is_reserved(name: &str) -> bool {
-    is_device(name) || is_like_short_name(name)
 }
 
 /// Whether Windows takes `name` for a device, as it does `AUX`, `aux.txt` and `AUX .DATA`.

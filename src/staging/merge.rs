@@ -18,9 +18,6 @@ use crate::limits;
 use crate::staging::{Error, Locate, Result};
 use crate::sys::{self, Ownership, Version};
 
-/// The bits that let the group and others list and enter a directory.
-const OTHERS_ENTER: u32 = 0o055;
-
 /// Adds to `planner` the steps that put `staged` in place. With nothing at `staged`, the placement
 /// only removes.
 pub fn plan(planner: &mut StepPlanner, staged: &Path, placement: &Placement) -> Result<()> {
@@ -159,7 +156,7 @@ impl Merge<'_, '_> {
             Modes::Inherited => adopt_group(&staged, &directory).in_file(&directory)?,
             Modes::Staged => {
                 let extra_bits = mode_of(&directory)? & !mode_of(&staged)?;
-                if extra_bits & OTHERS_ENTER != 0 {
+                if extra_bits & Ownership::OTHERS_ENTER != 0 {
                     self.side_effects.open_directories.push(directory.clone());
                 }
             }

@@ -112,6 +112,8 @@ impl Ownership {
     /// On a directory, new files take the group of the directory.
     pub const SET_GROUP_ID: u32 = 0o2000;
     pub const STICKY: u32 = 0o1000;
+    /// The group and others may list and enter a directory.
+    pub const OTHERS_ENTER: u32 = 0o055;
     /// The owner may read, write and enter.
     pub const OWNER_ALL: u32 = 0o700;
 

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::ffi::OsStr;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::omissions::Omissions;
@@ -9,9 +10,9 @@ use crate::dataset;
 use crate::dataset::{Entry, Member, MemberName, UserData};
 use crate::diagnostic::{Locate, Result, message};
 use crate::staging::have_same_bytes;
-use crate::store::unix::{Link, SIDECAR_FILE, Sidecar};
+use crate::store::unix::{Link, SIDECAR_FILE, Sidecar, check_placeholder};
 use crate::store::{FolderEntry, add_member_file, folder_entries};
-use crate::sys;
+use crate::{portable, sys};
 
 /// A member, and the file that has its records.
 pub struct MemberFile {
@@ -88,7 +89,11 @@ fn with_aliases(
                 let alias = Entry { name, is_alias: true, user_data: UserData::default() };
                 members[index].member.aliases.push(alias);
             }
-            _ => members.push(MemberFile { member: Member::new(name), path: link }),
+            _ => {
+                // A placeholder has only the link's text, so the file that it leads to is read.
+                let path = if link.is_symlink() { link } else { target };
+                members.push(MemberFile { member: Member::new(name), path });
+            }
         }
     }
     Ok(members)
@@ -100,8 +105,17 @@ fn link_target(path: &Path, sidecar: &Sidecar, omissions: &Omissions) -> Result<
         return Ok(Some(sys::canonicalize(path).in_file(path)?));
     }
     let note = sidecar.note(path.file_name().unwrap_or_default());
-    let Some(Link::Hard(relative)) = note.and_then(|note| note.link.as_ref()) else {
-        return Ok(None);
+    let relative = match note.and_then(|note| note.link.as_ref()) {
+        Some(Link::Hard(relative)) => relative,
+        Some(Link::Symbolic(target)) => {
+            check_placeholder(path, target)?;
+            let target = path.with_file_name(&*String::from_utf8_lossy(target));
+            return Ok(Some(sys::canonicalize(&target).in_file(&target)?));
+        }
+        None => {
+            warn_if_unmarked_link(path, omissions)?;
+            return Ok(None);
+        }
     };
     let target = path.with_file_name(relative);
     if target.is_file() && have_same_bytes(path, &target).in_file(path)? {
@@ -115,4 +129,24 @@ fn link_target(path: &Path, sidecar: &Sidecar, omissions: &Omissions) -> Result<
     let hint = format!("copy {relative} over it, or remove its table from {SIDECAR_FILE}");
     omissions.reporter.warn(warning.hint(hint));
     Ok(None)
+}
+
+/// Git for Windows checks a symbolic link out as a file that holds its target, with no line end.
+fn warn_if_unmarked_link(path: &Path, omissions: &Omissions) -> Result<()> {
+    let could_be_name = fs::metadata(path).in_file(path)?.len() <= portable::MOST_BYTES as u64;
+    if could_be_name
+        && let Ok(text) = fs::read_to_string(path)
+        && portable::is_portable(text.as_bytes())
+        && path.file_name().is_some_and(|own_name| *own_name != *text)
+        && path.with_file_name(&text).is_file()
+    {
+        let warning = message!(
+            WrongKind,
+            "{} holds only the name {text}, as a symbolic link does that git could not make",
+            path.display()
+        );
+        let hint = format!("to make it an alias, give it `link_to = \"{text}\"` in {SIDECAR_FILE}");
+        omissions.reporter.warn(warning.hint(hint));
+    }
+    Ok(())
 }

@@ -538,8 +538,8 @@ fn no_file_is_renamed_or_removed_while_it_is_open() {
     for line in [
         "ds import late.bin LATE --recfm FB --lrecl 80",
         "ds import late.bin LATE --replace",
-        "ds copy LATE LATE --blksize 800 --replace",
-        "ds copy ACME.QRX0100.F1 ACME.QRX0100.F1 --lrecl 100 --replace",
+        "ds copy LATE LATE --lrecl 100 --replace",
+        "ds copy ACME.QRX0100.F1(QRXPARM) ACME.QRX0100.F1(QRXRUN) --replace",
         "ds export ACME.QRX0100.F2 f2.xmi",
         "ds import f2.xmi ACME.QRX0100.F2 --replace",
         "ds attr ACME.QRX0100.F2 owner=me",

@@ -157,7 +157,7 @@ fn no_windows_path_in_a_package_leads_outside() {
 #[test]
 fn paths_of_more_than_260_characters_work() {
     let workspace = Workspace::sample();
-    let deep = vec!["a-rather-long-name-for-a-folder"; 10].join("/");
+    let deep = ["a-rather-long-name-for-a-folder"; 10].join("/");
     workspace.write(&format!("root/usr/lpp/qrx/{deep}/file"), "deep");
     workspace.ok(&format!("gimzip package.xml --root root --smpdir {deep}/out"));
     for _ in 0..2 {

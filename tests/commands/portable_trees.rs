@@ -124,6 +124,55 @@ fn a_copy_of_a_hard_link_is_one_until_it_is_edited() {
 }
 
 #[test]
+fn a_name_that_is_given_another_mode_is_no_hard_link() {
+    let workspace = Workspace::new();
+    let link = |name, mode| entry(Link, name, mode, b"a");
+    workspace.foreign(&[tar(&[gimfaf(TREE), file("a", "x"), link("b", 0o777), link("c", 0o644)])]);
+    workspace.filedefs(&["name='/opt/top'"]);
+    workspace.ok(RESTORE);
+    workspace.foreign(&[tar(&[gimfaf(TREE), entry(Regular, "a", 0o600, b"x")])]);
+    workspace.ok(&format!("{RESTORE} --replace")).says(&["changes the mode of 1 file"]);
+    workspace.ok(PACK);
+    let files = listing(&workspace, "again");
+    let found = [1, 2, 3].map(|index| format!("{} {}", files[index]["mode"], files[index]["link"]));
+    assert_eq!(found, [r#""0600" null"#, r#""0644" null"#, r#""0644" "b""#]);
+}
+
+#[test]
+fn a_directory_that_exists_keeps_its_mode_and_an_empty_one_gets_a_sidecar() {
+    let workspace = Workspace::new();
+    workspace.filedefs(&["name='/opt/top'"]);
+    let restore = |open, closed| {
+        let directories = [("closed/", closed), ("open/", open)];
+        let entries = directories.map(|(name, mode)| entry(Directory, name, mode, b""));
+        workspace.foreign(&[tar(&[gimfaf(TREE), entries.concat()])]);
+        workspace.ok(&format!("{RESTORE} --replace"))
+    };
+    restore(0o755, 0o700);
+    assert_eq!(workspace.names("back/opt/top/open"), [SIDECAR]);
+    let warnings = restore(0o700, 0o777).says(&["keep their modes", "top/open"]).stderr;
+    assert_eq!(warnings.matches("warning").count(), 1, "{warnings}");
+    workspace.ok(PACK);
+    let files = listing(&workspace, "again");
+    assert_eq!([&files[1]["mode"], &files[2]["mode"]], ["0700", "0755"]);
+}
+
+#[test]
+fn a_link_that_git_checked_out_as_a_file_is_warned_of_until_it_is_marked() {
+    let workspace = Workspace::new();
+    workspace.write("folder/RUN.txt", "TEXT\n");
+    workspace.write("folder/GO.txt", "RUN.txt");
+    workspace
+        .refuses("gimzip ds import folder LIB --strict", &["only the name RUN.txt", "link_to"]);
+    workspace.write(&format!("folder/{SIDECAR}"), "['GO.txt']\nlink_to = 'RUN.txt'\n");
+    workspace.ok("gimzip ds import folder LIB").silently();
+    assert_eq!(workspace.names("datasets/LIB/members"), ["RUN.txt"]);
+    assert_eq!(workspace.lines("LIB(GO)"), "TEXT\n");
+    workspace.write("folder/GO.txt", "EDITED\n");
+    workspace.refuses("gimzip ds import folder OTHER", &["data of its own"]);
+}
+
+#[test]
 fn single_files_and_nested_trees_share_their_folders_sidecar() {
     let workspace = Workspace::new();
     let single = |path: &str, mode, text: &str| {
@@ -180,6 +229,8 @@ fn a_user_marks_a_program_and_a_link_and_hears_of_any_mistake() {
         ("[\"RUN.SH\"]\nmode = \"755\"", &["no file `RUN.SH`"]),
         ("[go]\nmode = 755", &["in quotes", ":2:"]),
         ("[go]\nmode = \"789\"", &["octal"]),
+        ("[go]\nmode = \"+755\"", &["octal"]),
+        ("[\"*.sh\"]\nmode = \"755\"", &["names one file"]),
         ("[go]\nmod = \"755\"", &["`mode`"]),
         ("[go]\nuid = -1", &["whole number"]),
         ("[go]\nname = \"../up\"", &["can't be the name"]),
@@ -194,6 +245,8 @@ fn a_user_marks_a_program_and_a_link_and_hears_of_any_mistake() {
         workspace.refuses(PACK, words);
     }
     note("[go]\nlink_to = \"run.sh\"");
+    workspace.write(&format!("back/opt/top/sub/{SIDECAR}.txt"), "");
+    workspace.ok(PACK).says(&["toml.txt is packed, and not read"]);
     workspace.filedefs(&["name='/opt/top/go'"]);
     workspace.refuses(PACK, &["stands for a symbolic link"]);
 }

@@ -39,6 +39,12 @@ fn archives() -> PathBuf {
     directory.unwrap_or_else(|| panic!("{ARCHIVES_VARIABLE} is not set")).into()
 }
 
+/// Wine does not see the locks of Linux. Under the temporary directory, it would take what other
+/// tests are staging there for the remains of killed runs.
+fn workspace() -> Workspace {
+    Workspace::new_in(env!("CARGO_TARGET_TMPDIR").as_ref())
+}
+
 /// An archive that has been unpacked in a directory of its own.
 struct Release {
     system: System,
@@ -91,7 +97,8 @@ fn each_archive_has_its_sum_its_documents_and_a_stripped_program_that_needs_no_l
     for system in System::ALL {
         assert!(checked.contains(&format!("{}: OK", system.archive())), "{checked}");
         let release = Release::unpack(system);
-        for name in ["README.md", "docs/guide.md", "man1/gimunzip.1", "completions/gimzip.ps1"] {
+        for name in ["README.md", "docs/platforms.md", "man1/gimunzip.1", "completions/gimzip.ps1"]
+        {
             assert!(release.path(name).metadata().unwrap().len() > 500, "{name}");
         }
         let program = release.program("gimzip");
@@ -129,7 +136,7 @@ fn each_archive_runs_the_main_job_and_gives_the_same_package() {
     let reference = Workspace::packed_sample().tree("out");
     let mut all_kinds = Vec::new();
     for system in System::ALL {
-        let (release, workspace) = (Release::unpack(system), Workspace::new());
+        let (release, workspace) = (Release::unpack(system), workspace());
         assert_eq!(
             release.ok(&workspace, "gimzip --version").text(),
             format!("gimzip {VERSION}\n")
@@ -153,7 +160,8 @@ fn each_archive_runs_the_main_job_and_gives_the_same_package() {
 #[test]
 #[ignore = "needs the release archives, bsdtar, Wine and QEMU"]
 fn a_store_that_one_system_restored_gives_the_same_package_on_every_other() {
-    let workspace = awkward();
+    let workspace = workspace();
+    workspace.write_tree(".", &awkward().tree("."));
     workspace.ok("gimunzip pkg --root root");
     workspace.write("text", "LINE\n");
     workspace.ok("gimzip ds import text AUX.DATA(NUL)");
@@ -179,7 +187,7 @@ fn a_store_that_one_system_restored_gives_the_same_package_on_every_other() {
 #[test]
 #[ignore = "needs the release archives, bsdtar, Wine and script"]
 fn a_windows_console_gets_colour_and_a_progress_bar_and_ctrl_c_cleans_up() {
-    let (release, workspace) = (Release::unpack(System::Windows), Workspace::new());
+    let (release, workspace) = (Release::unpack(System::Windows), workspace());
     workspace.data_set("BIG", "dsorg=PS recfm=FB lrecl=80", &[("data.bin", &noise(1, 40_000_000))]);
     workspace.filedefs(&["name='BIG'"; 4]);
     // `typing` is a script whose output is typed at the console.

@@ -89,11 +89,12 @@ fn long_values_and_entries_without_an_archid_come_back() {
         "name='/usr/lpp/qrx'",
     ]);
     workspace.ok("gimzip zip.xml --root root --smpdir out");
-    let workdir = system::unix_path(&workspace.path(&"a long name/".repeat(8)));
-    let job = make_trip(&workspace, &format!("{TEMPLATE} --strict --workdir '{}'", workdir));
+    let folder = "a long name/".repeat(8);
+    let workdir = system::unix_path(&workspace.path(&folder));
+    let job = make_trip(&workspace, &format!("{TEMPLATE} --strict --workdir '{workdir}'"));
     assert!(data_of(&job, "PACK").iter().all(|line| !line.starts_with('/')));
     assert!(job.contains("  DELETE LAB.TRIP.D0001\n") && job.contains("  DELETE LAB.TRIP.D0003\n"));
-    workspace.ok(&format!("gimzip diff out '{}package'", workdir));
+    workspace.ok(&format!("gimzip diff out '{folder}package'"));
 }
 
 #[test]

@@ -147,6 +147,10 @@ fn an_output_is_never_a_stream_and_only_an_export_goes_to_a_device() {
         workspace
             .refuses(&format!("gimzip package.xml --root root {output}"), &["can't call a file"]);
     }
+    for file in ["nul.txt", "root/NUL"] {
+        let line = format!("gimzip ds export /ftadv:NORMDISP=DELETE/__ACME.QRX0100.SMPMCS {file}");
+        workspace.refuses(&line, &["can't call a file"]);
+    }
     let before = workspace.tree(".");
     workspace.ok("gimzip ds export ACME.QRX0100.SMPMCS NUL");
     assert_same(&workspace.tree("."), &before, "after an export to NUL");
@@ -178,4 +182,14 @@ fn the_quoting_for_cmd_is_as_the_manual_says() {
     workspace.write("job.bat", lines.join("\r\n"));
     workspace.ok("cmd /c job.bat");
     assert_eq!(workspace.raw("MY.LIB(%F1ST)"), workspace.raw("ACME.QRX0100.F1(QRXRUN)"));
+}
+
+#[test]
+fn folders_of_a_package_that_differ_only_in_case_are_warned_of() {
+    let workspace = Workspace::sample();
+    let in_folder = |folder| format!("name='ACME.QRX0100.F2' subdir='{folder}'");
+    workspace.filedefs(&[&in_folder("Doc"), &in_folder("doc/more")]);
+    workspace.ok("gimzip zip.xml --smpdir my~1").says(&["Doc and doc as one folder", "--bundle"]);
+    workspace.ok("gimzip zip.xml --bundle all.pax").silently();
+    workspace.ok("gimzip diff my~1 all.pax");
 }

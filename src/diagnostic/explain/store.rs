@@ -99,6 +99,9 @@ impl Explain for Error {
             }
             Self::LinkHasData { .. } => message(Code::Conflict)
                 .hint(format!("empty the file, or remove its `link_to` from {SIDECAR_FILE}")),
+            Self::NoteHasNoFile { file, .. } if file.contains(['/', '\\', '*', '?']) => {
+                message(Code::NotFound).hint("a table names one file, in the sidecar's own folder")
+            }
             Self::NoteHasNoFile { meant, .. } => message(Code::NotFound)
                 .maybe_hint(meant.as_deref().map(was_meant))
                 .hint("restore the file, or remove this table"),

@@ -41,14 +41,14 @@ pub struct Folder {
 impl Gate<'_> {
     /// For a file that the user named. If that is a symbolic link, it stands for its target.
     pub fn file(&mut self, path: &Path, name: &str, consent: Consent) -> Result<Permit> {
-        let resolved = resolve(path).in_file(path)?;
-        if path.to_string_lossy().ends_with(is_separator) && !path.is_dir() {
-            bail!(WrongKind, "{} names a directory, but {name} is one file", path.display());
-        }
         if sys::is_device(path) {
             bail!(Exists, "{} is a device or a pipe, which is never replaced", path.display());
         }
         check_names(path)?;
+        let resolved = resolve(path).in_file(path)?;
+        if path.to_string_lossy().ends_with(is_separator) && !path.is_dir() {
+            bail!(WrongKind, "{} names a directory, but {name} is one file", path.display());
+        }
         if resolved.is_symlink() {
             bail!(Exists, "{} is a symbolic link that leads nowhere", path.display());
         }
@@ -224,10 +224,10 @@ impl Gate<'_> {
 }
 
 /// Refuses a path that the user typed, if it would make a file under another name, or none. On
-/// Windows, `out:1` is a hidden stream of the file `out`.
+/// Windows, `out:1` is a hidden stream of the file `out`, and `aux.txt` is a serial port.
 pub(super) fn check_names(path: &Path) -> Result<()> {
-    for new in path.ancestors().take_while(|ancestor| !ancestor.exists()) {
-        if let Some(name) = new.file_name()
+    for part in path.components() {
+        if let Component::Normal(name) = part
             && !sys::can_hold(name.as_encoded_bytes())
         {
             let (path, name) = (path.display(), name.display());

@@ -13,7 +13,7 @@ use crate::limits;
 use crate::ops::Context;
 use crate::package::conventions::NameForm;
 use crate::package::{FileType, Original};
-use crate::store::unix::{self, Folders, LocalFile, ModeChange, UnixPath};
+use crate::store::unix::{self, Folders, LocalFile, ModeChange, SIDECAR_FILE, UnixPath};
 
 pub(super) fn measure(
     planner: &Planner,
@@ -35,6 +35,7 @@ pub(super) fn measure(
         ),
         None if is_directory => {
             let mut files = unix::scan(local, folders)?;
+            warn_of_misnamed_sidecars(context, &files);
             rename(&mut files, conventions.archive.directory_names, &recorded).in_file(local)?;
             (Original::Directory(recorded), files)
         }
@@ -55,6 +56,15 @@ pub(super) fn measure(
     }
     let size = files.iter().map(|file| file.entry.size()).sum();
     Ok(Measured { original, source: Source::Unix(files), size })
+}
+
+/// Notepad adds `.txt` to the name of a new file, and Explorer hides that.
+fn warn_of_misnamed_sidecars(context: &Context, files: &[LocalFile]) {
+    let misnamed = format!("/{SIDECAR_FILE}.txt");
+    for file in files.iter().filter(|file| file.entry.path.ends_with(misnamed.as_bytes())) {
+        let warning = message!(NoEffect, "{} is packed, and not read", file.path.display());
+        context.warn(warning.hint(format!("a sidecar is called {SIDECAR_FILE}")));
+    }
 }
 
 /// Gives the files of the directory `original` their names in the archive.

@@ -54,7 +54,7 @@ pub fn choose<'s>(
     let rename = statement.and_then(|statement| statement.rename.as_ref());
     let rename = rename.map(|rename| &rename.value);
     let root = &context.root;
-    let form = if request.portable { Form::Portable } else { Form::PLAINEST };
+    let form = if request.portable { Form::Portable } else { Form::OF_THIS_SYSTEM };
     let archive = item.name();
     let kind = original.kind();
     match (original, rename) {

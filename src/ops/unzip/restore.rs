@@ -13,7 +13,7 @@ use crate::ops::Context;
 use crate::ops::gate::{DataSetPermit, Gate};
 use crate::package::{Archive, ArchiveInfo, Hashing, Image, Item, Original};
 use crate::staging::{Event, Listener};
-use crate::store::unix::TreeWriter;
+use crate::store::unix::{PropertySetter, TreeWriter};
 use crate::sys;
 use crate::wording::counted;
 
@@ -141,7 +141,12 @@ impl<'a> StagedTree<'a> {
     /// Warns of whatever in the item called `name` could not be restored as it was packed.
     fn finish(mut self, context: &Context, name: &str) -> Result<Counts> {
         self.writer.finish()?;
-        let TreeWriter { devices, owners_not_set, set_ids, changed_modes, .. } = self.writer;
+        let TreeWriter { devices, properties, .. } = self.writer;
+        let PropertySetter { owners_not_set, set_ids, changed_modes, open_directories, .. } =
+            properties;
+        if !open_directories.is_empty() {
+            context.hear(Event::DirectoriesStayOpen { directories: &open_directories });
+        }
         if !changed_modes.is_empty() {
             context.hear(Event::ModesChanged { files: &changed_modes });
         }

@@ -1,6 +1,6 @@
 //! The directory that a package is written to.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Locate, Reporter, Result, failure, message};
@@ -8,6 +8,7 @@ use crate::ops::Context;
 use crate::ops::gate::{Consent, Gate, Permit};
 use crate::ops::packing::PlannedEntry;
 use crate::package::{EntryName, INDEX, Package, STYLESHEET};
+use crate::portable::fold_case;
 use crate::staging::{self, lookup};
 use crate::sys::{self, FileId};
 use crate::wording::listing;
@@ -78,13 +79,30 @@ impl PackageDirectory {
     }
 }
 
-/// z/OS looks for each file under the name that the index gives it.
+/// z/OS looks for each file under just the name that the index gives it.
 fn warn_of_escaped_names(context: &Context, plan: &[PlannedEntry]) {
-    let names = plan.iter().map(|planned| &planned.entry.stored.name);
-    let escaped: Vec<_> = names.filter(|name| name.local_path() != name.as_str()).collect();
-    if !escaped.is_empty() {
-        let names = listing(escaped.iter().map(|name| format!("{name} as {}", name.local_path())));
-        let warning = message!(Escaped, "this system can't hold every name, and keeps {names}");
+    if sys::HOLDS_UNIX_FILES {
+        return;
+    }
+    let mut changes = BTreeSet::new();
+    // Folders whose names differ only in case become one.
+    let mut spellings = HashMap::new();
+    for planned in plan {
+        let name = &planned.entry.stored.name;
+        if name.local_path() != name.as_str() {
+            changes.insert(format!("{name} as {}", name.local_path()));
+        }
+        for (end, _) in name.as_str().match_indices('/') {
+            let folder = &name.as_str()[..end];
+            let first = *spellings.entry(fold_case(folder)).or_insert(folder);
+            if first != folder {
+                changes.insert(format!("{first} and {folder} as one folder"));
+            }
+        }
+    }
+    if !changes.is_empty() {
+        let changes = listing(changes);
+        let warning = message!(Escaped, "this system can't hold every name, and keeps {changes}");
         context.warn(warning.hint("send z/OS the package as a --bundle, which has the true names"));
     }
 }

@@ -28,8 +28,9 @@ pub enum Form {
 }
 
 impl Form {
-    /// The plainest form that this system can hold.
-    pub const PLAINEST: Self = if sys::HOLDS_UNIX_FILES { Self::Native } else { Self::Portable };
+    /// Sidecars keep only what this system can't.
+    pub const OF_THIS_SYSTEM: Self =
+        if sys::HOLDS_UNIX_FILES { Self::Native } else { Self::Portable };
 }
 
 #[derive(Default)]
@@ -72,13 +73,18 @@ impl Folders {
         self.with(folder, |folder| Ok(folder.sidecar.note(file).cloned().unwrap_or_default()))
     }
 
-    /// Changes that note.
-    pub(super) fn change_note(&self, path: &Path, change: impl FnOnce(&mut Note)) -> Result<()> {
-        let (Some(folder), Some(file)) = (path.parent(), path.file_name()) else { return Ok(()) };
-        self.with(folder, |folder| {
-            folder.sidecar.change(file, change);
-            Ok(())
-        })
+    /// Puts `new` in the place of that note, but for the name. Gives the old one.
+    pub(super) fn replace_note(&self, path: &Path, new: Note) -> Result<Note> {
+        let mut old = Note::default();
+        if let (Some(folder), Some(file)) = (path.parent(), path.file_name()) {
+            self.with(folder, |folder| {
+                folder.sidecar.change(file, |note| {
+                    old = std::mem::replace(note, Note { name: note.name.clone(), ..new });
+                });
+                Ok(())
+            })?;
+        }
+        Ok(old)
     }
 
     /// The path below `top` for the UNIX path `relative`. `choose` gives each name its file.

@@ -6,13 +6,15 @@
 //!
 //! What a file system can't keep of a file is a [`Note`] in the [`Sidecar`] of its folder. The
 //! [`Form`] of a tree says how much is kept so. [`Folders`] has the sidecars that one run uses, and
-//! gives each UNIX name its file.
+//! gives each UNIX name its file. That file's name is a *stand-in* if it is not the UNIX name, and the
+//! file is a *placeholder* if it is there for a symbolic link.
 
 mod folders;
 mod local_file;
 mod modes;
 mod note;
 mod path;
+mod properties;
 mod root;
 mod scan;
 mod sidecar;
@@ -25,7 +27,8 @@ pub use local_file::LocalFile;
 pub use modes::{ModeChange, normalize_modes};
 pub use note::{Link, Note};
 pub use path::UnixPath;
+pub use properties::{PropertySetter, TreeOptions};
 pub use root::Root;
-pub use scan::scan;
+pub use scan::{check_placeholder, scan};
 pub use sidecar::{FILE as SIDECAR_FILE, Sidecar};
-pub use write::{TreeOptions, TreeWriter, link_or_copy};
+pub use write::{TreeWriter, link_or_copy};

@@ -130,7 +130,7 @@ fn mode(item: &Item) -> Result<u32> {
     // As a number, `0o644` could not be told from `420`.
     let digits = item.as_str().ok_or(Error::NotAMode)?;
     match u32::from_str_radix(digits, 8) {
-        Ok(mode) if mode <= MOST_MODE && digits.len() >= 3 => Ok(mode),
+        Ok(mode) if mode <= MOST_MODE && digits.len() >= 3 && !digits.starts_with('+') => Ok(mode),
         _ => Err(Error::NotAMode),
     }
 }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::modes::SYMLINK_MODE;
 use super::sidecar::{ITSELF, Sidecar};
 use super::{Folders, Link, LocalFile, Note};
-use crate::format::pax::Kind;
+use crate::format::pax::{Kind, Properties};
 use crate::staging::{have_same_bytes, is_area, list_directory};
 use crate::store::{Error, Errors, Locate, Result};
 use crate::sys::{self, FileId, Identity};
@@ -57,6 +57,8 @@ struct TreeScanner {
     data: Vec<(usize, FileId)>,
     /// The data that has several names.
     shared: HashSet<FileId>,
+    /// For a copy that a sidecar calls a hard link, the file that it is a copy of.
+    originals: HashMap<FileId, FileId>,
     errors: Errors,
 }
 
@@ -125,13 +127,17 @@ impl TreeScanner {
 
     /// Notes whose data the regular file has that is to be the next of `files`.
     fn note_data(&mut self, path: &Path, metadata: &Metadata, note: &Note) -> Result<()> {
-        let Identity { mut id, mut has_other_names } = Identity::of(path, metadata)?;
+        let Identity { id, has_other_names } = Identity::of(path, metadata)?;
         // Git and zip files make copies of hard links. A copy that was edited is a file of its own.
         if let Some(Link::Hard(relative)) = &note.link {
             let other = path.with_file_name(relative);
             if other.is_file() && have_same_bytes(path, &other)? {
-                id = FileId::at(&other)?;
-                has_other_names = true;
+                let copy = self.original_of(id);
+                let original = self.original_of(FileId::at(&other)?);
+                self.shared.insert(original);
+                if copy != original {
+                    self.originals.insert(copy, original);
+                }
             }
         }
         if has_other_names {
@@ -141,13 +147,27 @@ impl TreeScanner {
         Ok(())
     }
 
+    fn original_of(&self, mut id: FileId) -> FileId {
+        while let Some(&original) = self.originals.get(&id) {
+            id = original;
+        }
+        id
+    }
+
     /// Of the names that share data, the first keeps it, and the others link to that one.
     fn finish(mut self) -> Result<Vec<LocalFile>> {
-        self.errors.finish()?;
+        std::mem::take(&mut self.errors).finish()?;
         let mut first_names = HashMap::new();
-        for (index, id) in self.data.into_iter().filter(|(_, id)| self.shared.contains(id)) {
+        for (index, id) in std::mem::take(&mut self.data) {
+            let id = self.original_of(id);
+            if !self.shared.contains(&id) {
+                continue;
+            }
             let entry = &mut self.files[index].entry;
-            let first_name = first_names.entry(id).or_insert_with(|| entry.path.clone());
+            // A link has no mode or owner of its own, so a name that was given others can't be one.
+            let Properties { mode, uid, gid, .. } = entry.properties;
+            let first_name =
+                first_names.entry((id, mode, uid, gid)).or_insert_with(|| entry.path.clone());
             if *first_name != entry.path {
                 entry.kind = Kind::HardLink(first_name.clone());
             }
@@ -168,13 +188,19 @@ fn kind_of(path: &Path, metadata: &Metadata, note: &Note) -> Result<Kind> {
     let Some(Link::Symbolic(target)) = &note.link else {
         return Ok(Kind::File { size: metadata.len() });
     };
-    // The file's bytes are not packed, so it must have none that would be missed.
-    let is_short = metadata.len() <= limits::PATH_BYTES + "\r\n".len() as u64;
-    let text = if is_short { Some(fs::read(path).in_file(path)?) } else { None };
-    match text.as_deref().map(<[u8]>::trim_ascii_end) {
-        Some(text) if text.is_empty() || text == target.trim_ascii_end() => {
-            Ok(Kind::Symlink(target.clone()))
+    check_placeholder(path, target)?;
+    Ok(Kind::Symlink(target.clone()))
+}
+
+/// The bytes of the placeholder for a link to `target` go nowhere, so it must have none that would
+/// be missed.
+pub fn check_placeholder(path: &Path, target: &[u8]) -> Result<()> {
+    if fs::metadata(path).in_file(path)?.len() <= (target.len() + "\r\n".len()) as u64 {
+        let bytes = fs::read(path).in_file(path)?;
+        let text = bytes.trim_ascii_end();
+        if text.is_empty() || text == target.trim_ascii_end() {
+            return Ok(());
         }
-        _ => Err(Error::LinkHasData { path: path.to_owned() }),
     }
+    Err(Error::LinkHasData { path: path.to_owned() })
 }

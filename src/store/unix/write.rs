@@ -5,24 +5,16 @@ use std::fs;
 use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
 
-use super::modes::{NORMAL_EXECUTABLE, NORMAL_FILE, SYMLINK_MODE};
-use super::sidecar::ITSELF;
-use super::{Folders, Form, Link, Note};
+use super::properties::{PropertySetter, TreeOptions};
+use super::{Folders, Form, Link};
 use crate::format::pax::{Entry, Kind, Properties};
 use crate::format::stream;
 use crate::staging::join;
 use crate::store::{Error, Locate, Result};
-use crate::sys::{self, Ownership};
+use crate::sys;
 
 /// The mode of a file while it is written, before it gets the mode from its archive.
 const PRIVATE_MODE: u32 = 0o600;
-
-#[derive(Clone, Copy)]
-pub struct TreeOptions {
-    pub form: Form,
-    /// Files get the owners and the set-id bits that they were packed with.
-    pub keeps_ids: bool,
-}
 
 /// Creates entries whose paths the caller has checked: relative, with each directory before what
 /// is in it, and never through a link. The empty path is the top itself.
@@ -31,20 +23,15 @@ pub struct TreeWriter<'a> {
     /// The resolved path that `staged` is to have. Names and notes are settled there.
     destination: PathBuf,
     folders: &'a Folders,
-    options: TreeOptions,
+    form: Form,
     /// For the path of each directory in the archive, its path below the top here.
     local_paths: HashMap<Vec<u8>, PathBuf>,
     /// Their properties are set last, since filling a directory changes its time and may need
     /// permissions that it will lack.
     directories: BTreeMap<PathBuf, Properties>,
+    pub properties: PropertySetter<'a>,
     /// How many special files were left out.
     pub devices: u64,
-    /// How many entries lost their set-id bits.
-    pub set_ids: u64,
-    /// How many entries could not be given their owner.
-    pub owners_not_set: u64,
-    /// The files at the destination for which a sidecar gave another mode.
-    pub changed_modes: Vec<PathBuf>,
 }
 
 impl<'a> TreeWriter<'a> {
@@ -58,13 +45,11 @@ impl<'a> TreeWriter<'a> {
             staged,
             destination,
             folders,
-            options,
+            form: options.form,
             local_paths: HashMap::new(),
             directories: BTreeMap::new(),
+            properties: PropertySetter::new(folders, options),
             devices: 0,
-            set_ids: 0,
-            owners_not_set: 0,
-            changed_modes: Vec::new(),
         }
     }
 
@@ -84,7 +69,7 @@ impl<'a> TreeWriter<'a> {
         };
         let parent = &self.local_paths[parent];
         let folder = join(&self.destination, parent);
-        Ok(parent.join(self.folders.with(&folder, |it| it.file_for(name, self.options.form))?))
+        Ok(parent.join(self.folders.with(&folder, |folder| folder.file_for(name, self.form))?))
     }
 
     fn create(&mut self, entry: &Entry, data: &mut dyn BufRead) -> Result<()> {
@@ -93,124 +78,60 @@ impl<'a> TreeWriter<'a> {
             return Ok(());
         }
         let local = self.local_path(&entry.path)?;
-        let path = join(&self.staged, &local);
-        let is_portable = self.options.form == Form::Portable;
-        let mut link = None;
+        let staged = &join(&self.staged, &local);
+        let destination = &join(&self.destination, &local);
         match &entry.kind {
             Kind::Directory => {
                 // A directory is listed again when its own entry comes after its files.
                 if self.directories.insert(local.clone(), entry.properties).is_none() {
-                    fs::create_dir(&path)?;
+                    fs::create_dir(staged)?;
                     self.local_paths.insert(entry.path.clone(), local);
                 }
-                return Ok(());
-            }
-            Kind::File { .. } | Kind::Special => {
-                stream::copy(data, &mut sys::create_with_mode(&path, PRIVATE_MODE)?)?;
-            }
-            Kind::Symlink(target) if target.is_empty() || target.contains(&0) => {
-                return Err(Error::NotALinkTarget);
-            }
-            Kind::Symlink(target) if is_portable => {
-                // Git for Windows writes the same file for a link.
-                stream::copy(&mut &target[..], &mut sys::create_with_mode(&path, PRIVATE_MODE)?)?;
-                link = Some(Link::Symbolic(target.clone()));
+                Ok(())
             }
             Kind::Symlink(target) => {
-                sys::symlink(sys::bytes_path(target).ok_or(Error::NameNotHeld)?, &path)?;
+                self.create_symlink(staged, target)?;
+                self.properties.set_symlink(staged, destination, target, entry.properties)
             }
-            Kind::HardLink(first) if is_portable => {
-                let first = self.local_path(first)?;
-                link_or_copy(&self.staged.join(&first), &path)?;
-                link = Some(Link::Hard(way_between(&local, &first)));
-            }
-            Kind::HardLink(first) => {
-                fs::hard_link(self.staged.join(self.local_path(first)?), &path)?;
+            Kind::HardLink(first) => self.create_hard_link(&local, &self.local_path(first)?),
+            Kind::File { .. } | Kind::Special => {
+                stream::copy(data, &mut sys::create_with_mode(staged, PRIVATE_MODE)?)?;
+                self.properties.set_file(staged, destination, entry.properties)
             }
         }
-        let note = self.set_properties(&path, &entry.kind, entry.properties)?;
-        self.note_file(&local, Note { link, ..note })
     }
 
-    /// Puts `new` in the place of the note on a file, but for its name.
-    fn note_file(&mut self, local: &Path, new: Note) -> Result<()> {
-        let path = join(&self.destination, local);
-        let mut had_other_mode = false;
-        self.folders.change_note(&path, |note| {
-            had_other_mode = note.mode != new.mode && new.link.is_none();
-            *note = Note { name: note.name.take(), ..new };
-        })?;
-        if had_other_mode && self.options.form == Form::Portable && path.is_file() {
-            self.changed_modes.push(path);
+    fn create_symlink(&self, staged: &Path, mut target: &[u8]) -> Result<()> {
+        if target.is_empty() || target.contains(&0) {
+            return Err(Error::NotALinkTarget);
+        }
+        if self.form == Form::Portable {
+            // Git for Windows writes the same placeholder.
+            stream::copy(&mut target, &mut sys::create_with_mode(staged, PRIVATE_MODE)?)?;
+        } else {
+            sys::symlink(sys::bytes_path(target).ok_or(Error::NameNotHeld)?, staged)?;
         }
         Ok(())
     }
 
-    /// Gives a new file its owner, mode and time. The note has what the file does not show.
-    fn set_properties(&mut self, path: &Path, kind: &Kind, properties: Properties) -> Result<Note> {
-        let Properties { uid, gid, modified, .. } = properties;
-        let mut note = Note::default();
-        if self.options.form == Form::Portable {
-            let has_owner = self.options.keeps_ids;
-            let mode = self.safe_mode(properties.mode, has_owner);
-            let (usual, plain) = match kind {
-                Kind::Directory => (NORMAL_EXECUTABLE, NORMAL_EXECUTABLE),
-                Kind::Symlink(_) => (SYMLINK_MODE, NORMAL_FILE),
-                _ => (NORMAL_FILE, NORMAL_FILE),
-            };
-            note.mode = (mode != usual).then_some(mode);
-            note.uid = has_owner.then_some(uid);
-            note.gid = has_owner.then_some(gid);
-            // Where the file system has modes, a private file stays private.
-            sys::set_mode(path, plain & (mode | Ownership::OWNER_ALL))?;
+    /// The link has the properties of its `first` name, whatever its own entry says.
+    fn create_hard_link(&self, local: &Path, first: &Path) -> Result<()> {
+        let mut new = self.folders.note_on(&self.destination.join(first))?;
+        if self.form == Form::Portable {
+            link_or_copy(&self.staged.join(first), &self.staged.join(local))?;
+            new.link = Some(Link::Hard(way_between(local, first)));
         } else {
-            // It has the properties of the file's first name.
-            if matches!(kind, Kind::HardLink(_)) {
-                return Ok(note);
-            }
-            let has_owner = self.try_set_owner(path, properties);
-            // A link has no mode of its own.
-            if !matches!(kind, Kind::Symlink(_)) {
-                sys::set_mode(path, self.safe_mode(properties.mode, has_owner))?;
-            }
+            fs::hard_link(self.staged.join(first), self.staged.join(local))?;
         }
-        sys::set_modified(path, modified)?;
-        Ok(note)
-    }
-
-    /// Under another owner, a set-id bit would grant that owner's rights.
-    fn safe_mode(&mut self, mode: u32, has_owner: bool) -> u32 {
-        if has_owner || mode & Ownership::SET_ID == 0 {
-            return mode;
-        }
-        self.set_ids += 1;
-        mode & !Ownership::SET_ID
-    }
-
-    /// Sets the owner if ids are kept, and returns whether it was set.
-    fn try_set_owner(&mut self, path: &Path, properties: Properties) -> bool {
-        if !self.options.keeps_ids {
-            return false;
-        }
-        let is_set = sys::set_owner(path, properties.uid, properties.gid).is_ok();
-        if !is_set {
-            self.owners_not_set += 1;
-        }
-        is_set
+        self.folders.replace_note(&self.destination.join(local), new)?;
+        Ok(())
     }
 
     pub fn finish(&mut self) -> Result<()> {
         // In reverse order of path, a directory comes after all that is in it.
         for (local, properties) in std::mem::take(&mut self.directories).into_iter().rev() {
-            let new =
-                self.set_properties(&join(&self.staged, &local), &Kind::Directory, properties)?;
-            self.folders.with(&join(&self.destination, &local), |folder| {
-                // A directory that exists keeps the mode that it has.
-                if folder.sidecar.note(ITSELF.as_ref()).is_none() {
-                    folder.sidecar.change(ITSELF.as_ref(), |note| *note = new);
-                }
-                Ok(())
-            })?;
+            let staged = &join(&self.staged, &local);
+            self.properties.set_directory(staged, &join(&self.destination, &local), properties)?;
         }
         Ok(())
     }
@@ -220,7 +141,8 @@ impl<'a> TreeWriter<'a> {
 pub fn link_or_copy(first: &Path, second: &Path) -> io::Result<()> {
     match fs::hard_link(first, second) {
         Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
-            fs::copy(first, second).map(drop)
+            fs::copy(first, second)?;
+            sys::set_modified(second, sys::modified(&fs::metadata(first)?))
         }
         linked => linked,
     }

@@ -20,7 +20,7 @@ pub fn bytes_path(bytes: &[u8]) -> Option<&Path> {
 }
 
 pub fn can_hold(name: &[u8]) -> bool {
-    portable::is_portable(name)
+    str::from_utf8(name).is_ok_and(portable::windows_can_hold)
 }
 
 /// Other programs can make names such as `AUX.DATA` and `dot.`, which only a verbatim path reaches.
@@ -120,11 +120,14 @@ pub fn link_target(path: &Path) -> io::Result<Option<Vec<u8>>> {
     Ok(is_relative.then(|| path_bytes(&target).into_owned()))
 }
 
-/// Such as `NUL` and `\\.\pipe\name`.
+/// Only `NUL`, `CON` and a path such as `\\.\pipe\name` count. Windows also takes `AUX.DATA` and
+/// `nul.txt` for devices, but whoever types those means a file.
 pub fn is_device(path: &Path) -> bool {
-    let Ok(path) = absolute(path) else { return false };
-    // `\\.\C:\file` is a file on a drive.
-    matches!(prefix(&path), Some(Prefix::DeviceNS(name)) if !name.as_encoded_bytes().ends_with(b":"))
+    match prefix(path) {
+        // `\\.\C:\file` is a file on a drive.
+        Some(Prefix::DeviceNS(name)) => !name.as_encoded_bytes().ends_with(b":"),
+        _ => ["NUL", "CON"].iter().any(|device| path.as_os_str().eq_ignore_ascii_case(device)),
+    }
 }
 
 #[cfg(test)]

@@ -61,9 +61,13 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn new() -> Self {
+        Self::new_in(&std::env::temp_dir())
+    }
+
+    pub fn new_in(parent: &Path) -> Self {
         // Trees are compared with their modes, which must not depend on who runs the tests.
         system::set_usual_umask();
-        Self { directory: tempfile::tempdir().unwrap() }
+        Self { directory: tempfile::tempdir_in(parent).unwrap() }
     }
 
     /// A workspace that holds the sample product.
