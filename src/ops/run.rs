@@ -13,7 +13,6 @@ use crate::dataset::{Keyword, RecordSink, Reference};
 use crate::diagnostic::{Failure, Problems, Reporter, Result, bail, failure};
 use crate::format::text::Document;
 use crate::limits;
-use crate::store::unix::Folders;
 use crate::wording::listing;
 
 #[derive(Clone, Debug, Default)]
@@ -205,7 +204,7 @@ impl Runner<'_> {
 
 fn local_path(context: &Context, path: &str) -> Result<PathBuf> {
     if path.starts_with('/') {
-        Ok(context.root.typed(&path.parse()?, &Folders::default())?)
+        Ok(context.root.typed(&path.parse()?, &context.unix_folders())?)
     } else {
         Ok(Path::new(".").join(path))
     }

@@ -549,3 +549,30 @@ fn no_file_is_renamed_or_removed_while_it_is_open() {
         check(&workspace, &format!("gimzip {line} --threads 1"));
     }
 }
+
+#[test]
+#[ignore = "needs strace"]
+fn a_sidecar_that_a_killed_restore_left_is_put_right_before_it_is_read() {
+    let workspace = Workspace::new();
+    for (root, text, mode) in [("old", "old", 0o700), ("new", "newer", 0o755)] {
+        workspace.write(&format!("{root}/opt/a/tool"), text);
+        workspace.write(&format!("{root}/opt/b/tool"), text);
+        workspace.set_mode(&format!("{root}/opt/a/tool"), mode);
+        workspace.set_mode(&format!("{root}/opt/b/tool"), mode);
+        workspace.filedefs(&["name='/opt/a/tool'", "name='/opt/b/tool'"]);
+        workspace.ok(&format!("gimzip zip.xml --root {root} --bundle {root}.pax --keep-modes"));
+    }
+    for nth in 1.. {
+        workspace.remove("work");
+        workspace.ok("gimunzip old.pax --root work --portable");
+        let strace = format!("strace -f -o trace -e inject=rename:signal=KILL:when={nth}");
+        let restore = "gimunzip new.pax --root work --portable --replace --threads 1";
+        if workspace.run(&format!("{strace} {restore}")).code.is_some() {
+            assert!(nth > 4);
+            break;
+        }
+        workspace.ok("gimzip zip.xml --root work --bundle again.pax --force");
+        let again = workspace.read("again.pax");
+        assert!(again == workspace.read("old.pax") || again == workspace.read("new.pax"), "{nth}");
+    }
+}

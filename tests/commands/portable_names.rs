@@ -106,9 +106,9 @@ fn a_package_is_replaced_by_one_whose_names_differ_only_in_case() {
     let workspace = Workspace::new();
     workspace.write("root/file", "text");
     for archid in ["name", "NAME"] {
-        workspace.filedefs(&[&format!("name='/file' archid='{archid}'")]);
+        workspace.filedefs(&[&format!("name='/file' archid='{archid}' subdir='sub'")]);
         workspace.ok("gimzip zip.xml --root root --smpdir out --force").silently();
-        assert_eq!(workspace.names("out")[2..], [format!("S0001.{archid}.pax.Z")]);
+        assert_eq!(workspace.names("out/sub"), [format!("S0001.{archid}.pax.Z")]);
     }
 }
 

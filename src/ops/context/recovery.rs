@@ -5,6 +5,7 @@ use std::path::Path;
 use super::Context;
 use crate::diagnostic::Result;
 use crate::staging::Lock;
+use crate::store::unix::Folders;
 
 impl Context {
     /// Clears up after any run that was killed while it was changing `path`.
@@ -15,6 +16,11 @@ impl Context {
     /// Like [`Self::recover`], for a tree that is read whole.
     pub fn recover_throughout(&self, path: &Path) -> Result<()> {
         Ok(self.history.recovery.throughout(path, self)?)
+    }
+
+    /// For one operation on UNIX files. Each folder is cleared up before its sidecar is read.
+    pub fn unix_folders(&self) -> Folders<'_> {
+        Folders::new(&self.history.recovery, self)
     }
 
     /// Keeps other runs from writing to `path` until the lock is dropped.

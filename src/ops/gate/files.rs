@@ -188,7 +188,7 @@ impl Gate<'_> {
 
     /// Stages the sidecars that the restored files have changed.
     pub(super) fn stage_unix_sidecars(&mut self) -> Result<()> {
-        let changed = std::mem::take(&mut self.unix_folders).into_changed_sidecars()?;
+        let changed = self.unix_folders.take_changed_sidecars()?;
         for ChangedSidecar { path, snapshot, text } in changed {
             self.claims.check_file(&path, "a sidecar of UNIX files", ClaimKind::File)?;
             let replaceable = Replaceable::Only(snapshot);

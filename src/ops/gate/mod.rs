@@ -78,7 +78,7 @@ pub struct Gate<'a> {
     /// Data sets to delete or move once all else is in place.
     disposals: Vec<Disposal>,
     /// The folders that get UNIX files. The commit writes their sidecars.
-    pub unix_folders: Folders,
+    pub unix_folders: Folders<'a>,
     pending: Mutex<Pending>,
     /// After `pending`, whose staging areas must be gone before a lock is released.
     locks: Vec<Lock>,
@@ -115,7 +115,7 @@ impl<'a> Gate<'a> {
             qualifiers: None,
             unix_top: None,
             disposals: Vec::new(),
-            unix_folders: Folders::default(),
+            unix_folders: context.unix_folders(),
             pending: Mutex::new(pending),
             locks: Vec::new(),
         })

@@ -148,7 +148,7 @@ impl Planner<'_> {
     pub fn plan(&self, statements: &ZipStatements, problems: &mut Problems) -> Vec<PlannedEntry> {
         // Sources are found in order, so that the same ones get suggestions on every run.
         let mut lookups = Vec::new();
-        let folders = &Folders::default();
+        let folders = &self.context.unix_folders();
         for (number, file_def) in (1..).zip(&statements.files) {
             let namer = EntryNamer { number, made: self.made };
             lookups.push(Sought { file_def, namer, found: self.find(file_def, folders) });
@@ -183,10 +183,6 @@ impl Planner<'_> {
                 Ok(Found::DataSet(Box::new(context.open(&address)?)))
             }
             DataSetOrPath::Unix(path) => {
-                // A killed run may have left a sidecar on the way half in place.
-                if let Some(root) = &context.root.given {
-                    context.recover(root)?;
-                }
                 let local = context.root.typed(path, folders)?;
                 context.recover_throughout(&local)?;
                 Ok(Found::Unix { path, local })

@@ -138,7 +138,8 @@ fn existing(
         // A file system that ignores case finds an old file under its new name too.
         let id = |path: &Path| FileId::at(path).ok();
         let is_twin = |old: &PathBuf| {
-            old.as_os_str().eq_ignore_ascii_case(file) && id(&directory.join(old)) == id(&path)
+            sys::path_bytes(old).eq_ignore_ascii_case(&sys::path_bytes(file))
+                && id(&directory.join(old)) == id(&path)
         };
         if lookup(&path).in_file(&path)?.is_some() && !old.iter().any(is_twin) {
             names.push(sys::with_slashes(file));

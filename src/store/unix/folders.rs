@@ -12,7 +12,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::Note;
 use super::sidecar::{FILE, Sidecar};
-use crate::staging::{Snapshot, list_directory, resolve};
+use crate::staging::{Listener, Recovery, Snapshot, list_directory, resolve};
 use crate::store::{Error, Locate, Result, Rewritten};
 use crate::{portable, sys};
 
@@ -33,10 +33,12 @@ impl Form {
         if sys::HOLDS_UNIX_FILES { Self::Native } else { Self::Portable };
 }
 
-#[derive(Default)]
-pub struct Folders {
+pub struct Folders<'a> {
     /// By resolved path.
     folders: Mutex<HashMap<PathBuf, Folder>>,
+    /// A killed run may have left a sidecar that does not fit the files beside it.
+    recovery: &'a Recovery,
+    listener: &'a dyn Listener,
 }
 
 /// A sidecar that has to be written or removed.
@@ -48,7 +50,11 @@ pub struct ChangedSidecar {
     pub text: Option<String>,
 }
 
-impl Folders {
+impl<'a> Folders<'a> {
+    pub fn new(recovery: &'a Recovery, listener: &'a dyn Listener) -> Self {
+        Self { folders: Mutex::default(), recovery, listener }
+    }
+
     fn lock(&self) -> MutexGuard<'_, HashMap<PathBuf, Folder>> {
         self.folders.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -61,7 +67,12 @@ impl Folders {
     ) -> Result<T> {
         match self.lock().entry(path.to_owned()) {
             Entry::Occupied(known) => work(known.into_mut()),
-            Entry::Vacant(new) => work(new.insert(Folder::read(path)?)),
+            Entry::Vacant(new) => {
+                if path.is_dir() {
+                    self.recovery.around(path, self.listener).map_err(io::Error::from)?;
+                }
+                work(new.insert(Folder::read(path)?))
+            }
         }
     }
 
@@ -116,7 +127,7 @@ impl Folders {
         paths
     }
 
-    pub fn into_changed_sidecars(self) -> Result<Vec<ChangedSidecar>> {
+    pub fn take_changed_sidecars(&self) -> Result<Vec<ChangedSidecar>> {
         let mut changed = Vec::new();
         for (path, folder) in self.lock().drain() {
             let text = match folder.sidecar.rewrite().in_file(&path)? {

@@ -6,8 +6,8 @@
 //!
 //! What a file system can't keep of a file is a [`Note`] in the [`Sidecar`] of its folder. The
 //! [`Form`] of a tree says how much is kept so. [`Folders`] has the sidecars that one run uses, and
-//! gives each UNIX name its file. That file's name is a *stand-in* if it is not the UNIX name, and the
-//! file is a *placeholder* if it is there for a symbolic link.
+//! gives each UNIX name its file. That file's name is a *stand-in* if it is not the UNIX name, and
+//! the file is a *placeholder* if it is there for a symbolic link.
 
 mod folders;
 mod local_file;

@@ -20,7 +20,7 @@ pub struct TreeOptions {
 }
 
 pub struct PropertySetter<'a> {
-    folders: &'a Folders,
+    folders: &'a Folders<'a>,
     options: TreeOptions,
     /// How many entries lost their set-id bits.
     pub set_ids: u64,
@@ -34,7 +34,7 @@ pub struct PropertySetter<'a> {
 }
 
 impl<'a> PropertySetter<'a> {
-    pub(super) fn new(folders: &'a Folders, options: TreeOptions) -> Self {
+    pub(super) fn new(folders: &'a Folders<'a>, options: TreeOptions) -> Self {
         Self {
             folders,
             options,

@@ -10,8 +10,17 @@ use proptest::sample::select;
 use super::*;
 use crate::format::pax::{Entry, Kind, Properties};
 use crate::portable;
+use crate::staging::{Event, Listener, Recovery};
 use crate::store::Rewritten;
 use crate::testing::{property, property_with};
+
+struct NoEvents;
+
+impl Listener for NoEvents {
+    fn hear(&self, event: Event) {
+        panic!("{event:?}");
+    }
+}
 
 fn any_name() -> impl Strategy<Value = Vec<u8>> {
     let long = "é".repeat(120);
@@ -91,7 +100,8 @@ fn a_tree_in_the_portable_form_has_only_portable_names_and_loses_nothing() {
         let entries = tree(files);
         let scratch = tempfile::tempdir().unwrap();
         let top = crate::sys::canonicalize(scratch.path()).unwrap().join("top");
-        let folders = Folders::default();
+        let recovery = Recovery::default();
+        let folders = Folders::new(&recovery, &NoEvents);
         let options = TreeOptions { form: Form::Portable, keeps_ids: false };
         // The destination stays absent, as it is until a commit.
         let destination = top.with_file_name("destination");
@@ -100,11 +110,11 @@ fn a_tree_in_the_portable_form_has_only_portable_names_and_loses_nothing() {
             writer.add(entry, &mut &entry.path[..entry.size() as usize]).unwrap();
         }
         writer.finish().unwrap();
-        for ChangedSidecar { path, text, .. } in folders.into_changed_sidecars().unwrap() {
+        for ChangedSidecar { path, text, .. } in folders.take_changed_sidecars().unwrap() {
             fs::write(top.join(path.strip_prefix(&destination).unwrap()), text.unwrap()).unwrap();
         }
 
-        let scanned = scan(&top, &Folders::default()).unwrap();
+        let scanned = scan(&top, &Folders::new(&recovery, &NoEvents)).unwrap();
         assert_eq!(scanned.len(), entries.len());
         let mut folded = std::collections::HashSet::new();
         for (LocalFile { entry, path, .. }, expected) in scanned.iter().zip(&entries) {

@@ -22,7 +22,7 @@ pub struct TreeWriter<'a> {
     staged: PathBuf,
     /// The resolved path that `staged` is to have. Names and notes are settled there.
     destination: PathBuf,
-    folders: &'a Folders,
+    folders: &'a Folders<'a>,
     form: Form,
     /// For the path of each directory in the archive, its path below the top here.
     local_paths: HashMap<Vec<u8>, PathBuf>,
@@ -38,7 +38,7 @@ impl<'a> TreeWriter<'a> {
     pub fn new(
         staged: PathBuf,
         destination: PathBuf,
-        folders: &'a Folders,
+        folders: &'a Folders<'a>,
         options: TreeOptions,
     ) -> Self {
         Self {
