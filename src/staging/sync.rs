@@ -32,7 +32,10 @@ pub fn tree(top: &Path) -> io::Result<()> {
     while walk.peek().is_some() {
         let mut batch = Vec::new();
         for entry in walk.by_ref().take(BATCH) {
-            unless_denied(entry.map(|entry| batch.push(entry)).map_err(io::Error::from))?;
+            match entry {
+                Ok(entry) => batch.push(entry),
+                Err(error) => unless_denied(Err(error.into()))?,
+            }
         }
         for flushed in threads.map(&batch, flush_entry) {
             unless_denied(flushed)?;

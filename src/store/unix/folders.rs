@@ -150,7 +150,7 @@ pub(super) struct Folder {
     stand_ins: HashMap<Vec<u8>, String>,
     stand_ins_made: Vec<String>,
     /// Listed when a name first has to be compared with the others.
-    taken: Option<TakenNames>,
+    taken: Option<FolderNames>,
 }
 
 impl Folder {
@@ -220,10 +220,10 @@ impl Folder {
         (!is_stand_in && !Sidecar::is_named(name)).then_some(file)
     }
 
-    fn taken(&mut self) -> Result<&mut TakenNames> {
+    fn taken(&mut self) -> Result<&mut FolderNames> {
         let taken = match self.taken.take() {
             Some(taken) => taken,
-            None => TakenNames::list(&self.path, &self.sidecar).in_file(&self.path)?,
+            None => FolderNames::list(&self.path, &self.sidecar).in_file(&self.path)?,
         };
         Ok(self.taken.insert(taken))
     }
@@ -231,14 +231,14 @@ impl Folder {
 
 /// The names that a folder has, or will have.
 #[derive(Default)]
-struct TakenNames {
+struct FolderNames {
     exact: HashSet<OsString>,
     folded: HashSet<String>,
     /// For each escaped name, folded, the last number that was tried after it.
     last_numbers: HashMap<String, u64>,
 }
 
-impl TakenNames {
+impl FolderNames {
     fn list(folder: &Path, sidecar: &Sidecar) -> io::Result<Self> {
         let mut taken = Self::default();
         if folder.is_dir() {

@@ -55,7 +55,7 @@ impl<'a> PropertySetter<'a> {
         let is_noted = self.options.form == Form::Portable;
         let old = self.folders.replace_note(destination, new)?;
         if (is_noted || old.mode.is_some())
-            && let Some(old_modes) = Modes::of(destination, old.mode)
+            && let Some(old_modes) = ModePair::of(destination, old.mode)
             && old_modes.of_file == modes.of_file
             && old_modes.on_unix != modes.on_unix
         {
@@ -100,7 +100,7 @@ impl<'a> PropertySetter<'a> {
             .folders
             .with(destination, |folder| Ok(folder.sidecar.note(itself).and_then(|it| it.mode)))?;
         // A directory that exists keeps its mode.
-        if let Some(old_modes) = Modes::of(destination, own_mode.or(in_parent.mode)) {
+        if let Some(old_modes) = ModePair::of(destination, own_mode.or(in_parent.mode)) {
             let is_more_open = |old: u32, new: u32| old & !new & Ownership::OTHERS_ENTER != 0;
             if is_more_open(old_modes.on_unix, modes.on_unix)
                 && !is_more_open(old_modes.of_file, modes.of_file)
@@ -125,17 +125,17 @@ impl<'a> PropertySetter<'a> {
         path: &Path,
         properties: Properties,
         usual_mode: u32,
-    ) -> Result<(Modes, Note)> {
+    ) -> Result<(ModePair, Note)> {
         let (modes, note) = if self.options.form == Form::Portable {
             let note = self.note(properties, usual_mode);
             let on_unix = note.mode.unwrap_or(usual_mode);
             // Where the file system has modes, a private file stays private.
             let allowed = if sys::HOLDS_UNIX_FILES { on_unix | Ownership::OWNER_ALL } else { !0 };
-            (Modes { on_unix, of_file: usual_mode & allowed }, note)
+            (ModePair { on_unix, of_file: usual_mode & allowed }, note)
         } else {
             let has_owner = self.try_set_owner(path, properties);
             let mode = self.safe_mode(properties.mode, has_owner);
-            (Modes { on_unix: mode, of_file: mode }, Note::default())
+            (ModePair { on_unix: mode, of_file: mode }, Note::default())
         };
         sys::set_mode(path, modes.of_file)?;
         sys::set_modified(path, properties.modified)?;
@@ -177,12 +177,12 @@ impl<'a> PropertySetter<'a> {
 
 /// The two modes of a file, which differ if a note gives one.
 #[derive(Clone, Copy)]
-struct Modes {
+struct ModePair {
     on_unix: u32,
     of_file: u32,
 }
 
-impl Modes {
+impl ModePair {
     /// `None` if nothing is at `path`.
     fn of(path: &Path, noted: Option<u32>) -> Option<Self> {
         let of_file = Ownership::of(&fs::symlink_metadata(path).ok()?).mode;
