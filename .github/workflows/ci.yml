@@ -42,7 +42,7 @@ jobs:
           sudo apt-get install -y --no-install-recommends \
             gcc-mingw-w64-x86-64 gcc-s390x-linux-gnu libc6-dev-s390x-cross qemu-user zip
       - name: Test the codecs on a big-endian system
-        run: release/cargo-for s390x-unknown-linux-gnu test --locked --lib -- 'format::' 'dataset::' 'package::'
+        run: release/cargo-for s390x-unknown-linux-gnu test --locked --release --lib -- 'format::' 'dataset::' 'package::'
       - run: release/build dist
       - uses: actions/upload-artifact@v4
         with:
