@@ -125,6 +125,7 @@ fn framing(bytes: &[u8]) -> Result<()> {
 fn read_statements(document: &Document) {
     control::read::<ZipStatements>(document, None);
     control::read::<UnzipStatements>(document, None);
+    control::delivery::read(document, None);
 }
 
 fn cards(bytes: &[u8]) -> Result<()> {

@@ -15,6 +15,7 @@ mod format;
 pub mod fuzzing;
 mod input;
 mod limits;
+mod net;
 mod ops;
 mod package;
 mod parallel;

@@ -13,7 +13,7 @@ pub struct Place {
     pub column: usize,
     #[serde(skip)]
     pub width: usize,
-    /// The whole line, as the user wrote it.
+    /// The whole line, as the user wrote it. It is empty if the file may hold a password.
     pub excerpt: String,
 }
 

@@ -188,6 +188,36 @@ pub fn service(size: usize) -> Vec<u8> {
     records
 }
 
+/// MCS for `count` PTFs of five elements each. Half have a SYSTEM hold of twelve lines, a tenth
+/// have an ERROR hold, and a tenth need a PTF that is not among them.
+pub fn held_ptfs(count: usize) -> String {
+    const REASONS: [&str; 5] = ["ACTION", "DOC", "IPL", "RESTART", "ENH"];
+    let comment =
+        "  * Before you apply this, stop the server and save its work files. *\n".repeat(12);
+    let mut text = String::new();
+    for number in 0..count {
+        let earlier = number.saturating_sub(1);
+        let lacking = if number % 10 == 0 { format!(",UX{number:05}") } else { String::new() };
+        text += &format!(
+            "++PTF(UQ{number:05}) DESCRIPTION(A query of kind {number} ends early).\n\
+             ++VER(Z038) FMID(QRX0100) PRE(UQ{earlier:05},UQ{:05}{lacking}) SUP(AQ{number:05}).\n",
+            number / 2
+        );
+        let hold = format!("++HOLD(UQ{number:05}) FMID(QRX0100) DATE(26100)");
+        if number % 2 == 0 {
+            let reason = REASONS[number % REASONS.len()];
+            text += &format!("{hold} SYSTEM REASON({reason})\n COMMENT(\n{comment}).\n");
+        }
+        if number % 10 == 5 {
+            text += &format!("{hold} ERROR REASON(AQ{:05}).\n", 2 * number);
+        }
+        for element in 0..5 {
+            text += &format!("++MOD(QRX{:05}) DISTLIB(AQRXMOD) LKLIB(QRXLK).\n", number + element);
+        }
+    }
+    text
+}
+
 /// LZW that fills its dictionary and then keeps it for good, which `compress` can't be made to do.
 pub fn compress_without_clears(from: &Path, to: &Path) {
     let mut output = BufWriter::new(File::create(to).unwrap());

@@ -5,12 +5,14 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use crate::diagnostic::Failure;
+use crate::net::Address;
 use crate::wording::{listing, nearest};
 
 /// What other programs call our commands.
-const OTHER_NAMES: [(&str, &[&str]); 7] = [
+const OTHER_NAMES: [(&str, &[&str]); 8] = [
     ("zip", &["pack", "build", "create"]),
     ("unzip", &["unpack", "extract", "restore"]),
+    ("get", &["download", "fetch"]),
     ("list", &["ls"]),
     ("verify", &["test"]),
     ("alloc", &["create", "new"]),
@@ -39,6 +41,11 @@ pub fn first_word(gimzip: &clap::Command, arguments: &[OsString]) -> FirstWord {
     if line.words_before_unknown_option == Some(0) {
         let names_command = line.words.iter().any(|word| is_command(gimzip, word));
         return if names_command { FirstWord::Command } else { FirstWord::ControlFile };
+    }
+    // The URL is not repeated, since it may hold a password.
+    if Address::is_url(first) {
+        let failure = Failure::usage("a URL is neither a command nor a control file");
+        return FirstWord::Unknown(failure.hint("`gimzip get` downloads a package"));
     }
     if first == "-" || first.contains(['.', '/', '\\']) || Path::new(&**first).exists() {
         return FirstWord::ControlFile;

@@ -16,6 +16,8 @@ fn acting_options(path: &str) -> Option<&'static str> {
             "store root codepage columns profile threads max-size key purge \
              dry-run strict json quiet verbose"
         }
+        "get" => "codepage columns threads max-size dry-run strict json quiet verbose",
+        "report" => "codepage threads max-size dry-run strict json quiet",
         "check" => "store root codepage columns threads max-size key strict json quiet",
         "list" => "codepage threads max-size strict json quiet verbose",
         "cat" | "diff" => "codepage threads max-size strict json quiet",

@@ -40,8 +40,8 @@ fn source(place: &Place) -> Element<'_> {
     let file = printable(&place.file);
     let line_number = usize::try_from(place.line).unwrap_or(usize::MAX);
     let start = place.column - 1;
-    if start >= EXCERPT_CHARS {
-        // The mark lies past the part of the line that was kept.
+    if start >= EXCERPT_CHARS || place.excerpt.is_empty() {
+        // The mark lies past the part of the line that was kept, if any was.
         return Origin::path(file).line(line_number).char_column(place.column).into();
     }
     let mut characters: Vec<char> = place.excerpt.chars().map(visible).collect();

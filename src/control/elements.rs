@@ -57,7 +57,7 @@ impl MessageLog {
         }
     }
 
-    fn warn(&self, warning: Message) {
+    pub fn warn(&self, warning: Message) {
         self.warnings.borrow_mut().push(warning);
     }
 

@@ -1,8 +1,9 @@
-//! What users write to drive GIMZIP and GIMUNZIP: control statements, PARM strings and whole jobs.
+//! What users write to drive IBM's programs: control statements, PARM strings and whole jobs.
 //!
 //! - [`read`] turns a [`Document`] into [`ZipStatements`], which has a [`FileDef`] for each file to
 //!   pack, or [`UnzipStatements`], which has an [`ArchDef`] for each archive to restore. It returns
 //!   them in a [`Parsed`], beside the errors and warnings.
+//! - [`delivery::read`] does the same for the `<SERVER>` and `<CLIENT>` text of GIMGTPKG.
 //! - [`Parm`] holds the options of a `PARM=` string.
 //! - [`jcl::Job`] holds the steps of a job. Each step that runs a [`Program`] has a `Parm`, and
 //!   says where the document for `read` is.
@@ -14,6 +15,7 @@
 //! error.
 
 mod archdef;
+pub mod delivery;
 mod elements;
 mod filedef;
 pub mod jcl;
@@ -45,6 +47,7 @@ keywords! {
     pub enum Program {
         Zip = "GIMZIP",
         Unzip = "GIMUNZIP",
+        GetPackage = "GIMGTPKG",
     }
 }
 
@@ -167,6 +170,10 @@ fn refuse_other_text(document: &Document) -> Result<()> {
     }
     if document.lines.iter().any(|line| line.text.contains("<GIM")) {
         return Ok(());
+    }
+    if document.lines.iter().any(|line| line.text.trim_start().starts_with("<SERVER")) {
+        let error = failure!(WrongKind, "this is <SERVER> text, not control statements");
+        return Err(error.within(&document.name).hint(Remedy::UseAsServerText));
     }
     for line in &document.lines {
         if let Some((before, _)) = line.text.split_once(ESCAPED_BRACKET) {

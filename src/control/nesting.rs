@@ -130,6 +130,7 @@ impl<'a> Nesting<'a> {
         let remedy = match program {
             Program::Zip => Remedy::UseAsZipStatements,
             Program::Unzip => Remedy::UseAsUnzipStatements,
+            Program::GetPackage => return Ok(()),
         };
         Err(failure!(Syntax, "these are statements for {program}, not for {expected}")
             .at(self.deck.place(tag.name_span.clone()))

@@ -72,35 +72,32 @@ impl Parm {
             (_, "LANGUAGE") => {}
             (Program::Zip, "SEGMENT") => self.segment = Some(value.parse()?),
             (Program::Unzip, "HASH") => self.hash = HashCheck::parse(name, value)?,
-            (Program::Zip, "SIGN") | (Program::Unzip, "VERIFYSIG") => {
-                if yes_or_no(name, value)? {
-                    return Err(ParmError::Signature(signatures_refused(program)));
-                }
-            }
+            (Program::Zip, "SIGN") => refuse_if_yes(name, value, signing_refused())?,
+            (Program::Unzip, "VERIFYSIG") => refuse_if_yes(name, value, verifying_refused())?,
             _ => return Err(ParmError::Invalid(unknown_option(program, name))),
         }
         Ok(())
     }
 }
 
-fn signatures_refused(program: Program) -> Failure {
-    match program {
-        Program::Zip => {
-            failure!(Signature, "SIGN=YES is refused: this program can't sign packages")
-        }
-        Program::Unzip => {
-            let hint =
-                "check the signature on z/OS, or leave the option out to rely on the SHA-1 hashes";
-            failure!(Signature, "VERIFYSIG=YES is refused: this program can't check signatures")
-                .hint(hint)
-        }
-    }
+fn refuse_if_yes(name: &str, value: &str, refusal: Failure) -> Result<(), ParmError> {
+    if yes_or_no(name, value)? { Err(ParmError::Signature(refusal)) } else { Ok(()) }
+}
+
+fn signing_refused() -> Failure {
+    failure!(Signature, "SIGN=YES is refused: this program can't sign packages")
+}
+
+fn verifying_refused() -> Failure {
+    failure!(Signature, "VERIFYSIG=YES is refused: this program can't check signatures")
+        .hint("check the signature on z/OS, or leave the option out to rely on the SHA-1 hashes")
 }
 
 fn unknown_option(program: Program, name: &str) -> Failure {
     let known: &[&str] = match program {
         Program::Zip => &["SEGMENT", "LANGUAGE"],
         Program::Unzip => &["HASH", "VERIFYSIG", "LANGUAGE"],
+        Program::GetPackage => &["LANGUAGE"],
     };
     failure!(UnknownName, "{program} has no option `{name}`").maybe_hint(did_you_mean(name, known))
 }

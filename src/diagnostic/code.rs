@@ -80,6 +80,11 @@ codes! {
     Archive = "archive",
     UnsafeName = "unsafe-name",
 
+    Network = "network",
+    Server = "server",
+    Login = "login",
+    Certificate = "certificate",
+
     McsRejected = "mcs-rejected",
     McsEncoding = "mcs-encoding",
     McsSyntax = "mcs-syntax",

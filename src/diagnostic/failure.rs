@@ -41,6 +41,11 @@ impl Failure {
         self.kind.is_bad_input()
     }
 
+    /// The line of a file that its first message points at.
+    pub fn line(&self) -> Option<u64> {
+        Some(self.messages.first()?.place.as_ref()?.line)
+    }
+
     pub fn into_messages(self) -> Vec<Message> {
         self.messages
     }

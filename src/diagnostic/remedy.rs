@@ -58,6 +58,14 @@ pub enum Remedy {
     RaiseMaxSize,
     RestorePortably,
 
+    /// Give the user and the password for a server.
+    GiveLogin,
+    /// Name the authority that signed a server's certificate.
+    TrustAuthority,
+    AskForPlainHttp,
+    /// Give `<SERVER>` text to the command that downloads.
+    UseAsServerText,
+
     // Use the command that is meant for a file of this kind.
     LookIntoContainer,
     ReadPlainArchive,

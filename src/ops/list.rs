@@ -13,7 +13,7 @@ use crate::format::pax::{Entry, Kind};
 use crate::input::{PlainFile, ReadOptions, no_progress};
 use crate::package::software_instance::SoftwareInstance;
 use crate::package::{
-    ArchiveInfo, Envelope, FileAttributes, Hashing, Item, Opened, Original, Stored,
+    ArchiveInfo, Envelope, FileAttributes, Hashing, Item, Opened, Original, Package, Stored,
 };
 use crate::parallel::Threads;
 
@@ -155,15 +155,20 @@ fn unix_attribute_map(dsntype: &str) -> Map<String, Value> {
 
 /// Lists every entry, even if some can't be read. `with_contents` adds members and files.
 pub fn list(context: &Context, path: &Path, with_contents: bool) -> Result<Partial<Report>> {
-    let mut problems = Problems::default();
     let (opened, _lock) = context.open_archive(path)?;
-    let package = match opened {
-        Opened::Plain(files) => {
-            let report = Report { files: Some(list_files(&files)), ..Report::default() };
-            return Ok(Partial { report, problems });
-        }
-        other => other.into_readable().in_file(path)?,
-    };
+    if let Opened::Plain(files) = opened {
+        let report = Report { files: Some(list_files(&files)), ..Report::default() };
+        return Ok(Partial { report, problems: Problems::default() });
+    }
+    list_package(context, &opened.into_readable().in_file(path)?, with_contents)
+}
+
+pub(super) fn list_package(
+    context: &Context,
+    package: &Package,
+    with_contents: bool,
+) -> Result<Partial<Report>> {
+    let mut problems = Problems::default();
     // The members are all that there is to say of an XMIT file or an unload.
     let with_contents = with_contents || package.bare_format.is_some();
     let entries = list_items(context, &package.items()?, with_contents, &mut problems);

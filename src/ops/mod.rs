@@ -9,6 +9,7 @@
 //!
 //! - `gate` judges and stages everything that is written.
 //! - `packing` plans what a control file would pack, for `zip` and `check`.
+//! - `package_directory` decides what a new package may replace, for `zip` and `get`.
 //! - `image` turns a data set of the store into the records of an archive or a transmission.
 //! - `readable` turns records and files into text for people, with the help of `line_layout`.
 //! - `relfile_names` warns of names under which SMP/E would not find a restored RELFILE.
@@ -20,16 +21,19 @@ mod context;
 pub mod diff;
 pub mod ds;
 mod gate;
+pub mod get;
 mod image;
 pub mod init;
 mod line_layout;
 pub mod list;
 pub mod manual;
+mod package_directory;
 mod packing;
 pub mod profile;
 mod readable;
 mod relfile_names;
 mod remedies;
+pub mod report;
 mod round_trip;
 pub mod run;
 pub mod template;

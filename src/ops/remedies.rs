@@ -66,6 +66,17 @@ fn advice(remedy: Remedy) -> String {
         Remedy::RaiseMaxSize => "if the data is meant to be that large, raise --max-size",
         Remedy::RestorePortably => "--portable keeps such names apart, with a sidecar",
 
+        // Downloading.
+        Remedy::GiveLogin => {
+            "give the user in <SERVER> or with --user, \
+             and the password in <SERVER> or in GIMZIP_PASSWORD"
+        }
+        Remedy::TrustAuthority => {
+            "if your site or the vendor has an authority of its own, name its file with --cacert"
+        }
+        Remedy::AskForPlainHttp => "check the port; for plain HTTP, give --method http",
+        Remedy::UseAsServerText => "`gimzip get` downloads what <SERVER> text names",
+
         // A file that was given to the wrong command.
         Remedy::LookIntoContainer => {
             "`gimzip list` shows what it holds, and `gimzip cat` gets a file out of it"

@@ -1,4 +1,4 @@
-//! Running the GIMZIP and GIMUNZIP steps of a job.
+//! Running the GIMZIP, GIMUNZIP and GIMGTPKG steps of a job.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -6,24 +6,28 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 use super::readable::LineWriter;
-use super::{Context, Partial, unzip, zip};
+use super::{Context, Partial, get, unzip, zip};
 use crate::control::jcl::{Job, JobSettings, JobStep, PackageStep, SkipReason, StepAction, Sysin};
 use crate::control::{self, Placed, Program, UnzipStatements, ZipStatements};
 use crate::dataset::{Keyword, RecordSink, Reference};
-use crate::diagnostic::{Failure, Problems, Reporter, Result, bail, failure};
+use crate::diagnostic::{Failure, Problems, Remedy, Reporter, Result, bail, failure};
 use crate::format::text::Document;
 use crate::limits;
 use crate::wording::listing;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Request {
     pub settings: JobSettings,
     /// In place of the job's own SMPDIR.
     pub smpdir: Option<PathBuf>,
+    /// In place of the job's own SMPNTS.
+    pub smpnts: Option<PathBuf>,
     /// What to pass on to each GIMZIP step.
     pub zip: zip::Request,
     /// What to pass on to each GIMUNZIP step.
     pub unzip: unzip::Request,
+    /// What to pass on to each GIMGTPKG step.
+    pub get: get::Request,
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -47,6 +51,7 @@ pub struct StepReport {
 pub enum Outcome {
     Packed(zip::Report),
     Restored(unzip::Report),
+    Downloaded(get::Report),
     Skipped { reason: &'static str },
     Failed,
 }
@@ -86,8 +91,10 @@ pub fn run(context: &Context, document: &Document, request: &Request) -> Result<
 }
 
 fn nothing_to_run(document: &Document, steps: &[JobStep]) -> Failure {
-    failure!(Jcl, "{} has no GIMZIP or GIMUNZIP step to run", document.name)
+    let has_server = document.lines.iter().any(|line| line.text.contains("<SERVER"));
+    failure!(Jcl, "{} has no GIMZIP, GIMUNZIP or GIMGTPKG step to run", document.name)
         .hint(format!("its steps are: {}", listing(steps.iter().map(describe_step))))
+        .maybe_hint(has_server.then_some(Remedy::UseAsServerText))
 }
 
 fn describe_step(step: &JobStep) -> String {
@@ -103,6 +110,7 @@ fn describe_step(step: &JobStep) -> String {
 fn reason_in_words(reason: SkipReason) -> &'static str {
     match reason {
         SkipReason::OtherProgram => "it is another program",
+        SkipReason::PackageAtHand => "--smpdir names the package to use",
         SkipReason::AfterEndOfJob => "it comes after the `//` that ends the job",
         SkipReason::NotChosen => "--step does not name it",
         SkipReason::JobCopied => "the job has TYPRUN=COPY",
@@ -115,14 +123,18 @@ fn reason_in_words(reason: SkipReason) -> &'static str {
 
 /// Only in-stream statements can be checked ahead: an earlier step may restore the others.
 fn check_statements(context: &Context, step: &PackageStep) -> Result<()> {
-    let Some(Placed { value: Sysin::InStream(document), place }) = &step.input else {
-        return Ok(());
-    };
-    let problems = match step.program {
-        Program::Zip => control::read::<ZipStatements>(document, context.columns).problems,
-        Program::Unzip => control::read::<UnzipStatements>(document, context.columns).problems,
-    };
-    problems.finish().map_err(|error| error.at(place.clone()))
+    let mut problems = Problems::default();
+    for input in step.input.iter().chain(&step.client) {
+        let Sysin::InStream(document) = &input.value else { continue };
+        let columns = context.columns;
+        let found = match step.program {
+            Program::Zip => control::read::<ZipStatements>(document, columns).problems,
+            Program::Unzip => control::read::<UnzipStatements>(document, columns).problems,
+            Program::GetPackage => control::delivery::read(document, columns).problems,
+        };
+        problems.check(found.finish().map_err(|error| input.locate(error)));
+    }
+    problems.finish()
 }
 
 struct Runner<'a> {
@@ -153,27 +165,42 @@ impl Runner<'_> {
     }
 
     fn run(&mut self, step: &PackageStep) -> Result<Outcome> {
-        let smpdir = self.smpdir(step)?;
-        let Some(input) = &step.input else { bail!(Missing, "the step needs SYSIN") };
+        let directory = self.directory(step)?;
+        let Some(input) = &step.input else { bail!(Missing, "the step has no statements") };
         let control = read_input(self.context, input)?;
+        if self.context.dry_run && step.program != Program::Unzip {
+            self.unmade.push(directory.clone());
+        }
         match step.program {
-            Program::Zip => self.zip(step, smpdir, &control),
-            Program::Unzip => self.unzip(step, smpdir, &control),
+            Program::Zip => self.zip(step, directory, &control),
+            Program::Unzip => self.unzip(step, directory, &control),
+            Program::GetPackage => self.get(step, directory, control),
         }
     }
 
-    fn smpdir(&self, step: &PackageStep) -> Result<PathBuf> {
-        if let Some(given) = &self.request.smpdir {
+    /// The step's SMPDIR or SMPNTS.
+    fn directory(&self, step: &PackageStep) -> Result<PathBuf> {
+        let given = match step.program {
+            Program::Zip | Program::Unzip => &self.request.smpdir,
+            Program::GetPackage => &self.request.smpnts,
+        };
+        if let Some(given) = given {
             return Ok(given.clone());
         }
-        let Some(path) = &step.smpdir else { bail!(Missing, "the step needs SMPDIR") };
+        let Some(path) = &step.directory else { bail!(Missing, "the step has no directory") };
         local_path(self.context, &path.value).map_err(|error| path.locate(error))
     }
 
-    fn zip(&mut self, step: &PackageStep, smpdir: PathBuf, control: &Document) -> Result<Outcome> {
-        if self.context.dry_run {
-            self.unmade.push(smpdir.clone());
-        }
+    fn get(&self, step: &PackageStep, smpnts: PathBuf, server: Document) -> Result<Outcome> {
+        let client = step.client.as_ref().map(|client| read_input(self.context, client));
+        let text = get::ServerText { server, client: client.transpose()? };
+        let destination = get::Destination::Smpnts(smpnts);
+        let fetched = get::from_text(self.context, &text, &destination, &self.request.get)?;
+        fetched.problems.finish()?;
+        Ok(Outcome::Downloaded(fetched.report))
+    }
+
+    fn zip(&self, step: &PackageStep, smpdir: PathBuf, control: &Document) -> Result<Outcome> {
         let request = zip::Request {
             directory: Some(smpdir),
             segment: step.parm.segment,
@@ -188,7 +215,7 @@ impl Runner<'_> {
             return Ok(Outcome::Skipped { reason });
         }
         if !smpdir.exists() && smpdir != Path::new("-") {
-            let place = step.smpdir.as_ref().and_then(|path| path.place.clone());
+            let place = step.directory.as_ref().and_then(|path| path.place.clone());
             return Err(failure!(NotFound, "SMPDIR {} does not exist", smpdir.display())
                 .hint("--smpdir overrides SMPDIR, and --root says which directory stands for `/`")
                 .at(place));

@@ -2,10 +2,7 @@
 
 use std::io;
 
-use super::{
-    Archive, ArchiveInfo, EntryName, FileType, IndexEntry, Package, STYLESHEET, Stored, damage,
-    software_instance,
-};
+use super::{Archive, ArchiveInfo, EntryName, FileType, IndexEntry, Package, Stored, damage};
 use crate::error::{ErrorKind, Several};
 use crate::format::hash::Hasher;
 use crate::input::{Blob, HashingReader, OnRead, ReadOptions, explain_damage};
@@ -63,16 +60,11 @@ impl<'a> Item<'a> {
     }
 
     pub fn is_stylesheet(&self) -> bool {
-        self.name().eq_ignore_ascii_case(STYLESHEET)
+        self.entry.is_stylesheet()
     }
 
-    /// Whether it is an archive, and not a file that was copied in as it is.
     pub fn is_archive(&self) -> bool {
-        let is_readme = match self.entry.file_type {
-            Some(file_type) => file_type == FileType::Readme,
-            None => software_instance::is_plain_file(self.name()),
-        };
-        !is_readme && !self.is_stylesheet()
+        self.entry.is_archive()
     }
 
     /// As the index has it, or else the archive. `info` is `None` for a file that is no archive,
@@ -103,8 +95,7 @@ impl<'a> Item<'a> {
     }
 
     pub fn has_hash(&self) -> bool {
-        self.entry.stored.hash.is_some()
-            || self.entry.files().iter().all(|file| file.hash.is_some())
+        self.entry.has_hash()
     }
 
     /// The files that hold it. The error names every one that is missing.

@@ -37,6 +37,7 @@ use std::sync::OnceLock;
 
 pub use archive::{Archive, ArchiveInfo, Envelope, Image, is_file_attributes};
 pub use conventions::Conventions;
+pub use damage::examine;
 use error::Locate;
 pub use error::{Error, IndexNeed, Result, XmlFile};
 pub use file_attributes::{
@@ -177,15 +178,9 @@ impl Package {
         Error::NoIndex { package: self.name.clone(), need, unreadable: self.search_error.clone() }
     }
 
-    /// Checks the package hash. Not finding its range is an error only in a package of our own.
+    /// See [`Index::check_hash`].
     pub fn check_hash(&self) -> Result<HashStatus> {
-        let Some(index) = &self.index else { return Ok(HashStatus::NotRecorded) };
-        match index.confirm(index.hash) {
-            HashStatus::NoMatch | HashStatus::NotRecorded if index.is_ours => {
-                Err(Error::PackageHash)
-            }
-            status => Ok(status),
-        }
+        self.index.as_ref().map_or(Ok(HashStatus::NotRecorded), Index::check_hash)
     }
 
     /// The entries of the index, if there is one.

@@ -115,6 +115,16 @@ impl EntryName {
         (number.len() == 4 && number.bytes().all(|byte| byte.is_ascii_digit())).then_some(id)
     }
 
+    /// Whether it is only a name to every server and file system. Some servers take a backslash for
+    /// a slash, and names that start with `.gimzip-` are those of our own work in a directory.
+    pub fn is_safe_to_download(&self) -> bool {
+        let is_safe = |part: &str| {
+            !part.trim_matches(['.', ' ']).is_empty()
+                && !part.to_ascii_lowercase().starts_with(".gimzip-")
+        };
+        self.0.split(['/', '\\']).all(is_safe) && !self.0.contains(char::is_control)
+    }
+
     /// How many folders down it lies.
     pub fn depth(&self) -> usize {
         self.0.matches('/').count()

@@ -19,7 +19,7 @@ pub fn defer_interrupts() {
 
 /// A signal asked us to stop.
 #[derive(Debug, thiserror::Error)]
-#[error("interrupted; unfinished output was removed")]
+#[error("interrupted; no unfinished output was put in place")]
 pub struct Interrupted;
 
 impl From<Interrupted> for io::Error {

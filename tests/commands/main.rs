@@ -3,6 +3,8 @@
 
 #![allow(clippy::disallowed_methods, reason = "tests use the file system without the product")]
 
+#[cfg(all(feature = "network", target_os = "linux"))]
+mod browser;
 mod check;
 mod containment;
 mod control_files;
@@ -15,6 +17,8 @@ mod file_kinds;
 mod folders;
 mod frozen;
 mod gate;
+#[cfg(feature = "network")]
+mod get;
 mod growth;
 mod init;
 mod jobs;
@@ -32,9 +36,11 @@ mod portable_names;
 mod portable_trees;
 mod profile;
 mod reading;
+mod receive;
 #[cfg(target_os = "linux")]
 mod releases;
 mod replacing;
+mod report;
 mod round_trip;
 mod site_attributes;
 mod software_instance;

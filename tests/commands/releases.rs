@@ -115,7 +115,8 @@ fn each_archive_has_its_sum_its_documents_and_a_stripped_program_that_needs_no_l
         let of_windows = [
             "advapi32",
             "api-ms-win-",
-            "bcryptprimitives",
+            "bcrypt",
+            "crypt32",
             "kernel32",
             "msvcrt",
             "ntdll",

@@ -6,6 +6,7 @@ use crate::cli::Status;
 use crate::cli::page::{Page, name, or_dash};
 use crate::cli::session::Session;
 use crate::diagnostic::Result;
+use crate::ops::cat::OutputForm;
 use crate::ops::check::sysmods;
 use crate::ops::list::{Ispf, ListedEntry, ListedFile, ListedMember, Report, list};
 
@@ -17,7 +18,7 @@ Examples:
   gimzip list out --members
   gimzip list SOURCE.xmi
   gimzip list service.pax.Z --sysmods
-  gimzip list holddata.txt --sysmods")]
+  gimzip list holddata.txt --sysmods --csv > holds.csv")]
 pub struct Arguments {
     /// A directory, its GIMPAF.XML, one archive, the wrapper that it came in, an XMIT file or an
     /// unload
@@ -28,12 +29,20 @@ pub struct Arguments {
     /// The SYSMODs, with their requisites and holds, in place of the archives
     #[arg(long, conflicts_with = "members")]
     sysmods: bool,
+    /// With --sysmods: only the holds, as CSV for a spreadsheet
+    #[arg(long, requires = "sysmods", conflicts_with = "members")]
+    csv: bool,
 }
 
 impl Arguments {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
         if self.sysmods {
             let report = sysmods::list(session.context, &self.package)?;
+            if self.csv {
+                return session.data(OutputForm::Text, |output| {
+                    Ok(super::holds_csv::write(output.stream, &report)?)
+                });
+            }
             return session.result(&report, super::sysmods::render);
         }
         let is_verbose = session.options.verbose;

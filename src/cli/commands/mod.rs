@@ -5,9 +5,12 @@ mod check;
 mod diff;
 mod ds;
 mod generate;
+mod get;
+mod holds_csv;
 mod init;
 mod list;
 mod profile;
+mod report;
 mod run;
 mod sysmods;
 mod template;
@@ -24,10 +27,12 @@ use crate::diagnostic::Result;
 pub enum Command {
     Zip(zip::Arguments),
     Unzip(unzip::Arguments),
+    Get(get::Arguments),
     List(list::Arguments),
     Cat(cat::Arguments),
     Verify(verify::Arguments),
     Diff(diff::Arguments),
+    Report(report::Arguments),
     Template(template::Arguments),
     Check(check::Arguments),
     Run(run::Arguments),
@@ -45,10 +50,12 @@ impl Command {
         match self {
             Self::Zip(_) => "zip",
             Self::Unzip(_) => "unzip",
+            Self::Get(_) => "get",
             Self::List(_) => "list",
             Self::Cat(_) => "cat",
             Self::Verify(_) => "verify",
             Self::Diff(_) => "diff",
+            Self::Report(_) => "report",
             Self::Template(_) => "template",
             Self::Check(_) => "check",
             Self::Run(_) => "run",
@@ -64,10 +71,12 @@ impl Command {
         match self {
             Self::Zip(arguments) => arguments.run(session),
             Self::Unzip(arguments) => arguments.run(session),
+            Self::Get(arguments) => arguments.run(session),
             Self::List(arguments) => arguments.run(session),
             Self::Cat(arguments) => arguments.run(session),
             Self::Verify(arguments) => arguments.run(session),
             Self::Diff(arguments) => arguments.run(session),
+            Self::Report(arguments) => arguments.run(session),
             Self::Template(arguments) => arguments.run(session),
             Self::Check(arguments) => arguments.run(session),
             Self::Run(arguments) => arguments.run(session),

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{unzip, zip};
+use super::{get, unzip, zip};
 use crate::cli::Status;
 use crate::cli::options::{Options, assignment};
 use crate::cli::page::Page;
@@ -13,7 +13,7 @@ use crate::diagnostic::Result;
 use crate::ops::Partial;
 use crate::ops::run::{Outcome, Request, StepReport, run};
 
-/// Run the GIMZIP and GIMUNZIP steps of a JCL job
+/// Run the GIMZIP, GIMUNZIP and GIMGTPKG steps of a JCL job
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -31,10 +31,15 @@ pub struct Arguments {
     /// The package, in place of the job's own SMPDIR
     #[arg(long, value_name = "PACKAGE")]
     smpdir: Option<PathBuf>,
+    /// The directory to download packages into, in place of the job's own SMPNTS
+    #[arg(long, value_name = "DIR")]
+    smpnts: Option<PathBuf>,
     #[command(flatten, next_help_heading = "For GIMZIP steps")]
     zip: zip::Flags,
     #[command(flatten, next_help_heading = "For GIMUNZIP steps")]
     unzip: unzip::Flags,
+    #[command(flatten, next_help_heading = "For GIMGTPKG steps, which also heed --force")]
+    get: get::Flags,
 }
 
 impl Arguments {
@@ -55,11 +60,15 @@ impl Arguments {
             user,
             steps: self.steps,
             overrides_smpdir: self.smpdir.is_some(),
+            overrides_smpnts: self.smpnts.is_some(),
         };
+        let zip = self.zip.request();
         let request = Request {
             settings,
             smpdir: self.smpdir,
-            zip: self.zip.request(),
+            smpnts: self.smpnts,
+            get: self.get.request(zip.force)?,
+            zip,
             unzip: self.unzip.request(),
         };
         let Partial { report, problems } =
@@ -86,6 +95,10 @@ fn render(page: &mut Page, step: &StepReport, options: &Options) {
         Outcome::Packed(report) => {
             page.heading(title);
             page.indented(|page| zip::render(page, report, options.verbose));
+        }
+        Outcome::Downloaded(report) => {
+            page.heading(title);
+            page.indented(|page| get::render(page, report, options));
         }
         Outcome::Restored(report) => {
             page.heading(title);

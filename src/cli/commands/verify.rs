@@ -38,17 +38,17 @@ impl Arguments {
             }
             if is_sound && !options.quiet {
                 page.line(format_args!("Verified {}: no faults.", counted(report.entries, "file")));
-                let state = if report.package_hash_confirmed {
-                    "confirmed"
-                } else {
-                    "could not be confirmed"
-                };
-                if let Some(hash) = &report.package_hash {
-                    page.line(format_args!("Package hash: {hash} ({state})"));
+                if let Some(hash) = report.package_hash {
+                    page.line(hash_line(hash, report.package_hash_confirmed));
                 }
             }
         })
     }
+}
+
+pub fn hash_line(hash: Hash, is_confirmed: bool) -> String {
+    let state = if is_confirmed { "confirmed" } else { "could not be confirmed" };
+    format!("Package hash: {hash} ({state})")
 }
 
 fn render_formats(page: &mut Page, formats: &Formats) {

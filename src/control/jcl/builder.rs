@@ -218,7 +218,7 @@ impl<'a> JobBuilder<'a> {
                 failure!(Unsupported, "this step calls PROC {called}, which can't be followed");
             return Err(error.hint(Remedy::AvoidProcedureCall));
         };
-        // This reports a symbol without a value, which could stand for GIMZIP or GIMUNZIP.
+        // This reports a symbol without a value, which could stand for one of our programs.
         self.resolver.value(pgm)?;
         let Some(program) = program else { return Ok(()) };
 
@@ -253,13 +253,18 @@ impl<'a> JobBuilder<'a> {
         if self.has_chosen_steps() && !is_chosen {
             return Some(SkipReason::NotChosen);
         }
+        let has_package_at_hand = self.settings.overrides_smpdir && !self.settings.overrides_smpnts;
+        let is_needless = program == Some(Program::GetPackage) && has_package_at_hand;
         // The steps in a PROC definition are not steps of the job.
         let follows_flow = !self.has_chosen_steps() && self.job.procedures.is_empty();
         let bypassed = match program {
             _ if !follows_flow => None,
-            Some(_) => self.follow_package_step(step, operands),
-            None => self.follow_other_step(step, operands),
+            Some(_) if !is_needless => self.follow_package_step(step, operands),
+            _ => self.follow_other_step(step, operands),
         };
+        if is_needless {
+            return Some(SkipReason::PackageAtHand);
+        }
         let withheld = match self.job.typrun {
             None | Some(TypRun::Scan) => return bypassed,
             Some(TypRun::Copy) => SkipReason::JobCopied,
@@ -331,13 +336,21 @@ impl<'a> JobBuilder<'a> {
         let Some(CurrentStep { statement, program, parm, dds }) = self.step.take() else {
             return;
         };
-        let smpdir = if self.settings.overrides_smpdir {
-            None
-        } else {
-            self.problems.check(dds.smpdir(statement, &mut self.resolver)).flatten()
+        let (directory_dd, input_dd, is_overridden) = match program {
+            Program::Zip | Program::Unzip => ("SMPDIR", "SYSIN", self.settings.overrides_smpdir),
+            Program::GetPackage => ("SMPNTS", "SMPSRVR", self.settings.overrides_smpnts),
         };
-        let input = self.problems.check(dds.sysin(statement, &mut self.resolver)).flatten();
-        let package_step = Box::new(PackageStep { program, parm, smpdir, input });
+        let Self { problems, resolver, .. } = self;
+        let mut directory = None;
+        if !is_overridden {
+            directory = problems.check(dds.directory(directory_dd, statement, resolver)).flatten();
+        }
+        let input = problems.check(dds.statements(input_dd, statement, resolver)).flatten();
+        let mut client = None;
+        if program == Program::GetPackage && dds.supplies("SMPCLNT") {
+            client = problems.check(dds.statements("SMPCLNT", statement, resolver)).flatten();
+        }
+        let package_step = Box::new(PackageStep { program, parm, directory, input, client });
         if let Some(step) = self.steps.last_mut() {
             step.action = match self.job.typrun {
                 Some(TypRun::Scan) => StepAction::Scan(package_step),

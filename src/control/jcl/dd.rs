@@ -1,4 +1,4 @@
-//! The DD statements of one step, and the SMPDIR and SYSIN that they give it.
+//! The DD statements of one step, and the directory and control statements that they give it.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -129,37 +129,44 @@ impl<'a> StepDds<'a> {
         Ok(&first.parts)
     }
 
-    /// The package's directory. `None` if a symbol in it has no value.
-    pub fn smpdir(
+    /// Whether there is a statement for `name`, other than `DUMMY`.
+    pub fn supplies(&self, name: &str) -> bool {
+        self.groups.iter().any(|group| group.name == name && !group.parts[0].is_dummy())
+    }
+
+    /// The directory that the DD name `name` gives. `None` if a symbol in it has no value.
+    pub fn directory(
         &self,
+        name: &str,
         step: &JclStatement,
         resolver: &mut Resolver,
     ) -> Result<Option<Placed<String>>> {
-        let parts = self.parts("SMPDIR", step)?;
+        let parts = self.parts(name, step)?;
         if let Some(second) = parts.get(1) {
-            let error = failure!(Unsupported, "a concatenation in SMPDIR is not supported");
+            let error = failure!(Unsupported, "a concatenation in {name} is not supported");
             return Err(second.locate(error));
         }
         let dd = &parts[0];
         refuse_postponed(dd, resolver)?;
         if dd.is_dummy() || find(&dd.operands, "PATH").is_none() {
-            let error = failure!(Missing, "SMPDIR needs PATH='...', the package's directory");
+            let error = failure!(Missing, "{name} needs PATH='...', the package's directory");
             return Err(dd.locate(error));
         }
-        path("SMPDIR", dd, resolver)
+        path(name, dd, resolver)
     }
 
-    /// The control statements. `None` if a symbol in them has no value.
-    pub fn sysin(
+    /// The control statements under the DD name `name`. `None` if a symbol in them has no value.
+    pub fn statements(
         &self,
+        name: &str,
         step: &JclStatement,
         resolver: &mut Resolver,
     ) -> Result<Option<Placed<Sysin>>> {
-        let mut parts = self.parts("SYSIN", step)?;
+        let mut parts = self.parts(name, step)?;
         if let Some(dummy) = parts.iter().position(Dd::is_dummy) {
             if dummy == 0 {
                 let error =
-                    failure!(Missing, "SYSIN is DUMMY, so the step has no control statements");
+                    failure!(Missing, "{name} is DUMMY, so the step has no control statements");
                 return Err(parts[0].locate(error));
             }
             if let Some(unread) = parts.get(dummy + 1) {
@@ -169,7 +176,8 @@ impl<'a> StepDds<'a> {
             }
             parts = &parts[..dummy];
         }
-        let inputs = parts.iter().map(|dd| input(dd, resolver).map_err(|error| dd.locate(error)));
+        let inputs =
+            parts.iter().map(|dd| input(name, dd, resolver).map_err(|error| dd.locate(error)));
         let inputs: Option<Vec<_>> = Problems::gather_until_full(inputs)?.into_iter().collect();
         Ok(inputs.and_then(concatenate))
     }
@@ -189,8 +197,8 @@ fn refuse_postponed(dd: &Dd, resolver: &mut Resolver) -> Result<()> {
     .hint("z/OS would take it as DUMMY; put the statement that it names after this one"))
 }
 
-/// What one statement of SYSIN gives. `None` if a symbol in it has no value.
-fn input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<Sysin>>> {
+/// What one statement of `dd_name` gives. `None` if a symbol in it has no value.
+fn input(dd_name: &str, dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<Sysin>>> {
     refuse_postponed(dd, resolver)?;
     if let Some(lines) = &dd.statement.data {
         let Some(data) = in_stream_data(dd, lines.clone(), resolver)? else { return Ok(None) };
@@ -198,10 +206,10 @@ fn input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<Sysin>>> {
         return Ok(Some(Placed { value: Sysin::InStream(data), place }));
     }
     if find(&dd.operands, "PATH").is_some() {
-        let Some(path) = path("SYSIN", dd, resolver)? else { return Ok(None) };
+        let Some(path) = path(dd_name, dd, resolver)? else { return Ok(None) };
         return Ok(Some(Placed { value: Sysin::Path(path.value), place: path.place }));
     }
-    data_set_input(dd, resolver)
+    data_set_input(dd_name, dd, resolver)
 }
 
 fn in_stream_data(
@@ -221,11 +229,15 @@ fn in_stream_data(
     resolver.data_with_symbols(lines)
 }
 
-fn data_set_input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<Sysin>>> {
+fn data_set_input(
+    dd_name: &str,
+    dd: &Dd,
+    resolver: &mut Resolver,
+) -> Result<Option<Placed<Sysin>>> {
     // A symbol without a value may stand for the whole of `DSN=...`.
     let unknown = dd.positional().filter(|operand| !operand.is_complete());
     let Some(operand) = dd.data_set().or(unknown) else {
-        bail!(Missing, "SYSIN needs `*`, PATH=, DSN= or DDNAME=");
+        bail!(Missing, "{dd_name} needs `*`, PATH=, DSN= or DDNAME=");
     };
     let Some(name) = resolver.value(operand)? else { return Ok(None) };
     if name.value.starts_with("&&") || name.value.starts_with("*.") {
@@ -239,7 +251,7 @@ fn data_set_input(dd: &Dd, resolver: &mut Resolver) -> Result<Option<Placed<Sysi
     }
     match name.value.parse() {
         Ok(reference) => Ok(Some(Placed { value: Sysin::DataSet(reference), place: name.place })),
-        Err(error) => Err(name.locate(unfilled("SYSIN", &name.value).unwrap_or(error.into()))),
+        Err(error) => Err(name.locate(unfilled(dd_name, &name.value).unwrap_or(error.into()))),
     }
 }
 

@@ -17,6 +17,8 @@ pub struct JobSettings {
     pub steps: Vec<String>,
     /// The job's own SMPDIR is not used, so nothing can be wrong with it.
     pub overrides_smpdir: bool,
+    /// The same, for SMPNTS.
+    pub overrides_smpnts: bool,
 }
 
 /// The steps of a job, or of several jobs that follow each other in one file.
@@ -46,8 +48,10 @@ pub enum StepAction {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SkipReason {
-    /// The step runs neither GIMZIP nor GIMUNZIP.
+    /// The step runs no [`Program`].
     OtherProgram,
+    /// The step would download a package, but the user has named one to use in its place.
+    PackageAtHand,
     /// The step follows a null statement.
     AfterEndOfJob,
     /// [`JobSettings::steps`] names only other steps.
@@ -64,12 +68,16 @@ pub enum SkipReason {
     StepCondition,
 }
 
-/// A step that runs GIMZIP or GIMUNZIP.
+/// A step that runs a [`Program`].
 pub struct PackageStep {
     pub program: Program,
     pub parm: Parm,
-    pub smpdir: Option<Placed<String>>,
+    /// SMPDIR, or GIMGTPKG's SMPNTS.
+    pub directory: Option<Placed<String>>,
+    /// SYSIN, or GIMGTPKG's SMPSRVR.
     pub input: Option<Placed<Sysin>>,
+    /// GIMGTPKG's SMPCLNT.
+    pub client: Option<Placed<Sysin>>,
 }
 
 /// Where a step's control statements are.

@@ -1,9 +1,9 @@
-//! JCL jobs, as far as their GIMZIP and GIMUNZIP steps go.
+//! JCL jobs, as far as their GIMZIP, GIMUNZIP and GIMGTPKG steps go.
 //!
 //! [`Job::read`] takes a [`Document`] and the user's [`JobSettings`], and gives a [`Job`]: a list
 //! of [`JobStep`]s. The [`StepAction`] of each is either a [`SkipReason`] or a [`PackageStep`],
 //! which has the step's PARM, its SMPDIR and the [`Sysin`] that holds its control statements.
-//! Comments here call a step that runs GIMZIP or GIMUNZIP a package step.
+//! Comments here call a step that runs one of those three programs a package step.
 //!
 //! The document passes through these stages:
 //!

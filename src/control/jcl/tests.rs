@@ -24,7 +24,7 @@ fn runs(steps: Vec<JobStep>) -> Vec<(String, Vec<String>)> {
     let describe = |step: JobStep| {
         let StepAction::Run(step) = step.action else { return None };
         let Sysin::InStream(document) = step.input?.value else { return None };
-        Some((step.smpdir?.value, document.lines.into_iter().map(|line| line.text).collect()))
+        Some((step.directory?.value, document.lines.into_iter().map(|line| line.text).collect()))
     };
     steps.into_iter().filter_map(describe).collect()
 }

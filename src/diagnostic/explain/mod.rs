@@ -6,6 +6,7 @@ mod dataset;
 mod format;
 mod input;
 mod mcs;
+mod net;
 mod package;
 mod staging;
 mod store;

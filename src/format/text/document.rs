@@ -28,6 +28,8 @@ pub struct Line {
     pub text: String,
     /// What the user wrote, if `text` is not that.
     original: Option<Box<AsWritten>>,
+    /// Its file may hold a password, so no message may show the line.
+    is_private: bool,
 }
 
 /// A line as the user wrote it, before it was rewritten.
@@ -68,17 +70,20 @@ impl fmt::Display for RecordForm {
 
 impl Line {
     fn new(number: u64, text: String) -> Self {
-        Self { number, text, original: None }
+        Self { number, text, original: None, is_private: false }
     }
 
     /// The place of `width` characters from index `start` of the text, as the user wrote them.
     pub fn place(&self, file: &str, start: usize, width: usize) -> Place {
-        let Some(original) = &self.original else {
-            return Place::new(file, self.number, start + 1, width, &self.text);
+        let (start, width, written) = match &self.original {
+            Some(original) => {
+                let first = original.origin(start);
+                (first, original.origin(start + width).saturating_sub(first), &original.text)
+            }
+            None => (start, width, &self.text),
         };
-        let first = original.origin(start);
-        let width = original.origin(start + width).saturating_sub(first);
-        Place::new(file, self.number, first + 1, width, &original.text)
+        let shown = if self.is_private { "" } else { written };
+        Place::new(file, self.number, start + 1, width, shown)
     }
 
     pub fn whole_place(&self, file: &str) -> Place {
@@ -96,7 +101,7 @@ impl Line {
             },
             None => AsWritten { text: self.text.clone(), origins },
         };
-        Self { number: self.number, text, original: Some(Box::new(original)) }
+        Self { text, original: Some(Box::new(original)), ..*self }
     }
 }
 
@@ -124,8 +129,20 @@ impl Document {
             lines = cards;
             record_form = RecordForm::Cards;
         }
+        // A password may run on over several lines, or be set as a JCL symbol far from its tag.
+        if lines.iter().any(|line| speaks_of_login(&line.text)) {
+            for line in &mut lines {
+                line.is_private = true;
+            }
+        }
         Ok(Self { name: name.to_owned(), lines, form: format!("{encoding}, {record_form}") })
     }
+}
+
+/// Whether `line` has a password's attribute, or starts one of SMP/E's tags that take it.
+fn speaks_of_login(line: &str) -> bool {
+    let line = format!(" {}", line.to_ascii_uppercase());
+    [" PW=", "<SERVER", "<HTTPPROXY", "<HTTPSOCKSPROXY"].iter().any(|mark| line.contains(mark))
 }
 
 /// The text of a file in any encoding, each line ended by a line feed. Unlike a [`Document`], it

@@ -56,15 +56,21 @@ impl Context {
     /// Checks the package hash, and says so if it can't be confirmed.
     pub fn check_package_hash(&self, package: &Package) -> Result<HashStatus> {
         let status = package.check_hash()?;
-        match status {
-            HashStatus::NoMatch => self.warn(unconfirmed_hash()),
-            HashStatus::NotRecorded if package.index.is_some() => {
-                self.note(message!(NoHash, "no package hash was recorded in {INDEX}"));
-            }
-            _ => {}
+        if package.index.is_some() {
+            self.tell_of_package_hash(&status);
         }
         self.note_signature(package);
         Ok(status)
+    }
+
+    pub fn tell_of_package_hash(&self, status: &HashStatus) {
+        match status {
+            HashStatus::NoMatch => self.warn(unconfirmed_hash()),
+            HashStatus::NotRecorded => {
+                self.note(message!(NoHash, "no package hash was recorded in {INDEX}"));
+            }
+            HashStatus::Confirmed(_) => {}
+        }
     }
 
     pub fn note_signature(&self, package: &Package) {

@@ -35,6 +35,8 @@ impl Permit {
 pub struct Folder {
     /// With symbolic links resolved.
     pub path: PathBuf,
+    /// As the user wrote it.
+    pub given: PathBuf,
     name: &'static str,
 }
 
@@ -130,7 +132,7 @@ impl Gate<'_> {
         }
         self.claim(path, &resolved, name, ClaimKind::Directory)?;
         self.lock(&resolved)?;
-        Ok(Folder { path: resolved, name })
+        Ok(Folder { path: resolved, given: path.to_owned(), name })
     }
 
     /// For the `files` of `folder` that are to be written or removed. No other will be touched.

@@ -10,12 +10,14 @@
 //! - For a file or a directory, the gate gives a [`Permit`], and [`Gate::stage`] a path to write
 //!   to.
 //! - A data set that is to be deleted or moved needs no permit (`disposal`).
+//! - Files that are downloaded wait in [`Downloads`] until they are staged.
 //!
 //! [`Gate::commit`] then puts all of it in place.
 
 mod claims;
 mod data_sets;
 mod disposal;
+mod downloads;
 mod files;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -26,10 +28,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use serde::Serialize;
 
 pub use self::data_sets::{Arriving, DataSetPermit, Effect, Proposal};
-pub use self::files::Permit;
+pub use self::downloads::Downloads;
+pub use self::files::{Folder, Permit};
 
 use self::claims::Claims;
 use self::disposal::Disposal;
+use self::downloads::DownloadsGuard;
 use super::Context;
 use crate::diagnostic::{Failure, Locate, Reporter, Result, message};
 use crate::staging::{Lock, Placement, Replaceable, Snapshot, Staged, Transaction, resolve};
@@ -80,7 +84,8 @@ pub struct Gate<'a> {
     /// The folders that get UNIX files. The commit writes their sidecars.
     pub unix_folders: Folders<'a>,
     pending: Mutex<Pending>,
-    /// After `pending`, whose staging areas must be gone before a lock is released.
+    downloads: Option<DownloadsGuard>,
+    /// After `pending` and `downloads`, whose folders must be gone before a lock is released.
     locks: Vec<Lock>,
 }
 
@@ -117,6 +122,7 @@ impl<'a> Gate<'a> {
             disposals: Vec::new(),
             unix_folders: context.unix_folders(),
             pending: Mutex::new(pending),
+            downloads: None,
             locks: Vec::new(),
         })
     }
@@ -227,6 +233,9 @@ impl<'a> Gate<'a> {
         context.checkpoint()?;
         if !context.dry_run {
             commit.carry_out(context)?;
+        }
+        if let Some(downloads) = self.downloads.take() {
+            downloads.clear();
         }
         Ok(deleted)
     }

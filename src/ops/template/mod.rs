@@ -1,10 +1,12 @@
 //! GIMUNZIP statements, or a whole job, for a package.
 //!
 //! `statements` lays out the control statements, `cluster` the IDCAMS commands, and `job` the JCL
-//! around them. `round_trip` puts those parts together into a job that also packs.
+//! around them. `round_trip` puts those parts together into a job that also packs. `receive`
+//! writes the jobs that give a package to SMP/E instead.
 
 mod cluster;
 mod job;
+mod receive;
 mod round_trip;
 mod statements;
 
@@ -28,6 +30,11 @@ pub enum Kind {
         /// The directory that the job is to make.
         workdir: Option<String>,
     },
+    ReceiveFromDirectory,
+    ReceiveFromNetwork {
+        /// That of GIMPAF.XML, or of its folder.
+        url: String,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -45,10 +52,20 @@ pub struct Report {
 
 pub fn template(context: &Context, path: &Path, request: &Request) -> Result<Report> {
     let (package, _lock) = context.open_package(path)?;
-    if let Kind::RoundTrip { workdir } = &request.kind {
-        let lines = round_trip::job(context, &package, request, workdir.as_deref())?;
-        return Ok(Report { lines });
-    }
+    let smpdir = request.smpdir.as_deref();
+    let lines = match &request.kind {
+        Kind::Statements | Kind::RestoreJob => restoring(context, &package, request)?,
+        Kind::RoundTrip { workdir } => {
+            round_trip::job(context, &package, request, workdir.as_deref())?
+        }
+        Kind::ReceiveFromDirectory => receive::from_directory(context, &package, smpdir)?,
+        Kind::ReceiveFromNetwork { url } => receive::from_network(context, &package, smpdir, url)?,
+    };
+    Ok(Report { lines })
+}
+
+/// The GIMUNZIP statements, alone or in their job.
+fn restoring(context: &Context, package: &Package, request: &Request) -> Result<Vec<String>> {
     let mut items = package.items()?;
     items.retain(Item::is_archive);
     let infos = context.threads.map(&items, |item| item.info(&context.read_options()));
@@ -58,7 +75,7 @@ pub fn template(context: &Context, path: &Path, request: &Request) -> Result<Rep
     for (item, info) in items.iter().zip(&infos) {
         template.add(item, info)?;
     }
-    Ok(Report { lines: template.finish(&package)? })
+    template.finish(package)
 }
 
 /// What has been laid out for the archives so far.

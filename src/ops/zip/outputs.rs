@@ -6,11 +6,12 @@ use std::path::PathBuf;
 
 use super::Request;
 use super::bundle::{Bundle, StagedPackage};
-use super::directory::PackageDirectory;
+use super::directory;
 use crate::diagnostic::{Locate, Problems, Result};
 use crate::error::ErrorKind;
 use crate::ops::Context;
 use crate::ops::gate::{Gate, Permit};
+use crate::ops::package_directory::PackageDirectory;
 use crate::ops::packing::PlannedEntry;
 use crate::package::IndexEntry;
 
@@ -40,7 +41,7 @@ impl<'a> Outputs<'a> {
         }
         if let Some(path) = &request.directory {
             outputs.directory =
-                problems.check(PackageDirectory::open(context, gate, path, plan, consent));
+                problems.check(directory::claim(context, gate, path, plan, consent));
         }
         outputs
     }

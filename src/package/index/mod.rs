@@ -6,9 +6,9 @@ mod write;
 pub use write::Contents;
 
 use super::package_hash::{HashStatus, IndexText};
-use super::{EntryName, FileType, INDEX, markup};
+use super::{EntryName, FileType, INDEX, STYLESHEET, markup, software_instance};
 use crate::format::hash::Hash;
-use crate::package::Result;
+use crate::package::{Error, Result};
 
 /// A file of a package, or the whole that its segments make, as the index records it.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -51,6 +51,24 @@ impl IndexEntry {
         !self.segments.is_empty()
     }
 
+    /// Whether the whole has a hash, or else each of its segments.
+    pub fn has_hash(&self) -> bool {
+        self.stored.hash.is_some() || self.files().iter().all(|file| file.hash.is_some())
+    }
+
+    pub fn is_stylesheet(&self) -> bool {
+        self.stored.name.as_str().eq_ignore_ascii_case(STYLESHEET)
+    }
+
+    /// Whether it is an archive, and not a file that was copied in as it is.
+    pub fn is_archive(&self) -> bool {
+        let is_readme = match self.file_type {
+            Some(file_type) => file_type == FileType::Readme,
+            None => software_instance::is_plain_file(self.stored.name.as_str()),
+        };
+        !is_readme && !self.is_stylesheet()
+    }
+
     /// The files that hold the entry: its segments, or else the whole.
     pub fn files(&self) -> &[Stored] {
         if self.is_segmented() { &self.segments } else { std::slice::from_ref(&self.stored) }
@@ -82,6 +100,17 @@ impl Index {
         match IndexText::read(&self.bytes).and_then(|text| text.find_range(hash)) {
             Some(range) => HashStatus::Confirmed(range),
             None => HashStatus::NoMatch,
+        }
+    }
+
+    /// Checks the hash that the file states. Not finding its range is an error only in an index of
+    /// our own.
+    pub fn check_hash(&self) -> Result<HashStatus> {
+        match self.confirm(self.hash) {
+            HashStatus::NoMatch | HashStatus::NotRecorded if self.is_ours => {
+                Err(Error::PackageHash)
+            }
+            status => Ok(status),
         }
     }
 

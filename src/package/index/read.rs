@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::{Index, IndexEntry, Stored};
 use crate::dataset::{Keyword, number};
 use crate::format::hash::Hash;
-use crate::format::identify::{Expected, FileKind};
+use crate::format::identify::{self, Expected, FileKind};
 use crate::format::tags::{Tag, TagKind, Token};
 use crate::input::Blob;
 use crate::limits;
@@ -15,13 +15,17 @@ use crate::package::{EntryName, Error, FileType, INDEX, Result, STYLESHEET, XmlF
 
 impl Index {
     /// Like [`Self::read`], but says what the file is if it is plainly something else.
-    pub(in crate::package) fn read_blob(blob: &Blob) -> Result<Self> {
-        let head = blob.sample()?;
-        match FileKind::of(&head) {
-            FileKind::Index | FileKind::Unknown | FileKind::Empty => {
-                Self::read(&blob.read_all(limits::CONTROL_BYTES, INDEX)?)
-            }
-            _ => Err(Expected::Index.refuse(&head).within(INDEX).into()),
+    pub fn read_blob(blob: &Blob) -> Result<Self> {
+        Self::refuse_other_kind(&blob.sample()?)?;
+        Self::read(&blob.read_all(limits::CONTROL_BYTES, INDEX)?)
+    }
+
+    /// Fails if the file that starts with `bytes` is plainly no index.
+    pub fn refuse_other_kind(bytes: &[u8]) -> Result<()> {
+        let head = &bytes[..bytes.len().min(identify::SAMPLE)];
+        match FileKind::of(head) {
+            FileKind::Index | FileKind::Unknown | FileKind::Empty => Ok(()),
+            _ => Err(Expected::Index.refuse(head).within(INDEX).into()),
         }
     }
 

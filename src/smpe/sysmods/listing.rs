@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Hold, HoldKey, If, Release, ReleaseEffect, Report, Sysmod, Ver};
+use super::{Element, Hold, HoldKey, If, Release, ReleaseEffect, Report, Sysmod, Ver};
 use crate::dataset::CodePage;
 use crate::diagnostic::{Message, message};
 use crate::format::mcs::{Class, Event, Statement, is_known_operand};
@@ -12,6 +12,7 @@ use crate::format::mcs::{Class, Event, Statement, is_known_operand};
 pub struct SysmodLister {
     /// The code page of the descriptions and comments in the file being read.
     pub codepage: CodePage,
+    keeps_elements: bool,
     sysmods: Vec<Sysmod>,
     /// The statements still belong to the last of `sysmods`.
     is_in_sysmod: bool,
@@ -30,6 +31,16 @@ struct FoundHold {
 }
 
 impl SysmodLister {
+    /// A lister that also keeps the elements, of which there may be far more than SYSMODs.
+    pub fn with_elements() -> Self {
+        Self { keeps_elements: true, ..Self::default() }
+    }
+
+    /// How many SYSMODs it has met.
+    pub fn count(&self) -> usize {
+        self.sysmods.len()
+    }
+
     /// Takes an event of the scanner. Gives a warning if the event may leave a gap in the listing.
     pub fn take(&mut self, file: &str, event: Event) -> Option<Message> {
         let statement = match event {
@@ -47,6 +58,7 @@ impl SysmodLister {
                 return unlisted_text(file, &statement);
             }
             Class::Release => self.add_release(&statement),
+            class if class.needs_sysmod() && self.keeps_elements => self.add_element(&statement),
             _ => {}
         }
         None
@@ -147,6 +159,18 @@ impl SysmodLister {
             Some(ver) => ver.ifs.push(condition),
             // The ++IF is out of order, but its requisites still matter to the reader.
             None => sysmod.vers.push(Ver { ifs: vec![condition], ..Ver::default() }),
+        }
+    }
+
+    fn add_element(&mut self, statement: &Statement) {
+        if self.is_in_sysmod
+            && let Some(sysmod) = self.sysmods.last_mut()
+        {
+            sysmod.elements.push(Element {
+                kind: statement.head.keyword.clone(),
+                name: statement.head.name().to_owned(),
+                is_deleted: statement.has("DELETE"),
+            });
         }
     }
 

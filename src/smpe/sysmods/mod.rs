@@ -1,12 +1,15 @@
 //! The SYSMODs of a package, with their requisites, holds and releases.
 //!
-//! A [`SysmodLister`] takes the statements, and ends in a [`Report`].
+//! A [`SysmodLister`] takes the statements, and ends in a [`Report`]. An [`Order`] then says
+//! which of the report's holds and requisites its own SYSMODs take care of.
 
 mod listing;
+mod order;
 
 use serde::Serialize;
 
 pub use self::listing::SysmodLister;
+pub use self::order::{HoldStatus, JudgedHold, Need, NeedKind, Order};
 
 #[derive(Debug, Default, Serialize)]
 pub struct Report {
@@ -29,6 +32,18 @@ pub struct Sysmod {
     pub supersedes: Vec<String>,
     pub vers: Vec<Ver>,
     pub holds: Vec<Hold>,
+    /// Only if the lister [keeps them](SysmodLister::with_elements).
+    #[serde(skip)]
+    pub elements: Vec<Element>,
+}
+
+/// A statement that changes the target system: an element, an update, `++JCLIN` and the like.
+#[derive(Debug)]
+pub struct Element {
+    /// The statement's name, such as `MOD`.
+    pub kind: String,
+    pub name: String,
+    pub is_deleted: bool,
 }
 
 /// A `++VER`: one system that the SYSMOD applies to, and what it needs there.
@@ -61,7 +76,7 @@ pub struct HoldKey {
     pub reason: Option<String>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Hold {
     #[serde(flatten)]
     pub key: HoldKey,

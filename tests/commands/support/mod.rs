@@ -6,6 +6,8 @@
 pub mod bytes;
 pub mod foreign;
 mod run;
+#[cfg(all(feature = "network", target_os = "linux"))]
+pub mod service;
 pub mod system;
 pub mod tree;
 
@@ -17,6 +19,7 @@ use std::process::{Command, Stdio};
 
 pub use bytes::{cards, ebcdic, from_ebcdic, noise, rdw, sha1};
 pub use run::{Run, start};
+
 pub use tree::{Node, Tree, assert_same};
 
 /// 2020-01-01, which is what `SOURCE_DATE_EPOCH` is unless a test says otherwise.
@@ -264,6 +267,10 @@ impl Workspace {
             ["GIMZIP_STORE", "GIMZIP_PROFILE", "CLICOLOR_FORCE", "NO_COLOR", "USER", "USERNAME"]
         {
             command.env_remove(variable);
+        }
+        // No download may leave this machine, or use the password of whoever runs the tests.
+        for variable in ["http_proxy", "https_proxy", "all_proxy", "no_proxy", "gimzip_password"] {
+            command.env_remove(variable).env_remove(variable.to_uppercase());
         }
         command
     }
