@@ -1,7 +1,7 @@
 //! What the typed errors of the lower layers have in common.
 //!
-//! Each of `dataset`, `format`, `staging`, `store`, `input` and `package` has one `Error` enum,
-//! whose variants hold the facts. None of them knows a message's code, a flag or a command:
+//! Each of `dataset`, `format`, `staging`, `store`, `input`, `package` and `net` has one `Error`
+//! enum, whose variants hold the facts. None of them knows a message's code, a flag or a command:
 //! `diagnostic::explain` adds those. This module has the parts that they share:
 //!
 //! - [`ErrorKind`] is the little that a caller needs to know of an error to decide whether to go

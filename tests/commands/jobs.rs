@@ -64,7 +64,8 @@ fn a_job_that_bypasses_all_our_steps_is_an_error_that_says_why() {
     let workspace = Workspace::packed_sample();
     workspace
         .write("job", format!("//J JOB COND=(0,EQ)\n//FIRST EXEC PGM=IEFBR14\n{}", step("LIB")));
-    workspace.refuses(RUN, &["no GIMZIP or GIMUNZIP step to run", "the JOB statement's COND"]);
+    workspace
+        .refuses(RUN, &["no GIMZIP, GIMUNZIP or GIMGTPKG step to run", "the JOB statement's COND"]);
     workspace.ok(&format!("{RUN} --step LIB"));
     assert!(workspace.has("back/LIB"));
 }

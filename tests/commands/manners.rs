@@ -60,6 +60,7 @@ fn every_json_field_is_documented() {
         "verify out",
         "diff out new",
         "template out",
+        "report out --output a.html",
         "profile out",
         "init starter",
         "check new",

@@ -16,9 +16,10 @@ use crate::sys;
 
 const NAME: &str = ".gimzip-download";
 
-#[derive(Clone)]
 pub struct Downloads {
-    pub path: PathBuf,
+    path: PathBuf,
+    /// Its path as the user would write it.
+    pub shown: PathBuf,
 }
 
 impl Downloads {
@@ -71,6 +72,6 @@ impl Gate<'_> {
             }
             self.downloads = Some(DownloadsGuard(path.clone()));
         }
-        Ok(Downloads { path })
+        Ok(Downloads { path, shown: folder.given.join(NAME) })
     }
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::Arrival;
 use super::index::is_web_page;
-use super::plan::{Content, PlannedFile};
+use super::survey::{Content, PlannedFile};
 use super::transfer::{Setback, Transfer};
 use crate::diagnostic::{Failure, Locate, Reporter, Result, message};
 use crate::format::hash::Hasher;

@@ -5,7 +5,8 @@
 //! that none can succeed. Then, for each `package`:
 //!
 //! 1. `index` fetches GIMPAF.XML, and holds it to the quoted hash.
-//! 2. `plan` compares the files that it lists with those in the directory.
+//! 2. `survey` compares the files that it lists with those in the directory, and `plan` decides
+//!    what may be replaced.
 //! 3. `download` brings each missing file into the gate's folder of downloads.
 //! 4. The commit puts all of them in place, and GIMPAF.XML last.
 
@@ -14,6 +15,7 @@ mod index;
 mod package;
 mod plan;
 mod sources;
+mod survey;
 mod transfer;
 
 use std::path::PathBuf;

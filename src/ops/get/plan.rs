@@ -1,137 +1,122 @@
-//! The files that a package has, and which of them are in its directory already.
+//! What is to be done for one package, as far as its index and its directory tell.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Failure, Locate, Problems, Result, bail, failure};
+use super::index;
+use super::sources::WantedPackage;
+use super::survey::{Found, PlannedFile, Surveyor, total_size};
+use super::transfer::Transfer;
+use crate::diagnostic::{Reporter, Result, message};
 use crate::format::hash::Hash;
 use crate::input::Blob;
+use crate::limits::Budget;
 use crate::ops::Context;
-use crate::package::{self, EntryName, INDEX, Index, Stored};
-use crate::staging::lookup;
+use crate::ops::gate::{Consent, Folder, Gate};
+use crate::ops::package_directory::{NewPackage, PackageDirectory, escaped_names};
+use crate::package::{HashStatus, INDEX, Index, SIGNATURE, STYLESHEET};
+use crate::wording::listing;
 
-pub struct PlannedFile {
-    pub stored: Stored,
-    pub content: Content,
-    pub found: Found,
+pub struct Plan {
+    pub index: Index,
+    pub hash_status: HashStatus,
+    /// Every file of the package, with the index last.
+    pub files: Vec<PlannedFile>,
+    /// The directory has this package's index already.
+    is_same_package: bool,
 }
 
-#[derive(PartialEq, Eq)]
-pub enum Content {
-    /// An archive or a segment of one, on the server.
-    Archive,
-    /// A README or the stylesheet, on the server. It may be anything, even a web page.
-    Other,
-    /// The index, or a file that it does not list.
-    AtHand(Vec<u8>),
-}
+impl Plan {
+    pub fn make(transfer: &Transfer, wanted: &WantedPackage, directory: &Path) -> Result<Self> {
+        let context = transfer.context;
+        let present = present_index(directory);
+        let proven = present.as_ref().and_then(|index| proven(index, wanted.hash));
+        let is_proven = proven.is_some();
+        let (index, hash_status) = match proven {
+            Some(proven) => proven,
+            None => index::fetch(transfer, wanted)?,
+        };
+        context.tell_of_package_hash(&hash_status);
 
-/// What the directory has under a file's name.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Found {
-    Nothing,
-    Right,
-    Wrong,
-}
-
-impl PlannedFile {
-    /// Its path in the package's directory.
-    pub fn path(&self) -> PathBuf {
-        self.stored.name.local_path().into()
-    }
-
-    pub fn is_to_be_written(&self) -> bool {
-        self.found != Found::Right
-    }
-
-    pub fn is_to_be_downloaded(&self) -> bool {
-        self.is_to_be_written() && !matches!(self.content, Content::AtHand(_))
-    }
-}
-
-/// Compares files with those of one directory.
-pub struct Surveyor<'a> {
-    pub context: &'a Context,
-    pub directory: &'a Path,
-    /// The directory has this package's index, so a file that has no hash is taken by its size.
-    pub is_same_package: bool,
-}
-
-impl Surveyor<'_> {
-    /// The files that `index` lists, with segments in place of their archive.
-    pub fn listed_files(&self, index: &Index) -> Result<Vec<PlannedFile>> {
-        let mut listed = Vec::new();
-        for entry in &index.entries {
-            listed.extend(entry.files().iter().map(|stored| (stored, entry.is_archive())));
-        }
-        check_names(&Vec::from_iter(listed.iter().map(|(stored, _)| &stored.name)))?;
-
-        let context = self.context;
-        context.observer.begin("checking", total_size(listed.iter().map(|(stored, _)| *stored)));
-        Problems::gather(context.threads.map(&listed, |&(stored, is_archive)| {
-            let found = self.look_for(stored)?;
-            context.observer.advance(stored.size.unwrap_or(0));
-            let content = if is_archive { Content::Archive } else { Content::Other };
-            Ok::<_, Failure>(PlannedFile { stored: stored.clone(), content, found })
-        }))
-    }
-
-    pub fn file_at_hand(&self, name: &str, bytes: Vec<u8>) -> Result<PlannedFile> {
-        let (size, hash) = (Some(bytes.len() as u64), Some(Hash::of(&bytes)));
-        let stored = Stored { name: name.parse()?, size, hash };
-        Ok(PlannedFile { found: self.look_for(&stored)?, stored, content: Content::AtHand(bytes) })
-    }
-
-    fn look_for(&self, stored: &Stored) -> Result<Found> {
-        let relative = PathBuf::from(stored.name.local_path());
-        self.check_folders(&relative)?;
-        let path = self.directory.join(relative);
-        let Some(found) = lookup(&path).in_file(&path)? else { return Ok(Found::Nothing) };
-        if found.is_dir() {
-            bail!(Exists, "{} is in the way: it is a directory", path.display());
-        }
-        if !found.is_file() || (stored.hash.is_none() && !self.is_same_package) {
-            return Ok(Found::Wrong);
-        }
-        match package::examine(&Blob::of_path(&path)?, stored) {
-            Ok(()) => Ok(Found::Right),
-            Err(error) if error.kind().is_bad_input() => Ok(Found::Wrong),
-            Err(error) => Err(error).in_file(&path),
-        }
-    }
-
-    /// Nothing is written through a link, and that is better known before the download.
-    fn check_folders(&self, file: &Path) -> Result<()> {
-        let mut folder = self.directory.to_owned();
-        for name in file.parent().into_iter().flatten() {
-            folder.push(name);
-            if lookup(&folder).in_file(&folder)?.is_some_and(|found| !found.is_dir()) {
-                bail!(Exists, "{} is in the way: it is a file or a link", folder.display());
+        let is_same_package = present
+            .is_some_and(|present| present.entries == index.entries && present.hash == index.hash);
+        let surveyor = Surveyor { context, directory, is_same_package };
+        let mut files = surveyor.listed_files(&index)?;
+        // A package that is proven whole needs no server at all.
+        if !is_proven || files.iter().any(PlannedFile::is_to_be_written) {
+            for name in [SIGNATURE, STYLESHEET] {
+                let is_listed = files.iter().any(|file| file.is_called(name));
+                if is_listed || (is_same_package && directory.join(name).is_file()) {
+                    continue;
+                }
+                let address = wanted.address.sibling(name);
+                if let Some(bytes) = index::fetch_optional(transfer, &address)? {
+                    files.push(surveyor.file_at_hand(name, bytes)?);
+                }
             }
         }
-        Ok(())
+        files.push(surveyor.file_at_hand(INDEX, index.bytes.clone())?);
+        Ok(Self { index, hash_status, files, is_same_package })
     }
-}
 
-/// The sum of the sizes that are stated.
-pub fn total_size<'s>(files: impl Iterator<Item = &'s Stored>) -> u64 {
-    files.filter_map(|file| file.size).fold(0, u64::saturating_add)
-}
+    /// Refuses what is in the way, and warns of whatever can be known before the download.
+    pub fn claim(
+        &self,
+        context: &Context,
+        gate: &mut Gate,
+        folder: Folder,
+        consent: Consent,
+    ) -> Result<PackageDirectory> {
+        self.warn_of_missing_hashes(context);
+        if let Some(warning) = escaped_names(self.files.iter().map(|file| &file.stored.name)) {
+            context.warn(warning.hint("give the files their true names again on z/OS"));
+        }
+        let size = total_size(self.files.iter().map(|file| &file.stored));
+        Budget::new(context.max_size).spend(size)?;
 
-/// Reading the index has refused `..` and absolute paths. These are the other names that would not
-/// be one more file of the package.
-fn check_names(names: &[&EntryName]) -> Result<()> {
-    let mut files: HashSet<&str> = names.iter().map(|name| name.as_str()).collect();
-    files.insert(INDEX);
-    let mut problems = Problems::default();
-    for name in names {
-        let text = name.as_str();
-        let mut folders = text.match_indices('/').map(|(end, _)| &text[..end]);
-        if !name.is_safe_to_download() || text.eq_ignore_ascii_case(INDEX) {
-            problems.add(failure!(UnsafeName, "{INDEX} lists `{name}`, which is no safe name"));
-        } else if let Some(folder) = folders.find(|folder| files.contains(folder)) {
-            problems.add(failure!(Index, "{INDEX} has {folder} as a file and as a folder"));
+        let written = self.paths(PlannedFile::is_to_be_written);
+        if !self.is_same_package {
+            let new = NewPackage { written, kept: self.paths(|file| !file.is_to_be_written()) };
+            return PackageDirectory::replace(context, gate, folder, new, consent);
+        }
+        let wrong: Vec<_> = self.files.iter().filter(|file| file.found == Found::Wrong).collect();
+        if !wrong.is_empty() {
+            context.warn(message!(
+                Replaced,
+                "{} has files that are not as the package has them, and they are replaced: {}",
+                folder.given.display(),
+                listing(wrong.iter().map(|file| &file.stored.name))
+            ));
+        }
+        PackageDirectory::mend(gate, folder, &written)
+    }
+
+    fn paths(&self, is_wanted: fn(&PlannedFile) -> bool) -> BTreeSet<PathBuf> {
+        self.files.iter().filter(|file| is_wanted(file)).map(PlannedFile::path).collect()
+    }
+
+    fn warn_of_missing_hashes(&self, context: &Context) {
+        let entries = self.index.entries.iter();
+        let unchecked: Vec<_> = entries.filter(|entry| !entry.has_hash()).collect();
+        if !unchecked.is_empty() {
+            let names = listing(unchecked.iter().map(|entry| &entry.stored.name));
+            context.warn(message!(NoHash, "no hash was recorded for {names}"));
         }
     }
-    problems.finish()
+}
+
+/// The index and its status, if computing the quoted hash shows that it need not be fetched.
+fn proven(index: &Index, quoted: Option<Hash>) -> Option<(Index, HashStatus)> {
+    let status = index.confirm(quoted);
+    let is_proven = matches!(status, HashStatus::Confirmed(_)) && index.check_hash().is_ok();
+    is_proven.then(|| (index.clone(), status))
+}
+
+/// One that can't be read is met again, and reported, when the directory is claimed.
+fn present_index(directory: &Path) -> Option<Index> {
+    let path = directory.join(INDEX);
+    if !path.is_file() {
+        return None;
+    }
+    Index::read_blob(&Blob::of_path(&path).ok()?).ok()
 }

@@ -119,6 +119,10 @@ fn a_package_arrives_over_tls_with_a_login() {
     assert_eq!(order.names("nts"), ["ONE"]);
 
     let package = &report["packages"][0];
+    let manual = std::fs::read_to_string(project("docs/json.md")).unwrap();
+    for key in package.as_object().unwrap().keys() {
+        assert!(manual.contains(&format!("`{key}`")), "{key}");
+    }
     assert_eq!(package["url"], format!("{}/orders/1/GIMPAF.XML", order.server.url()));
     assert_eq!((&package["id"], &package["package_hash"]), (&"ONE".into(), &order.hash.into()));
     assert_eq!(package["package_hash_confirmed"], true);

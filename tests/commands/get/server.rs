@@ -131,6 +131,7 @@ impl Server {
     pub fn https() -> Self {
         let key = PrivateKeyDer::try_from(CERTIFICATE.signing_key.serialize_der()).unwrap();
         let chain = vec![CERTIFICATE.cert.der().clone()];
+        #[allow(deprecated, reason = "it is the provider that the product has")]
         let config = ServerConfig::builder().with_no_client_auth().with_single_cert(chain, key);
         let config = Arc::new(config.unwrap());
         Self::start("https", move |stream, site| {

@@ -83,9 +83,11 @@ fn no_message_shows_a_line_of_a_file_that_has_a_password() {
     order.write("job.jcl", GET_AND_RESTORE.replace("SERVER-TEXT", &text));
     order.get("--json").exits(12).says(&["has no attribute `usr`", "--> server.xml:1:", "`user`"]);
     order.get_with("gimzip run job.jcl --json", &[]).exits(12).says(&["--> job.jcl:9:"]);
-    for line in
-        ["gimzip server.xml --smpdir x", "gimzip check server.xml", "gimunzip out server.xml"]
-    {
+    for line in [
+        "gimzip server.xml --smpdir x",
+        "gimzip check server.xml",
+        "gimunzip server.xml --smpdir out",
+    ] {
         order.get_with(line, &[]).exits(12).says(&["`gimzip get`"]);
     }
 }
