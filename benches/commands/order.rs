@@ -10,7 +10,7 @@ const NGINX: &str = "
 pid nginx.pid; error_log stderr; master_process off;
 events {}
 http {
-  access_log off; sendfile on;
+  access_log off; log_not_found off; sendfile on;
   client_body_temp_path temp; proxy_temp_path temp; fastcgi_temp_path temp;
   uwsgi_temp_path temp; scgi_temp_path temp;
   server {

@@ -104,7 +104,16 @@ impl Error {
 
     /// Whether the server's other files may be had all the same.
     pub fn is_about_one_file(&self) -> bool {
-        matches!(self, Self::NotFound { .. } | Self::Forbidden { .. } | Self::OtherStatus { .. })
+        matches!(
+            self,
+            Self::NotFound { .. }
+                | Self::Forbidden { .. }
+                | Self::OtherStatus { .. }
+                | Self::RedirectToPlainHttp { .. }
+                | Self::BadRedirect { .. }
+                | Self::TooManyRedirects { .. }
+                | Self::Unauthorized { sent: LoginSent::Withheld, .. }
+        )
     }
 
     pub fn kind(&self) -> ErrorKind {

@@ -106,6 +106,25 @@ fn the_search_shows_what_has_every_word_and_a_link_leads_out_of_it() {
 
 #[test]
 #[ignore = "needs Chromium and its driver"]
+fn the_search_and_the_links_reach_what_is_far_out_of_view_among_5000_ptfs() {
+    let workspace = Workspace::new();
+    let ptf = |number| {
+        format!("++PTF(UQ{number:05}).\n++VER(Z038) FMID(QRX0100) PRE(UQ{:05}).\n", number / 2)
+    };
+    workspace.write("a.mcs", (0..5_000).map(ptf).collect::<String>());
+    workspace.ok("gimzip report a.mcs --output a.html");
+    let browser = Browser::open(&workspace, "a.html", &[]);
+    browser.act("input", "value", "UQ04321");
+    assert_eq!(browser.ask(SHOWN_SYSMODS), json!(["UQ04321"]));
+
+    browser.act("#sysmod-UQ04321 a", "click", "");
+    let top =
+        browser.ask("return document.querySelector('#sysmod-UQ02160').getBoundingClientRect().top");
+    assert!((0.0..200.0).contains(&top.as_f64().unwrap()), "{top}");
+}
+
+#[test]
+#[ignore = "needs Chromium and its driver"]
 fn a_packages_text_adds_nothing_to_the_page_which_needs_no_script() {
     let workspace = Workspace::new();
     workspace.write("a.mcs", HOSTILE);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use maud::{Markup, html};
 
-use super::markup::{Text, link, links, none, section, separated};
+use super::markup::{Text, in_batches, link, links, none, section, separated};
 use crate::smpe::sysmods::{HoldStatus, JudgedHold, Need, NeedKind, Order};
 use crate::wording::counted;
 
@@ -75,8 +75,11 @@ pub fn by_reason(order: &Order, holds: &[JudgedHold]) -> Markup {
         let reason = key.reason.as_deref().unwrap_or("(no reason)");
         groups.entry((key.kind.unwrap_or("(no type)"), reason)).or_default().push(judged);
     }
-    html! {
-        @for ((kind, reason), holds) in groups {
+    if groups.is_empty() {
+        return none();
+    }
+    in_batches(groups.into_iter().map(|((kind, reason), holds)| {
+        html! {
             div.group {
                 h3 {
                     (kind) " " (Text(reason)) " "
@@ -85,11 +88,10 @@ pub fn by_reason(order: &Order, holds: &[JudgedHold]) -> Markup {
                         @if let Some(meaning) = meaning(kind, reason) { ": " (meaning) }
                     }
                 }
-                @for judged in holds { (hold(order, judged)) }
+                (in_batches(holds.iter().map(|judged| hold(order, judged))))
             }
         }
-        @if holds.is_empty() { (none()) }
-    }
+    }))
 }
 
 fn meaning(kind: &str, reason: &str) -> Option<&'static str> {
@@ -142,12 +144,7 @@ fn hold(order: &Order, judged: &JudgedHold) -> Markup {
 pub fn requisites(order: &Order, missing: &BTreeMap<&str, Vec<Need>>) -> Markup {
     let functions = order.missing_functions();
     let body = html! {
-        @for (id, needs) in missing {
-            p.entry {
-                b { (Text(id)) } " is needed by "
-                (separated(needs.iter().map(|need| self::need(order, need))))
-            }
-        }
+        (in_batches(missing.iter().map(|(id, needs)| requisite(order, id, needs))))
         @if missing.is_empty() { (none()) }
         @if !functions.is_empty() {
             div.group {
@@ -161,6 +158,14 @@ pub fn requisites(order: &Order, missing: &BTreeMap<&str, Vec<Need>>) -> Markup 
     let lead = "Nothing in the order is or supersedes these. Each must be on your system already, \
                 or be ordered too.";
     section("requisites", "Requisites that the order does not contain", lead, body)
+}
+
+fn requisite(order: &Order, id: &str, needs: &[Need]) -> Markup {
+    html! {
+        p.entry {
+            b { (Text(id)) } " is needed by " (separated(needs.iter().map(|one| need(order, one))))
+        }
+    }
 }
 
 fn need(order: &Order, need: &Need) -> Markup {

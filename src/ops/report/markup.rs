@@ -60,6 +60,22 @@ pub fn section(id: &str, title: &str, lead: &str, body: Markup) -> Markup {
     }
 }
 
+/// The items in batches, of which a browser lays out only those in view. So a page of thousands of
+/// entries opens at once.
+pub fn in_batches(items: impl Iterator<Item = Markup>) -> Markup {
+    const BATCH: usize = 50;
+    let items: Vec<_> = items.collect();
+    html! {
+        @if items.len() <= BATCH {
+            @for item in &items { (item) }
+        } @else {
+            @for batch in items.chunks(BATCH) {
+                div.group.batch { @for item in batch { (item) } }
+            }
+        }
+    }
+}
+
 /// What stands in a section that has no entries.
 pub fn none() -> Markup {
     html! { p.none { "None." } }

@@ -6,7 +6,7 @@ use maud::{Markup, html};
 
 use super::Part;
 use super::action::{SortedHolds, hold_title};
-use super::markup::{Text, anchor, link, links, none, section, separated};
+use super::markup::{Text, anchor, in_batches, link, links, none, section, separated};
 use crate::smpe::sysmods::{Element, HoldStatus, JudgedHold, Order, Sysmod, Ver};
 
 pub fn sysmods(order: &Order, parts: &[Part], holds: &SortedHolds) -> Markup {
@@ -28,7 +28,7 @@ pub fn sysmods(order: &Order, parts: &[Part], holds: &SortedHolds) -> Markup {
         }
     }
     let body = html! {
-        @for entry in &entries { (entry.markup()) }
+        (in_batches(entries.iter().map(Entry::markup)))
         @if entries.is_empty() { (none()) }
     };
     section("sysmods", "SYSMODs", "", body)

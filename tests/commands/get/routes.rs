@@ -141,5 +141,9 @@ fn a_redirect_to_plain_http_or_in_a_circle_is_refused() {
         order.server.site().moved_to = Some(target);
         order.get("").exits(12).says(&["error[server]", words]);
     }
+    // A server may say in any of these ways that it has no signature.
+    order.server.site().moved_to = None;
+    order.server.script("GIMPAF2.XML", [Reply::redirect(&plain.url())]);
+    order.get("").exits(0).silently();
     assert!(plain.take_requests().is_empty());
 }
