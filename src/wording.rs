@@ -71,6 +71,22 @@ pub fn shortened(text: String) -> String {
     format!("{start}...{end}")
 }
 
+/// `text` with stars in place of the login of each URL in it, even of one that is mistyped.
+pub fn without_logins(text: &str) -> String {
+    let mut masked = String::new();
+    for word in text.split_inclusive(char::is_whitespace) {
+        let login = word.find(":/").and_then(|scheme_end| {
+            let start = word.len() - word[scheme_end + 1..].trim_start_matches('/').len();
+            Some(start..word.rfind('@')?)
+        });
+        match login.filter(|login| word.get(login.clone()).is_some_and(|it| it.contains(':'))) {
+            Some(login) => masked.extend([&word[..login.start], "***", &word[login.end..]]),
+            None => masked.push_str(word),
+        }
+    }
+    masked
+}
+
 /// "1 member", "2 members".
 pub fn counted<N: Display + PartialEq + From<u8>>(count: N, noun: &str) -> String {
     let plural = if count == N::from(1) { "" } else { "s" };
@@ -87,6 +103,14 @@ mod tests {
         assert_eq!(nearest("ARCHID", names), Some("archid"));
         assert_eq!(nearest("newnmae", names), Some("newname"));
         assert_eq!(nearest("volume", names), None);
+    }
+
+    #[test]
+    fn only_a_login_with_a_password_is_masked() {
+        assert_eq!(without_logins("a 'https:/u:p/@w@h/x' b"), "a 'https:/***@h/x' b");
+        for kept in ["https://u@h/x", "C:/A.$#@: no such file", "me@h: a:/b", "a@b:/c"] {
+            assert_eq!(without_logins(kept), kept);
+        }
     }
 
     #[test]

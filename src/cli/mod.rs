@@ -31,6 +31,7 @@ use self::session::Session;
 use self::stdout::Stdout;
 use crate::diagnostic::{Failure, Result};
 use crate::sys;
+use crate::wording::without_logins;
 
 /// The exit codes, on SMP/E's scale.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +75,9 @@ fn run(
 fn refuse(refusal: Refusal, wants_json: bool) -> Status {
     let failure = match refusal {
         Refusal::UnknownCommand(failure) => failure,
-        Refusal::Clap(error) if wants_json && error.use_stderr() => Failure::usage(summary(&error)),
+        Refusal::Clap(error) if error.use_stderr() && (wants_json || quotes_login(&error)) => {
+            Failure::usage(summary(&error))
+        }
         Refusal::Clap(error) => {
             // If the stream is closed, there is nobody left to tell.
             let _ = error.print();
@@ -83,6 +86,12 @@ fn refuse(refusal: Refusal, wants_json: bool) -> Status {
     };
     let stdout = if wants_json { Stdout::json("") } else { Stdout::text() };
     stdout.conclude(Err(failure), &Console::keeping_messages())
+}
+
+/// Clap would print a URL's password, which our own messages mask.
+fn quotes_login(error: &clap::Error) -> bool {
+    let text = error.to_string();
+    without_logins(&text) != text
 }
 
 /// The first paragraph of clap's message, on one line.

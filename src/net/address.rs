@@ -135,6 +135,15 @@ impl Address {
 
     /// Reads a URL, and the login in it. No error quotes the URL, since it may hold a password.
     pub fn parse(text: &str) -> Result<(Self, Login)> {
+        let (address, login) = Self::read(text)?;
+        // In `https://me:12/34@host/`, the password is not meant as a port and a path.
+        if address.path.contains('@') && !address.server.has_usual_port() {
+            return Err(Error::BadUrl);
+        }
+        Ok((address, login))
+    }
+
+    fn read(text: &str) -> Result<(Self, Login)> {
         let text = text.trim();
         let Some((scheme, rest)) = text.split_once("://").filter(|_| Self::is_url(text)) else {
             return Err(Error::BadUrl);
@@ -189,7 +198,7 @@ impl Address {
         let base = Uri::parse(self.url()).map_err(|_| Error::BadUrl)?;
         let reference = UriRef::parse(location).map_err(|_| Error::BadUrl)?;
         let target = reference.resolve_against(&base).map_err(|_| Error::BadUrl)?;
-        Ok(Self::parse(target.as_str())?.0)
+        Ok(Self::read(target.as_str())?.0)
     }
 
     /// All of it, to be sent.

@@ -43,7 +43,7 @@ pub enum Error {
     #[error("there are more than {most} redirects in a row")]
     TooManyRedirects { most: usize },
 
-    #[error("the proxy {proxy} refused the login (HTTP 407)")]
+    #[error("the proxy {proxy} got no login that it accepts (HTTP 407)")]
     ProxyLogin { proxy: Server },
     #[error("the proxy {proxy} refuses to connect to {server} (HTTP {status})")]
     ProxyRefuses { proxy: Server, server: Server, status: u16 },

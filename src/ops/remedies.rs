@@ -1,12 +1,15 @@
 //! The flags and commands that carry out the advice of the lower layers.
 
 use crate::diagnostic::{Diagnostic, Hint, Message, Remedy, Severity};
-use crate::wording::shortened;
+use crate::wording::{shortened, without_logins};
 
 /// Makes a message ready to be shown.
 pub fn diagnostic(message: Message, severity: Severity) -> Diagnostic {
     let Message { code, text, within, place, hints } = message;
     let hints = hints.into_iter().map(in_words).collect();
+    // Whatever was typed as a path may be a URL with a password in it.
+    let text = without_logins(&text);
+    let within = within.iter().map(|outer| without_logins(outer)).collect();
     Diagnostic { severity, code, text, within, place, hints }
 }
 
@@ -74,7 +77,9 @@ fn advice(remedy: Remedy) -> String {
         Remedy::TrustAuthority => {
             "if your site or the vendor has an authority of its own, name its file with --cacert"
         }
-        Remedy::AskForPlainHttp => "check the port; for plain HTTP, give --method http",
+        Remedy::AskForPlainHttp => {
+            "check the port; for plain HTTP, give --method http or an http:// URL"
+        }
         Remedy::UseAsServerText => "`gimzip get` downloads what <SERVER> text names",
 
         // A file that was given to the wrong command.

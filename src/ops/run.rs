@@ -76,7 +76,13 @@ pub fn run(context: &Context, document: &Document, request: &Request) -> Result<
     problems.sort_by_line();
     problems.finish()?;
 
-    let mut runner = Runner { context, request, unmade: Vec::new(), problems: Problems::default() };
+    let mut runner = Runner {
+        context,
+        request,
+        unmade: Vec::new(),
+        redirected: Vec::new(),
+        problems: Problems::default(),
+    };
     let mut report = Report::default();
     for step in steps {
         let outcome = runner.take_step(&step.name, &step.action);
@@ -142,6 +148,8 @@ struct Runner<'a> {
     request: &'a Request,
     /// The packages that earlier steps would have made, were this not a dry run.
     unmade: Vec<PathBuf>,
+    /// The packages that earlier steps have downloaded to another place than the job says.
+    redirected: Vec<PathBuf>,
     /// Why a step failed, if one has.
     problems: Problems,
 }
@@ -188,16 +196,33 @@ impl Runner<'_> {
             return Ok(given.clone());
         }
         let Some(path) = &step.directory else { bail!(Missing, "the step has no directory") };
+        let id = Path::new(&path.value).file_name();
+        if step.program == Program::Unzip
+            && let Some(package) = self.redirected.iter().find(|package| package.file_name() == id)
+        {
+            return Ok(package.clone());
+        }
         local_path(self.context, &path.value).map_err(|error| path.locate(error))
     }
 
-    fn get(&self, step: &PackageStep, smpnts: PathBuf, server: Document) -> Result<Outcome> {
+    fn get(&mut self, step: &PackageStep, smpnts: PathBuf, server: Document) -> Result<Outcome> {
         let client = step.client.as_ref().map(|client| read_input(self.context, client));
         let text = get::ServerText { server, client: client.transpose()? };
         let destination = get::Destination::Smpnts(smpnts);
-        let fetched = get::from_text(self.context, &text, &destination, &self.request.get)?;
-        fetched.problems.finish()?;
-        Ok(Outcome::Downloaded(fetched.report))
+        let Partial { report, problems } =
+            get::from_text(self.context, &text, &destination, &self.request.get)?;
+        let directories = report.packages.iter().map(|package| &package.directory);
+        if let Err(failure) = problems.finish() {
+            if report.packages.is_empty() {
+                return Err(failure);
+            }
+            let hint = format!("these packages are in place: {}", listing(directories));
+            return Err(failure.last_hint(hint));
+        }
+        if self.request.smpnts.is_some() {
+            self.redirected.extend(directories.map(PathBuf::from));
+        }
+        Ok(Outcome::Downloaded(report))
     }
 
     fn zip(&self, step: &PackageStep, smpdir: PathBuf, control: &Document) -> Result<Outcome> {

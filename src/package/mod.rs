@@ -64,6 +64,8 @@ pub const STYLESHEET: &str = "GIMPAF.XSL";
 pub const FILE_ATTRIBUTES: &str = "GIMFAF.XML";
 /// Only in signed packages.
 pub const SIGNATURE: &str = "GIMPAF2.XML";
+/// The folder of a package's directory in which its files wait while it is downloaded.
+pub const DOWNLOADS: &str = ".gimzip-download";
 
 pub const STYLESHEET_TEXT: &str = include_str!("GIMPAF.XSL");
 

@@ -40,6 +40,7 @@ fn what_the_job_could_not_hold_is_refused() {
         ("https://a.test/qrx", 16, "must end in /GIMPAF.XML"),
         ("https://a.test/?token=1", 16, "no query"),
         ("https://a.test/%22%3E/", 12, "the path of --url"),
+        ("https://a.test/a/../", 12, "the name of one folder"),
         ("https://a.test/%0A/", 12, "the path of --url"),
         (&format!("https://a.test/{}/*/", "a".repeat(56)), 12, "ends in-stream data"),
     ] {

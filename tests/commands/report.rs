@@ -72,6 +72,20 @@ fn every_link_stays_in_the_page_and_leads_somewhere() {
 }
 
 #[test]
+fn a_later_hold_for_an_apar_takes_the_place_of_the_earlier_one() {
+    let workspace = workspace();
+    let later = "++HOLD(UQ00011) ERROR FMID(QRX0100) REASON(AQ00013) RESOLVER(UQ00020).\n\
+                 ++HOLD(UQ00009) ERROR FMID(QRX0100) REASON(AQ00019).\n";
+    let holds = workspace.text("order/holddata.txt") + later;
+    // The hold on UQ00009 comes right after the SYSMOD that supersedes it, but is not on that one.
+    workspace.write("all.mcs", workspace.text("order/service.mcs") + &holds);
+    let report = workspace.json("gimzip report all.mcs --output a.html");
+    assert_eq!((&report["error_holds"], &report["other_error_holds"]), (&json!(1), &json!(2)));
+    let html = workspace.text("a.html");
+    assert!(html.contains("UQ00020") && !html.contains("No fix is out yet"));
+}
+
+#[test]
 fn a_packages_text_stays_text() {
     let workspace = Workspace::new();
     workspace.write("&x.mcs", HOSTILE);

@@ -113,7 +113,7 @@ impl Arguments {
 
     fn get_url(&self, context: &Context, url: &str, request: &Request) -> Result<Partial<Report>> {
         let Some(directory) = self.smpdir.clone() else {
-            return Err(Failure::usage("a URL has no id to name a directory in --smpnts by")
+            return Err(Failure::usage("--smpnts goes with <SERVER> text, not a URL")
                 .hint("name the package's own directory with --smpdir"));
         };
         if self.client.is_some() || request.method.is_some() {
@@ -127,6 +127,11 @@ impl Arguments {
             return Err(Failure::usage(
                 "--package-hash goes with a URL; <SERVER> text has its own",
             ));
+        }
+        // The name is not repeated, since it may hold a password.
+        if self.source.to_string_lossy().contains('@') && !self.source.exists() {
+            return Err(Failure::usage("the source is neither a file nor a URL")
+                .hint("a URL starts with https://"));
         }
         let destination = match &self.smpdir {
             Some(directory) => Destination::Smpdir(directory.clone()),
@@ -164,6 +169,10 @@ fn render_package(page: &mut Page, package: &FetchedPackage, options: &Options) 
         (_, 0) => page.line(format_args!("{verb} {amount} into {directory}.")),
         (_, kept) => page
             .line(format_args!("{verb} {amount} into {directory}, which had {kept} more already.")),
+    }
+    let resumed = fetched.iter().filter(|file| file.status == Arrival::Resumed).count();
+    if resumed > 0 {
+        page.line(format_args!("An earlier run had fetched {resumed} of them, whole or in part."));
     }
     if !package.deleted.is_empty() {
         page.line(format_args!("Deleted from the old package: {}", listing(&package.deleted)));

@@ -44,7 +44,7 @@ fn row(judged: &JudgedHold) -> [String; HEADINGS.len()] {
         or_empty(hold.key.reason.as_deref()),
         judged.status.to_string(),
         judged.resolved_by.join(" "),
-        or_empty(judged.holder),
+        or_empty(judged.held_in_order),
         or_empty(hold.fmid.as_deref()),
         or_empty(hold.date.as_deref()),
         hold.classes.join(" "),

@@ -45,6 +45,10 @@ impl Arguments {
                 counted(report.holds_to_read, "system or user hold"),
                 counted(report.missing_requisites, "missing requisite"),
             ));
+            if report.other_error_holds > 0 {
+                let holds = counted(report.other_error_holds, "unresolved error hold");
+                page.line(format_args!("It also has {holds} on SYSMODs outside the order."));
+            }
         })
     }
 }

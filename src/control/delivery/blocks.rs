@@ -10,16 +10,25 @@ use crate::diagnostic::{Failure, Problems, failure};
 use crate::format::cards::Deck;
 use crate::format::tags::{self, Tag, TagKind, Token};
 use crate::format::{self, TagError};
+use crate::limits;
 
 const SERVER: &str = "SERVER";
 const CLIENT: &str = "CLIENT";
 /// These hold what only FTP needs, which may be a `<SERVER>` of their own.
 const FTP_BLOCKS: [&str; 2] = ["FIREWALL", "FTPOPTIONS"];
+/// Each tag that means nothing by itself, and the one that it belongs in.
+const INNER_TAGS: [(&str, &str); 3] =
+    [("PACKAGE", SERVER), ("HTTPPROXY", CLIENT), ("HTTPSOCKSPROXY", CLIENT)];
 
 pub fn parse(deck: &Deck) -> Parsed<Delivery> {
     let mut syntax_errors = Vec::new();
     let tokens = tags::parse(deck, &mut syntax_errors);
     let log = MessageLog::starting_with(Problems::default());
+    // What follows such an error has not been read, and may have been another <SERVER>.
+    let is_at_limit = syntax_errors.len() >= limits::PROBLEMS;
+    if let Some(last) = syntax_errors.pop_if(|last| is_at_limit || ends_reading(last)) {
+        log.error(without_quoted_text(last));
+    }
     let mut finder = BlockFinder {
         tokens: tokens.iter(),
         syntax_errors: syntax_errors.into_iter().map(without_quoted_text).collect(),
@@ -27,6 +36,10 @@ pub fn parse(deck: &Deck) -> Parsed<Delivery> {
     };
     let delivery = finder.read_all();
     log.into_parsed(Some(delivery))
+}
+
+fn ends_reading(error: &format::Error) -> bool {
+    matches!(error.innermost(), format::Error::Tag(TagError::OpenComment) | format::Error::Limit(_))
 }
 
 /// A quote in a password ends it early, and the rest must not be shown as a stray word.
@@ -46,6 +59,17 @@ fn is_called(tag: &Tag, name: &str) -> bool {
     tag.name.eq_ignore_ascii_case(name)
 }
 
+fn inner_tag(tag: &Tag) -> Option<(&'static str, &'static str)> {
+    INNER_TAGS.into_iter().find(|(name, _)| is_called(tag, name))
+}
+
+fn next_tag<'a>(tokens: &mut slice::Iter<'a, Token<'a>>) -> Option<&'a Tag<'a>> {
+    tokens.find_map(|token| match token {
+        Token::Tag(tag) => Some(tag),
+        _ => None,
+    })
+}
+
 struct BlockFinder<'a> {
     tokens: slice::Iter<'a, Token<'a>>,
     /// Those of all the text. Only the ones in a block are reported.
@@ -56,7 +80,7 @@ struct BlockFinder<'a> {
 impl<'a> BlockFinder<'a> {
     fn read_all(&mut self) -> Delivery {
         let mut delivery = Delivery::default();
-        while let Some(tag) = self.next_tag()
+        while let Some(tag) = next_tag(&mut self.tokens)
             && !self.reader.log.is_full()
         {
             if tag.kind == TagKind::End || self.is_only_mentioned(tag) {
@@ -68,17 +92,26 @@ impl<'a> BlockFinder<'a> {
             } else if is_called(tag, CLIENT) {
                 let inner = self.inner_tags(tag);
                 self.add_client(&mut delivery, tag, self.reader.client(tag, &inner));
-            } else if is_called(tag, "PACKAGE") {
-                self.reader.error_at(tag, failure!(Syntax, "this <PACKAGE> is in no <SERVER>"));
+            } else if let Some((name, outer)) = inner_tag(tag) {
+                self.reader.error_at(tag, failure!(Syntax, "this <{name}> is in no <{outer}>"));
             }
         }
         delivery
     }
 
-    /// A title may name a tag, as in "The <SERVER> text of your order".
+    /// A title may name a tag, as in "The <SERVER> text of your order". Such a tag has no
+    /// attributes, and is followed neither by its end nor by a tag that belongs in it.
     fn is_only_mentioned(&self, tag: &Tag) -> bool {
-        let is_bare = tag.attributes.is_empty() && !tag.is_broken;
-        is_bare && matches!(self.tokens.clone().next(), Some(Token::Text(_)))
+        let is_bare = tag.attributes.is_empty() && !tag.is_broken && tag.kind == TagKind::Start;
+        let belongs_to_it = |next: &Tag| match next.kind {
+            TagKind::End => is_called(next, tag.name),
+            _ if FTP_BLOCKS.iter().any(|name| is_called(next, name)) => true,
+            _ => {
+                inner_tag(next).is_some_and(|(_, outer)| is_called(tag, outer))
+                    && !next.attributes.is_empty()
+            }
+        };
+        is_bare && !next_tag(&mut self.tokens.clone()).is_some_and(belongs_to_it)
     }
 
     fn add_client(&self, delivery: &mut Delivery, tag: &Tag, client: ClientTag) {
@@ -89,13 +122,6 @@ impl<'a> BlockFinder<'a> {
         delivery.client = Some(client);
     }
 
-    fn next_tag(&mut self) -> Option<&'a Tag<'a>> {
-        self.tokens.find_map(|token| match token {
-            Token::Tag(tag) => Some(tag),
-            _ => None,
-        })
-    }
-
     /// The start tags between `outer` and its end.
     fn inner_tags(&mut self, outer: &'a Tag<'a>) -> Vec<&'a Tag<'a>> {
         self.report_syntax(outer);
@@ -103,7 +129,7 @@ impl<'a> BlockFinder<'a> {
         if outer.kind == TagKind::Empty {
             return inner;
         }
-        while let Some(tag) = self.next_tag() {
+        while let Some(tag) = next_tag(&mut self.tokens) {
             if tag.kind == TagKind::End {
                 if is_called(tag, outer.name) {
                     return inner;
@@ -125,7 +151,7 @@ impl<'a> BlockFinder<'a> {
 
     fn skip_block(&mut self, start: &Tag) {
         if start.kind == TagKind::Start {
-            while self.next_tag().is_some_and(|tag| !is_called(tag, start.name)) {}
+            while next_tag(&mut self.tokens).is_some_and(|tag| !is_called(tag, start.name)) {}
         }
     }
 

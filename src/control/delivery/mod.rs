@@ -59,7 +59,7 @@ keywords! {
 
 /// With no `columns`, text past column 72 counts unless the tags are right only without it.
 pub fn read(document: &Document, columns: Option<Columns>) -> Parsed<Delivery> {
-    let document = without_jcl(document);
+    let document = without_jcl(as_first_written(document));
     let read_as = |columns| blocks::parse(&Deck::new(&document, columns));
     let parsed = read_as(columns.unwrap_or(Columns::Free));
     if columns.is_none() && !parsed.is_valid() && cards::first_overrun(&document).is_some() {
@@ -71,9 +71,46 @@ pub fn read(document: &Document, columns: Option<Columns>) -> Parsed<Delivery> {
     parsed
 }
 
-/// A job's comments often hold tags that are not meant to count.
-fn without_jcl(document: &Document) -> Document {
+/// Undoes what mail programs and web pages do to text: the `>` before each line of a reply, and
+/// no-break spaces for blanks.
+fn as_first_written(document: &Document) -> Document {
+    const NO_BREAK_SPACE: char = '\u{A0}';
+    let mut starts = document.lines.iter().filter_map(|line| line.text.split_once("<SERVER"));
+    let depth = starts.next_back().map_or(0, |(before, _)| quoting_depth(before));
     let mut document = document.clone();
-    document.lines.retain(|line| !line.text.trim_start().starts_with("//"));
+    for line in &mut document.lines {
+        let skipped = if depth > 0 { quoting_length(&line.text, depth) } else { 0 };
+        if skipped > 0 || line.text.contains(NO_BREAK_SPACE) {
+            let plain = line.text.replace(NO_BREAK_SPACE, " ");
+            *line = line.rewritten(plain.chars().enumerate().skip(skipped));
+        }
+    }
+    document
+}
+
+/// How many `>` there are in `prefix`, if it has nothing else but blanks.
+fn quoting_depth(prefix: &str) -> usize {
+    if prefix.chars().all(|c| c == '>' || c == ' ') { prefix.matches('>').count() } else { 0 }
+}
+
+/// The length of up to `depth` marks of quoting, each a `>` and perhaps a blank.
+fn quoting_length(line: &str, depth: usize) -> usize {
+    let mut rest = line;
+    for _ in 0..depth {
+        rest = rest.strip_prefix("> ").or(rest.strip_prefix('>')).unwrap_or(rest);
+    }
+    line.len() - rest.len()
+}
+
+/// A job's comments often hold tags that are not meant to count.
+fn without_jcl(mut document: Document) -> Document {
+    let mut value_runs_on = false;
+    document.lines.retain(|line| {
+        let is_kept = value_runs_on || !line.text.trim_start().starts_with("//");
+        let card = cards::without_sequence_field(&line.text);
+        let quotes = card.matches('"').count() + usize::from(value_runs_on);
+        value_runs_on = is_kept && card.chars().count() == cards::COLUMNS && quotes % 2 == 1;
+        is_kept
+    });
     document
 }

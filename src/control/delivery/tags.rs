@@ -5,9 +5,10 @@ use crate::control::elements::{Element, MessageLog, TagSyntax, suggestion};
 use crate::dataset::{Keyword, number};
 use crate::diagnostic::{Failure, Result, bail, failure, message};
 use crate::format::cards::Deck;
-use crate::format::tags::Tag;
+use crate::format::tags::{Attribute, Tag};
 use crate::net::{Login, Password, Proxy, Scheme, Server};
 use crate::package::EntryName;
+use crate::wording::{listing, nearest};
 
 const SERVER: TagSyntax =
     TagSyntax { name: "SERVER", attributes: &["host", "port", "user", "pw", "account"] };
@@ -22,7 +23,10 @@ const CLIENT: TagSyntax = TagSyntax {
         "signaturekeyring",
         // These set up the programs of z/OS, and mean nothing here.
         "downloadkeyring",
+        "keyring",
+        "certificate",
         "debug",
+        "pasv",
         "ftpccc",
         "javahome",
         "classpath",
@@ -42,24 +46,48 @@ impl<'a> TagReader<'a> {
         self.log.error(error.at(self.deck.place(tag.name_span.clone())));
     }
 
-    /// The element of `tag`, which must have the `required` attributes.
-    fn element(&self, tag: &'a Tag, syntax: TagSyntax, required: &[&str]) -> Element<'a> {
+    /// The element of `tag`, which must have the `required` attributes. `None` if its messages
+    /// might quote a password.
+    fn element(&self, tag: &'a Tag, syntax: TagSyntax, required: &[&str]) -> Option<Element<'a>> {
+        if let Some(attribute) = misread_password(tag, syntax) {
+            let error = failure!(Syntax, "a quote is missing or misplaced near this attribute")
+                .hint("a value that has `\"` in it goes between apostrophes")
+                .hint(format!("<{}> takes: {}", syntax.name, listing(syntax.attributes)));
+            self.log.error(error.at(self.deck.place(attribute.name_span.clone())));
+            return None;
+        }
         let element = Element::new(tag, syntax, self.deck, self.log);
         for name in required {
             if !element.has(name) {
                 element.refuse(name, failure!(Missing, "<{}> needs {name}", syntax.name));
             }
         }
-        element
+        Some(element)
     }
 
+    /// The tag's name is not quoted, since it may be the end of a password that has `"><` in it.
     fn refuse_inner(&self, tag: &Tag, outer: &str, known: &str) {
-        let error = failure!(UnknownName, "<{outer}> takes no tag <{}>", tag.name);
+        let error = failure!(UnknownName, "<{outer}> takes no such tag");
         self.error_at(tag, error.hint(suggestion(tag.name, &[known], "tags are upper case")));
     }
 
+    /// The values are not read through an [`Element`], whose messages would quote them.
+    fn login(&self, tag: &Tag) -> Login {
+        let given = |name| {
+            let attribute = tag.attribute(name)?;
+            if is_symbol(attribute.value) {
+                let warning = message!(Symbol, "{name} is a JCL symbol, so it counts as not given")
+                    .hint("symbols are replaced only in a job that is run, under SYMBOLS=JCLONLY");
+                self.log.warn(warning.at(self.deck.place(attribute.name_span.clone())));
+                return None;
+            }
+            (!is_placeholder(attribute.value)).then_some(attribute.value)
+        };
+        Login { user: given("user").map(str::to_owned), password: given("pw").map(Password::new) }
+    }
+
     pub fn server(&self, tag: &'a Tag, inner: &[&'a Tag]) -> Option<ServerTag> {
-        let element = self.element(tag, SERVER, &["host"]);
+        let element = self.element(tag, SERVER, &["host"])?;
         let host = element.value("host", host);
         let port = element.placed("port", port);
         let mut packages = Vec::new();
@@ -73,11 +101,11 @@ impl<'a> TagReader<'a> {
         if inner.is_empty() && !tag.is_broken {
             self.error_at(tag, failure!(Missing, "this <SERVER> has no <PACKAGE> in it"));
         }
-        Some(ServerTag { host: host?, port, login: login(tag), packages })
+        Some(ServerTag { host: host?, port, login: self.login(tag), packages })
     }
 
     fn package(&self, tag: &'a Tag) -> Option<PackageTag> {
-        let element = self.element(tag, PACKAGE, PACKAGE.attributes);
+        let element = self.element(tag, PACKAGE, PACKAGE.attributes)?;
         let file = element.value("file", server_path);
         let hash = element.value("hash", str::parse);
         let id = element.placed("id", package_id);
@@ -85,7 +113,7 @@ impl<'a> TagReader<'a> {
     }
 
     pub fn client(&self, tag: &'a Tag, inner: &[&'a Tag]) -> ClientTag {
-        let element = self.element(tag, CLIENT, &[]);
+        let Some(element) = self.element(tag, CLIENT, &[]) else { return ClientTag::default() };
         if element.has("signaturekeyring") {
             let warning =
                 message!(Signature, "<CLIENT> asks for signatures, which are not checked")
@@ -113,17 +141,31 @@ impl<'a> TagReader<'a> {
     }
 
     fn proxy(&self, tag: &'a Tag) -> Option<Proxy> {
-        let element = self.element(tag, PROXY, &["host"]);
+        let element = self.element(tag, PROXY, &["host"])?;
         let port = element.value("port", port);
         let server = element.value("host", |host| Server::new(Scheme::Http, host, port))?;
-        Some(Proxy { server, login: login(tag) })
+        Some(Proxy { server, login: self.login(tag) })
     }
 }
 
-/// The values are not read through an [`Element`], whose messages would quote them.
-fn login(tag: &Tag) -> Login {
-    let given = |name| tag.value(name).filter(|text| !is_placeholder(text));
-    Login { user: given("user").map(str::to_owned), password: given("pw").map(Password::new) }
+/// An attribute that may hold a password, or be the end of one, because a quote is out of place.
+fn misread_password<'t>(tag: &'t Tag<'t>, syntax: TagSyntax) -> Option<&'t Attribute<'t>> {
+    let mut follows_password = false;
+    for attribute in &tag.attributes {
+        let is_password = attribute.name == "pw";
+        let is_stray = follows_password && nearest(attribute.name, syntax.attributes).is_none();
+        if is_stray || (!is_password && attribute.value.contains("pw=")) {
+            return Some(attribute);
+        }
+        follows_password |= is_password;
+    }
+    None
+}
+
+/// Whether all of `text` is like `&PW` or `&PW.`.
+fn is_symbol(text: &str) -> bool {
+    let Some(name) = text.trim_end_matches('.').strip_prefix('&') else { return false };
+    (1..=8).contains(&name.len()) && name.bytes().all(|byte| byte.is_ascii_uppercase())
 }
 
 /// Whether all of `text` is blank, stars, or a word in angle brackets.

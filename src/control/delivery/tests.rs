@@ -35,7 +35,10 @@ fn what_stands_around_the_tags_is_passed_over() {
         format!("Here's the <SERVER> text for <you@site.test>, 1 < 2:\n\n{SERVER}Regards\n"),
         format!("//J JOB (<account>)\n//* <SERVER host='old'>\n//S DD *\n{SERVER}/*\n"),
         format!("<!-- <SERVER host='old'> -->\n{SERVER}"),
+        format!("Paste this into <SERVER>, with its <PACKAGE>, and not into <CLIENT>\n{SERVER}"),
         SERVER.replace("SERVER", "server"),
+        SERVER.replace("  ", "\u{A0}\u{A0}"),
+        SERVER.lines().map(|line| format!("> > {line}\n")).collect(),
     ] {
         assert_eq!(valid(&surrounded), plain, "{surrounded}");
     }
@@ -57,6 +60,21 @@ fn a_firewall_has_no_packages() {
 }
 
 #[test]
+fn a_remark_after_a_bare_client_tag_hides_no_proxy() {
+    let delivery = valid("<CLIENT> /* ours */\n<HTTPPROXY host='proxy.test'/></CLIENT>");
+    assert!(delivery.client.unwrap().proxy.is_some());
+}
+
+#[test]
+fn a_placeholder_or_a_symbol_is_no_password() {
+    for (value, warnings) in [("", 0), ("****", 0), ("<your password>", 0), ("&PW.", 1)] {
+        let parsed = parse(&SERVER.replace("hunter2", value));
+        assert_eq!(parsed.warnings.len(), warnings, "{value}");
+        assert_eq!(parsed.statements.unwrap().servers[0].login.password, None, "{value}");
+    }
+}
+
+#[test]
 fn each_fault_has_its_code_and_line() {
     for (from, to, code, line) in [
         ("host='Files.test'", "", Code::Missing, 1),
@@ -71,6 +89,8 @@ fn each_fault_has_its_code_and_line() {
         ("'ONE'", "'&ID'", Code::Symbol, 2),
         ("/1/", "/1\n/", Code::BadValue, 2),
         ("'HASH'", "'12'", Code::BadValue, 3),
+        ("</SERVER>", "</SERVER>\n<!-- another ->", Code::Syntax, 5),
+        ("</SERVER>", "</SERVER><CLIENT/>\n<HTTPPROXY host='p.test'/>", Code::Syntax, 5),
     ] {
         let failure = parse(&SERVER.replacen(from, to, 1)).problems.finish().unwrap_err();
         assert_eq!(failure.line(), Some(line), "{to}: {failure}");
@@ -88,9 +108,6 @@ fn any_value_reads_back_from_cards() {
             let package = [("file", file.as_str()), ("hash", HASH), ("id", "A")];
             cards.open("PACKAGE", &package.map(|(name, value)| (name, Some(value.to_owned()))));
             cards.close("SERVER");
-            if cards.cards().iter().any(|card| card.trim_start().starts_with("//")) {
-                return;
-            }
             let server = valid(&cards.cards().join("\n")).servers.remove(0);
             assert_eq!(server.login.password, Some(Password::new(pw)));
             assert_eq!(server.packages[0].file, file);
@@ -107,4 +124,16 @@ fn no_slip_shows_the_password() {
         let said = format!("{:?} {:?}", parsed.problems, parsed.warnings);
         assert!(!said.contains("hunt") && !said.contains("ter2"), "{text}\n{said}");
     });
+}
+
+#[test]
+fn a_misplaced_quote_shows_no_part_of_the_password() {
+    for (from, to) in [
+        ("hunter2", "hun' ter2='x"),
+        ("hunter2", "hun'><ter2 '"),
+        ("user='U1' pw='hunter2'", "port=\"1 pw='hunter2'\""),
+    ] {
+        let failure = parse(&SERVER.replace(from, to)).problems.finish().unwrap_err();
+        assert!(!format!("{failure:?}").contains("ter2"), "{failure}");
+    }
 }

@@ -149,7 +149,7 @@ impl<'a> StepDds<'a> {
         let dd = &parts[0];
         refuse_postponed(dd, resolver)?;
         if dd.is_dummy() || find(&dd.operands, "PATH").is_none() {
-            let error = failure!(Missing, "{name} needs PATH='...', the package's directory");
+            let error = failure!(Missing, "{name} needs PATH='...', which names a directory");
             return Err(dd.locate(error));
         }
         path(name, dd, resolver)

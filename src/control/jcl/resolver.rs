@@ -209,6 +209,9 @@ impl<'a> Resolver<'a> {
             let place =
                 |symbol: &SymbolUse| line.place(&data.name, symbol.at, symbol.name.len() + 1);
             for symbol in replaced.undefined.iter().filter(|symbol| !is_comment[symbol.at]) {
+                if is_part_of_password(&characters, symbol) {
+                    continue;
+                }
                 self.undefined.add(&symbol.name, || Some(place(symbol)));
                 is_complete = false;
             }
@@ -246,6 +249,18 @@ impl<'a> Resolver<'a> {
         }
         symbol.value.difference.as_ref().map(|difference| message!(Symbol, "{difference}"))
     }
+}
+
+/// Whether what looks like a symbol is only an ampersand in the value of `pw`. It then stays as it
+/// is, as on z/OS, and no message shows it. A symbol that is meant starts the value, in capitals.
+fn is_part_of_password(line: &[char], symbol: &SymbolUse) -> bool {
+    let (before, rest) = line.split_at(symbol.at);
+    let before = String::from_iter(before);
+    let Some((_, value)) = before.rsplit_once("pw=") else { return false };
+    let mut value = value.trim_start().chars();
+    let is_in_value = value.next().is_some_and(|quote| !value.as_str().contains(quote));
+    let is_in_capitals = String::from_iter(&rest[1..]).starts_with(&symbol.name);
+    is_in_value && !(value.as_str().is_empty() && is_in_capitals)
 }
 
 fn is_quoted(written: &[SourceChar]) -> bool {

@@ -12,7 +12,8 @@ impl Explain for Error {
                 message(Code::Unsupported).hint("build it with the cargo feature `network`")
             }
             Self::BadUrl => message(Code::BadValue)
-                .hint("in a user or a password, write `/` as %2F, `?` as %3F and `#` as %23"),
+                .hint("in a user or a password, write `/` as %2F, `?` as %3F and `#` as %23")
+                .hint("in a path, write `@` as %40"),
             Self::BadHost | Self::OtherScheme { .. } => message(Code::BadValue),
             Self::Ftp => message(Code::Unsupported).hint("ask the vendor for an HTTPS address"),
             Self::BadProxyVariable { .. } => message(Code::BadValue)
@@ -40,13 +41,14 @@ impl Explain for Error {
             | Self::ProxyRefuses { .. } => message(Code::Server),
             Self::ProxyLogin { .. } => message(Code::Login)
                 .hint("give its user and password in <HTTPPROXY>, or in the proxy variable's URL"),
-            Self::Certificate { fault, .. } => {
-                let is_untrusted = matches!(fault, CertificateFault::Untrusted);
-                message(Code::Certificate)
-                    .maybe_hint(is_untrusted.then_some(Remedy::TrustAuthority))
+            Self::Certificate { fault: CertificateFault::Untrusted, .. } => {
+                message(Code::Certificate).hint(Remedy::TrustAuthority)
+            }
+            Self::Certificate { fault: CertificateFault::OfAuthority, .. } => {
+                message(Code::Certificate).hint("the server needs a certificate that has CA:FALSE")
             }
             Self::NotTls { .. } => message(Code::Server).hint(Remedy::AskForPlainHttp),
-            Self::Tls { .. } => message(Code::Certificate),
+            Self::Certificate { .. } | Self::Tls { .. } => message(Code::Certificate),
             Self::Unreachable { .. } => message(Code::Network)
                 .hint("check the host and the port, and whether your site needs a proxy"),
             Self::Busy { .. } | Self::Stalled { .. } | Self::Dropped { .. } => {

@@ -4,10 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::Context;
-use crate::diagnostic::{Locate, Message, Reporter, Result, message};
+use crate::diagnostic::{Locate, Message, Reporter, Result, failure, message};
 use crate::input::{Blob, OnRead, ReadOptions};
 use crate::limits::Budget;
-use crate::package::{Conventions, HashStatus, INDEX, Opened, Package};
+use crate::net::Address;
+use crate::package::{Conventions, DOWNLOADS, HashStatus, INDEX, Opened, Package};
 use crate::staging::Lock;
 
 impl Context {
@@ -32,7 +33,19 @@ impl Context {
     /// Opens a package, or an archive that holds none. No run replaces a package in a directory
     /// until the lock is dropped.
     pub fn open_archive(&self, path: &Path) -> Result<(Opened, Lock)> {
+        if Address::is_url(&path.to_string_lossy()) && !path.exists() {
+            return Err(failure!(NotFound, "{} is a URL, not a file", path.display())
+                .hint("`gimzip get` downloads a package"));
+        }
         let lock = self.lock_shared(path)?;
+        if path.join(DOWNLOADS).is_dir() && !path.join(INDEX).exists() {
+            return Err(failure!(
+                FileMissing,
+                "the download into {} is not finished",
+                path.display()
+            )
+            .hint("run `gimzip get` again"));
+        }
         Ok((Opened::open(path, &self.read_options())?, lock))
     }
 

@@ -10,11 +10,9 @@ use std::path::{Path, PathBuf};
 use super::{Folder, Gate};
 use crate::diagnostic::{Locate, Result, bail};
 use crate::format::hash::Hash;
-use crate::package::Stored;
+use crate::package::{DOWNLOADS, Stored};
 use crate::staging::lookup;
 use crate::sys;
-
-const NAME: &str = ".gimzip-download";
 
 pub struct Downloads {
     path: PathBuf,
@@ -60,8 +58,8 @@ impl Drop for DownloadsGuard {
 
 impl Gate<'_> {
     /// Finds or makes the folder for downloads in `folder`. A commit that succeeds removes it.
-    pub fn downloads(&mut self, folder: &Folder) -> Result<Downloads> {
-        let path = folder.path.join(NAME);
+    pub fn open_downloads(&mut self, folder: &Folder) -> Result<Downloads> {
+        let path = folder.path.join(DOWNLOADS);
         let found = lookup(&path).in_file(&path)?;
         if found.as_ref().is_some_and(|found| !found.is_dir()) {
             bail!(Exists, "{} is in the way: it is not a directory", path.display());
@@ -72,6 +70,6 @@ impl Gate<'_> {
             }
             self.downloads = Some(DownloadsGuard(path.clone()));
         }
-        Ok(Downloads { path, shown: folder.given.join(NAME) })
+        Ok(Downloads { path, shown: folder.given.join(DOWNLOADS) })
     }
 }

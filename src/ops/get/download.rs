@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use super::Arrival;
 use super::index::is_web_page;
 use super::survey::{Content, PlannedFile};
-use super::transfer::{Setback, Transfer};
+use super::transfer::{FailedAttempt, Transfer};
 use crate::diagnostic::{Failure, Locate, Reporter, Result, message};
 use crate::format::hash::Hasher;
 use crate::format::stream::{self, BUFFER};
@@ -32,7 +32,8 @@ pub struct Download<'a> {
     hasher: Hasher,
     /// The most bytes that have been at `path`.
     furthest: u64,
-    arrival: Arrival,
+    /// Some of the bytes at `path` are an earlier run's.
+    has_earlier_bytes: bool,
 }
 
 impl<'a> Download<'a> {
@@ -43,18 +44,28 @@ impl<'a> Download<'a> {
         path: PathBuf,
         budget: &'a Budget,
     ) -> Self {
-        let (hasher, arrival) = (Hasher::default(), Arrival::Fetched);
-        Self { transfer, address, file, path, budget, hasher, furthest: 0, arrival }
+        let hasher = Hasher::default();
+        Self {
+            transfer,
+            address,
+            file,
+            path,
+            budget,
+            hasher,
+            furthest: 0,
+            has_earlier_bytes: false,
+        }
     }
 
     pub fn run(mut self) -> Result<Arrival> {
         self.transfer.check_going()?;
         self.take_up_earlier_bytes()?;
-        if self.arrival == Arrival::Fetched || !self.is_right() {
-            self.transfer.persist(&self.address.clone(), || self.attempt())?;
+        let is_whole_already = self.has_earlier_bytes && self.is_right();
+        if !is_whole_already {
+            self.transfer.with_retries(&self.address.clone(), || self.attempt())?;
         }
         self.warn_of_size();
-        Ok(self.arrival)
+        Ok(if self.has_earlier_bytes { Arrival::Resumed } else { Arrival::Fetched })
     }
 
     fn stored(&self) -> &'a Stored {
@@ -71,14 +82,14 @@ impl<'a> Download<'a> {
         if !self.is_right() && !self.is_short() {
             return self.discard();
         }
-        self.arrival = Arrival::Resumed;
+        self.has_earlier_bytes = true;
         self.show_progress();
         Ok(())
     }
 
     fn discard(&mut self) -> Result<()> {
         self.hasher = Hasher::default();
-        self.arrival = Arrival::Fetched;
+        self.has_earlier_bytes = false;
         match sys::remove_file(&self.path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
             removed => removed.in_file(&self.path),
@@ -98,28 +109,31 @@ impl<'a> Download<'a> {
         self.stored().size.is_none_or(|size| self.hasher.size() < size)
     }
 
-    fn attempt(&mut self) -> Result<(), Setback> {
+    fn attempt(&mut self) -> Result<(), FailedAttempt> {
         let furthest_before = self.furthest;
-        let was_resumed = self.arrival == Arrival::Resumed;
+        let had_earlier_bytes = self.has_earlier_bytes;
         let mut outcome = self.receive();
-        // If the whole was wrong and has been discarded, the earlier run's part may be to blame.
-        if was_resumed && outcome.as_ref().is_err_and(Setback::is_damage) && !self.has_bytes() {
+        // An earlier run's bytes may be what was wrong. They are gone now, and the server gets a
+        // fresh start that costs it no retry.
+        let was_discarded =
+            !self.has_bytes() && outcome.as_ref().is_err_and(FailedAttempt::is_damage);
+        if had_earlier_bytes && was_discarded {
             outcome = self.receive();
         }
         let has_advanced = self.has_bytes() && self.furthest > furthest_before;
-        outcome.map_err(|setback| Setback { has_advanced, ..setback })
+        outcome.map_err(|failed| FailedAttempt { has_advanced, ..failed })
     }
 
     fn has_bytes(&self) -> bool {
         self.hasher.size() > 0
     }
 
-    fn receive(&mut self) -> Result<(), Setback> {
+    fn receive(&mut self) -> Result<(), FailedAttempt> {
         let mut response = self.transfer.request(&self.address, self.hasher.size())?;
         // The bytes that are here stay until it is clear that the file itself is coming.
         let head = self.check_start(&mut response)?;
         if response.start == 0 {
-            self.discard().map_err(Setback::stop)?;
+            self.discard().map_err(FailedAttempt::stop)?;
         }
         self.write_body(&head, &mut response)?;
         if self.is_right() {
@@ -131,13 +145,13 @@ impl<'a> Download<'a> {
             && self.is_short()
             && response.size.is_none_or(|size| Some(size) == self.stored().size);
         if !may_go_on {
-            self.discard().map_err(Setback::stop)?;
+            self.discard().map_err(FailedAttempt::stop)?;
         }
-        Err(Setback::damage(damage))
+        Err(FailedAttempt::damage(damage))
     }
 
     /// Refuses what is plainly another file. Gives the bytes that it read to see that.
-    fn check_start(&self, response: &mut Response) -> Result<Vec<u8>, Setback> {
+    fn check_start(&self, response: &mut Response) -> Result<Vec<u8>, FailedAttempt> {
         let stated = self.stored().size;
         let mut head = Vec::new();
         if response.start == 0 {
@@ -146,28 +160,28 @@ impl<'a> Download<'a> {
         let sizes = response.size.zip(stated);
         let has_other_size = sizes.is_some_and(|(size, stated)| size != stated);
         if is_web_page(&head) && (self.file.content == Content::Archive || has_other_size) {
-            return Err(Setback::login_page());
+            return Err(FailedAttempt::login_page());
         }
         if let Some((size, expected)) = sizes
             && size > expected
         {
-            return Err(Setback::damage(package::Error::TooLong { size, expected }));
+            return Err(FailedAttempt::damage(package::Error::TooLong { size, expected }));
         }
         Ok(head)
     }
 
     /// Stops at the stated size, however much more the server has to send.
-    fn write_body(&mut self, head: &[u8], response: &mut Response) -> Result<(), Setback> {
+    fn write_body(&mut self, head: &[u8], response: &mut Response) -> Result<(), FailedAttempt> {
         let file = File::options().create(true).append(true).open(&self.path);
-        let mut file = file.in_file(&self.path).map_err(Setback::stop)?;
-        self.append(&mut file, head).map_err(Setback::stop)?;
+        let mut file = file.in_file(&self.path).map_err(FailedAttempt::stop)?;
+        self.append(&mut file, head).map_err(FailedAttempt::stop)?;
         let mut buffer = vec![0; BUFFER];
         while self.is_short() {
             let left = self.stored().size.map_or(u64::MAX, |size| size - self.hasher.size());
             let wanted = left.min(BUFFER as u64) as usize;
             match response.read(&mut buffer[..wanted])? {
                 0 => break,
-                count => self.append(&mut file, &buffer[..count]).map_err(Setback::stop)?,
+                count => self.append(&mut file, &buffer[..count]).map_err(FailedAttempt::stop)?,
             }
         }
         Ok(())

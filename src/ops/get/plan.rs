@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::index;
 use super::sources::WantedPackage;
-use super::survey::{Found, PlannedFile, Surveyor, total_size};
+use super::survey::{DirectorySurvey, Found, PlannedFile, total_size};
 use super::transfer::Transfer;
 use crate::diagnostic::{Reporter, Result, message};
 use crate::format::hash::Hash;
@@ -30,9 +30,7 @@ impl Plan {
     pub fn make(transfer: &Transfer, wanted: &WantedPackage, directory: &Path) -> Result<Self> {
         let context = transfer.context;
         let present = present_index(directory);
-        let proven = present.as_ref().and_then(|index| proven(index, wanted.hash));
-        let is_proven = proven.is_some();
-        let (index, hash_status) = match proven {
+        let (index, hash_status) = match present.as_ref().and_then(|it| proven(it, wanted.hash)) {
             Some(proven) => proven,
             None => index::fetch(transfer, wanted)?,
         };
@@ -40,22 +38,18 @@ impl Plan {
 
         let is_same_package = present
             .is_some_and(|present| present.entries == index.entries && present.hash == index.hash);
-        let surveyor = Surveyor { context, directory, is_same_package };
-        let mut files = surveyor.listed_files(&index)?;
-        // A package that is proven whole needs no server at all.
-        if !is_proven || files.iter().any(PlannedFile::is_to_be_written) {
-            for name in [SIGNATURE, STYLESHEET] {
-                let is_listed = files.iter().any(|file| file.is_called(name));
-                if is_listed || (is_same_package && directory.join(name).is_file()) {
-                    continue;
-                }
-                let address = wanted.address.sibling(name);
-                if let Some(bytes) = index::fetch_optional(transfer, &address)? {
-                    files.push(surveyor.file_at_hand(name, bytes)?);
-                }
+        let survey = DirectorySurvey { context, directory, is_same_package };
+        let mut files = survey.listed_files(&index)?;
+        for name in [SIGNATURE, STYLESHEET] {
+            let is_listed = files.iter().any(|file| file.is_called(name));
+            if is_listed || (is_same_package && directory.join(name).is_file()) {
+                continue;
+            }
+            if let Some(bytes) = index::fetch_optional(transfer, &wanted.address.sibling(name))? {
+                files.push(survey.file_in_memory(name, bytes)?);
             }
         }
-        files.push(surveyor.file_at_hand(INDEX, index.bytes.clone())?);
+        files.push(survey.file_in_memory(INDEX, index.bytes.clone())?);
         Ok(Self { index, hash_status, files, is_same_package })
     }
 

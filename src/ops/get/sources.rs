@@ -71,7 +71,7 @@ pub fn of_text(
     let mut sources = Vec::new();
     let mut directories = Directories::default();
     let mut problems = Problems::default();
-    for ServerTag { host, port, login, packages } in servers {
+    for ServerTag { host, port, login, packages } in merged(servers) {
         if let Some(port) = &port
             && FTP_PORTS.contains(&port.value)
         {
@@ -88,6 +88,21 @@ pub fn of_text(
     }
     problems.finish()?;
     Ok(sources)
+}
+
+/// Makes one tag of those with the same server and login, so that a refused login is tried once.
+fn merged(tags: Vec<ServerTag>) -> Vec<ServerTag> {
+    let mut merged: Vec<ServerTag> = Vec::new();
+    for tag in tags {
+        let is_same = |other: &&mut ServerTag| {
+            other.host == tag.host && other.port == tag.port && other.login == tag.login
+        };
+        match merged.iter_mut().find(is_same) {
+            Some(earlier) => earlier.packages.extend(tag.packages),
+            None => merged.push(tag),
+        }
+    }
+    merged
 }
 
 fn read_tags(context: &Context, text: &ServerText) -> Result<(Vec<ServerTag>, ClientTag)> {

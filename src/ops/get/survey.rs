@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use crate::diagnostic::{Failure, Locate, Problems, Result, bail, failure};
+use crate::diagnostic::{Locate, Problems, Result, bail, failure};
 use crate::format::hash::Hash;
 use crate::input::Blob;
 use crate::ops::Context;
-use crate::package::{self, EntryName, INDEX, Index, Stored};
+use crate::package::{self, EntryName, INDEX, Index, IndexEntry, Stored};
 use crate::staging::lookup;
 
 pub struct PlannedFile {
@@ -23,7 +23,7 @@ pub enum Content {
     /// A README or the stylesheet, on the server. It may be anything, even a web page.
     Other,
     /// The index, or a file that it does not list.
-    AtHand(Vec<u8>),
+    InMemory(Vec<u8>),
 }
 
 /// What the directory has under a file's name.
@@ -49,41 +49,59 @@ impl PlannedFile {
     }
 
     pub fn is_to_be_downloaded(&self) -> bool {
-        self.is_to_be_written() && !matches!(self.content, Content::AtHand(_))
+        self.is_to_be_written() && !matches!(self.content, Content::InMemory(_))
     }
 }
 
 /// Compares files with those of one directory.
-pub struct Surveyor<'a> {
+pub struct DirectorySurvey<'a> {
     pub context: &'a Context,
     pub directory: &'a Path,
     /// The directory has this package's index, so a file that has no hash is taken by its size.
     pub is_same_package: bool,
 }
 
-impl Surveyor<'_> {
+impl DirectorySurvey<'_> {
     /// The files that `index` lists, with segments in place of their archive.
     pub fn listed_files(&self, index: &Index) -> Result<Vec<PlannedFile>> {
-        let mut listed = Vec::new();
-        for entry in &index.entries {
-            listed.extend(entry.files().iter().map(|stored| (stored, entry.is_archive())));
-        }
-        check_names(&Vec::from_iter(listed.iter().map(|(stored, _)| &stored.name)))?;
-
-        let context = self.context;
-        context.observer.begin("checking", total_size(listed.iter().map(|(stored, _)| *stored)));
-        Problems::gather(context.threads.map(&listed, |&(stored, is_archive)| {
-            let found = self.look_for(stored)?;
-            context.observer.advance(stored.size.unwrap_or(0));
-            let content = if is_archive { Content::Archive } else { Content::Other };
-            Ok::<_, Failure>(PlannedFile { stored: stored.clone(), content, found })
-        }))
+        let stored = || index.entries.iter().flat_map(IndexEntry::files);
+        check_names(&Vec::from_iter(stored().map(|file| &file.name)))?;
+        self.context.observer.begin("checking", total_size(stored()));
+        let files = self.context.threads.map(&index.entries, |entry| self.files_of(entry));
+        Ok(Problems::gather(files)?.into_iter().flatten().collect())
     }
 
-    pub fn file_at_hand(&self, name: &str, bytes: Vec<u8>) -> Result<PlannedFile> {
+    fn files_of(&self, entry: &IndexEntry) -> Result<Vec<PlannedFile>> {
+        let mut files = Vec::new();
+        for stored in entry.files() {
+            let content = if entry.is_archive() { Content::Archive } else { Content::Other };
+            files.push(PlannedFile {
+                stored: stored.clone(),
+                content,
+                found: self.look_for(stored)?,
+            });
+            self.context.observer.advance(stored.size.unwrap_or(0));
+        }
+        // Segments that only the hash of the whole can prove stand or fall together.
+        if entry.is_proved_only_whole() {
+            let is_complete = files.iter().all(|file| file.found != Found::Nothing);
+            let paths = files.iter().map(|file| self.directory.join(file.path()));
+            let is_right = is_complete && has_right_bytes(paths, &entry.stored)?;
+            for file in files.iter_mut().filter(|file| file.found != Found::Nothing) {
+                file.found = if is_right { Found::Right } else { Found::Wrong };
+            }
+        }
+        Ok(files)
+    }
+
+    pub fn file_in_memory(&self, name: &str, bytes: Vec<u8>) -> Result<PlannedFile> {
         let (size, hash) = (Some(bytes.len() as u64), Some(Hash::of(&bytes)));
         let stored = Stored { name: name.parse()?, size, hash };
-        Ok(PlannedFile { found: self.look_for(&stored)?, stored, content: Content::AtHand(bytes) })
+        Ok(PlannedFile {
+            found: self.look_for(&stored)?,
+            stored,
+            content: Content::InMemory(bytes),
+        })
     }
 
     fn look_for(&self, stored: &Stored) -> Result<Found> {
@@ -97,11 +115,7 @@ impl Surveyor<'_> {
         if !found.is_file() || (stored.hash.is_none() && !self.is_same_package) {
             return Ok(Found::Wrong);
         }
-        match package::examine(&Blob::of_path(&path)?, stored) {
-            Ok(()) => Ok(Found::Right),
-            Err(error) if error.kind().is_bad_input() => Ok(Found::Wrong),
-            Err(error) => Err(error).in_file(&path),
-        }
+        Ok(if has_right_bytes([path], stored)? { Found::Right } else { Found::Wrong })
     }
 
     /// Nothing is written through a link, and that is better known before the download.
@@ -114,6 +128,20 @@ impl Surveyor<'_> {
             }
         }
         Ok(())
+    }
+}
+
+/// Fails unless the files at `paths`, end to end, are as `stored` says.
+pub fn examine(paths: impl IntoIterator<Item = PathBuf>, stored: &Stored) -> Result<()> {
+    let blobs = Problems::gather(paths.into_iter().map(|path| Blob::of_path(&path)))?;
+    Ok(package::examine(&Blob::concat(blobs), stored)?)
+}
+
+fn has_right_bytes(paths: impl IntoIterator<Item = PathBuf>, stored: &Stored) -> Result<bool> {
+    match examine(paths, stored) {
+        Ok(()) => Ok(true),
+        Err(failure) if failure.is_bad_input() => Ok(false),
+        Err(failure) => Err(failure),
     }
 }
 

@@ -20,11 +20,13 @@ const LONGEST_ASKED_PAUSE: Duration = Duration::from_secs(300);
 const POLL: Duration = Duration::from_millis(50);
 
 /// Why an attempt failed, and what should come of that.
-pub struct Setback {
+pub struct FailedAttempt {
     pub failure: Failure,
     pub next: Next,
     /// More of the file has arrived than ever before, so the attempt does not count as a retry.
     pub has_advanced: bool,
+    /// The server has plainly said that it has no such file.
+    pub is_not_found: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,9 +38,9 @@ pub enum Next {
     Stop,
 }
 
-impl Setback {
+impl FailedAttempt {
     fn new(failure: impl Into<Failure>, next: Next) -> Self {
-        Self { failure: failure.into(), next, has_advanced: false }
+        Self { failure: failure.into(), next, has_advanced: false, is_not_found: false }
     }
 
     /// The bytes that arrived are wrong, perhaps only this time.
@@ -48,8 +50,12 @@ impl Setback {
         Self::new(failure, next)
     }
 
+    pub fn is_worth_retrying(&self) -> bool {
+        matches!(self.next, Next::Retry(_))
+    }
+
     pub fn is_damage(&self) -> bool {
-        self.next == Next::Retry(None) && self.failure.is_bad_input()
+        self.is_worth_retrying() && self.failure.is_bad_input()
     }
 
     pub fn give_up(failure: impl Into<Failure>) -> Self {
@@ -67,7 +73,7 @@ impl Setback {
     }
 }
 
-impl From<net::Error> for Setback {
+impl From<net::Error> for FailedAttempt {
     fn from(error: net::Error) -> Self {
         let next = match &error {
             net::Error::Busy { retry_after, .. } => Next::Retry(*retry_after),
@@ -75,7 +81,8 @@ impl From<net::Error> for Setback {
             error if error.is_about_one_file() => Next::GiveUpFile,
             _ => Next::Stop,
         };
-        Self::new(error, next)
+        let is_not_found = matches!(error, net::Error::NotFound { .. });
+        Self { is_not_found, ..Self::new(error, next) }
     }
 }
 
@@ -101,7 +108,7 @@ impl<'a> Transfer<'a> {
         })
     }
 
-    pub fn request(&self, address: &Address, offset: u64) -> Result<Response, Setback> {
+    pub fn request(&self, address: &Address, offset: u64) -> Result<Response, FailedAttempt> {
         Ok(self.client.get(address, offset)?)
     }
 
@@ -123,17 +130,17 @@ impl<'a> Transfer<'a> {
     }
 
     /// Makes attempts at the file at `address` until one succeeds, or no more are worth making.
-    pub fn persist<T>(
+    pub fn with_retries<T>(
         &self,
         address: &Address,
-        mut attempt: impl FnMut() -> Result<T, Setback>,
+        mut attempt: impl FnMut() -> Result<T, FailedAttempt>,
     ) -> Result<T> {
         let mut retries_made = 0;
         loop {
             self.check_going()?;
-            let Setback { failure, next, has_advanced } = match attempt() {
+            let FailedAttempt { failure, next, has_advanced, .. } = match attempt() {
                 Ok(value) => return Ok(value),
-                Err(setback) => setback,
+                Err(failed) => failed,
             };
             // Once we have hung up, that is why every other attempt fails.
             self.check_going()?;
@@ -189,6 +196,10 @@ impl<'a> Transfer<'a> {
             Some(failure) => Err(failure.clone()),
             None => Ok(()),
         }
+    }
+
+    pub fn pause_briefly(&self) -> Result<()> {
+        self.wait(FIRST_PAUSE)
     }
 
     fn wait(&self, pause: Duration) -> Result<()> {

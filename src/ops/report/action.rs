@@ -51,7 +51,7 @@ impl<'a> SortedHolds<'a> {
         for judged in order.holds() {
             let list = match (judged.status, judged.hold.key.kind) {
                 (HoldStatus::Resolved | HoldStatus::Released, _) => &mut sorted.settled,
-                (_, Some("ERROR")) if judged.holder.is_some() => &mut sorted.own_errors,
+                (_, Some("ERROR")) if judged.held_in_order.is_some() => &mut sorted.own_errors,
                 (_, Some("ERROR")) => &mut sorted.other_errors,
                 (_, Some("FIXCAT")) => &mut sorted.fix_categories,
                 _ => &mut sorted.to_read,
@@ -122,8 +122,8 @@ fn hold(order: &Order, judged: &JudgedHold) -> Markup {
                     " · category " (separated(hold.categories.iter().map(|name| Text(name))))
                 }
                 @if let Some(resolver) = &hold.resolver { " · resolver " (link(order, resolver)) }
-                @match judged.holder {
-                    Some(holder) if holder != held => { " · carried by " (link(order, holder)) }
+                @match judged.held_in_order {
+                    Some(held_in_order) if held_in_order != held => { " · carried by " (link(order, held_in_order)) }
                     _ if !superseders.is_empty() => {
                         " · superseded by " (links(order, superseders))
                     }

@@ -39,6 +39,8 @@ pub struct Report {
     pub sysmods: usize,
     /// The ERROR holds on the order's own SYSMODs that nothing in it resolves.
     pub error_holds: usize,
+    /// Those on other SYSMODs, which may be installed already.
+    pub other_error_holds: usize,
     /// The SYSTEM and USER holds that stand.
     pub holds_to_read: usize,
     pub missing_requisites: usize,
@@ -78,6 +80,7 @@ pub fn report(context: &Context, request: &Request, stdout: &mut dyn Write) -> R
         output: request.output.as_ref().map(|path| path.display().to_string()),
         sysmods: listing.sysmods.len(),
         error_holds: page.holds.own_errors.len(),
+        other_error_holds: page.holds.other_errors.len(),
         holds_to_read: page.holds.to_read.len(),
         missing_requisites: page.missing.len(),
     })

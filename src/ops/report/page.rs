@@ -104,13 +104,16 @@ impl<'a> Page<'a> {
 
     fn header(&self) -> Markup {
         let errors = self.holds.own_errors.len();
-        let counts = [
+        let mut counts = vec![
             (OWN_ERRORS.id, errors, "Unresolved error holds"),
             (TO_READ.id, self.holds.to_read.len(), "System and user holds"),
             ("requisites", self.missing.len(), "Missing requisites"),
             ("sysmods", self.order.report.sysmods.len(), "SYSMODs"),
             ("contents", self.parts.len(), "Packages and files"),
         ];
+        if let other_errors @ 1.. = self.holds.other_errors.len() {
+            counts.insert(1, (OTHER_ERRORS.id, other_errors, "More, outside the order"));
+        }
         html! {
             header {
                 h1 { "Holds and contents of " (separated(self.parts.iter().map(|p| Text(&p.name)))) }

@@ -12,7 +12,7 @@ use crate::smpe::sysmods::{Element, HoldStatus, JudgedHold, Order, Sysmod, Ver};
 pub fn sysmods(order: &Order, parts: &[Part], holds: &SortedHolds) -> Markup {
     let mut holds_of: HashMap<_, Vec<_>> = HashMap::new();
     for judged in holds.all() {
-        holds_of.entry(judged.holder).or_default().push(judged);
+        holds_of.entry(judged.held_in_order).or_default().push(judged);
     }
     let mut entries = Vec::new();
     let mut seen = HashSet::new();

@@ -1,8 +1,11 @@
 //! The jobs that have SMP/E RECEIVE a package: from a directory on z/OS, or from a server.
 
 use super::job::{self, path_cards};
+use crate::control::delivery;
+use crate::dataset::CodePage;
 use crate::diagnostic::{Failure, Reporter, Result, bail, failure, message};
 use crate::format::cards::CardWriter;
+use crate::format::text::Document;
 use crate::net::{Address, Login, Scheme};
 use crate::ops::Context;
 use crate::package::{FileType, INDEX, Index, IndexNeed, Package, check_characters};
@@ -196,6 +199,10 @@ fn server_text(address: &Address, login: Login, index: &Index, id: &str) -> Resu
     text.open("PACKAGE", &package.map(|(name, value)| (name, Some(value))));
     text.close("PACKAGE");
     text.close("SERVER");
+    // What our own reader would refuse, such as the id `..`, must not go out to customers.
+    let cards = text.cards().join("\n");
+    let document = Document::decode(cards.as_bytes(), "the <SERVER> text", CodePage::IBM_1047)?;
+    delivery::read(&document, None).problems.finish()?;
     Ok(text)
 }
 

@@ -56,6 +56,11 @@ impl IndexEntry {
         self.stored.hash.is_some() || self.files().iter().all(|file| file.hash.is_some())
     }
 
+    /// Whether the whole has a hash, but one of its segments has none.
+    pub fn is_proved_only_whole(&self) -> bool {
+        self.stored.hash.is_some() && self.segments.iter().any(|segment| segment.hash.is_none())
+    }
+
     pub fn is_stylesheet(&self) -> bool {
         self.stored.name.as_str().eq_ignore_ascii_case(STYLESHEET)
     }

@@ -76,7 +76,7 @@ pub struct HoldKey {
     pub reason: Option<String>,
 }
 
-#[derive(Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Hold {
     #[serde(flatten)]
     pub key: HoldKey,

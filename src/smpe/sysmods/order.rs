@@ -4,6 +4,7 @@
 //! names is installed or is superseded by one that is. Only the order is known here, so whatever
 //! it lacks may still be on the target system.
 
+use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::{Hold, Report, Sysmod};
@@ -30,7 +31,7 @@ pub struct JudgedHold<'a> {
     pub status: HoldStatus,
     /// The SYSMOD of the order that the hold keeps from being applied, if it has one. That need
     /// not be the one which the hold names, since a SYSMOD takes over those that it supersedes.
-    pub holder: Option<&'a str>,
+    pub held_in_order: Option<&'a str>,
     /// The SYSMODs of the order that fix it.
     pub resolved_by: Vec<&'a str>,
 }
@@ -83,25 +84,42 @@ impl<'a> Order<'a> {
 
     /// Every hold once, those on the order's own SYSMODs first.
     pub fn holds(&self) -> Vec<JudgedHold<'a>> {
-        let own =
-            self.report.sysmods.iter().flat_map(|sysmod| {
-                sysmod.holds.iter().map(|hold| (Some(sysmod.id.as_str()), hold))
-            });
-        let others = self.report.other_holds.iter().map(|hold| (None, hold));
-        // Each package of an order tends to bring the same HOLDDATA.
-        let mut seen = HashSet::new();
         let mut holds = Vec::new();
-        for (holder, hold) in own.chain(others) {
-            if seen.insert((holder, hold)) {
-                holds.push(self.judge(holder, hold));
+        let mut positions = HashMap::new();
+        for (carrier, hold) in self.holds_as_listed() {
+            let own = self.ids.get(hold.key.sysmod.as_str()).copied();
+            let judged = self.judge(if hold.internal { carrier } else { own }, hold);
+            // Each package tends to bring the same HOLDDATA, and a later hold for an APAR takes the
+            // place of the earlier one. Instructions that differ are all kept.
+            let instructions = (!is_for_apar(hold)).then_some(&hold.comment);
+            let identity =
+                (judged.held_in_order, &hold.key, &hold.fmid, hold.internal, instructions);
+            match positions.entry(identity) {
+                Entry::Occupied(position) => holds[*position.get()] = judged,
+                Entry::Vacant(position) => {
+                    position.insert(holds.len());
+                    holds.push(judged);
+                }
             }
         }
         holds
     }
 
-    fn judge(&self, holder: Option<&'a str>, hold: &'a Hold) -> JudgedHold<'a> {
+    /// Each hold, with the SYSMOD that the listing has it under.
+    fn holds_as_listed(&self) -> Vec<(Option<&'a str>, &'a Hold)> {
+        let mut listed = Vec::new();
+        for sysmod in &self.report.sysmods {
+            listed.extend(sysmod.holds.iter().map(|hold| (Some(sysmod.id.as_str()), hold)));
+        }
+        listed.extend(self.report.other_holds.iter().map(|hold| (None, hold)));
+        listed
+    }
+
+    fn judge(&self, held_in_order: Option<&'a str>, hold: &'a Hold) -> JudgedHold<'a> {
         let mut resolved_by = Vec::new();
-        if let (Some("ERROR" | "FIXCAT"), Some(apar)) = (hold.key.kind, &hold.key.reason) {
+        if is_for_apar(hold)
+            && let Some(apar) = &hold.key.reason
+        {
             resolved_by.extend(self.ids.get(apar.as_str()));
             resolved_by.extend(self.superseders(apar));
         }
@@ -112,7 +130,7 @@ impl<'a> Order<'a> {
         } else {
             HoldStatus::Resolved
         };
-        JudgedHold { hold, status, holder, resolved_by }
+        JudgedHold { hold, status, held_in_order, resolved_by }
     }
 
     /// The requisites that it does not supply, each with the SYSMODs that need it.
@@ -143,6 +161,11 @@ impl<'a> Order<'a> {
         }
         missing
     }
+}
+
+/// Whether its reason is the APAR that would resolve it.
+fn is_for_apar(hold: &Hold) -> bool {
+    matches!(hold.key.kind, Some("ERROR" | "FIXCAT"))
 }
 
 fn needs(sysmod: &Sysmod) -> Vec<(&str, NeedKind<'_>)> {

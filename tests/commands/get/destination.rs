@@ -4,13 +4,14 @@ use super::server::Reply;
 use super::*;
 
 #[test]
-fn a_package_that_is_whole_needs_no_server() {
+fn of_a_package_that_is_whole_only_a_missing_signature_is_asked_for() {
     let order = Order::new();
     order.get("").exits(0);
     order.server.take_requests();
     let inode = order.inode(&format!("nts/ONE/{LARGE}"));
     assert!(order.get("").exits(0).silently().text().starts_with("Nothing to fetch"));
-    assert!(order.server.take_requests().is_empty());
+    let requests = order.server.take_requests();
+    assert!(requests.len() == 1 && requests[0].target.ends_with("GIMPAF2.XML"), "{requests:?}");
     assert_eq!(order.inode(&format!("nts/ONE/{LARGE}")), inode);
     order.assert_arrived("nts/ONE");
 }

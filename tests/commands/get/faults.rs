@@ -57,6 +57,7 @@ fn a_second_run_fetches_only_what_the_first_did_not() {
         child.kill().unwrap();
         child.wait().unwrap();
         assert_eq!(order.names("nts/ONE"), [".gimzip-download"]);
+        order.refuses("gimzip verify nts/ONE", &["is not finished", "`gimzip get` again"]);
 
         order.server.take_requests();
         let report = order.get("--json").exits(0).json();
@@ -207,8 +208,7 @@ fn every_missing_file_is_named_and_the_others_are_kept() {
 #[test]
 fn a_refused_login_is_tried_once_and_stops_every_package_of_the_server() {
     let order = Order::new();
-    let second = format!("<PACKAGE file='2/' id='TWO' hash='{}'/></SERVER>", order.hash);
-    order.edit("server.xml", "</SERVER>", &second);
+    order.write("server.xml", order.server_text() + &order.server_text().replace("ONE", "TWO"));
     order.server.site().login = Some("U1:other".into());
     let run = order.get("--json").exits(12);
     run.says(&["error[login]", "refused the user and password (HTTP 401)", "not tried: TWO"]);
@@ -266,8 +266,28 @@ fn segments_without_hashes_are_held_to_that_of_their_archive() {
         "<PKGDEF><ARCHDEF name='A' hash='{whole}'>\n{segments}</ARCHDEF></PKGDEF>"
     ));
     order.server.script("/a", [Reply::Bytes(b"one".into())]);
-    order.server.script("/b", [Reply::Bytes(b"TWO".into()), Reply::Bytes(b"two".into())]);
-    order.get("").exits(12).says(&["error[hash]: A: it is damaged"]);
-    order.get("").exits(0);
+    let (wrong, right) = (Reply::Bytes(b"TWO".into()), Reply::Bytes(b"two".into()));
+    order.server.script("/b", [wrong.clone(), wrong, right]);
+    order
+        .get("--retries 0")
+        .exits(12)
+        .says(&["error[hash]", "A: its segments together: it is damaged"]);
+    order.get("--retries 1").exits(0);
     assert_eq!(order.read("nts/ONE/b"), b"two");
+
+    order.write("nts/ONE/a", "ONE");
+    order.get("").exits(0).says(&["warning[replaced]", "a, b"]);
+    assert_eq!(order.read("nts/ONE/a"), b"one");
+}
+
+#[test]
+fn a_signature_that_cant_be_had_is_told_of_and_fetched_by_a_later_run() {
+    let order = Order::new();
+    order.server.script("GIMPAF2.XML", [Reply::status(500)]);
+    order.get("").exits(0).says(&["warning[file-missing]", "GIMPAF2.XML is left out"]);
+    order.assert_arrived("nts/ONE");
+    order.server.script("GIMPAF2.XML", [Reply::status(403), Reply::Bytes(b"<S/>".into())]);
+    order.get("--strict").exits(0).says(&["note[file-missing]"]);
+    order.get("").exits(0).silently();
+    assert_eq!(order.read("nts/ONE/GIMPAF2.XML"), b"<S/>");
 }

@@ -165,6 +165,22 @@ fn a_url_names_the_index_or_its_folder_and_may_hold_the_login() {
 }
 
 #[test]
+fn a_url_in_the_wrong_place_shows_no_password() {
+    let order = Order::new();
+    let place = format!("{LOOPBACK}:{}/orders/1/", order.server.port);
+    for (line, code) in [
+        ("get U1:Sesame@PLACE --smpdir a", 16),
+        ("get https:/U1:Sesame@PLACE --smpdir a", 16),
+        ("get a https://U1:Sesame@PLACE --smpdir a", 16),
+        ("list https://U1:Sesame@PLACE --json", 12),
+        ("check https://U1:Sesame@PLACE", 12),
+        ("template out --url https://U1:12/Sesame@PLACE", 12),
+    ] {
+        order.get_with(&format!("gimzip {}", line.replace("PLACE", &place)), &[]).exits(code);
+    }
+}
+
+#[test]
 fn segments_and_a_signature_arrive_too() {
     let mut order = Order::new();
     order.write("datasets/LARGE/data.bin", noise(2, 1_000_000));

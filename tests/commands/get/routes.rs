@@ -144,6 +144,6 @@ fn a_redirect_to_plain_http_or_in_a_circle_is_refused() {
     // A server may say in any of these ways that it has no signature.
     order.server.site().moved_to = None;
     order.server.script("GIMPAF2.XML", [Reply::redirect(&plain.url())]);
-    order.get("").exits(0).silently();
+    order.get("--quiet").exits(0).silently();
     assert!(plain.take_requests().is_empty());
 }

@@ -96,21 +96,37 @@ fn no_message_shows_a_line_of_a_file_that_has_a_password() {
 fn run_downloads_and_then_restores() {
     let order = Order::new();
     order.write("job.jcl", GET_AND_RESTORE.replace("SERVER-TEXT", &order.server_text()));
-    let line = "gimzip run job.jcl --root . --cacert ca.pem --json";
+    let line = "gimzip run job.jcl --cacert ca.pem --json";
     let status = |flags: &str| {
         let report = order.get_with(&format!("{line} {flags}"), &[]).exits(0).json();
         [0, 1].map(|step| report["steps"][step]["status"].as_str().unwrap().to_owned())
     };
-    assert_eq!(status("--dry-run"), ["downloaded", "skipped"]);
+    assert_eq!(status("--root . --dry-run"), ["downloaded", "skipped"]);
     assert_eq!(status("--smpdir out --store other"), ["skipped", "restored"]);
     assert!(!order.has("nts"));
-    assert_eq!(status(""), ["downloaded", "restored"]);
+    assert_eq!(status("--root ."), ["downloaded", "restored"]);
     order.assert_arrived("nts/ONE");
     assert_eq!(order.raw("BACK"), order.raw("LARGE"));
-    assert_eq!(status("--smpnts b --smpdir b/ONE --store third"), ["downloaded", "restored"]);
+    assert_eq!(status("--smpnts b --store third --root nowhere"), ["downloaded", "restored"]);
 
     order.edit("job.jcl", "SMPSRVR", "SMPSRV ");
     order.get_with(line, &[]).exits(12).says(&["has no SMPSRVR DD statement"]);
+}
+
+#[test]
+fn a_symbol_gives_a_password_but_an_ampersand_in_one_is_no_symbol() {
+    let order = Order::new();
+    order.server.site().login = Some("U1:S&esame".into());
+    let job = GET_AND_RESTORE.replace("SMPSRVR  DD *", "SMPSRVR  DD *,SYMBOLS=JCLONLY");
+    let line = "gimzip run job.jcl --cacert ca.pem --step GET --smpnts";
+    order.write(
+        "job.jcl",
+        job.replace("SERVER-TEXT", &order.server_text().replace(PASSWORD, "&PW")),
+    );
+    order.get_with(&format!("{line} a"), &[]).exits(12).says(&["no value: PW"]);
+    order.get_with(&format!("{line} a --set PW=S&esame"), &[]).exits(0);
+    order.edit("job.jcl", "&PW", "S&esame");
+    order.get_with(&format!("{line} b"), &[]).exits(0).silently();
 }
 
 #[test]
