@@ -11,14 +11,14 @@ const ARCHIVES_VARIABLE: &str = "GIMZIP_TEST_ARCHIVES";
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum System {
+pub enum System {
     Linux,
     LinuxOnZ,
     Windows,
 }
 
 impl System {
-    const ALL: [Self; 3] = [Self::Linux, Self::LinuxOnZ, Self::Windows];
+    pub const ALL: [Self; 3] = [Self::Linux, Self::LinuxOnZ, Self::Windows];
 
     fn folder(self) -> String {
         let name = match self {
@@ -41,18 +41,18 @@ fn archives() -> PathBuf {
 
 /// Wine does not see the locks of Linux. Under the temporary directory, it would take what other
 /// tests are staging there for the remains of killed runs.
-fn workspace() -> Workspace {
+pub fn workspace() -> Workspace {
     Workspace::new_in(env!("CARGO_TARGET_TMPDIR").as_ref())
 }
 
 /// An archive that has been unpacked in a directory of its own.
-struct Release {
+pub struct Release {
     system: System,
     home: Workspace,
 }
 
 impl Release {
-    fn unpack(system: System) -> Self {
+    pub fn unpack(system: System) -> Self {
         let home = Workspace::new();
         home.ok(&format!("bsdtar -xf {}", archives().join(system.archive()).display()));
         Self { system, home }
@@ -79,7 +79,7 @@ impl Release {
 
     /// Runs a line with no program on the path.
     #[track_caller]
-    fn ok(&self, workspace: &Workspace, line: &str) -> Run {
+    pub fn ok(&self, workspace: &Workspace, line: &str) -> Run {
         Run::of(workspace.command(&self.line(line)).env("PATH", "/nowhere")).exits(0)
     }
 }

@@ -194,6 +194,21 @@ fn segments_and_a_signature_arrive_too() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs the release archives, bsdtar, Wine and QEMU"]
+fn each_release_archive_looks_a_host_up_and_downloads_over_tls() {
+    use crate::releases::{Release, System, workspace};
+    let order = Order::new();
+    for system in System::ALL {
+        let workspace = workspace();
+        workspace.write("ca.pem", order.read("ca.pem"));
+        workspace.write("server.xml", order.server_text().replace(LOOPBACK, "localhost"));
+        Release::unpack(system).ok(&workspace, GET);
+        assert!(workspace.files("nts/ONE") == order.files("out"), "{system:?}");
+    }
+}
+
+#[test]
 fn a_dry_run_reads_only_the_index_and_makes_nothing() {
     let order = Order::new();
     assert!(order.get("--dry-run").exits(0).text().starts_with("Would fetch 5 files"));

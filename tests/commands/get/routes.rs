@@ -7,8 +7,6 @@ use super::*;
 fn a_certificate_must_be_trusted_and_for_the_host() {
     let order = Order::new();
     let line = "gimzip get server.xml --smpnts nts";
-    order.get_with(line, &[]).exits(12).says(&["error[certificate]"]);
-
     let other = rcgen::generate_simple_self_signed([LOOPBACK.to_owned()]).unwrap();
     order.write("other.der", other.cert.der());
     let run = order.get_with(&format!("{line} --cacert other.der"), &[]).exits(12);
@@ -27,12 +25,15 @@ fn a_certificate_must_be_trusted_and_for_the_host() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
-fn the_systems_authorities_are_trusted() {
+fn the_systems_authorities_are_trusted_and_no_others() {
     let order = Order::new();
     let line = "gimzip get server.xml --smpnts nts";
-    order.get_with(line, &[("SSL_CERT_FILE", "ca.pem"), ("SSL_CERT_DIR", "")]).exits(0);
-    order.assert_arrived("nts/ONE");
+    order.get_with(line, &[]).exits(12).says(&["error[certificate]"]);
+    // Only on Linux can a test say which authorities the system has.
+    if cfg!(target_os = "linux") {
+        order.get_with(line, &[("SSL_CERT_FILE", "ca.pem"), ("SSL_CERT_DIR", "")]).exits(0);
+        order.assert_arrived("nts/ONE");
+    }
 }
 
 #[test]

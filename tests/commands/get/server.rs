@@ -14,8 +14,9 @@ pub const LOOPBACK: &str = "127.0.0.1";
 pub const LOGIN_PAGE: &[u8] = b"<!DOCTYPE html><html><body>Please sign in</body></html>";
 
 /// It signs itself, so it is also the authority to trust.
-pub static CERTIFICATE: LazyLock<rcgen::CertifiedKey<rcgen::KeyPair>> =
-    LazyLock::new(|| rcgen::generate_simple_self_signed([LOOPBACK.to_owned()]).unwrap());
+pub static CERTIFICATE: LazyLock<rcgen::CertifiedKey<rcgen::KeyPair>> = LazyLock::new(|| {
+    rcgen::generate_simple_self_signed([LOOPBACK, "localhost"].map(str::to_owned)).unwrap()
+});
 
 pub fn basic(login: &str) -> String {
     format!("Basic {}", BASE64_STANDARD.encode(login))
