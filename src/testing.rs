@@ -17,7 +17,10 @@ pub fn property<S: Strategy>(strategy: S, test: impl Fn(S::Value)) {
     property_with(256, strategy, test);
 }
 
+/// `GIMZIP_PROPERTY_CASES` lowers the number of cases, for a slow machine or an emulator.
 pub fn property_with<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value)) {
+    let most = std::env::var("GIMZIP_PROPERTY_CASES").map_or(cases, |most| most.parse().unwrap());
+    let cases = cases.min(most);
     let rng_seed = RngSeed::Fixed(0x00CA_6D0F);
     let config = Config { cases, rng_seed, failure_persistence: None, ..Config::default() };
     let outcome = TestRunner::new(config).run(&strategy, |value| {

@@ -3,7 +3,8 @@
 //!
 //!     cargo bench -- speed scaling memory reading download report
 //!
-//! With `--trial`, `speed`, `download` and `report` take each step once, on little data, only to show that it works.
+//! With `--trial`, `speed`, `download` and `report` take each step once, on little data, only to
+//! show that it works.
 
 #![allow(clippy::disallowed_methods, reason = "it uses the file system without the product")]
 

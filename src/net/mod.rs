@@ -1,8 +1,8 @@
 //! Asking web servers for files.
 //!
 //! A [`Client`] is made from [`Settings`] for one server. It turns an [`Address`] into a
-//! [`Response`], by way of the [`Proxies`] and any redirects, and shows its [`Login`] to that server
-//! alone. It makes one attempt: an [`Error`] says whether another is worth making.
+//! [`Response`], by way of the [`Proxies`] and any redirects, and shows its [`Login`] to that
+//! server alone. It makes one attempt: an [`Error`] says whether another is worth making.
 //!
 //! Only `client` and `faults` use the network's crates. Without the feature `network`, `absent`
 //! takes their place.

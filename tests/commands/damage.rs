@@ -215,7 +215,8 @@ fn corrupt(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn seeded_corruptions_give_no_panic_and_no_wrong_data() {
-    corrupt(0..100);
+    // Windows, and Wine above all, takes far longer to start each program.
+    corrupt(if cfg!(windows) { 0..25 } else { 0..100 });
 }
 
 #[test]

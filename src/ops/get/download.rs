@@ -5,9 +5,10 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use super::Arrival;
+use super::attempt::FailedAttempt;
 use super::index::is_web_page;
 use super::survey::{Content, PlannedFile};
-use super::transfer::{FailedAttempt, Transfer};
+use super::transfer::Transfer;
 use crate::diagnostic::{Failure, Locate, Reporter, Result, message};
 use crate::format::hash::Hasher;
 use crate::format::stream::{self, BUFFER};

@@ -1,7 +1,8 @@
 //! Fetching GIMPAF.XML, and the small files that it does not list.
 
+use super::attempt::{FailedAttempt, Next};
 use super::sources::WantedPackage;
-use super::transfer::{FailedAttempt, Next, Transfer};
+use super::transfer::Transfer;
 use crate::diagnostic::{Failure, Reporter, Result, failure, message};
 use crate::format::hash::Hash;
 use crate::format::identify::{self, FileKind};

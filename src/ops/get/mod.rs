@@ -10,6 +10,7 @@
 //! 3. `download` brings each missing file into the gate's folder of downloads.
 //! 4. The commit puts all of them in place, and GIMPAF.XML last.
 
+mod attempt;
 mod download;
 mod index;
 mod package;

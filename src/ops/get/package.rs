@@ -5,11 +5,12 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::{fs, mem};
 
+use super::attempt::FailedAttempt;
 use super::download::Download;
 use super::plan::Plan;
 use super::sources::WantedPackage;
 use super::survey::{self, Content, PlannedFile, total_size};
-use super::transfer::{FailedAttempt, Transfer};
+use super::transfer::Transfer;
 use super::{Arrival, FetchedFile, FetchedPackage};
 use crate::diagnostic::{Failure, Locate, Problems, Result};
 use crate::limits::Budget;

@@ -13,7 +13,7 @@ use crate::input::Blob;
 use crate::limits;
 use crate::net::{self, Address, Authorities, Login, Proxies, Scheme, Server, Settings};
 use crate::ops::Context;
-use crate::package::INDEX;
+use crate::package::{EntryName, INDEX};
 use crate::portable::fold_case;
 
 const USUAL_RETRIES: u32 = 5;
@@ -196,8 +196,9 @@ fn authorities(context: &Context, request: &Request) -> Result<Option<Authoritie
 /// Gives each package a directory of its own.
 #[derive(Default)]
 struct Directories {
-    /// The package hash for each id. Ids that differ only in case are one folder on some systems.
-    hashes: HashMap<String, Hash>,
+    /// The id and the package hash of each package, by its id in one case. Ids that differ only in
+    /// case are one folder on some systems.
+    assigned: HashMap<String, (EntryName, Hash)>,
 }
 
 impl Directories {
@@ -209,8 +210,8 @@ impl Directories {
         destination: &Destination,
     ) -> Result<Option<WantedPackage>> {
         let id = &tag.id.value;
-        match self.hashes.insert(fold_case(id.as_str()), tag.hash) {
-            Some(earlier) if earlier == tag.hash => return Ok(None),
+        match self.assigned.insert(fold_case(id.as_str()), (id.clone(), tag.hash)) {
+            Some(earlier) if earlier == (id.clone(), tag.hash) => return Ok(None),
             Some(_) => {
                 return Err(tag.id.locate(failure!(Duplicate, "two packages have the id {id}")));
             }
@@ -218,7 +219,7 @@ impl Directories {
         }
         let directory = match destination {
             Destination::Smpnts(smpnts) => smpnts.join(id.local_path()),
-            Destination::Smpdir(directory) if self.hashes.len() == 1 => directory.clone(),
+            Destination::Smpdir(directory) if self.assigned.len() == 1 => directory.clone(),
             Destination::Smpdir(_) => {
                 let error = Failure::usage("--smpdir takes one package, and this is another");
                 return Err(tag.id.locate(error).hint("--smpnts gives each a directory"));

@@ -16,7 +16,7 @@ impl Order {
         self.requests_for(LARGE).iter().map(Request::offset).collect()
     }
 
-    /// Starts a run, and returns when that waits in the middle of the large file, with no other to do.
+    /// Starts a run, and returns when it has all but the end of the large file.
     fn start_and_stall(&self) -> Child {
         self.server.script(LARGE, [Reply::Stall(PART), Reply::File]);
         let mut command = self.command(&format!("{GET} --timeout 3600"));

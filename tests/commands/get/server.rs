@@ -190,7 +190,7 @@ impl Server {
         self.site().files.extend(files.into_iter().map(at_path));
     }
 
-    /// Gives these replies in turn to requests for paths that end in `end`, and then the last again.
+    /// Gives these replies in turn for paths that end in `end`, and then the last one again.
     pub fn script(&self, end: &str, replies: impl Into<VecDeque<Reply>>) {
         self.site().scripts.insert(end.to_owned(), replies.into());
     }

@@ -61,6 +61,8 @@ fn each_package_gets_its_own_directory_and_one_that_fails_keeps_no_other_back() 
         order.server_text().replace(&order.hash, &sha1(b"")) + &order.server_text(),
     );
     order.refuses(GET, &["error[duplicate]", "server.xml:6:"]);
+    order.write("server.xml", order.server_text().replace("ONE", "one") + &order.server_text());
+    order.refuses(GET, &["error[duplicate]"]);
 }
 
 #[test]
