@@ -53,7 +53,7 @@ impl Drop for Nginx<'_> {
 }
 
 pub fn download() {
-    // LZW swells random bytes, so each of these becomes an archive of a little over 5 MB.
+    // LZW swells random bytes, so each of these becomes an archive of 5 MB.
     const DATA_SET_BYTES: usize = 3_600_000;
     let count = if is_trial() { 4 } else { 200 };
     let bench = Bench::new();
