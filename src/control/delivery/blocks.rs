@@ -59,6 +59,15 @@ fn is_called(tag: &Tag, name: &str) -> bool {
     tag.name.eq_ignore_ascii_case(name)
 }
 
+fn is_ftp_block(tag: &Tag) -> bool {
+    FTP_BLOCKS.iter().any(|name| is_called(tag, name))
+}
+
+/// Those of a broken tag could not be read.
+fn has_attributes(tag: &Tag) -> bool {
+    !tag.attributes.is_empty() || tag.is_broken
+}
+
 fn inner_tag(tag: &Tag) -> Option<(&'static str, &'static str)> {
     INNER_TAGS.into_iter().find(|(name, _)| is_called(tag, name))
 }
@@ -100,26 +109,31 @@ impl<'a> BlockFinder<'a> {
     }
 
     /// A title may name a tag, as in "The <SERVER> text of your order". Such a tag has no
-    /// attributes, and is followed neither by its end nor by a tag that belongs in it.
+    /// attributes, and nothing that it could hold comes after it.
     fn is_only_mentioned(&self, tag: &Tag) -> bool {
-        let is_bare = tag.attributes.is_empty() && !tag.is_broken && tag.kind == TagKind::Start;
-        let belongs_to_it = |next: &Tag| match next.kind {
-            TagKind::End => is_called(next, tag.name),
-            _ if FTP_BLOCKS.iter().any(|name| is_called(next, name)) => true,
-            _ => {
-                inner_tag(next).is_some_and(|(_, outer)| is_called(tag, outer))
-                    && !next.attributes.is_empty()
-            }
-        };
-        is_bare && !next_tag(&mut self.tokens.clone()).is_some_and(belongs_to_it)
+        if has_attributes(tag) || tag.kind != TagKind::Start {
+            return false;
+        }
+        let Some(next) = next_tag(&mut self.tokens.clone()) else { return true };
+        if next.kind == TagKind::End {
+            // An empty <CLIENT> is valid, and an empty <SERVER> never is.
+            return !(is_called(tag, CLIENT) && is_called(next, CLIENT));
+        }
+        let is_outer = is_called(next, SERVER) || is_called(next, CLIENT);
+        is_outer || !(has_attributes(next) || is_ftp_block(next))
     }
 
     fn add_client(&self, delivery: &mut Delivery, tag: &Tag, client: ClientTag) {
-        if delivery.client.as_ref().is_some_and(|earlier| *earlier != client) {
-            let error = failure!(Conflict, "this <CLIENT> differs from an earlier one");
-            self.reader.error_at(tag, error.hint("keep the one that is meant for this machine"));
+        let says_nothing = |client: &ClientTag| *client == ClientTag::default();
+        match &delivery.client {
+            Some(earlier) if *earlier == client || says_nothing(&client) => {}
+            Some(earlier) if !says_nothing(earlier) => {
+                let error = failure!(Conflict, "this <CLIENT> differs from an earlier one");
+                self.reader
+                    .error_at(tag, error.hint("keep the one that is meant for this machine"));
+            }
+            _ => delivery.client = Some(client),
         }
-        delivery.client = Some(client);
     }
 
     /// The start tags between `outer` and its end.
@@ -134,7 +148,7 @@ impl<'a> BlockFinder<'a> {
                 if is_called(tag, outer.name) {
                     return inner;
                 }
-            } else if FTP_BLOCKS.iter().any(|name| is_called(tag, name)) {
+            } else if is_ftp_block(tag) {
                 self.skip_block(tag);
             } else if is_called(tag, SERVER) || is_called(tag, CLIENT) {
                 break;

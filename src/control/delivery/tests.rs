@@ -36,6 +36,7 @@ fn what_stands_around_the_tags_is_passed_over() {
         format!("//J JOB (<account>)\n//* <SERVER host='old'>\n//S DD *\n{SERVER}/*\n"),
         format!("<!-- <SERVER host='old'> -->\n{SERVER}"),
         format!("Paste this into <SERVER>, with its <PACKAGE>, and not into <CLIENT>\n{SERVER}"),
+        format!("Copy all from <SERVER> to </SERVER>.\n{SERVER}"),
         SERVER.replace("SERVER", "server"),
         SERVER.replace("  ", "\u{A0}\u{A0}"),
         SERVER.lines().map(|line| format!("> > {line}\n")).collect(),
@@ -61,7 +62,8 @@ fn a_firewall_has_no_packages() {
 
 #[test]
 fn a_remark_after_a_bare_client_tag_hides_no_proxy() {
-    let delivery = valid("<CLIENT> /* ours */\n<HTTPPROXY host='proxy.test'/></CLIENT>");
+    let client = "<CLIENT> /* ours */\n<HTTPPROXY host='proxy.test'/></CLIENT>";
+    let delivery = valid(&format!("From <CLIENT> to </CLIENT>:\n{client}\n<CLIENT/>"));
     assert!(delivery.client.unwrap().proxy.is_some());
 }
 
@@ -89,6 +91,7 @@ fn each_fault_has_its_code_and_line() {
         ("'ONE'", "'&ID'", Code::Symbol, 2),
         ("/1/", "/1\n/", Code::BadValue, 2),
         ("'HASH'", "'12'", Code::BadValue, 3),
+        ("</SERVER>", "</SERVER><CLIENT>\n<HTTPROXY host='p'/></CLIENT>", Code::UnknownName, 5),
         ("</SERVER>", "</SERVER>\n<!-- another ->", Code::Syntax, 5),
         ("</SERVER>", "</SERVER><CLIENT/>\n<HTTPPROXY host='p.test'/>", Code::Syntax, 5),
     ] {
