@@ -93,7 +93,7 @@ impl Options {
 }
 
 /// A variable that is empty counts as not set.
-fn variable(name: &str) -> Option<OsString> {
+pub fn variable(name: &str) -> Option<OsString> {
     std::env::var_os(name).filter(|text| !text.is_empty())
 }
 

@@ -168,21 +168,11 @@ fn verify_item(
 /// Checks the size that the index records for the item, and tells if it records no hash.
 fn check_index_entry(context: &Context, item: &Item) -> Result<()> {
     item.check_size()?;
-    let name = item.name();
-    let size = item.blob()?.len();
-    let recorded_size = item.entry.stored.size;
-    if let Some(recorded) = recorded_size
-        && recorded != size
-    {
-        context.warn(message!(
-            Size,
-            "{name} has the right hash, but {size} bytes where {INDEX} says {recorded}"
-        ));
-    }
+    context.warn_of_other_size(&item.entry.stored, item.blob()?.len());
     if !item.has_hash() {
-        let message = message!(NoHash, "no hash was recorded for {name}");
+        let message = message!(NoHash, "no hash was recorded for {}", item.name());
         // An index that records a size should record a hash too.
-        if recorded_size.is_some() {
+        if item.entry.stored.size.is_some() {
             context.warn(message);
         } else {
             context.note(message);

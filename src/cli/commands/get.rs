@@ -6,7 +6,7 @@ use std::time::Duration;
 use indicatif::DecimalBytes;
 
 use crate::cli::Status;
-use crate::cli::options::{Options, keyword};
+use crate::cli::options::{Options, keyword, variable};
 use crate::cli::page::{Page, name, or_dash};
 use crate::cli::session::Session;
 use crate::diagnostic::{Failure, Result};
@@ -85,7 +85,7 @@ impl Flags {
             return Err(Failure::usage("--user takes a name alone, which can't have `:`")
                 .hint(format!("give the password in {PASSWORD_VARIABLE}")));
         }
-        let password = std::env::var(PASSWORD_VARIABLE).ok().filter(|text| !text.is_empty());
+        let password = variable(PASSWORD_VARIABLE).and_then(|text| text.into_string().ok());
         Ok(Request {
             method: self.method,
             login: Login { user: self.user.clone(), password: password.map(Password::new) },

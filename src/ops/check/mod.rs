@@ -11,16 +11,15 @@ pub mod sysmods;
 use std::path::Path;
 
 pub use self::report::Report;
-pub use self::sources::relfile_prefixes;
 use self::sources::{
-    Receiver, TypedArchive, holds_statements, scan_archives, scan_bare_file, scan_planned,
-    typed_archives,
+    Receiver, TypedArchive, scan_archives, scan_bare_file, scan_planned, typed_archives,
 };
+pub use self::sources::{holds_statements, relfile_prefixes};
 use super::Context;
 use super::packing::{PlannedEntry, Planner, Source};
 use crate::control::ZipStatements;
 use crate::dataset::{CodePage, Content};
-use crate::diagnostic::{Locate, Problems, Reporter, Result, bail, message};
+use crate::diagnostic::{Locate, Message, Problems, Reporter, Result, bail, message};
 use crate::format::identify::FileKind;
 use crate::format::mcs::Event;
 use crate::format::text::Document;
@@ -84,7 +83,7 @@ fn check_plan(context: &Context, plan: &[PlannedEntry]) -> Result<Report> {
         scan_planned(planned, &mut checker)?;
     }
     if files.is_empty() {
-        warn_of_no_statements(context);
+        context.warn(no_statements());
     }
     Ok(checker.finish().into())
 }
@@ -115,7 +114,7 @@ fn check_package(context: &Context, package: &Package) -> Result<Report> {
     };
     let files_scanned = scan_archives(context, &archives, &mut checker)?;
     if files_scanned == 0 {
-        warn_of_no_statements(context);
+        context.warn(no_statements());
     }
     Ok(checker.finish().into())
 }
@@ -130,11 +129,9 @@ fn read_relfile(context: &Context, TypedArchive { item, info }: &TypedArchive) -
     })
 }
 
-fn warn_of_no_statements(context: &Context) {
-    context.warn(message!(
-        NoEffect,
-        "there is no SMPPTFIN or SMPHOLD file, so RECEIVE would find nothing"
-    ));
+/// The warning for a package in which no file [`holds_statements`].
+pub(super) fn no_statements() -> Message {
+    message!(NoEffect, "there is no SMPPTFIN or SMPHOLD file, so RECEIVE would find nothing")
 }
 
 impl Receiver for Checker {

@@ -8,7 +8,7 @@ use crate::diagnostic::{Locate, Message, Reporter, Result, failure, message};
 use crate::input::{Blob, OnRead, ReadOptions};
 use crate::limits::Budget;
 use crate::net::Address;
-use crate::package::{Conventions, DOWNLOADS, HashStatus, INDEX, Opened, Package};
+use crate::package::{Conventions, DOWNLOADS, HashStatus, INDEX, Opened, Package, Stored};
 use crate::staging::Lock;
 
 impl Context {
@@ -83,6 +83,19 @@ impl Context {
                 self.note(message!(NoHash, "no package hash was recorded in {INDEX}"));
             }
             HashStatus::Confirmed(_) => {}
+        }
+    }
+
+    /// For a file that has the right hash, and `size` bytes. Warns if the index says otherwise.
+    pub fn warn_of_other_size(&self, stored: &Stored, size: u64) {
+        if let Some(recorded) = stored.size
+            && recorded != size
+        {
+            let name = &stored.name;
+            self.warn(message!(
+                Size,
+                "{name} has the right hash, but {size} bytes where {INDEX} says {recorded}"
+            ));
         }
     }
 

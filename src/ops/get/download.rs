@@ -9,13 +9,13 @@ use super::attempt::FailedAttempt;
 use super::index::is_web_page;
 use super::survey::{Content, PlannedFile};
 use super::transfer::Transfer;
-use crate::diagnostic::{Failure, Locate, Reporter, Result, message};
+use crate::diagnostic::{Failure, Locate, Result};
 use crate::format::hash::Hasher;
 use crate::format::stream::{self, BUFFER};
 use crate::input::Blob;
 use crate::limits::Budget;
 use crate::net::{Address, Response};
-use crate::package::{self, INDEX, Stored};
+use crate::package::{self, Stored};
 use crate::staging::lookup;
 use crate::sys;
 
@@ -65,7 +65,7 @@ impl<'a> Download<'a> {
         if !is_whole_already {
             self.transfer.with_retries(&self.address.clone(), || self.attempt())?;
         }
-        self.warn_of_size();
+        self.transfer.context.warn_of_other_size(self.stored(), self.hasher.size());
         Ok(if self.has_earlier_bytes { Arrival::Resumed } else { Arrival::Fetched })
     }
 
@@ -212,17 +212,6 @@ impl<'a> Download<'a> {
         match blob.and_then(|blob| package::examine(&blob, self.stored())) {
             Err(error) => error.into(),
             Ok(()) => package::Error::Changed { name: self.path.display().to_string() }.into(),
-        }
-    }
-
-    fn warn_of_size(&self) {
-        let Stored { name, size, .. } = self.stored();
-        let actual = self.hasher.size();
-        if let Some(stated) = size.filter(|&stated| stated != actual) {
-            self.transfer.context.warn(message!(
-                Size,
-                "{name} has the right hash, but {actual} bytes where {INDEX} says {stated}"
-            ));
         }
     }
 }

@@ -61,7 +61,6 @@ pub struct RestoreJob<'a> {
 
 impl RestoreJob<'_> {
     pub fn lines(&self) -> Result<Vec<String>> {
-        let cards = |text: &'static str| text.lines().map(str::to_owned);
         let mut lines: Vec<String> = cards(JOB).collect();
         if !self.definitions.is_empty() {
             lines.extend(cards(DEFINE));
@@ -82,6 +81,11 @@ impl RestoreJob<'_> {
         lines.push("/*".to_owned());
         Ok(lines)
     }
+}
+
+/// The lines of `text`, each as a card of a job.
+pub fn cards(text: &str) -> impl Iterator<Item = String> {
+    text.lines().map(str::to_owned)
 }
 
 /// The path for SMPDIR: the one that the user gave, or else the directory that the package is in.

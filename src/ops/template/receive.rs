@@ -1,6 +1,6 @@
 //! The jobs that have SMP/E RECEIVE a package: from a directory on z/OS, or from a server.
 
-use super::job::{self, path_cards};
+use super::job::{self, cards, path_cards};
 use crate::control::delivery;
 use crate::dataset::CodePage;
 use crate::diagnostic::{Failure, Reporter, Result, bail, failure, message};
@@ -8,7 +8,8 @@ use crate::format::cards::CardWriter;
 use crate::format::text::Document;
 use crate::net::{Address, Login, Scheme};
 use crate::ops::Context;
-use crate::package::{FileType, INDEX, Index, IndexNeed, Package, check_characters};
+use crate::ops::check::{holds_statements, no_statements};
+use crate::package::{INDEX, Index, IndexNeed, Package, check_characters};
 
 /// Assumed: SMP/E takes no longer id.
 const LONGEST_ID: usize = 50;
@@ -135,13 +136,8 @@ fn receivable_index<'p>(context: &Context, package: &'p Package) -> Result<&'p I
     let Some(index) = &package.index else {
         return Err(package.no_index(IndexNeed::AllEntries).into());
     };
-    let mut types = index.entries.iter().filter_map(|entry| entry.file_type);
-    if !types.any(|file_type| matches!(file_type, FileType::Mcs | FileType::Hold)) {
-        let warning = message!(
-            NoEffect,
-            "there is no SMPPTFIN or SMPHOLD file, so RECEIVE would find nothing"
-        );
-        context.warn(warning.hint("--jcl writes the job that restores such a package"));
+    if !index.entries.iter().any(|entry| holds_statements(entry.file_type)) {
+        context.warn(no_statements().hint("--jcl writes the job that restores such a package"));
     }
     Ok(index)
 }
@@ -150,10 +146,6 @@ fn receivable_index<'p>(context: &Context, package: &'p Package) -> Result<&'p I
 fn folder_name(index: &Address) -> String {
     let path = index.plain_path();
     path.rsplit('/').nth(1).filter(|name| !name.is_empty()).unwrap_or("PACKAGE").to_owned()
-}
-
-fn cards(text: &str) -> impl Iterator<Item = String> {
-    text.lines().map(str::to_owned)
 }
 
 fn job_start(location: &Location) -> Result<Vec<String>> {

@@ -6,7 +6,7 @@
 use super::{FILES, NEW_PACKAGE, Restore, Trip};
 use crate::diagnostic::Result;
 use crate::format::cards::{COLUMNS, split_columns};
-use crate::ops::template::job::{WORK_FILES, path_cards};
+use crate::ops::template::job::{WORK_FILES, cards, path_cards};
 
 /// z/OS allows 255 steps, of which seven restore nothing.
 const MOST_RESTORE_STEPS: usize = 248;
@@ -97,7 +97,7 @@ struct JobWriter<'a> {
 
 impl JobWriter<'_> {
     fn text(&mut self, text: &str) {
-        self.lines.extend(text.lines().map(str::to_owned));
+        self.lines.extend(cards(text));
     }
 
     fn prepare(&mut self) {
