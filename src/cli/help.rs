@@ -19,6 +19,11 @@ fn acting_options(path: &str) -> Option<&'static str> {
         "get" => "codepage columns threads max-size dry-run strict json quiet verbose",
         "report" => "codepage threads max-size dry-run strict json quiet",
         "check" => "store root codepage columns threads max-size key strict json quiet",
+        "ptf" => {
+            "store root codepage columns profile threads max-size key \
+             dry-run strict json quiet verbose"
+        }
+        "mcs" => "store root codepage columns threads key strict json quiet",
         "list" => "codepage threads max-size strict json quiet verbose",
         "cat" | "diff" => "codepage threads max-size strict json quiet",
         "verify" => "threads max-size strict json quiet verbose",

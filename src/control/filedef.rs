@@ -24,6 +24,14 @@ pub struct FileDef {
     pub volume: Option<Volume>,
 }
 
+impl ZipStatements {
+    /// Keeps only the files of these types, and gives the others.
+    pub fn take_files_but(&mut self, types: &[FileType]) -> Vec<FileDef> {
+        let is_other = |file: &mut FileDef| !file.file_type.is_some_and(|own| types.contains(&own));
+        self.files.extract_if(.., is_other).collect()
+    }
+}
+
 impl Statements for ZipStatements {
     const GRAMMAR: Grammar = Grammar {
         outer: TagSyntax { name: "GIMZIP", attributes: &["description"] },

@@ -29,6 +29,7 @@ pub use archdef::{ArchDef, IfExists, NewName, Selector, UnzipStatements};
 pub use filedef::{FileDef, ZipStatements};
 pub use parm::{HashCheck, Parm, ParmError};
 
+use std::fmt;
 use std::str::FromStr;
 
 use self::elements::{Element, Grammar, MessageLog};
@@ -76,6 +77,15 @@ impl<T> Placed<T> {
 pub enum DataSetOrPath {
     DataSet(DataSetName),
     Unix(UnixPath),
+}
+
+impl fmt::Display for DataSetOrPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::DataSet(name) => name.fmt(f),
+            Self::Unix(path) => path.fmt(f),
+        }
+    }
 }
 
 impl FromStr for DataSetOrPath {

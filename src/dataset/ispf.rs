@@ -31,6 +31,9 @@ pub struct Statistics {
 }
 
 impl Statistics {
+    /// The bytes that statistics take, in their two forms.
+    pub const LENGTHS: [usize; 2] = [BASIC_LENGTH, EXTENDED_LENGTH];
+
     /// Reads statistics, but only if writing them again gives the very same bytes.
     pub fn decode(bytes: &[u8]) -> Option<Self> {
         let (&[version, level, _flags, second], rest) = bytes.split_first_chunk()?;

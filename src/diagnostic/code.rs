@@ -85,6 +85,13 @@ codes! {
     Login = "login",
     Certificate = "certificate",
 
+    Base = "base",
+    Descent = "descent",
+    UnknownLevel = "unknown-level",
+    NoChange = "no-change",
+    NotShipped = "not-shipped",
+    Proof = "proof",
+
     McsRejected = "mcs-rejected",
     McsEncoding = "mcs-encoding",
     McsSyntax = "mcs-syntax",
@@ -112,6 +119,10 @@ codes! {
     McsOrder = "mcs-order",
     McsDuplicate = "mcs-duplicate",
     McsFile = "mcs-file",
+    McsRegression = "mcs-regression",
+    McsRequisite = "mcs-requisite",
+    McsSupersede = "mcs-supersede",
+    McsElement = "mcs-element",
 }
 
 impl Serialize for Code {

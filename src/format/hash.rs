@@ -91,6 +91,12 @@ pub struct RecordHasher {
 }
 
 impl RecordHasher {
+    pub fn add(&mut self, record: &[u8]) {
+        self.hasher.update(&(record.len() as u32).to_be_bytes());
+        self.hasher.update(record);
+        self.tally += Tally { records: 1, bytes: record.len() as u64 };
+    }
+
     pub fn finish(self) -> (Hash, Tally) {
         (self.hasher.hash(), self.tally)
     }
@@ -98,8 +104,7 @@ impl RecordHasher {
 
 impl RecordSink for RecordHasher {
     fn put(&mut self, record: &[u8]) -> io::Result<()> {
-        self.hasher.update(&(record.len() as u32).to_be_bytes());
-        self.hasher.update(record);
-        self.tally.put(record)
+        self.add(record);
+        Ok(())
     }
 }

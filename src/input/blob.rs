@@ -73,6 +73,22 @@ impl Blob {
         Self { ranges: blobs.into_iter().flat_map(|blob| blob.ranges).collect() }
     }
 
+    /// At most `len` of its bytes, from `offset`.
+    pub fn slice(&self, mut offset: u64, mut len: u64) -> Self {
+        let mut ranges = Vec::new();
+        for mut range in self.ranges.iter().cloned() {
+            let skipped = offset.min(range.len);
+            range.advance(skipped);
+            range.len = range.len.min(len);
+            offset -= skipped;
+            len -= range.len;
+            if range.len > 0 {
+                ranges.push(range);
+            }
+        }
+        Self { ranges }
+    }
+
     pub fn len(&self) -> u64 {
         self.ranges.iter().map(|range| range.len).sum()
     }

@@ -1,7 +1,7 @@
 //! Temporary storage for bytes that can be read only once.
 
 use std::fs::File;
-use std::io::{self, BufRead, Write};
+use std::io::{self, BufRead, BufWriter, IntoInnerError, Write};
 use std::sync::Arc;
 
 use super::Blob;
@@ -26,6 +26,18 @@ impl Spool {
         let offset = self.end;
         let len = stream::copy(input, &mut SpoolWriter(self))?;
         Ok(Blob::of_range(self.file.clone(), offset, len))
+    }
+
+    /// Like [`Self::add`], for the bytes that `write` writes.
+    pub fn add_written(
+        &mut self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<Blob> {
+        let offset = self.end;
+        let mut output = BufWriter::new(SpoolWriter(self));
+        write(&mut output)?;
+        output.into_inner().map_err(IntoInnerError::into_error)?;
+        Ok(Blob::of_range(self.file.clone(), offset, self.end - offset))
     }
 }
 

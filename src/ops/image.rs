@@ -6,12 +6,15 @@
 use std::path::PathBuf;
 
 use crate::dataset::{
-    Attributes, Cluster, ClusterKind, Layout, LoadabilityCheck, Member, MemberName, MemberSource,
-    ModuleKind, Organization, RecordSink, Shape, Tally, Tee,
+    Attributes, Cluster, ClusterKind, CodePage, Layout, LoadabilityCheck, MAX_BLOCK, MemberName,
+    MemberSource, ModuleKind, Organization, RecordSink, RecordSource, Shape, Tally, Tee,
 };
-use crate::diagnostic::{Locate, Message, Problems, Result, failure};
-use crate::format::framing::looks_like_block;
+use crate::diagnostic::{Locate, Message, Problems, Result, bail, failure};
+use crate::format::cards::CARD;
+use crate::format::framing::{FrameReader, Framing, looks_like_block};
 use crate::format::iebcopy::{BlockLengths, UnloadPlan, UnloadReader};
+use crate::format::mcs;
+use crate::input::Blob;
 use crate::package::idcams::RecordLengths;
 use crate::parallel::Threads;
 use crate::store::{DataFile, DataFormat, DataSet, Library, StoredMember, Watch};
@@ -25,7 +28,8 @@ const ENTRIES_PER_BLOCK: usize = 3;
 pub struct ImageSource {
     pub format: DataFormat,
     body: Body,
-    watch: Watch,
+    /// `None` for an image that is made up. Whoever made it watches its sources.
+    watch: Option<Watch>,
 }
 
 enum Body {
@@ -35,6 +39,11 @@ enum Body {
         /// Measured only where records may differ in length.
         lengths: RecordLengths,
         starts_like_block: bool,
+    },
+    /// Records of one length, end to end, that are in no data set of the store.
+    Spooled {
+        blob: Blob,
+        tally: Tally,
     },
     Unload {
         library: Library,
@@ -65,12 +74,38 @@ impl ImageSource {
             _ => measure_records(data_set.file(only)?, format),
         };
         let body = body.map_err(|error| error.within_unless_placed(&data_set.address))?;
-        Ok(Self { format, body, watch })
+        Ok(Self { format, body, watch: Some(watch) })
+    }
+
+    /// A sequential data set of the cards in `blob`.
+    pub fn of_cards(blob: Blob, codepage: CodePage) -> Result<Self> {
+        let format =
+            DataFormat { organization: mcs::inline::organization()?, codepage, encoding: None };
+        let tally = Tally { records: blob.len() / CARD as u64, bytes: blob.len() };
+        Ok(Self { format, body: Body::Spooled { blob, tally }, watch: None })
+    }
+
+    /// A library like this one, but with these members.
+    pub fn with_members(&self, members: Vec<StoredMember>, threads: Threads) -> Result<Self> {
+        let format = self.format;
+        let Organization::Partitioned(_, layout) = format.organization else {
+            bail!(WrongKind, "the data set is not a library");
+        };
+        let body = measure_library(Library::new(members, format, None), layout, threads)?;
+        Ok(Self { format, body, watch: None })
+    }
+
+    /// The members of a library that can be packed without the others.
+    pub fn separable_members(&self) -> Option<&[StoredMember]> {
+        match &self.body {
+            Body::Unload { library, .. } => Some(&library.members),
+            _ => None,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
         match &self.body {
-            Body::Records { tally, .. } => tally.records == 0,
+            Body::Records { tally, .. } | Body::Spooled { tally, .. } => tally.records == 0,
             Body::Unload { library, .. } | Body::Original { library, .. } => {
                 library.members.is_empty()
             }
@@ -79,7 +114,7 @@ impl ImageSource {
 
     fn library(&self) -> Option<&Library> {
         match &self.body {
-            Body::Records { .. } => None,
+            Body::Records { .. } | Body::Spooled { .. } => None,
             Body::Unload { library, .. } | Body::Original { library, .. } => Some(library),
         }
     }
@@ -98,22 +133,21 @@ impl ImageSource {
     }
 
     /// The organization and members of a library, or of the one that a sequential unload holds.
-    pub fn directory(&self) -> Result<(Organization, Vec<Member>)> {
+    pub fn open_members(&self) -> Result<(Organization, Box<dyn MemberSource>)> {
         if let Some(library) = self.library() {
-            let members = library.members.iter().map(|stored| stored.member.clone()).collect();
-            return Ok((self.format.organization, members));
+            return Ok((self.format.organization, Box::new(library.clone().into_source())));
         }
         let file = self.file().ok_or_else(|| failure!(Unload, "the data set is empty"))?;
-        let mut unload = UnloadReader::open(file.open(self.format)?)?;
-        // Reading to the end shows that the unload is whole.
-        while unload.next_member()?.is_some() {}
-        Ok((unload.organization(), unload.directory().to_vec()))
+        let unload = UnloadReader::open(file.open(self.format)?)?;
+        Ok((unload.organization(), Box::new(unload)))
     }
 
     /// What [`Self::send`] gives with the same `unload_blksize`, which only a library heeds.
     pub fn tally(&self, unload_blksize: u16) -> Tally {
         match &self.body {
-            Body::Records { tally, .. } | Body::Original { tally, .. } => *tally,
+            Body::Records { tally, .. }
+            | Body::Spooled { tally, .. }
+            | Body::Original { tally, .. } => *tally,
             Body::Unload { plan, .. } => plan.tally(unload_blksize),
         }
     }
@@ -137,7 +171,7 @@ impl ImageSource {
     /// The directory blocks that a library fills.
     pub fn directory_blocks(&self) -> Option<u32> {
         match &self.body {
-            Body::Records { .. } => None,
+            Body::Records { .. } | Body::Spooled { .. } => None,
             Body::Unload { plan, .. } => Some(plan.directory_blocks()),
             Body::Original { library, .. } => {
                 let names =
@@ -180,11 +214,20 @@ impl ImageSource {
         matches!(self.body, Body::Records { starts_like_block: true, .. })
     }
 
+    /// Sends the records of a sequential data set.
+    pub fn send_records(&self, sink: &mut dyn RecordSink) -> Result<()> {
+        self.send(MAX_BLOCK, sink)
+    }
+
     /// Sends the records of the image. Those of a library are cut to fit `unload_blksize`.
     pub fn send(&self, unload_blksize: u16, sink: &mut dyn RecordSink) -> Result<()> {
         match &self.body {
             Body::Records { file: None, .. } => Ok(()),
             Body::Records { file: Some(file), .. } => Ok(file.send(self.format, sink)?),
+            Body::Spooled { blob, .. } => {
+                let shape = self.format.organization.shape();
+                Ok(FrameReader::new(blob.buffered(), Framing::Stream, shape).drain_into(sink)?)
+            }
             Body::Unload { library, plan } => {
                 Ok(plan.write(unload_blksize, sink, |index, sink| {
                     Ok(library.members[index].file.send(self.format, sink)?)
@@ -198,9 +241,10 @@ impl ImageSource {
 
     /// The data files that only their owner can read.
     pub fn private_files(&self) -> Vec<PathBuf> {
-        let mut private = self.watch.private_files();
+        let mut private = self.watch.as_ref().map(Watch::private_files).unwrap_or_default();
         let files: Vec<_> = match &self.body {
             Body::Records { file, .. } => file.iter().collect(),
+            Body::Spooled { .. } => Vec::new(),
             Body::Unload { library, .. } | Body::Original { library, .. } => {
                 library.members.iter().map(|stored| &stored.file).collect()
             }
@@ -210,7 +254,7 @@ impl ImageSource {
 
     /// Refuses a data set that has changed since it was measured.
     pub fn check_unchanged(&self) -> Result<()> {
-        Ok(self.watch.check()?)
+        Ok(self.watch.as_ref().map_or(Ok(()), Watch::check)?)
     }
 }
 

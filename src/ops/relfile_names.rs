@@ -6,9 +6,10 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::Context;
-use super::check::relfile_prefixes;
+use super::shipment::{Receiver, Shipment};
 use crate::dataset::DataSetName;
 use crate::diagnostic::{Reporter, Result, message};
+use crate::format::mcs::Event;
 use crate::package::{ArchiveInfo, FileType, Item, Package};
 use crate::wording::listing;
 
@@ -90,6 +91,31 @@ fn tell_of_prefixes(context: &Context, prefixes: &[Option<&str>]) {
                  values of RFPREFIX are needed: {prefixes}"
             );
             context.warn(warning.hint("give all the RELFILEs the same leading qualifiers"));
+        }
+    }
+}
+
+/// The RFDSNPFX of each SYSMOD in the package that has one, by the SYSMOD's id.
+fn relfile_prefixes(context: &Context, package: &Package) -> Result<HashMap<String, String>> {
+    let mut items = package.items()?;
+    items.retain(|item| item.entry.file_type == Some(FileType::Mcs));
+    let mut prefixes = RelfilePrefixes::default();
+    Shipment::of_archives(context, items)?.scan(&mut prefixes)?;
+    Ok(prefixes.by_sysmod)
+}
+
+#[derive(Default)]
+struct RelfilePrefixes {
+    by_sysmod: HashMap<String, String>,
+}
+
+impl Receiver for RelfilePrefixes {
+    fn take(&mut self, _file: &str, event: Event) {
+        if let Event::Statement(statement) = event
+            && statement.class.is_header()
+            && let Some(prefix) = statement.name_in("RFDSNPFX")
+        {
+            self.by_sysmod.insert(statement.head.name().to_owned(), prefix.to_owned());
         }
     }
 }

@@ -3,13 +3,16 @@
 //! A rule that IBM's text does not confirm gives only a warning. One slip is meant to give one
 //! finding, so what follows from an earlier finding is not reported again.
 
+use std::collections::HashSet;
+
 use super::findings::Collector;
 use super::first_lines::FirstLines;
 use super::relfile::Relfile;
 use super::relfile_rules::RelfileRules;
+use super::service::{History, regressions};
 use super::structure::SysmodRules;
 use super::{Findings, combinations, operands};
-use crate::diagnostic::{Severity, message};
+use crate::diagnostic::{Message, Severity, message};
 use crate::format::mcs::{Class, Event, Flaw, Statement};
 use crate::package::FileType;
 
@@ -59,6 +62,16 @@ impl Checker {
         self.end_sysmod();
         self.file_type = None;
         self.lacks_header = false;
+    }
+
+    /// Holds the SYSMODs that have one of `ids` to the rest of their function's history.
+    pub fn check_against(&mut self, history: &History, ids: &HashSet<&str>) {
+        regressions::check(history, ids, &mut self.findings);
+    }
+
+    /// Counts a finding of the caller's among its own.
+    pub fn add(&mut self, finding: Message, severity: Severity) {
+        self.findings.add(finding, severity);
     }
 
     pub fn finish(mut self) -> Findings {

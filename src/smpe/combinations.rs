@@ -3,9 +3,7 @@
 
 use super::findings::Collector;
 use crate::diagnostic::{Severity, message};
-use crate::format::mcs::{Class, Operand, SOURCES, Statement, is_known_operand};
-
-pub const ALIASES: [&str; 4] = ["ALIAS", "DALIAS", "TALIAS", "MALIAS"];
+use crate::format::mcs::{ALIASES, Class, Operand, SOURCES, Statement, is_known_operand};
 
 /// Each of the two operands needs the other.
 const PAIRS: [(&str, &str); 3] =

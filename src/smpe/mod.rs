@@ -11,14 +11,19 @@
 //! The rules are grouped by how much they look at: one operand (`operands`), one statement
 //! (`combinations`), one SYSMOD (`structure`), and the RELFILEs (`relfile_rules`). Each adds what
 //! it finds to a `Collector`. The caller decides whether the findings make a run fail.
+//!
+//! [`service`] works on the SYSMODs that a lister has gathered: it applies them, and drafts the
+//! next PTF. [`missing_statements()`] writes statements for members that have none.
 
 mod checker;
 mod combinations;
 mod findings;
 mod first_lines;
+mod missing_statements;
 mod operands;
 mod relfile;
 mod relfile_rules;
+pub mod service;
 mod structure;
 pub mod sysmods;
 #[cfg(test)]
@@ -26,4 +31,6 @@ mod tests;
 
 pub use self::checker::Checker;
 pub use self::findings::Findings;
-pub use self::relfile::Relfile;
+pub use self::missing_statements::{Candidate, MissingStatement, missing_statements};
+pub use self::relfile::{Relfile, element_name, endings};
+pub use self::relfile_rules::MOST_FILES;

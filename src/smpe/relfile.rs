@@ -56,6 +56,13 @@ impl Relfile {
         }
     }
 
+    /// Says that members which no statement names are there on purpose.
+    pub fn allow_leftovers(&mut self) {
+        for member in &mut self.members {
+            member.is_claimed = true;
+        }
+    }
+
     pub fn has(&self, name: &str) -> bool {
         self.names.contains_key(name)
     }
@@ -65,8 +72,7 @@ impl Relfile {
     pub fn stems(&self) -> Vec<(&str, u32)> {
         let Some((stem, digits)) = self.name.rsplit_once(".F") else { return Vec::new() };
         let Ok(number) = digits.parse() else { return Vec::new() };
-        let endings = stem.match_indices('.').map(|(dot, _)| &stem[dot + 1..]);
-        endings.chain([stem]).map(|ending| (ending, number)).collect()
+        endings(stem).map(|ending| (ending, number)).collect()
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -78,8 +84,13 @@ impl Relfile {
     }
 }
 
+/// The last qualifiers of a name, in any number. SMP/E knows a RELFILE by those alone.
+pub fn endings(name: &str) -> impl Iterator<Item = &str> {
+    name.match_indices('.').map(|(dot, _)| &name[dot + 1..]).chain([name])
+}
+
 /// A member's name as a statement spells it. The store escapes more, such as a leading digit.
-fn element_name(member: MemberName) -> String {
+pub fn element_name(member: MemberName) -> String {
     let name = CodePage::IBM_1047.decode(trim_blanks(&member.0));
     let is_printable = !name.is_empty() && name.chars().all(|c| c != ' ' && !c.is_control());
     if is_printable { name } else { member.to_string() }

@@ -2,15 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::combinations::ALIASES;
 use super::findings::Collector;
 use super::relfile::Relfile;
 use crate::diagnostic::{Code, Message, Severity, message};
-use crate::format::mcs::{Class, ID_LENGTH, Operand, Statement};
+use crate::format::mcs::{ALIASES, Class, ID_LENGTH, Operand, Statement};
 use crate::place::Place;
 use crate::wording::{Suggestions, listing, nearest};
 
-const MOST_FILES: u32 = 9_999;
+/// The highest number that a RELFILE can have.
+pub const MOST_FILES: u32 = 9_999;
 /// How many of the RELFILEs that a SYSMOD lacks get a finding each.
 const MOST_ABSENT: usize = 20;
 

@@ -227,11 +227,9 @@ fn supplies(statement: &Statement) -> Vec<String> {
             return vec![format!("the {reason} hold on {name}")];
         }
         Class::Jclin => return vec!["++JCLIN".to_owned()],
-        Class::Zap => "MOD",
-        Class::MacroUpdate => "MAC",
-        Class::SourceUpdate => "SRC",
-        Class::JarUpdate => "JAR",
-        class if class.is_element() => &statement.head.keyword,
+        class if class.is_element() || class.is_update() => {
+            class.updated_type().unwrap_or(&statement.head.keyword)
+        }
         _ => return Vec::new(),
     };
     let mut supplies = vec![format!("the {element_type} element {name}")];

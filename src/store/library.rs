@@ -156,7 +156,8 @@ impl Library {
         Ok(library)
     }
 
-    fn new(members: Vec<StoredMember>, format: DataFormat, original: Option<PathBuf>) -> Self {
+    /// `members` are in order of name.
+    pub fn new(members: Vec<StoredMember>, format: DataFormat, original: Option<PathBuf>) -> Self {
         let mut indexes = BTreeMap::new();
         for (index, stored) in members.iter().enumerate() {
             indexes.extend(stored.member.entries().map(|entry| (entry.name, index)));

@@ -8,22 +8,25 @@ use crate::dataset::yes_or_no;
 use crate::diagnostic::Result;
 use crate::ops::cat::{OutputForm, cat};
 
-/// Write a data set, member or file of a package to standard output
+/// Write a data set, member, file or element of a package to standard output
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   gimzip cat product.zip 'QRX0100.F1(QRXRUN)'      a member
   gimzip cat out 'QRX0100.UNIX(bin/qrx)' --binary  a file of a directory, as it is
+  gimzip cat service.pax.Z 'UQ00001(QRXRUN)'       an element of a SYSMOD
+  gimzip cat service.pax.Z UQ00001                 a SYSMOD's statements
   gimzip cat SOURCE.xmi QRXMAIN                    a member of an XMIT file
   gimzip cat out GIMPAF.XML                        the index
   gimzip cat out 'QRX0100.F1(GIMFAF.XML)'          an archive's attributes
   gimzip cat out QRX0100.F1 --image > unload.bin   an archive's data, untouched")]
 pub struct Arguments {
-    /// A directory, its GIMPAF.XML, one archive, the wrapper that it came in, an XMIT file or an
-    /// unload
+    /// A directory, its GIMPAF.XML, one archive, the wrapper that it came in, an XMIT file, an
+    /// unload, or a file of MCS
     package: PathBuf,
     /// An archid, an original name or an archive's name, perhaps with (MEMBER) or (PATH);
-    /// a file beside the package; or a member of an XMIT file [default: the only item]
+    /// a SYSMOD, perhaps with (ELEMENT); a file beside the package; or a member of an XMIT file
+    /// [default: the only item]
     item: Option<String>,
     /// Raw records, as a store's *.bin holds them, or a file's own bytes
     #[arg(long)]

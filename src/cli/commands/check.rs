@@ -18,11 +18,15 @@ Examples:
   gimzip check package.xml --strict          before packing, with the store
   gimzip check package.xml --format github   as annotations in a GitHub workflow
   gimzip check service.pax.Z                 a finished package
-  gimzip check usermod.txt                   bare MCS, without its RELFILEs")]
+  gimzip check usermod.txt                   bare MCS, without its RELFILEs
+  gimzip check ptf.txt --base shipped/*      for regressions and missing prerequisites too")]
 pub struct Arguments {
     /// A package, <GIMZIP> control statements, or a file of MCS or HOLDDATA; `-` is standard input
     #[arg(value_name = "PACKAGE|CONTROL|MCS")]
     input: PathBuf,
+    /// The function's package and the service shipped since, which new service must not regress
+    #[arg(long, value_name = "PACKAGE", num_args = 1..)]
+    base: Vec<PathBuf>,
     /// How to show the findings
     #[arg(long, default_value = "text")]
     format: Format,
@@ -37,7 +41,7 @@ enum Format {
 impl Arguments {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
         let options = session.options;
-        let report = check(session.context, &self.input)?;
+        let report = check(session.context, &self.input, &self.base)?;
         if self.format == Format::Text && !options.json {
             for finding in &report.findings {
                 session.console.show(finding);

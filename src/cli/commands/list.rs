@@ -9,6 +9,7 @@ use crate::diagnostic::Result;
 use crate::ops::cat::OutputForm;
 use crate::ops::check::sysmods;
 use crate::ops::list::{Ispf, ListedEntry, ListedFile, ListedMember, Report, list};
+use crate::smpe::sysmods::SysmodLister;
 
 /// Show what a package holds
 #[derive(clap::Args)]
@@ -17,17 +18,17 @@ Examples:
   gimzip list product.zip
   gimzip list out --members
   gimzip list SOURCE.xmi
-  gimzip list service.pax.Z --sysmods
+  gimzip list service.pax.Z --sysmods --members
   gimzip list holddata.txt --sysmods --csv > holds.csv")]
 pub struct Arguments {
     /// A directory, its GIMPAF.XML, one archive, the wrapper that it came in, an XMIT file or an
     /// unload
     package: PathBuf,
-    /// Also the members of libraries and the files of directories
+    /// Also the members of libraries and the files of directories, or the elements of SYSMODs
     #[arg(long)]
     members: bool,
     /// The SYSMODs, with their requisites and holds, in place of the archives
-    #[arg(long, conflicts_with = "members")]
+    #[arg(long)]
     sysmods: bool,
     /// With --sysmods: only the holds, as CSV for a spreadsheet
     #[arg(long, requires = "sysmods", conflicts_with = "members")]
@@ -37,7 +38,9 @@ pub struct Arguments {
 impl Arguments {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
         if self.sysmods {
-            let report = sysmods::list(session.context, &self.package)?;
+            let lister =
+                if self.members { SysmodLister::with_elements() } else { SysmodLister::default() };
+            let report = sysmods::list(session.context, &self.package, lister)?;
             if self.csv {
                 return session.data(OutputForm::Text, |output| {
                     Ok(super::holds_csv::write(output.stream, &report)?)

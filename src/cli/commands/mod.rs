@@ -9,7 +9,9 @@ mod get;
 mod holds_csv;
 mod init;
 mod list;
+mod mcs;
 mod profile;
+mod ptf;
 mod report;
 mod run;
 mod sysmods;
@@ -35,6 +37,8 @@ pub enum Command {
     Report(report::Arguments),
     Template(template::Arguments),
     Check(check::Arguments),
+    Ptf(Box<ptf::Arguments>),
+    Mcs(mcs::Arguments),
     Run(run::Arguments),
     Profile(profile::Arguments),
     Init(init::Arguments),
@@ -58,6 +62,8 @@ impl Command {
             Self::Report(_) => "report",
             Self::Template(_) => "template",
             Self::Check(_) => "check",
+            Self::Ptf(_) => "ptf",
+            Self::Mcs(_) => "mcs",
             Self::Run(_) => "run",
             Self::Profile(_) => "profile",
             Self::Init(_) => "init",
@@ -79,6 +85,8 @@ impl Command {
             Self::Report(arguments) => arguments.run(session),
             Self::Template(arguments) => arguments.run(session),
             Self::Check(arguments) => arguments.run(session),
+            Self::Ptf(arguments) => arguments.run(session),
+            Self::Mcs(arguments) => arguments.run(session),
             Self::Run(arguments) => arguments.run(session),
             Self::Profile(arguments) => arguments.run(session),
             Self::Init(arguments) => arguments.run(session),

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::cli::page::{Page, name, or_dash};
-use crate::smpe::sysmods::{Hold, HoldKey, Release, ReleaseEffect, Report, Sysmod, Ver};
+use crate::smpe::sysmods::{Element, Hold, HoldKey, Release, ReleaseEffect, Report, Sysmod, Ver};
 
 const IDS_PER_LINE: usize = 9;
 
@@ -50,7 +50,30 @@ fn render_sysmod(page: &mut Page, sysmod: &Sysmod) {
         for hold in &sysmod.holds {
             render_hold(page, hold);
         }
+        render_elements(page, &sysmod.elements);
     });
+}
+
+fn render_elements(page: &mut Page, elements: &[Element]) {
+    let row = |element: &Element| {
+        let value = |keyword| element.operands.value(keyword).unwrap_or_default().to_owned();
+        [
+            element.kind.clone(),
+            element.name.clone(),
+            if element.is_deleted {
+                "deleted".to_owned()
+            } else {
+                or_dash(element.source.as_ref())
+            },
+            value("DISTLIB"),
+            value("SYSLIB"),
+            Vec::from_iter(element.operands.aliases()).join(" "),
+        ]
+    };
+    page.table(
+        ["TYPE", "ELEMENT", "DATA", "DISTLIB", "SYSLIB", "ALIASES"],
+        elements.iter().map(row),
+    );
 }
 
 /// Each function that the SYSMOD applies to, once.
@@ -81,7 +104,7 @@ fn render_ver(page: &mut Page, ver: &Ver) {
     });
 }
 
-fn render_ids(page: &mut Page, keyword: &str, ids: &[String]) {
+pub(super) fn render_ids(page: &mut Page, keyword: &str, ids: &[String]) {
     for ids in ids.chunks(IDS_PER_LINE) {
         page.line(format_args!("{keyword} {}", ids.join(" ")));
     }
@@ -111,6 +134,6 @@ fn render_release(page: &mut Page, release: &Release) {
     page.line(format_args!("RELEASE {}{remark}", describe(&release.key)));
 }
 
-fn describe(key: &HoldKey) -> String {
+pub(super) fn describe(key: &HoldKey) -> String {
     format!("{} {} {}", key.sysmod, or_dash(key.kind), or_dash(key.reason.as_ref()))
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 
 use crate::cli::Status;
+use crate::cli::options::Options;
 use crate::cli::page::{Page, or_dash};
 use crate::cli::session::Session;
 use crate::control::{Program, jcl};
@@ -23,6 +24,19 @@ Examples:
 pub struct Arguments {
     /// The <GIMZIP> control statements, or `-` for standard input
     control: PathBuf,
+    #[command(flatten)]
+    target: Target,
+    /// Options as IBM spells them, such as 'SEGMENT=12M'
+    #[arg(long)]
+    parm: Option<String>,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+/// Where a package goes, for `ptf` too.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct Target {
     /// The directory to build the package in
     #[arg(long, value_name = "DIR")]
     smpdir: Option<PathBuf>,
@@ -32,11 +46,30 @@ pub struct Arguments {
     /// Cut archives into segments of this size, from 1M to 9999M
     #[arg(long, value_name = "nM")]
     segment: Option<SegmentSize>,
-    /// Options as IBM spells them, such as 'SEGMENT=12M'
-    #[arg(long)]
-    parm: Option<String>,
-    #[command(flatten)]
-    flags: Flags,
+}
+
+impl Target {
+    pub fn check_is_named(&self) -> Result<()> {
+        if self.smpdir.is_none() && self.bundle.is_none() {
+            let rule = "say where the package goes, with --smpdir DIR or --bundle FILE";
+            return Err(Failure::usage(rule));
+        }
+        Ok(())
+    }
+
+    /// Whether the package takes standard output, so that no account can be given there.
+    pub fn takes_stdout(&self, options: &Options) -> Result<bool> {
+        let takes_stdout = self.bundle.as_ref().is_some_and(Bundle::is_stdout);
+        if takes_stdout && options.json {
+            return Err(Failure::usage("--json and `--bundle -` both need standard output"));
+        }
+        Ok(takes_stdout)
+    }
+
+    pub fn request(self, rest: Request) -> Request {
+        let segment = self.segment.or(rest.segment);
+        Request { directory: self.smpdir, bundle: self.bundle, segment, ..rest }
+    }
 }
 
 /// What `run` also passes on to a job's GIMZIP steps.
@@ -72,31 +105,20 @@ impl Flags {
 
 impl Arguments {
     pub(super) fn run(self, session: &mut Session) -> Result<Status> {
-        let segment = self.segment.or(super::parm(Program::Zip, self.parm.as_deref())?.segment);
+        let segment = super::parm(Program::Zip, self.parm.as_deref())?.segment;
         let advice = advice_for(&self.control);
         let control = session.context.document(&self.control);
         let is_job = control.as_ref().is_ok_and(|control| jcl::first_statement(control).is_some());
-        let writes_data = self.bundle.as_ref().is_some_and(Bundle::is_stdout);
-        if self.smpdir.is_none() && self.bundle.is_none() && !is_job {
-            return Err(Failure::usage(
-                "say where the package goes, with --smpdir DIR or --bundle FILE",
-            )
-            .maybe_hint(advice));
+        if !is_job {
+            self.target.check_is_named().map_err(|error| error.maybe_hint(advice))?;
         }
-        if writes_data && session.options.json {
-            return Err(Failure::usage("--json and `--bundle -` both need standard output"));
-        }
+        let writes_data = self.target.takes_stdout(session.options)?;
         let control = match control {
             Ok(control) => control,
             Err(failure) if self.control.is_dir() => return Err(failure.maybe_hint(advice)),
             Err(failure) => return Err(failure),
         };
-        let request = Request {
-            directory: self.smpdir,
-            bundle: self.bundle,
-            segment,
-            ..self.flags.request()
-        };
+        let request = self.target.request(Request { segment, ..self.flags.request() });
         let report = zip(session.context, &control, &request, session.stdout.raw())?;
         let is_verbose = session.options.verbose;
         if writes_data {

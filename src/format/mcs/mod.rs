@@ -7,8 +7,12 @@
 //!
 //! The scanner passes over inline data, and is lenient wherever IBM's rules are unclear: a false
 //! error is worse than a missed one.
+//!
+//! A [`Clause`] is an operand without its layout, and [`lay_out`] makes a statement of clauses.
 
+mod clause;
 mod finding;
+pub mod inline;
 mod margin;
 mod names;
 mod parse;
@@ -18,11 +22,14 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 mod unix;
+mod write;
 
+pub use clause::Clause;
 pub use finding::{Finding, Flaw};
 pub use margin::Closer;
 pub use names::Class;
 pub use scan::{Event, Scanner};
-pub use statement::{HOLD_TYPES, Operand, SOURCES, Statement};
+pub use statement::{ALIASES, HOLD_TYPES, Operand, SOURCES, Statement};
 pub use syntax::{Characters, Form, ID_LENGTH, Syntax, Word, is_known_operand};
 pub use unix::send_unix_records;
+pub use write::lay_out;

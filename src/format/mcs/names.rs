@@ -127,7 +127,23 @@ impl Class {
 
     /// Whether it changes part of an element.
     pub fn is_update(self) -> bool {
-        matches!(self, Self::Zap | Self::MacroUpdate | Self::SourceUpdate | Self::JarUpdate)
+        self.updated_type().is_some()
+    }
+
+    /// The type of element that it changes part of.
+    pub fn updated_type(self) -> Option<&'static str> {
+        match self {
+            Self::Zap => Some("MOD"),
+            Self::MacroUpdate => Some("MAC"),
+            Self::SourceUpdate => Some("SRC"),
+            Self::JarUpdate => Some("JAR"),
+            _ => None,
+        }
+    }
+
+    /// Whether `++MOVE` can take such an element to another library.
+    pub fn can_move(self) -> bool {
+        matches!(self, Self::Macro | Self::Module | Self::Source)
     }
 
     pub fn takes_data(self) -> bool {

@@ -41,6 +41,8 @@ impl Parser {
                 head,
                 operands: Vec::new(),
                 data: None,
+                data_hash: None,
+                end: 0,
                 is_broken: false,
             },
             depth: 0,

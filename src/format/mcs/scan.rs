@@ -4,6 +4,7 @@ use std::io;
 use std::mem;
 use std::rc::Rc;
 
+use super::inline::{DataHasher, PLUSES as EBCDIC_PLUSES};
 use super::parse::Parser;
 use super::statement::{COMMENT_END, COMMENT_START, SourceLine};
 use super::{Class, Finding, Flaw, Operand, Statement};
@@ -15,7 +16,6 @@ use crate::place::Place;
 
 /// What a statement starts with.
 const PLUSES: [char; 2] = ['+'; 2];
-const EBCDIC_PLUSES: [u8; 2] = [0x4E; 2];
 
 /// What a [`Scanner`] finds.
 pub enum Event {
@@ -53,6 +53,7 @@ pub struct Scanner<'a> {
     has_long_data: bool,
     line_number: u64,
     preamble: Option<Preamble>,
+    data_hasher: Option<DataHasher>,
 }
 
 impl<'a> Scanner<'a> {
@@ -65,7 +66,13 @@ impl<'a> Scanner<'a> {
             has_long_data: false,
             line_number: 0,
             preamble: None,
+            data_hasher: None,
         }
+    }
+
+    /// Gives each statement the hash of its inline data. Text is hashed as cards in `codepage`.
+    pub fn hash_data(&mut self, codepage: CodePage) {
+        self.data_hasher = Some(DataHasher::new(codepage));
     }
 
     pub fn finish(mut self) {
@@ -74,7 +81,7 @@ impl<'a> Scanner<'a> {
             Some(Preamble { place, .. }) => {
                 self.warn(Flaw::NoStatement.at(place));
             }
-            None => self.emit_statement(),
+            None => self.emit_statement(self.line_number + 1),
         }
         if let Some(place) = self.open_comment.take() {
             self.warn(Flaw::CommentOpenAtEndOfFile.at(place));
@@ -87,8 +94,14 @@ impl<'a> Scanner<'a> {
         if !self.is_in_data() || text.starts_with("++") {
             self.read_line(text.trim_end_matches(' ').to_owned());
         }
-        if self.is_in_data() && !self.has_long_data {
+        if !self.is_in_data() {
+            return;
+        }
+        if !self.has_long_data {
             self.check_data_length(text);
+        }
+        if let Some(hasher) = &mut self.data_hasher {
+            hasher.add_text(text);
         }
     }
 
@@ -110,6 +123,19 @@ impl<'a> Scanner<'a> {
     /// Whether the inline data of the last statement has started.
     fn is_in_data(&self) -> bool {
         matches!(self.state, State::After(Statement { data: Some(_), .. }))
+    }
+
+    fn read_record(&mut self, record: &[u8]) {
+        match self.state {
+            State::NotEbcdic => return,
+            State::Start if has_ascii_statement(record) => return self.reject_encoding(),
+            _ => {}
+        }
+        let had_preamble = self.preamble.is_some();
+        self.read_line(CodePage::IBM_1047.decode(trim_blanks(record)));
+        if !had_preamble && let Some(preamble) = &mut self.preamble {
+            preamble.is_readable = looks_like_ebcdic(record);
+        }
     }
 
     fn read_line(&mut self, text: String) {
@@ -141,13 +167,17 @@ impl<'a> Scanner<'a> {
         self.open_comment = None;
     }
 
-    /// Passes on the statement at hand, since another starts or the file ends.
-    fn emit_statement(&mut self) {
-        let statement = match mem::replace(&mut self.state, State::Start) {
+    /// Passes on the statement at hand, since another starts on line `end`, or the file has ended.
+    fn emit_statement(&mut self, end: u64) {
+        let mut statement = match mem::replace(&mut self.state, State::Start) {
             State::After(statement) => statement,
             State::Inside(parser) => parser.abandon(self.file, self.emit),
             State::Start | State::NotEbcdic => return,
         };
+        statement.end = end;
+        if statement.data.is_some() {
+            statement.data_hash = self.data_hasher.as_mut().map(DataHasher::take);
+        }
         (self.emit)(Event::Statement(statement));
     }
 
@@ -173,7 +203,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn begin_statement(&mut self, head: Operand) {
-        self.emit_statement();
+        self.emit_statement(self.line_number);
         if let Some(Preamble { place, .. }) = self.preamble.take() {
             self.warn(Flaw::TextBeforeFirstStatement.at(place));
         }
@@ -246,18 +276,13 @@ fn has_ascii_statement(record: &[u8]) -> bool {
 impl RecordSink for Scanner<'_> {
     fn put(&mut self, record: &[u8]) -> io::Result<()> {
         self.line_number += 1;
-        let is_data = self.is_in_data() && !record.starts_with(&EBCDIC_PLUSES);
-        if is_data || matches!(self.state, State::NotEbcdic) {
-            return Ok(());
+        if !self.is_in_data() || record.starts_with(&EBCDIC_PLUSES) {
+            self.read_record(record);
         }
-        if matches!(self.state, State::Start) && has_ascii_statement(record) {
-            self.reject_encoding();
-            return Ok(());
-        }
-        let had_preamble = self.preamble.is_some();
-        self.read_line(CodePage::IBM_1047.decode(trim_blanks(record)));
-        if !had_preamble && let Some(preamble) = &mut self.preamble {
-            preamble.is_readable = looks_like_ebcdic(record);
+        if self.is_in_data()
+            && let Some(hasher) = &mut self.data_hasher
+        {
+            hasher.add_record(record);
         }
         Ok(())
     }

@@ -1,13 +1,16 @@
 //! A statement and its operands, as the scanner gives them.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::{Class, syntax};
 use crate::format::cards::CARD;
+use crate::format::hash::Hash;
 use crate::place::Place;
 
 /// The operands that say where an element's data is, if it is not inline.
 pub const SOURCES: [&str; 4] = ["RELFILE", "FROMDS", "TXLIB", "LKLIB"];
+pub const ALIASES: [&str; 4] = ["ALIAS", "DALIAS", "TALIAS", "MALIAS"];
 pub const HOLD_TYPES: [&str; 4] = ["ERROR", "SYSTEM", "USER", "FIXCAT"];
 
 #[derive(Clone, Debug)]
@@ -18,6 +21,10 @@ pub struct Statement {
     pub operands: Vec<Operand>,
     /// Where inline data starts, if any follows.
     pub data: Option<Place>,
+    /// The hash of that data, if the scanner [hashes it](super::Scanner::hash_data).
+    pub data_hash: Option<Hash>,
+    /// The number of the first line after the statement and its data.
+    pub(super) end: u64,
     /// The statement has no end or is too long to keep, so its operands can't be trusted.
     pub is_broken: bool,
 }
@@ -169,6 +176,15 @@ impl Statement {
     /// Whether it supplies data, and no operand says that the data is anywhere but inline.
     pub fn needs_inline_data(&self) -> bool {
         self.class.takes_data() && self.find(&SOURCES).is_none() && !self.has("DELETE")
+    }
+
+    /// The numbers of its lines, and of any comments that follow it.
+    pub fn lines(&self) -> Range<u64> {
+        self.head.line_number()..self.data_lines().start
+    }
+
+    pub fn data_lines(&self) -> Range<u64> {
+        self.data.as_ref().map_or(self.end, |place| place.line)..self.end
     }
 
     /// `++SAMP(NAME)`.

@@ -219,3 +219,46 @@ fn a_box_that_starts_at_the_parenthesis_stays_a_box() {
     assert_eq!(comment("  (+-+\n   +-+)"), "   +-+\n   +-+");
     assert_eq!(comment("  (One line)"), "One line");
 }
+
+#[test]
+fn a_statement_that_is_laid_out_reads_back_the_same() {
+    let paths = prop::collection::vec("[a-c/+.]{1,9}( ?[a-c/+(.]{1,9}){0,20}", 1..5);
+    let parm = "[A-C]{1,30}( [A-C,]{1,30}){0,4}";
+    property((paths, parm, prop::collection::vec("U[A-Z]{6}", 1..30)), |(paths, parm, ids)| {
+        let operands = [
+            Clause::names("LINK", paths.iter().map(String::as_str)),
+            Clause::flag("BINARY"),
+            Clause::one("PARM", parm),
+            Clause::list("VERSION", ids),
+        ];
+        let lines = lay_out(&Clause::one("HFS", "TOOL"), &operands);
+        assert!(lines.iter().all(|line| line.len() <= 72), "{lines:?}");
+        let read = statements(&lines.join("\n")).remove(0);
+        let clauses = read.operands.iter().map(|operand| Clause::of(operand, read.class.syntax()));
+        assert_eq!(Vec::from_iter(clauses), operands);
+    });
+}
+
+#[test]
+fn inline_data_has_the_hash_and_the_lines_of_its_records() {
+    property(records(80..81), |data| {
+        let data = [cards("X"), data].concat();
+        let mut expected = crate::format::hash::RecordHasher::default();
+        let mut read = Vec::new();
+        let mut emit = |event| match event {
+            Event::Statement(statement) => read.push(statement),
+            Event::Error(_) | Event::Warning(_) => panic!("the statements have no fault"),
+        };
+        let mut scanner = Scanner::new("MCS", &mut emit);
+        scanner.hash_data(CodePage::IBM_1047);
+        for record in [cards("++MOD(B) .\nY\n++MOD(A)\n ."), data.clone()].concat() {
+            scanner.put(&record).unwrap();
+        }
+        scanner.finish();
+        for record in &data {
+            expected.add(record);
+        }
+        assert_eq!(read[1].data_hash, Some(expected.finish().0));
+        assert_eq!((read[1].lines(), read[1].data_lines()), (3..5, 5..5 + data.len() as u64));
+    });
+}

@@ -1,18 +1,22 @@
 //! Getting one thing out of a package.
 //!
 //! `select` turns the name that the user typed into a `Selection`: an item, and perhaps a member or
-//! a file in it. [`cat`] reads that, and writes it to an [`Output`], which puts it into a
-//! [`OutputForm`].
+//! a file in it. [`cat`] reads that, and writes it to an [`Output`], which puts it into an
+//! [`OutputForm`]. A name that is no item's may be a SYSMOD's, which is for `sysmod`.
 
 mod output;
 mod select;
+mod sysmod;
 
 use std::path::Path;
 
 pub use self::output::{Output, OutputForm};
 use self::select::{Selected, Selection, nothing_named, select};
+use self::sysmod::SysmodPart;
 use super::Context;
-use crate::dataset::{Content, MemberName};
+use super::context::input_name;
+use super::shipment::Shipment;
+use crate::dataset::{CodePage, Content, MemberName, MemberSource, Organization};
 use crate::diagnostic::{Failure, Locate, Result, bail, failure};
 use crate::format::pax::Kind;
 use crate::input::{PlainFile, no_progress};
@@ -31,6 +35,11 @@ pub fn cat(
 ) -> Result<()> {
     let context = output.context;
     let (opened, _lock) = context.open_archive(path)?;
+    let sysmod_part = wanted.and_then(SysmodPart::parse);
+    if matches!(opened, Opened::Mcs(_)) {
+        let Some(part) = sysmod_part else { return Err(no_sysmod_named(path)) };
+        return part.write(&Shipment::of_opened(context, path, &opened)?, part.not_found(), output);
+    }
     let package = match (opened, wanted) {
         (Opened::Plain(files), Some(wanted)) => return cat_plain(&files, wanted, output),
         (Opened::Plain(_), None) => return Err(nothing_named()),
@@ -41,9 +50,13 @@ pub fn cat(
     {
         return output.markup(&index.bytes, || Ok(index.readable()?));
     }
-    let selection = match select(context, &package, wanted)? {
-        Selected::Item(selection) => selection,
-        Selected::Beside(path) => return cat_plain(&package.beside, &path, output),
+    let selection = match (select(context, &package, wanted), sysmod_part) {
+        (Ok(Selected::Item(selection)), _) => selection,
+        (Ok(Selected::Beside(path)), _) => return cat_plain(&package.beside, &path, output),
+        (Err(error), Some(part)) if error.is_bad_input() => {
+            return part.write(&Shipment::of_package(context, &package)?, error, output);
+        }
+        (Err(error), _) => return Err(error),
     };
     if check_hashes {
         package.check_hash()?;
@@ -51,6 +64,12 @@ pub fn cat(
     }
     let wanted = wanted.unwrap_or(selection.item.name());
     cat_item(&package, &selection, wanted, output)
+}
+
+fn no_sysmod_named(path: &Path) -> Failure {
+    failure!(WrongKind, "{} has SMP/E statements, and no items", input_name(path))
+        .hint("name a SYSMOD or one of its elements, as in 'UQ00001(NAME)'")
+        .hint("`gimzip list --sysmods --members` shows them")
 }
 
 /// `wanted` is what hints call the item.
@@ -140,10 +159,21 @@ fn cat_data_set(
             let position =
                 members.directory().iter().position(|member| member.entry(name).is_some());
             let position = position.ok_or_else(|| name.not_among(members.directory()))?;
-            while members.next_member()?.is_some_and(|index| index != position) {}
-            output.records(organization, codepage, |sink| members.drain_member(sink))
+            cat_member(&mut *members, position, organization, codepage, output)
         }
     }
+}
+
+/// Writes the member that has this position in the directory.
+fn cat_member(
+    members: &mut dyn MemberSource,
+    position: usize,
+    organization: Organization,
+    codepage: CodePage,
+    output: &mut Output,
+) -> Result<()> {
+    while members.next_member()?.is_some_and(|index| index != position) {}
+    output.records(organization, codepage, |sink| members.drain_member(sink))
 }
 
 fn cat_tree_file(item: &Item, info: &ArchiveInfo, path: &str, output: &mut Output) -> Result<()> {

@@ -1,137 +1,81 @@
 //! Finding what SMP/E RECEIVE would reject, and listing the SYSMODs of a package.
 //!
-//! `sources` scans each SMPPTFIN, SMPHOLD or bare file, and passes its statements to a `Receiver`.
-//! For [`check`], that is a [`Checker`], whose findings become the [`Report`]. For [`sysmods`], it
-//! is a listing.
+//! A `Shipment` passes its statements to a `Receiver`. For [`check`], that is a [`Checker`], whose
+//! findings become the [`Report`]. `service` adds what the bases show. For [`sysmods`], the
+//! receiver is a listing.
 
 mod report;
-mod sources;
+mod service;
 pub mod sysmods;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use self::report::Report;
-use self::sources::{
-    Receiver, TypedArchive, scan_archives, scan_bare_file, scan_planned, typed_archives,
-};
-pub use self::sources::{holds_statements, relfile_prefixes};
 use super::Context;
-use super::packing::{PlannedEntry, Planner, Source};
+use super::bases::Bases;
+use super::packing::{PlannedEntry, Planner};
+use super::shipment::{Depth, Receiver, Shipment, no_statements};
 use crate::control::ZipStatements;
-use crate::dataset::{CodePage, Content};
-use crate::diagnostic::{Locate, Message, Problems, Reporter, Result, bail, message};
+use crate::dataset::CodePage;
+use crate::diagnostic::{Problems, Reporter, Result};
 use crate::format::identify::FileKind;
 use crate::format::mcs::Event;
 use crate::format::text::Document;
 use crate::input::Blob;
-use crate::package::{Conventions, FileType, Hashing, Image, Opened, Package};
+use crate::package::{Conventions, FileType};
 use crate::smpe::{Checker, Relfile};
 
-/// Checks a package, a bare file of statements, or a control file with its store.
-pub fn check(context: &Context, path: &Path) -> Result<Report> {
+/// Checks a package, a bare file of statements, or a control file with its store. With `bases`,
+/// its service is also held to what they have shipped.
+pub fn check(context: &Context, path: &Path, bases: &[PathBuf]) -> Result<Report> {
+    let bases =
+        if bases.is_empty() { None } else { Some(Bases::read(context, bases, Depth::Statements)?) };
     let (opened, _lock) = if path.is_dir() {
         context.open_archive(path)?
     } else {
         context.recover(path)?;
         let blob = Blob::of_argument(path)?;
         if FileKind::of(&blob.sample()?) == FileKind::Unknown {
-            return check_control(context, &context.read_document(blob.reader(), path)?);
+            let control = context.read_document(blob.reader(), path)?;
+            return check_control(context, &control, bases.as_ref());
         }
         context.open_file(path, &blob)?
     };
-    match opened {
-        Opened::Mcs(blob) => check_bare_file(context, path, &blob),
-        other => check_package(context, &other.into_readable().in_file(path)?),
-    }
+    check_shipment(context, &Shipment::of_opened(context, path, &opened)?, bases.as_ref())
 }
 
 /// Checks what is about to be packed, and tells the observer of each finding.
 pub(super) fn before_packing(context: &Context, plan: &[PlannedEntry]) -> Result<()> {
-    let report = check_plan(context, plan)?;
-    for finding in &report.findings {
-        context.observer.message(finding);
-    }
-    report.verdict(context.strict)
+    check_shipment(context, &Shipment::of_plan(context, plan), None)?.announce(context)
 }
 
-fn check_bare_file(context: &Context, path: &Path, blob: &Blob) -> Result<Report> {
-    let mut checker = Checker::default();
-    scan_bare_file(context, path, blob, &mut checker)?;
-    Ok(checker.finish().into())
-}
-
-fn check_control(context: &Context, control: &Document) -> Result<Report> {
+fn check_control(context: &Context, control: &Document, bases: Option<&Bases>) -> Result<Report> {
     let (statements, mut problems) = context.statements::<ZipStatements>(control)?;
     let _lock = context.lock_to_read()?;
-    let planner = Planner {
-        context,
-        made: context.now(),
-        keep_modes: true,
-        keep_readme_names: false,
-        conventions: &Conventions::default(),
-    };
-    let plan = planner.plan(&statements, &mut problems);
+    let plan = Planner::new(context, &Conventions::default()).plan(&statements, &mut problems);
     problems.finish()?;
-    check_plan(context, &plan)
+    check_shipment(context, &Shipment::of_plan(context, &plan), bases)
 }
 
-fn check_plan(context: &Context, plan: &[PlannedEntry]) -> Result<Report> {
-    let mut checker = Checker::new(planned_relfiles(plan)?);
-    let files: Vec<_> =
-        plan.iter().filter(|planned| holds_statements(planned.entry.file_type)).collect();
-    for planned in &files {
-        scan_planned(planned, &mut checker)?;
-    }
-    if files.is_empty() {
-        context.warn(no_statements());
-    }
-    Ok(checker.finish().into())
-}
-
-fn planned_relfiles(plan: &[PlannedEntry]) -> Result<Vec<Relfile>> {
-    let mut relfiles = Vec::new();
-    let mut problems = Problems::default();
-    for planned in plan {
-        if planned.entry.file_type == Some(FileType::Relfile)
-            && let Source::DataSet { image, .. } = &planned.source
-            && let Some((organization, members)) = problems.check(image.directory())
-        {
-            relfiles.push(Relfile::new(planned.original_name(), organization, &members));
-        }
-    }
-    problems.finish()?;
-    Ok(relfiles)
-}
-
-fn check_package(context: &Context, package: &Package) -> Result<Report> {
-    let archives = typed_archives(context, package)?;
-    let mut checker = if package.bare_format.is_some() {
+fn check_shipment(context: &Context, shipment: &Shipment, bases: Option<&Bases>) -> Result<Report> {
+    let mut checker = if shipment.is_bare {
         Checker::default()
     } else {
-        let relfiles =
-            archives.iter().filter(|archive| archive.file_type() == Some(FileType::Relfile));
-        Checker::new(Problems::gather(relfiles.map(|archive| read_relfile(context, archive)))?)
+        Checker::new(relfiles(context, shipment)?)
     };
-    let files_scanned = scan_archives(context, &archives, &mut checker)?;
-    if files_scanned == 0 {
+    shipment.scan(&mut checker)?;
+    if shipment.statement_files.is_empty() {
         context.warn(no_statements());
     }
-    Ok(checker.finish().into())
+    let Some(bases) = bases else { return Ok(checker.finish().into()) };
+    // The checker has reported any fault in the text.
+    let sysmods = shipment.sysmods(Depth::Statements)?.sysmods;
+    service::check(context, &sysmods, bases, &mut checker)?;
+    Ok(Report::with_apply_rules(checker.finish()))
 }
 
-fn read_relfile(context: &Context, TypedArchive { item, info }: &TypedArchive) -> Result<Relfile> {
-    item.read(info, Hashing::Whole, &context.read_options(), context.on_read(), |archive| {
-        let Image { content, organization, .. } = archive.image_with_members()?;
-        let Content::Members(members) = content else {
-            bail!(WrongKind, "the archive has type SMPRELF, but holds no library");
-        };
-        Ok(Relfile::new(info.attributes.original.name(), organization, members.directory()))
-    })
-}
-
-/// The warning for a package in which no file [`holds_statements`].
-pub(super) fn no_statements() -> Message {
-    message!(NoEffect, "there is no SMPPTFIN or SMPHOLD file, so RECEIVE would find nothing")
+pub(super) fn relfiles(context: &Context, shipment: &Shipment) -> Result<Vec<Relfile>> {
+    Problems::gather(shipment.relfiles.iter().map(|relfile| relfile.directory(context)))
 }
 
 impl Receiver for Checker {

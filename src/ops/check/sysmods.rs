@@ -2,18 +2,18 @@
 
 use std::path::Path;
 
-use super::sources::{Receiver, scan_archives, scan_bare_file, typed_archives};
 use crate::dataset::CodePage;
-use crate::diagnostic::{Locate, Message, Reporter, Result};
+use crate::diagnostic::{Message, Reporter, Result};
 use crate::format::mcs::Event;
 use crate::limits;
 use crate::ops::Context;
+use crate::ops::shipment::{Receiver, Shipment};
 use crate::package::{FileType, Opened, Package};
 use crate::smpe::sysmods::{Report, SysmodLister};
 
-pub fn list(context: &Context, path: &Path) -> Result<Report> {
+pub fn list(context: &Context, path: &Path, listing: SysmodLister) -> Result<Report> {
     let (opened, _lock) = context.open_archive(path)?;
-    let mut lister = Lister::new(context, SysmodLister::default());
+    let mut lister = Lister::new(context, listing);
     lister.scan(path, opened)?;
     Ok(lister.listing.finish())
 }
@@ -33,14 +33,11 @@ impl<'a> Lister<'a> {
 
     /// Takes the statements of what was opened at `path`. Gives the package, if it is one.
     pub fn scan(&mut self, path: &Path, opened: Opened) -> Result<Option<Package>> {
-        let context = self.context;
-        if let Opened::Mcs(blob) = opened {
-            scan_bare_file(context, path, &blob, self)?;
-            return Ok(None);
-        }
-        let package = opened.into_readable().in_file(path)?;
-        scan_archives(context, &typed_archives(context, &package)?, self)?;
-        Ok(Some(package))
+        Shipment::of_opened(self.context, path, &opened)?.scan(self)?;
+        Ok(match opened {
+            Opened::Package(package) => Some(*package),
+            Opened::Mcs(_) | Opened::Plain(_) => None,
+        })
     }
 }
 

@@ -10,6 +10,7 @@ use crate::diagnostic::{Locate, Problems, Reporter, Result, bail};
 use crate::format::identify::{self, Expected, FileKind};
 use crate::format::stream;
 use crate::format::text::Document;
+use crate::input::Blob;
 use crate::limits;
 use crate::sys;
 
@@ -38,9 +39,15 @@ impl Context {
         self.read_document(sys::open(path).in_file(path)?, path)
     }
 
+    /// Reads text that is meant for people, whatever it looks like.
+    pub fn prose(&self, path: &Path) -> Result<Document> {
+        self.will_read(path)?;
+        let (input, name) = (Blob::of_argument(path)?.reader(), input_name(path));
+        Ok(Document::read(input, &name, self.store.codepage, limits::HEADER_BYTES)?)
+    }
+
     /// Looks at `path` as text, and leaves it to be read as something else. `None` if it is no
-    /// text,
-    /// or is a pipe that looking at would use up. Of standard input, this is only the start.
+    /// text, or is a pipe that looking at would use up. Of standard input, this is only the start.
     pub fn peek_document(&self, path: &Path) -> Option<Document> {
         if path == Path::new("-") {
             return self.read_document(io::stdin().lock().fill_buf().ok()?, path).ok();

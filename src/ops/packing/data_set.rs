@@ -4,8 +4,8 @@ use std::io::Write;
 
 use super::{Measured, Source};
 use crate::dataset::{
-    Attributes, Blocks, Cluster, Layout, LibraryKind, MAX_BLOCK, Organization, RecordFormat, Shape,
-    Sizes, Space, SpaceUnit, Tally,
+    Attributes, Blocks, Cluster, DataSetName, Layout, LibraryKind, MAX_BLOCK, Organization,
+    RecordFormat, Shape, Sizes, Space, SpaceUnit, Tally,
 };
 use crate::diagnostic::{Locate, Reporter, Result, bail, message};
 use crate::format::cards::CARD;
@@ -51,10 +51,29 @@ pub(super) fn measure(
     let image = ImageSource::measure(&data_set, None, threads)?;
     if file_type == Some(FileType::Relfile) && image.members().is_none() {
         let rule = "type SMPRELF needs a partitioned data set or an IEBCOPY unload of one";
-        image.directory().within(|| format!("{rule}, and {name} is neither"))?;
+        check_unload(&image).within(|| format!("{rule}, and {name} is neither"))?;
     }
+    describe(name, image, Some(data_set), file_type, conventions)
+}
 
-    let organization = data_set.organization();
+/// Reading to the end shows that the unload is whole.
+fn check_unload(image: &ImageSource) -> Result<()> {
+    let (_, mut members) = image.open_members()?;
+    while members.next_member()?.is_some() {}
+    Ok(())
+}
+
+/// `data_set` is the one of the store that `image` is of, if any.
+pub(super) fn describe(
+    name: DataSetName,
+    image: ImageSource,
+    data_set: Option<Box<DataSet>>,
+    file_type: Option<FileType>,
+    conventions: &Conventions,
+) -> Result<Measured> {
+    let organization = image.format.organization;
+    let made_up = Attributes::from(organization);
+    let own_attributes = data_set.as_deref().map_or(&made_up, DataSet::attributes);
     let tally =
         if image.is_empty() { Tally::default() } else { image.tally(unload_blksize(organization)) };
     let framing = conventions.framing.of(ImageKind::of(organization));
@@ -71,8 +90,8 @@ pub(super) fn measure(
     };
     let attributes = Attributes {
         codepage: Some(image.format.codepage),
-        space: Some(space(data_set.attributes(), &image, tally)),
-        directory_blocks: image.directory_blocks_to_allocate(data_set.attributes()),
+        space: Some(space(own_attributes, &image, tally)),
+        directory_blocks: image.directory_blocks_to_allocate(own_attributes),
         ..organization.into()
     };
     Ok(Measured {

@@ -7,7 +7,7 @@ mod data_set;
 mod unix;
 
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 
@@ -16,6 +16,7 @@ use super::Context;
 use super::gate::Gate;
 use super::image::ImageSource;
 use crate::control::{DataSetOrPath, FileDef, ZipStatements};
+use crate::dataset::DataSetName;
 use crate::diagnostic::{Problems, Result, bail};
 use crate::package::{
     Conventions, EntryName, EntryNamer, FileAttributes, FileType, IndexEntry, Original, Stored,
@@ -42,11 +43,22 @@ pub struct PlannedEntry {
 /// What is read to make an entry.
 pub enum Source {
     DataSet {
-        data_set: Box<DataSet>,
+        /// `None` for one that is made up, as those of a PTF are.
+        data_set: Option<Box<DataSet>>,
         image: Box<ImageSource>,
     },
     /// One file, or a directory and all that is in it.
     Unix(Vec<LocalFile>),
+}
+
+impl Source {
+    /// The file that has the data of a sequential data set or a UNIX file.
+    pub fn file_path(&self) -> Option<&Path> {
+        match self {
+            Self::DataSet { image, .. } => image.file().map(|file| file.path.as_path()),
+            Self::Unix(files) => files.first().map(|file| file.path.as_path()),
+        }
+    }
 }
 
 impl PlannedEntry {
@@ -77,7 +89,8 @@ impl PlannedEntry {
     /// Tells the gate what is read to make this entry.
     pub fn declare_source(&self, gate: &mut Gate) -> Result<()> {
         match &self.source {
-            Source::DataSet { data_set, .. } => gate.reads_data_set(data_set),
+            Source::DataSet { data_set: Some(data_set), .. } => gate.reads_data_set(data_set),
+            Source::DataSet { data_set: None, .. } => Ok(()),
             Source::Unix(files) => match files.first() {
                 Some(top) => gate.reads(&top.path, self.original_name().to_owned()),
                 None => Ok(()),
@@ -143,7 +156,28 @@ struct Measured {
     size: u64,
 }
 
-impl Planner<'_> {
+impl Measured {
+    fn entry(&self, name: EntryName) -> IndexEntry {
+        let stored = Stored { name, size: None, hash: None };
+        IndexEntry { original_size: Some(self.size), ..IndexEntry::new(stored) }
+    }
+}
+
+/// A data set that is packed, but is not in the store under its name.
+pub struct MadeUpEntry {
+    pub name: DataSetName,
+    pub archid: String,
+    pub file_type: FileType,
+    pub image: ImageSource,
+}
+
+impl<'a> Planner<'a> {
+    /// A planner that packs UNIX files as they are.
+    pub fn new(context: &'a Context, conventions: &'a Conventions) -> Self {
+        let made = context.now();
+        Self { context, made, keep_modes: true, keep_readme_names: false, conventions }
+    }
+
     /// Plans what it can, and adds the rest to `problems`.
     pub fn plan(&self, statements: &ZipStatements, problems: &mut Problems) -> Vec<PlannedEntry> {
         // Sources are found in order, so that the same ones get suggestions on every run.
@@ -173,6 +207,16 @@ impl Planner<'_> {
             }
         }
         entries
+    }
+
+    /// Plans an entry that no FILEDEF names, as the `number`th of its package.
+    pub fn plan_image(&self, number: usize, made_up: MadeUpEntry) -> Result<PlannedEntry> {
+        let MadeUpEntry { name, archid, file_type, image } = made_up;
+        let (namer, file_type) = (EntryNamer { number, made: self.made }, Some(file_type));
+        let entry_name = namer.entry_name(name.as_str(), file_type, None)?;
+        let measured = data_set::describe(name, image, None, file_type, self.conventions)?;
+        let entry = IndexEntry { archid: Some(archid), file_type, ..measured.entry(entry_name) };
+        Ok(PlannedEntry { entry, namer, original: measured.original, source: measured.source })
     }
 
     fn find<'f>(&self, file_def: &'f FileDef, folders: &Folders) -> Result<Found<'f>> {
@@ -220,8 +264,7 @@ impl Planner<'_> {
             archid: archid.as_ref().map(|archid| archid.as_str().to_owned()),
             file_type: *file_type,
             description: description.clone(),
-            original_size: Some(measured.size),
-            ..IndexEntry::new(Stored { name, size: None, hash: None })
+            ..measured.entry(name)
         };
         Ok(PlannedEntry { entry, namer, original: measured.original, source: measured.source })
     }

@@ -8,7 +8,7 @@ use crate::format::cards::CardWriter;
 use crate::format::text::Document;
 use crate::net::{Address, Login, Scheme};
 use crate::ops::Context;
-use crate::ops::check::{holds_statements, no_statements};
+use crate::ops::shipment::{holds_statements, no_statements};
 use crate::package::{INDEX, Index, IndexNeed, Package, check_characters};
 
 /// Assumed: SMP/E takes no longer id.

@@ -1,8 +1,9 @@
 //! Building a package.
 //!
-//! [`zip()`] takes a [`Request`] and has `packing` plan the entries. `Outputs` claims the package's
-//! directory and its [`Bundle`] at the gate, `write` fills a staged directory in the run's
-//! conventions, and the commit puts everything in place. The [`Report`] says what was packed.
+//! [`zip()`] takes a [`Request`] and has `packing` plan the entries. A `Packer` does the rest, for
+//! `ptf` too: `Outputs` claims the package's directory and its [`Bundle`] at the gate,
+//! `write` fills a staged directory in the run's conventions, and the commit puts everything in
+//! place. The [`Report`] says what was packed.
 
 mod bundle;
 mod compress;
@@ -11,7 +12,7 @@ mod outputs;
 mod write;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
@@ -23,7 +24,7 @@ use super::gate::{Consent, Gate};
 use super::packing::{PlannedEntry, Planner};
 use super::{Context, check};
 use crate::control::ZipStatements;
-use crate::diagnostic::{Reporter, Result, message};
+use crate::diagnostic::{Problems, Reporter, Result, message};
 use crate::format::hash::Hash;
 use crate::format::text::Document;
 use crate::package::software_instance::DESCRIPTOR;
@@ -93,7 +94,7 @@ pub fn zip(
     let _store_lock = context.lock_to_read()?;
 
     let made = context.now();
-    let Request { keep_modes, keep_readme_names, segment, .. } = *request;
+    let Request { keep_modes, keep_readme_names, .. } = *request;
     let planner = Planner { context, made, keep_modes, keep_readme_names, conventions };
     let plan = planner.plan(&statements, &mut problems);
     for planned in &plan {
@@ -101,34 +102,65 @@ pub fn zip(
     }
     warn_of_private_files(context, &plan);
     tell_of_readme_names(context, request, &plan);
-    let outputs = Outputs::claim(context, &mut gate, request, &plan, &mut problems);
+    let description = statements.description.as_deref();
+    let packer = Packer { planner: &planner, request, plan: &plan, description };
+    let outputs = packer.claim(&mut gate, &mut problems);
     problems.finish()?;
     if request.check {
         check::before_packing(context, &plan)?;
     }
-    context.checkpoint()?;
+    packer.pack(gate, &outputs, stdout, |_| Ok(()))
+}
 
-    if context.dry_run {
-        let entries = plan.iter().map(|planned| planned.entry.clone()).collect();
-        return Ok(Report::new(context, request, &outputs, &plan, entries));
+/// Makes a package of a plan.
+pub(super) struct Packer<'a> {
+    pub planner: &'a Planner<'a>,
+    pub request: &'a Request,
+    pub plan: &'a [PlannedEntry],
+    pub description: Option<&'a str>,
+}
+
+impl<'a> Packer<'a> {
+    /// Asks the gate for each output, and adds any refusal to `problems`.
+    pub fn claim(&self, gate: &mut Gate, problems: &mut Problems) -> Outputs<'a> {
+        Outputs::claim(self.planner.context, gate, self.request, self.plan, problems)
     }
-    let directory = outputs.stage_directory(&gate)?;
-    let writer = PackageWriter { context, conventions, directory: &directory, segment };
-    let entries = writer.write_entries(&plan)?;
-    let description = statements.description.as_deref();
-    let package_hash = writer.write_index(Contents { description, made, entries: &entries })?;
-    let clearing = conventions.archive.clearing;
-    let package = StagedPackage { directory: &directory, entries: &entries, made, clearing };
-    outputs.write_bundle(context, &gate, &package, stdout)?;
-    gate.commit()?;
-    Ok(Report {
-        package_hash: Some(package_hash),
-        ..Report::new(context, request, &outputs, &plan, entries)
-    })
+
+    /// `approve` is given the directory of the finished package, before anything is put in place.
+    /// A dry run makes no package, and so does not call it.
+    pub fn pack(
+        &self,
+        gate: Gate,
+        outputs: &Outputs,
+        stdout: &mut dyn Write,
+        approve: impl FnOnce(&Path) -> Result<()>,
+    ) -> Result<Report> {
+        let Self { request, plan, description, .. } = *self;
+        let Planner { context, conventions, made, .. } = *self.planner;
+        context.checkpoint()?;
+        if context.dry_run {
+            let entries = plan.iter().map(|planned| planned.entry.clone()).collect();
+            return Ok(Report::new(context, request, outputs, plan, entries));
+        }
+
+        let directory = &outputs.stage_directory(&gate)?;
+        let writer = PackageWriter { context, conventions, directory, segment: request.segment };
+        let entries = writer.write_entries(plan)?;
+        let package_hash = writer.write_index(Contents { description, made, entries: &entries })?;
+        approve(directory)?;
+        let clearing = conventions.archive.clearing;
+        let package = StagedPackage { directory, entries: &entries, made, clearing };
+        outputs.write_bundle(context, &gate, &package, stdout)?;
+        gate.commit()?;
+        Ok(Report {
+            package_hash: Some(package_hash),
+            ..Report::new(context, request, outputs, plan, entries)
+        })
+    }
 }
 
 /// Only a UNIX file in an archive takes its mode along.
-fn warn_of_private_files(context: &Context, plan: &[PlannedEntry]) {
+pub(super) fn warn_of_private_files(context: &Context, plan: &[PlannedEntry]) {
     let private: Vec<_> = plan.iter().flat_map(PlannedEntry::private_files).collect();
     if !private.is_empty() && sys::makes_readable_files() {
         let names = listing(private.iter().map(|path| path.display()));

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Element, Hold, HoldKey, If, Release, ReleaseEffect, Report, Sysmod, Ver};
+use super::{Element, Hold, HoldKey, If, Origin, Release, ReleaseEffect, Report, Sysmod, Ver};
 use crate::dataset::CodePage;
 use crate::diagnostic::{Message, message};
 use crate::format::mcs::{Class, Event, Statement, is_known_operand};
@@ -13,6 +13,8 @@ pub struct SysmodLister {
     /// The code page of the descriptions and comments in the file being read.
     pub codepage: CodePage,
     keeps_elements: bool,
+    /// How many files have ended.
+    files: usize,
     sysmods: Vec<Sysmod>,
     /// The statements still belong to the last of `sysmods`.
     is_in_sysmod: bool,
@@ -50,22 +52,45 @@ impl SysmodLister {
             }
         };
         match statement.class {
-            Class::Function | Class::Service => self.add_sysmod(&statement),
-            Class::Ver => self.add_ver(&statement),
+            Class::Function | Class::Service => self.add_sysmod(file, &statement),
+            Class::Ver => self.add_ver(file, &statement),
             Class::If => self.add_if(&statement),
-            Class::Hold => {
-                self.add_hold(&statement);
-                return unlisted_text(file, &statement);
-            }
+            Class::Hold => self.add_hold(&statement),
             Class::Release => self.add_release(&statement),
-            class if class.needs_sysmod() && self.keeps_elements => self.add_element(&statement),
+            class if class.needs_sysmod() && self.keeps_elements => {
+                if let Some(sysmod) = self.current() {
+                    sysmod.elements.push(Element::new(file, &statement));
+                }
+            }
             _ => {}
         }
-        None
+        if self.keeps_elements {
+            self.note_lines(&statement);
+        }
+        if statement.class == Class::Hold { unlisted_text(file, &statement) } else { None }
     }
 
     pub fn end_file(&mut self) {
         self.is_in_sysmod = false;
+        self.files += 1;
+    }
+
+    /// The SYSMOD whose statements are being read.
+    fn current(&mut self) -> Option<&mut Sysmod> {
+        self.sysmods.last_mut().filter(|_| self.is_in_sysmod)
+    }
+
+    fn note_lines(&mut self, statement: &Statement) {
+        let is_part = match statement.class {
+            Class::Hold => self.holds.last().is_some_and(|found| found.carrier.is_some()),
+            class => class.is_header() || class.needs_sysmod() || class == Class::Unknown,
+        };
+        let Some(sysmod) = self.current().filter(|_| is_part) else { return };
+        let lines = statement.lines();
+        match sysmod.origin.lines.last_mut() {
+            Some(last) if last.end == lines.start => last.end = lines.end,
+            _ => sysmod.origin.lines.push(lines),
+        }
     }
 
     pub fn finish(self) -> Report {
@@ -99,7 +124,7 @@ impl SysmodLister {
         }
     }
 
-    fn add_sysmod(&mut self, header: &Statement) {
+    fn add_sysmod(&mut self, file: &str, header: &Statement) {
         let id = header.head.name();
         self.is_in_sysmod = true;
         self.pooled_ids = HashSet::new();
@@ -110,11 +135,18 @@ impl SysmodLister {
             description: header
                 .find(&["DESCRIPTION"])
                 .map(|operand| self.prose(operand.description())),
+            relfile_prefix: name(header, "RFDSNPFX"),
+            relfile_count: header.name_in("FILES").and_then(|n| n.parse().ok()).unwrap_or(0),
+            origin: Origin {
+                file: self.files,
+                header: Some(header.head.place(file)),
+                ..Origin::default()
+            },
             ..Sysmod::default()
         });
     }
 
-    fn add_ver(&mut self, statement: &Statement) {
+    fn add_ver(&mut self, file: &str, statement: &Statement) {
         if !self.is_in_sysmod {
             return;
         }
@@ -145,13 +177,12 @@ impl SysmodLister {
             }
         }
         sysmod.vers.push(ver);
+        let requisites = statement.find(&["PRE"]).unwrap_or(&statement.head);
+        sysmod.origin.requisites.get_or_insert_with(|| requisites.place(file));
     }
 
     fn add_if(&mut self, statement: &Statement) {
-        if !self.is_in_sysmod {
-            return;
-        }
-        let Some(sysmod) = self.sysmods.last_mut() else { return };
+        let Some(sysmod) = self.current() else { return };
         // One of IBM's examples gives the FMID without its keyword.
         let fmid = statement.name_in("FMID").or(statement.head.items().next());
         let condition = If { fmid: fmid.map(str::to_owned), requisites: names(statement, "REQ") };
@@ -159,18 +190,6 @@ impl SysmodLister {
             Some(ver) => ver.ifs.push(condition),
             // The ++IF is out of order, but its requisites still matter to the reader.
             None => sysmod.vers.push(Ver { ifs: vec![condition], ..Ver::default() }),
-        }
-    }
-
-    fn add_element(&mut self, statement: &Statement) {
-        if self.is_in_sysmod
-            && let Some(sysmod) = self.sysmods.last_mut()
-        {
-            sysmod.elements.push(Element {
-                kind: statement.head.keyword.clone(),
-                name: statement.head.name().to_owned(),
-                is_deleted: statement.has("DELETE"),
-            });
         }
     }
 

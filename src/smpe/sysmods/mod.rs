@@ -3,13 +3,18 @@
 //! A [`SysmodLister`] takes the statements, and ends in a [`Report`]. An [`Order`] then says
 //! which of the report's holds and requisites its own SYSMODs take care of.
 
+mod element;
 mod listing;
 mod order;
 
+use std::ops::Range;
+
 use serde::Serialize;
 
+pub use self::element::{Content, ContentForm, DataSource, Element, ElementKey, Operands};
 pub use self::listing::SysmodLister;
 pub use self::order::{HoldStatus, JudgedHold, Need, NeedKind, Order};
+use crate::place::Place;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Report {
@@ -32,22 +37,69 @@ pub struct Sysmod {
     pub supersedes: Vec<String>,
     pub vers: Vec<Ver>,
     pub holds: Vec<Hold>,
-    /// Only if the lister [keeps them](SysmodLister::with_elements).
-    #[serde(skip)]
+    /// Empty unless the lister [keeps them](SysmodLister::with_elements).
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub elements: Vec<Element>,
+    /// Its `RFDSNPFX`.
+    #[serde(skip)]
+    pub relfile_prefix: Option<String>,
+    /// Its `FILES`, or zero.
+    #[serde(skip)]
+    pub relfile_count: u32,
+    #[serde(skip)]
+    pub origin: Origin,
 }
 
-/// A statement that changes the target system: an element, an update, `++JCLIN` and the like.
-#[derive(Debug)]
-pub struct Element {
-    /// The statement's name, such as `MOD`.
-    pub kind: String,
-    pub name: String,
-    pub is_deleted: bool,
+/// Where a SYSMOD is written.
+#[derive(Debug, Default)]
+pub struct Origin {
+    /// Which of the lister's files it is in, counted from 0.
+    pub file: usize,
+    pub header: Option<Place>,
+    /// The `PRE` of its first `++VER`, or else that statement.
+    pub requisites: Option<Place>,
+    /// The numbers of the lines of its statements, without their inline data.
+    pub lines: Vec<Range<u64>>,
+}
+
+impl Sysmod {
+    pub fn is_function(&self) -> bool {
+        self.kind == "FUNCTION"
+    }
+
+    /// Whether the two would do the same to a system.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        (&self.kind, &self.vers) == (&other.kind, &other.vers)
+            && self.elements.len() == other.elements.len()
+            && self.elements.iter().zip(&other.elements).all(|(own, its)| own.is_same_as(its))
+    }
+
+    /// Its `++VER` statements for one function. A function has all of its own.
+    pub fn vers_for(&self, fmid: &str) -> impl Iterator<Item = &Ver> {
+        self.vers.iter().filter(move |ver| self.id == fmid || ver.fmid.as_deref() == Some(fmid))
+    }
+
+    /// Whether it is the function `fmid`, or service for it.
+    pub fn belongs_to(&self, fmid: &str) -> bool {
+        if self.is_function() { self.id == fmid } else { self.vers_for(fmid).next().is_some() }
+    }
+
+    /// What the name of one of its RELFILEs ends in.
+    pub fn relfile_name(&self, number: u32) -> String {
+        match &self.relfile_prefix {
+            Some(prefix) => format!("{prefix}.{}.F{number}", self.id),
+            None => format!("{}.F{number}", self.id),
+        }
+    }
+
+    /// The member that holds the data of one of its elements. The JCLIN's is named for the SYSMOD.
+    pub fn member_of<'a>(&'a self, element: &'a Element) -> &'a str {
+        if element.key() == Some(ElementKey::JCLIN) { &self.id } else { &element.name }
+    }
 }
 
 /// A `++VER`: one system that the SYSMOD applies to, and what it needs there.
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Default, PartialEq, Serialize)]
 pub struct Ver {
     pub srels: Vec<String>,
     pub fmid: Option<String>,
@@ -61,14 +113,14 @@ pub struct Ver {
 }
 
 /// A `++IF`: requisites that apply only where another function is installed.
-#[derive(Debug, Serialize)]
+#[derive(Debug, PartialEq, Serialize)]
 pub struct If {
     pub fmid: Option<String>,
     pub requisites: Vec<String>,
 }
 
 /// What a `++RELEASE` names a hold by.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct HoldKey {
     pub sysmod: String,
     #[serde(rename = "type")]
@@ -76,7 +128,7 @@ pub struct HoldKey {
     pub reason: Option<String>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Hold {
     #[serde(flatten)]
     pub key: HoldKey,
