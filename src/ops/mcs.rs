@@ -56,7 +56,11 @@ pub fn mcs(context: &Context, control: &Document) -> Result<Partial<Report>> {
             && statements.len() > earlier
         {
             let count = counted(statements.len() - earlier, "statement");
-            let note = message!(McsOrder, "put the {count} for {} before this line", sysmod.id);
+            let note = message!(
+                McsOrder,
+                "{} lacks {count}; its statements end before this line",
+                sysmod.id
+            );
             context.note(note.at(next.origin.header.clone()));
         }
     }

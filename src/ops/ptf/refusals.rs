@@ -5,7 +5,7 @@ use crate::diagnostic::{Failure, Problems, Result, failure};
 use crate::ops::bases::Bases;
 use crate::smpe::service::{Comparison, Doubt, DoubtCause, History, Side};
 use crate::smpe::sysmods::{ElementKey, Sysmod};
-use crate::wording::{counted, listing};
+use crate::wording::listing;
 
 /// The history of the function `fmid` in the bases, if it is whole and the new id is not in it.
 /// `current` are the SYSMODs of the store.
@@ -60,10 +60,10 @@ pub fn check_comparison(comparison: &Comparison, shipped: &History) -> Result<()
     }
     problems.finish()?;
     if comparison.changes.is_empty() {
-        let (fmid, service) = (shipped.fmid(), counted(shipped.service.len(), "SYSMOD"));
+        let fmid = shipped.fmid();
         return Err(failure!(
             NoChange,
-            "nothing has changed since {fmid} and its {service} of service"
+            "nothing has changed: the store has {fmid} as the bases give it"
         )
         .hint("times and ISPF statistics alone are no change"));
     }

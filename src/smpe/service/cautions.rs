@@ -1,5 +1,7 @@
 //! Warnings of what is wanted, but what a PTF can't bring about.
 
+use std::collections::HashMap;
+
 use super::{Change, History, Levels, Reason};
 use crate::diagnostic::{Message, message};
 use crate::format::mcs::Class;
@@ -70,9 +72,36 @@ pub fn unshipped_differences(
             warnings.push(warning.at(statement.place.clone()));
         }
     }
+    for sysmod in sysmods(wanted) {
+        let namesake = if sysmod.is_function() { Some(old) } else { shipped.get(&sysmod.id) };
+        warnings
+            .extend(namesake.map(|it| hidden_edits(it, sysmod, wanted_levels)).unwrap_or_default());
+    }
     let has_jclin = |levels: &Levels| levels.get(ElementKey::JCLIN).is_some();
     if has_jclin(shipped_levels) && !has_jclin(wanted_levels) {
         warnings.push(message!(NotShipped, "the ++JCLIN is gone, but no PTF can take JCLIN back"));
+    }
+    warnings
+}
+
+/// An edit to an element has no effect if later service in the same MCS replaces that element.
+fn hidden_edits(shipped: &Sysmod, wanted: &Sysmod, wanted_levels: &Levels) -> Vec<Message> {
+    let as_shipped: HashMap<_, _> = shipped.elements.iter().map(|it| (it.head(), it)).collect();
+    let mut warnings = Vec::new();
+    for element in wanted.elements.iter().filter(|element| element.is_replacement()) {
+        let Some(last) = element.key().and_then(|key| Some(wanted_levels.get(key)?.last)) else {
+            continue;
+        };
+        let is_edited = || as_shipped.get(&element.head()).is_none_or(|it| !it.is_same_as(element));
+        if last.sysmod.id != wanted.id && is_edited() {
+            let (title, first, second) = (element.head(), &wanted.id, &last.sysmod.id);
+            let warning = message!(
+                NotShipped,
+                "{title} has changed in {first}, but {second} replaces it, and only that counts"
+            );
+            let hint = format!("make the change here, or take {second} out of the store's MCS");
+            warnings.push(warning.at(last.element.place.clone()).hint(hint));
+        }
     }
     warnings
 }

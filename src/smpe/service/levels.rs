@@ -108,7 +108,10 @@ impl<'a> Level<'a> {
 
     fn amend(&mut self, touch: Touch<'a>) {
         for (library, new_library) in LIBRARIES {
-            if let Some(ddname) = touch.element.operands.value(new_library) {
+            // A move that is repeated by a superseding SYSMOD finds the element gone.
+            if let Some(ddname) = touch.element.operands.value(new_library)
+                && touch.element.operands.get(library) == self.operands.get(library)
+            {
                 self.operands.set(Clause::one(library, ddname));
             }
         }
