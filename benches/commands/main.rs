@@ -1,15 +1,16 @@
 //! Times whole commands against the standard tools, and measures their peak memory.
 //! `docs/performance.md` gives the method. Name sections to run only those:
 //!
-//!     cargo bench -- speed scaling memory reading download report
+//!     cargo bench -- speed scaling memory reading download report ptf
 //!
-//! With `--trial`, `speed`, `download` and `report` take each step once, on little data, only to
-//! show that it works.
+//! With `--trial`, `speed`, `download`, `report` and `ptf` take each step once, on little data,
+//! only to show that it works.
 
 #![allow(clippy::disallowed_methods, reason = "it uses the file system without the product")]
 
 mod data;
 mod order;
+mod service;
 mod shell;
 
 use std::fs;
@@ -24,13 +25,14 @@ const RESTORE: &str = "gimunzip --smpdir out --store back -q --threads 2";
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 7] = [
         ("speed", speed),
         ("scaling", scaling),
         ("memory", memory),
         ("reading", reading),
         ("download", order::download),
         ("report", order::report),
+        ("ptf", service::ptf),
     ];
     for (name, run) in sections {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {

@@ -35,6 +35,7 @@ mod percon;
 mod portable_names;
 mod portable_trees;
 mod profile;
+mod ptf;
 mod reading;
 mod receive;
 #[cfg(target_os = "linux")]

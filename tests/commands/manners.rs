@@ -33,11 +33,11 @@ fn a_bad_command_line_or_a_failing_system_exits_16() {
     }
 }
 
-/// Every key in a JSON value. The keys of these two objects are the user's own.
-fn keys(value: &Value, found: &mut Vec<String>) {
+/// Every key in a JSON value. The keys of these objects are the user's own.
+pub fn keys(value: &Value, found: &mut Vec<String>) {
     for (key, inner) in value.as_object().into_iter().flatten() {
         found.push(key.clone());
-        if !(inner.is_object() && ["attributes", "site"].contains(&key.as_str())) {
+        if !(inner.is_object() && ["attributes", "site", "operands"].contains(&key.as_str())) {
             keys(inner, found);
         }
     }
@@ -56,6 +56,7 @@ fn every_json_field_is_documented() {
         "unzip --smpdir out --store back",
         "list out --members",
         "list out --sysmods",
+        "list out --sysmods --members",
         "cat out README",
         "verify out",
         "diff out new",

@@ -60,7 +60,7 @@ fn we_open_the_archives_of_the_standard_tools() {
 }
 
 /// Asserts that Hercules and xmi-reader find these members, with these bytes, in `library.xmi`.
-fn assert_read_by_others(workspace: &Workspace, members: &[(String, Vec<u8>)]) {
+pub fn assert_read_by_others(workspace: &Workspace, members: &[(String, Vec<u8>)]) {
     workspace.remove("x");
     workspace.remove("volume");
     workspace.write("control", "TEST01 3390 60\nT.DS XMIT library.xmi\n");
