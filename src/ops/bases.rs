@@ -8,7 +8,7 @@ use super::Context;
 use super::context::input_name;
 use super::shipment::{Depth, Shipment, SysmodsRead};
 use crate::diagnostic::{Failure, Locate, Message, Problems, Reporter, Result, failure, message};
-use crate::package::Opened;
+use crate::package::{INDEX, Opened};
 use crate::smpe::service::History;
 use crate::smpe::sysmods::Sysmod;
 use crate::wording::listing;
@@ -35,6 +35,9 @@ impl Bases {
         for path in paths {
             let Some(sysmods) = problems.check(read_base(context, path, depth)) else { continue };
             let base = input_name(path);
+            if sysmods.is_empty() {
+                context.warn(message!(NoEffect, "the base {base} has no SYSMOD"));
+            }
             bases.contents.push((base.clone(), sysmods.iter().map(|it| it.id.clone()).collect()));
             for sysmod in sysmods {
                 problems.check(bases.add(Shipped { sysmod, base: base.clone() }));
@@ -79,7 +82,7 @@ impl Bases {
     }
 
     /// Whether they have `id`, or a SYSMOD that stands for it.
-    pub fn supply(&self, id: &str) -> bool {
+    pub fn has_or_supersedes(&self, id: &str) -> bool {
         self.sysmods.contains_key(id) || self.superseded.contains(id)
     }
 
@@ -110,19 +113,42 @@ impl Bases {
         gaps
     }
 
-    /// An error for each base that has nothing of the function, and nothing that its service needs.
-    pub fn strangers(&self, history: &History) -> Vec<Failure> {
+    /// A warning for each `REQ` that no base supplies, but whose id looks like the function's own.
+    /// Others are taken to be of other products. `new_id` is about to be shipped.
+    pub fn absent_requisites(&self, history: &History, new_id: &str) -> Vec<Message> {
+        let series = |id: &str| id.chars().take(2).collect::<String>();
+        let mut warnings = Vec::new();
+        for sysmod in &history.service {
+            for id in &sysmod.requisites {
+                if id != new_id && series(id) == series(&sysmod.id) && !self.has_or_supersedes(id) {
+                    let warning =
+                        message!(Base, "a base may be missing: {} has {id} in its REQ", sysmod.id);
+                    warnings
+                        .push(warning.hint(format!("if {id} has been shipped, give it to --base")));
+                }
+            }
+        }
+        warnings
+    }
+
+    /// An error for each base that has nothing of any of `fmids`, and nothing that the service in
+    /// `history` needs.
+    pub fn unrelated(&self, history: &History, fmids: &[&str]) -> Vec<Failure> {
         let fmid = history.fmid();
-        let needed: HashSet<_> =
-            history.service.iter().flat_map(|sysmod| history.prerequisites(sysmod)).collect();
-        let mut strangers = Vec::new();
+        let needed =
+            history.service.iter().flat_map(|it| it.prerequisites.iter().chain(&it.requisites));
+        let needed: HashSet<_> = needed.collect();
+        let is_related = |sysmod: &Sysmod| {
+            needed.contains(&sysmod.id) || fmids.iter().any(|fmid| sysmod.belongs_to(fmid))
+        };
+        let mut unrelated = Vec::new();
         for (base, ids) in &self.contents {
             let sysmods = || ids.iter().filter_map(|id| self.get(id));
-            if sysmods().any(|it| it.belongs_to(fmid) || needed.contains(it.id.as_str())) {
+            if sysmods().any(is_related) {
                 continue;
             }
             let error = match sysmods().next() {
-                None => failure!(Base, "it has no SYSMOD"),
+                None => continue,
                 Some(first) if first.is_function() => {
                     failure!(Base, "it has the function {}, not {fmid}", first.id)
                 }
@@ -131,14 +157,14 @@ impl Bases {
                     failure!(Base, "its {id} has the FMID {other}, not {fmid}")
                 }
             };
-            strangers.push(error.within(base).hint("leave it out of --base"));
+            unrelated.push(error.within(base).hint("leave it out of --base"));
         }
-        strangers
+        unrelated
     }
 }
 
 fn read_base(context: &Context, path: &Path, depth: Depth) -> Result<Vec<Sysmod>> {
-    let (opened, _lock) = context.open_archive(path)?;
+    let (opened, _lock) = context.open_archive(path).map_err(|error| advise(error, path))?;
     let read = || -> Result<Vec<Sysmod>> {
         let shipment = Shipment::of_opened(context, path, &opened)?;
         let SysmodsRead { sysmods, errors, warnings } = shipment.sysmods(depth)?;
@@ -149,5 +175,17 @@ fn read_base(context: &Context, path: &Path, depth: Depth) -> Result<Vec<Sysmod>
         Ok(sysmods)
     };
     // The messages about a file that is no package name it already.
-    if matches!(opened, Opened::Package(_)) { read().in_file(path) } else { read() }
+    if matches!(opened, Opened::Package(_)) {
+        read().in_file(path).map_err(|error| advise(error, path))
+    } else {
+        read()
+    }
+}
+
+/// A folder that has no index of its own was most likely meant as a folder of bases.
+fn advise(error: Failure, path: &Path) -> Failure {
+    if !error.is_bad_input() || !path.is_dir() || path.join(INDEX).exists() {
+        return error;
+    }
+    error.hint(format!("to give each package in a folder, write {}", path.join("*").display()))
 }

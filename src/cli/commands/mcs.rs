@@ -14,7 +14,7 @@ Each is modelled on the other statements of its RELFILE, so write the first one 
 
 Examples:
   gimzip mcs package.xml
-  gimzip mcs package.xml >> datasets/ACME.QRX0100.SMPMCS/data.txt")]
+  gimzip mcs package.xml > new.txt   to put after the SYSMOD's other elements")]
 pub struct Arguments {
     /// The <GIMZIP> control statements, or `-` for standard input
     control: PathBuf,

@@ -10,7 +10,7 @@ use crate::cli::page::{Page, name, or_dash};
 use crate::cli::session::Session;
 use crate::diagnostic::Result;
 use crate::ops;
-use crate::ops::ptf::{ElementPattern, HoldFile, Report, Request, ShippedElement, SysmodId, ptf};
+use crate::ops::ptf::{ElementPattern, HoldFile, PtfElement, Report, Request, SysmodId, ptf};
 use crate::smpe::service::{Reason, ServiceType};
 use crate::wording::listing;
 
@@ -108,7 +108,7 @@ fn render(page: &mut Page, report: &Report) {
         for hold in &report.holds {
             page.line(format_args!("HOLD {}", describe(&hold.key)));
         }
-        let row = |element: &ShippedElement| {
+        let row = |element: &PtfElement| {
             [
                 element.kind.clone(),
                 element.name.clone(),
@@ -118,7 +118,7 @@ fn render(page: &mut Page, report: &Report) {
             ]
         };
         page.table(
-            ["TYPE", "ELEMENT", "WHY", "WAS IN", "GOES AS"],
+            ["TYPE", "ELEMENT", "WHY", "LAST IN", "GOES AS"],
             report.elements.iter().map(row),
         );
         if !report.left.is_empty() {
@@ -127,7 +127,7 @@ fn render(page: &mut Page, report: &Report) {
     });
 }
 
-fn why(element: &ShippedElement) -> String {
+fn why(element: &PtfElement) -> String {
     let words = element.reasons.iter().map(|reason| match reason {
         Reason::Data | Reason::Aliases => format!("{reason} changed"),
         Reason::Operands => format!("{} changed", element.changed_operands.join(" and ")),

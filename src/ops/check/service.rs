@@ -20,7 +20,8 @@ pub fn check(
     let ids: HashSet<_> = sysmods.iter().map(|sysmod| sysmod.id.as_str()).collect();
     let superseded: HashSet<_> =
         sysmods.iter().flat_map(|sysmod| &sysmod.supersedes).map(String::as_str).collect();
-    let is_at_hand = |id: &str| ids.contains(id) || superseded.contains(id) || bases.supply(id);
+    let is_at_hand =
+        |id: &str| ids.contains(id) || superseded.contains(id) || bases.has_or_supersedes(id);
     let function = |fmid: &str| {
         let own = || sysmods.iter().find(|sysmod| sysmod.is_function() && sysmod.id == fmid);
         bases.function(fmid).or_else(own)

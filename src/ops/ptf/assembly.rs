@@ -125,7 +125,7 @@ impl Assembler<'_> {
         file_type: FileType,
         image: ImageSource,
     ) -> Result<MadeUpEntry> {
-        let archid = format!("{}.{qualifier}", self.draft.cover.id);
+        let archid = format!("{}.{qualifier}", self.draft.details.id);
         let name = match &self.draft.history.function.relfile_prefix {
             Some(prefix) => format!("{prefix}.{archid}"),
             None => archid.clone(),
@@ -143,7 +143,7 @@ impl Assembler<'_> {
             let names = level.operands.aliases().chain([member_of(level)]);
             for mut stored in names.filter_map(|name| Some(all[*indexes.get(name)?].clone())) {
                 if key == ElementKey::JCLIN {
-                    let member = Member::new(self.draft.cover.id.parse()?);
+                    let member = Member::new(self.draft.details.id.parse()?);
                     stored = StoredMember { member, ..stored };
                 }
                 members.insert(stored.member.name(), stored);
@@ -169,7 +169,7 @@ impl Assembler<'_> {
             .hint("put it inline, or in a library of the store"));
         }
         self.context.note(message!(
-            CannotRebuild,
+            Unload,
             "{name} travels whole, as its unload, for the sake of {}",
             listing(changes.iter().map(|change| change.key))
         ));
@@ -177,7 +177,7 @@ impl Assembler<'_> {
     }
 
     fn mcs(&mut self, routes: &Routes, relfile_numbers: &[Option<u32>]) -> Result<ImageSource> {
-        let Self { context, store, draft, .. } = *self;
+        let Self { store, draft, .. } = *self;
         let mut data = vec![Blob::default(); draft.changes.len()];
         for (&file, pieces) in &routes.from_statements {
             self.copy_inline_data(file, pieces, &mut data)?;
@@ -186,8 +186,7 @@ impl Assembler<'_> {
             self.copy_members(&store.relfiles[relfile], indexes, &mut data)?;
         }
 
-        let codepage = store.statement_files.first().map(|file| file.codepage(context));
-        let codepage = codepage.unwrap_or_default();
+        let codepage = store.codepage();
         // Statements are held as IBM-1047 reads them, which is right for all but their prose.
         let prose = |text: &str| -> Result<String> {
             let bytes = codepage.encode(text).within(|| format!("`{}`", text.trim()))?;
@@ -238,19 +237,19 @@ impl Assembler<'_> {
     ) -> Result<()> {
         relfile.read(self.context, |_, members| {
             let by_name = member_indexes(members.directory());
-            let mut takers: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+            let mut changes: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
             for &index in indexes {
                 let name = self.draft.changes[index].wanted.map(member_of);
                 if let Some(&member) = name.and_then(|name| by_name.get(name)) {
-                    takers.entry(member).or_default().push(index);
+                    changes.entry(member).or_default().push(index);
                 }
             }
             while let Some(member) = members.next_member()? {
-                let Some(takers) = takers.get(&member) else { continue };
+                let Some(changes) = changes.get(&member) else { continue };
                 let cards = self.spool.add_written(|output| {
                     members.drain_member(&mut |record: &[u8]| write_card(record, output))
                 })?;
-                for &index in takers {
+                for &index in changes {
                     data[index] = cards.clone();
                 }
             }

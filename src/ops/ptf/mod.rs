@@ -7,7 +7,7 @@
 //! why there can be no PTF.
 
 mod assembly;
-mod cover;
+mod details;
 mod proof;
 mod refusals;
 mod report;
@@ -17,7 +17,7 @@ use std::io::Write;
 
 use self::assembly::Assembly;
 use self::proof::Proof;
-pub use self::report::{Report, ShippedElement};
+pub use self::report::{PtfElement, Report};
 pub use self::request::{ElementPattern, HoldFile, Request, SysmodId};
 use super::bases::Bases;
 use super::gate::Gate;
@@ -29,7 +29,7 @@ use crate::control::ZipStatements;
 use crate::diagnostic::{Problems, Reporter, Result, message};
 use crate::format::text::Document;
 use crate::package::{FileType, Opened};
-use crate::smpe::service::{self, Draft, History, Levels};
+use crate::smpe::service::{Draft, History, Levels, ServiceType, compare, unshipped_differences};
 use crate::wording::listing;
 
 /// `control` and the store are the function as it now is. `stdout` is for a bundle called `-`.
@@ -42,7 +42,6 @@ pub fn ptf(
     let (statements, mut problems) = context.statements::<ZipStatements>(control)?;
     let conventions = &problems.check(context.conventions()).unwrap_or_default();
     let planner = &Planner::new(context, conventions);
-    let cover = cover::sheet(context, request, planner.made, &mut problems);
     // The bases are let go before anything else is locked, so that no two runs wait for each other.
     let bases = Bases::read(context, &request.bases, Depth::Relfiles);
     let bases = &problems.check(bases).unwrap_or_default();
@@ -56,31 +55,31 @@ pub fn ptf(
     }
     let _store_lock = context.lock_to_read()?;
     let sources = &plan_sources(planner, statements, &mut gate, &mut problems);
+    let store = &Shipment::of_plan(context, sources);
+    let details = details::checked(planner, request, store.codepage(), &mut problems);
     problems.finish()?;
     check::before_packing(context, sources)?;
 
-    let store = &Shipment::of_plan(context, sources);
     // The check has reported any fault in the text.
     let current = store.sysmods(Depth::Relfiles)?.sysmods;
     let wanted = &History::new(request.function(&current, bases)?, &current)?;
     let shipped = &refusals::sound_history(request, bases, wanted.fmid(), &current)?;
     let (shipped_levels, wanted_levels) = (&Levels::of(shipped), &Levels::of(wanted));
-    for warning in
-        service::unshipped_differences((shipped, shipped_levels), (wanted, wanted_levels))
-    {
+    let unshipped = unshipped_differences((shipped, shipped_levels), (wanted, wanted_levels));
+    for warning in bases.absent_requisites(shipped, &details.id).into_iter().chain(unshipped) {
         context.warn(warning);
     }
     assembly::warn_of_unnamed_aliases(context, store, wanted_levels)?;
 
     let takeover = &request.takeover(shipped)?;
     let choices = &request.choices([shipped_levels, wanted_levels], takeover)?;
-    let comparison = service::compare(shipped_levels, wanted_levels, choices, takeover);
-    refusals::check_comparison(&comparison, shipped)?;
-    let draft = &Draft::new(&cover, shipped, takeover, &comparison.changes);
+    let comparison = compare(shipped_levels, wanted_levels, choices, takeover);
+    refusals::check_comparison(&comparison, request, shipped.fmid())?;
+    let draft = &Draft::new(&details, shipped, takeover, &comparison.changes);
     warn_of_doubtful_effects(context, draft);
 
     let assembly = &Assembly::new(planner, store, draft)?;
-    let description = format!("{} {} for {}", draft.kind(), cover.id, shipped.fmid());
+    let description = format!("{} {} for {}", draft.kind(), details.id, shipped.fmid());
     let (plan, description) = (&assembly.plan, Some(description.as_str()));
     let packer = Packer { planner, request: &request.package, plan, description };
     let mut problems = Problems::default();
@@ -120,10 +119,17 @@ fn plan_sources(
 }
 
 fn warn_of_doubtful_effects(context: &Context, draft: &Draft) {
-    for warning in service::cautions(draft.changes) {
+    for warning in draft.warnings() {
         context.warn(warning);
     }
-    if draft.cover.kind != service::ServiceType::Ptf {
+    let circular = draft.circular_prerequisites();
+    if !circular.is_empty() {
+        let ids = listing(circular);
+        let warning = message!(Descent, "the PTF needs {ids}, and so needs what it supersedes")
+            .hint(format!("--supersede {ids} too, so that a system can skip them all"));
+        context.warn(warning);
+    }
+    if draft.details.kind != ServiceType::Ptf {
         return;
     }
     for sysmod in draft.prerequisites.iter().filter_map(|id| draft.history.get(id)) {

@@ -21,15 +21,17 @@ pub fn sound_history<'a>(
         return Err(problems.ending_with(bases.no_function(fmid).into()));
     };
     let history = History::new(function, bases.sysmods())?;
-    for stranger in bases.strangers(&history) {
-        problems.add(stranger);
+    let functions = current.iter().filter(|sysmod| sysmod.is_function());
+    let fmids: Vec<_> = functions.map(|function| function.id.as_str()).collect();
+    for error in bases.unrelated(&history, &fmids) {
+        problems.add(error);
     }
-    for gap in bases.gaps(&history, |id| bases.supply(id)) {
+    for gap in bases.gaps(&history, |id| bases.has_or_supersedes(id)) {
         problems.add(gap);
     }
     // Service that the store's MCS has is shipped with it, so a PTF must not carry it again.
     let service = current.iter().filter(|sysmod| !sysmod.is_function() && sysmod.belongs_to(fmid));
-    for sysmod in service.filter(|sysmod| !bases.supply(&sysmod.id)) {
+    for sysmod in service.filter(|sysmod| !bases.has_or_supersedes(&sysmod.id)) {
         let error = failure!(Base, "a base is missing: the store's MCS has {}", sysmod.id)
             .hint("give it to --base, or make its changes in the function's own statements");
         problems.add(error.at(sysmod.origin.header.clone()));
@@ -53,24 +55,21 @@ fn check_id(id: &str, bases: &Bases, current: &[Sysmod]) -> Result<()> {
 }
 
 /// Refuses a comparison that leaves a doubt, or that shows no change.
-pub fn check_comparison(comparison: &Comparison, shipped: &History) -> Result<()> {
+pub fn check_comparison(comparison: &Comparison, request: &Request, fmid: &str) -> Result<()> {
     let mut problems = Problems::default();
     for ((side, doubt), keys) in &comparison.doubts {
         problems.add(explain(*side, doubt, keys));
     }
     problems.finish()?;
-    if comparison.changes.is_empty() {
-        let fmid = shipped.fmid();
-        return Err(failure!(
-            NoChange,
-            "nothing has changed: the store has {fmid} as the bases give it"
-        )
-        .hint("times and ISPF statistics alone are no change"));
+    if !comparison.changes.is_empty() {
+        return Ok(());
     }
-    Ok(())
+    let exception =
+        if request.leave.is_empty() { "" } else { ", but for those that --leave names" };
+    Err(failure!(NoChange, "nothing has changed in the elements of {fmid}{exception}"))
 }
 
-pub fn explain(side: Side, doubt: &Doubt, keys: &[ElementKey]) -> Failure {
+fn explain(side: Side, doubt: &Doubt, keys: &[ElementKey]) -> Failure {
     let (elements, ids) = (listing(keys), listing(&doubt.sysmods));
     let cause = match doubt.cause {
         DoubtCause::Fork => {
@@ -79,6 +78,9 @@ pub fn explain(side: Side, doubt: &Doubt, keys: &[ElementKey]) -> Failure {
         DoubtCause::Update => format!("it has a ZAP or an update in {ids}"),
         DoubtCause::Transformed => format!("{ids} has it as GIMDTS data"),
         DoubtCause::Elsewhere => format!("{ids} takes it from a library at the receiving site"),
+        DoubtCause::NoData if side == Side::Wanted => {
+            format!("{ids} has no such RELFILE, or no data")
+        }
         DoubtCause::NoData => format!("{ids} was given without its data"),
     };
     let example = keys.first().map(ToString::to_string).unwrap_or_default();
@@ -93,7 +95,9 @@ pub fn explain(side: Side, doubt: &Doubt, keys: &[ElementKey]) -> Failure {
         _ => failure!(UnknownLevel, "the shipped level of {elements} can't be known: {cause}"),
     };
     let lacks_relfile = doubt.cause == DoubtCause::NoData;
-    error
-        .maybe_hint(lacks_relfile.then_some("give --base the package that has its RELFILEs"))
-        .hint(format!("--replace '{example}' ships it as the store has it, and --leave does not"))
+    error.maybe_hint(lacks_relfile.then_some("give --base the package that has its RELFILEs")).hint(
+        format!(
+            "--replace '{example}' ships it as the store has it; --leave '{example}' keeps it out"
+        ),
+    )
 }

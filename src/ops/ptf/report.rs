@@ -18,7 +18,7 @@ pub struct Report {
     pub requisites: Vec<String>,
     pub supersedes: Vec<String>,
     pub holds: Vec<Hold>,
-    pub elements: Vec<ShippedElement>,
+    pub elements: Vec<PtfElement>,
     /// The elements that the user kept out of it.
     pub left: Vec<String>,
     #[serde(flatten)]
@@ -26,7 +26,7 @@ pub struct Report {
 }
 
 #[derive(Debug, Serialize)]
-pub struct ShippedElement {
+pub struct PtfElement {
     #[serde(rename = "type")]
     pub kind: String,
     pub name: String,
@@ -49,27 +49,27 @@ impl Report {
         let elements = draft.changes.iter().zip(&assembly.relfile_numbers);
         let left = choices.iter().filter(|(_, choice)| **choice == Choice::Leave);
         Self {
-            id: draft.cover.id.clone(),
+            id: draft.details.id.clone(),
             kind: draft.kind(),
             fmid: draft.history.fmid().to_owned(),
-            description: draft.cover.description.clone(),
+            description: draft.details.description.clone(),
             prerequisites: strings(&draft.prerequisites),
             requisites: strings(&draft.requisites),
             supersedes: strings(&draft.takeover.ids),
             holds: draft.holds.clone(),
-            elements: elements
-                .map(|(change, &number)| ShippedElement::new(change, number))
-                .collect(),
+            elements: elements.map(|(change, &number)| PtfElement::new(change, number)).collect(),
             left: strings(left.map(|(key, _)| key)),
             package,
         }
     }
 }
 
-impl ShippedElement {
+impl PtfElement {
     fn new(change: &Change, relfile: Option<u32>) -> Self {
-        let inline = DataSource::Inline { lines: 0..0 };
-        let source = change.wanted.map(|_| relfile.map_or(inline, DataSource::Relfile));
+        let source = match relfile {
+            Some(number) => DataSource::Relfile(number).to_string(),
+            None => DataSource::INLINE.to_owned(),
+        };
         Self {
             kind: change.key.kind.to_owned(),
             name: change.key.name.to_owned(),
@@ -77,7 +77,7 @@ impl ShippedElement {
             reasons: change.reasons.clone(),
             changed_operands: strings(&change.operands),
             shipped_in: change.shipped.map(|level| level.last.sysmod.id.clone()),
-            source: source.map(|source| source.to_string()),
+            source: change.wanted.map(|_| source),
         }
     }
 }

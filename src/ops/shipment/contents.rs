@@ -47,11 +47,11 @@ impl Members {
         let mut contents = HashMap::new();
         while let Some(index) = source.next_member()? {
             sys::check_interrupt()?;
-            let mut examiner = Examiner::default();
-            source.drain_member(&mut examiner)?;
+            let mut member_hasher = MemberHasher::default();
+            source.drain_member(&mut member_hasher)?;
             // A member's user data is whole only once its records have been read.
-            examiner.add_user_data(&source.directory()[index], organization);
-            let Examiner { hasher, needs_library, .. } = examiner;
+            member_hasher.add_user_data(&source.directory()[index], organization);
+            let MemberHasher { hasher, needs_library, .. } = member_hasher;
             let (hash, tally) = hasher.finish();
             let can_go_inline = holds_cards && !needs_library && tally.records > 0;
             let form = if can_go_inline { ContentForm::Cards } else { ContentForm::Member };
@@ -79,13 +79,13 @@ impl Members {
 
 /// Hashes a member, and finds whether it would mean something else as inline data.
 #[derive(Default)]
-struct Examiner {
+struct MemberHasher {
     hasher: RecordHasher,
     has_records: bool,
     needs_library: bool,
 }
 
-impl Examiner {
+impl MemberHasher {
     /// A program's entry points and attributes are part of it, and so is any other user data but
     /// ISPF's statistics.
     fn add_user_data(&mut self, member: &Member, organization: Organization) {
@@ -103,7 +103,7 @@ impl Examiner {
     }
 }
 
-impl RecordSink for Examiner {
+impl RecordSink for MemberHasher {
     fn put(&mut self, record: &[u8]) -> io::Result<()> {
         if !self.has_records {
             self.has_records = true;

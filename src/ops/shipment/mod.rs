@@ -2,8 +2,8 @@
 //! archives, in a bare file, or in the sources of a package that is yet to be built.
 //!
 //! A [`Shipment`] has [`StatementFile`]s, which it scans into a [`Receiver`], and
-//! [`RelfileSource`]s, which give their members. `sysmods` reads the one into SYSMODs, and
-//! `contents` gives their elements the hashes of the members in the other.
+//! [`RelfileSource`]s, which give their members. `sysmods` reads the statements into SYSMODs,
+//! and `contents` gives each of their elements the hash of its member.
 
 mod contents;
 mod relfile_source;
@@ -18,6 +18,7 @@ pub use self::statement_file::{Receiver, StatementFile};
 pub use self::sysmods::{Depth, SysmodsRead};
 use super::Context;
 use super::packing::{PlannedEntry, Source};
+use crate::dataset::CodePage;
 use crate::diagnostic::{Locate, Message, Problems, Result, message};
 use crate::input::Blob;
 use crate::package::{self, ArchiveInfo, Envelope, FileType, Item, Opened, Package};
@@ -120,6 +121,11 @@ impl<'a> Shipment<'a> {
             self.relfiles_by_ending.entry(ending.to_owned()).or_default().push(self.relfiles.len());
         }
         self.relfiles.push(relfile);
+    }
+
+    /// The code page of its statements.
+    pub fn codepage(&self) -> CodePage {
+        self.statement_files.first().map(|file| file.codepage(self.context)).unwrap_or_default()
     }
 
     /// The index of a SYSMOD's RELFILE, if exactly one has its name.

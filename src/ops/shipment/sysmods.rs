@@ -1,4 +1,4 @@
-//! SysmodsRead the statements of a shipment into SYSMODs.
+//! Reading the statements of a shipment into SYSMODs.
 
 use super::{Receiver, Shipment, contents};
 use crate::dataset::CodePage;

@@ -96,6 +96,8 @@ pub fn compare<'a>(
             comparison.changes.push(change);
         }
     }
+    // By custom the JCLIN comes before the elements.
+    comparison.changes.sort_by_key(|change| change.key != ElementKey::JCLIN);
     comparison
 }
 
@@ -111,7 +113,7 @@ impl<'a> Change<'a> {
             (Some(old), Some(new)) => change.add_differences(old, new),
             (None, Some(_)) => change.reasons.push(Reason::New),
             (Some(_), None) => change.reasons.push(Reason::Deleted),
-            // Only a DELETE among the wanted statements gives a key that has neither.
+            // The store deletes an element that this function never had, such as another's.
             (None, None) if shipped.is_none() => change.reasons.push(Reason::Deleted),
             (None, None) => {}
         }

@@ -1,6 +1,6 @@
 //! The statements of a new PTF.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use jiff::Timestamp;
 
@@ -19,7 +19,7 @@ keywords! {
 }
 
 /// What the vendor says of a PTF. The rest is worked out.
-pub struct CoverSheet {
+pub struct Details {
     pub id: String,
     pub kind: ServiceType,
     pub description: Option<String>,
@@ -30,7 +30,7 @@ pub struct CoverSheet {
 }
 
 pub struct Draft<'a> {
-    pub cover: &'a CoverSheet,
+    pub details: &'a Details,
     pub history: &'a History<'a>,
     pub takeover: &'a Takeover<'a>,
     pub changes: &'a [Change<'a>],
@@ -41,13 +41,13 @@ pub struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     pub fn new(
-        cover: &'a CoverSheet,
+        details: &'a Details,
         history: &'a History<'a>,
         takeover: &'a Takeover<'a>,
         changes: &'a [Change<'a>],
     ) -> Self {
         // A SYSMOD may stand in only one relation to another, and in none to itself.
-        let is_other = |id: &&str| *id != cover.id && !takeover.ids.contains(id);
+        let is_other = |id: &&str| *id != details.id && !takeover.ids.contains(id);
         let shipped = changes.iter().filter_map(|change| change.shipped);
         let prerequisites: BTreeSet<_> = shipped
             .flat_map(|level| level.service())
@@ -55,16 +55,16 @@ impl<'a> Draft<'a> {
             .filter(is_other)
             .collect();
         let requisites = inherited(takeover, |ver| &ver.requisites)
-            .chain(cover.requisites.iter().map(String::as_str))
+            .chain(details.requisites.iter().map(String::as_str))
             .filter(|id| is_other(id) && !prerequisites.contains(id))
             .collect();
-        let holds = holds(cover, history.fmid(), takeover);
-        Self { cover, history, takeover, changes, prerequisites, requisites, holds }
+        let holds = holds(details, history.fmid(), takeover);
+        Self { details, history, takeover, changes, prerequisites, requisites, holds }
     }
 
     /// The name of its header, such as `PTF`.
     pub fn kind(&self) -> String {
-        self.cover.kind.to_string().to_uppercase()
+        self.details.kind.to_string().to_uppercase()
     }
 
     /// The lines of all its statements that come before the elements. `prose` gives a description
@@ -80,11 +80,11 @@ impl<'a> Draft<'a> {
             let prefix = self.history.function.relfile_prefix.as_ref();
             operands.extend(prefix.map(|prefix| Clause::one("RFDSNPFX", prefix)));
         }
-        operands.push(Clause::one("REWORK", self.cover.made.strftime("%Y%j")));
-        if let Some(description) = &self.cover.description {
+        operands.push(Clause::one("REWORK", self.details.made.strftime("%Y%j")));
+        if let Some(description) = &self.details.description {
             operands.push(Clause::one("DESCRIPTION", prose(description)?));
         }
-        let mut lines = lay_out(&Clause::one(&self.kind(), &self.cover.id), &operands);
+        let mut lines = lay_out(&Clause::one(&self.kind(), &self.details.id), &operands);
         lines.extend(self.ver());
         lines.extend(self.ifs());
         for hold in &self.holds {
@@ -142,12 +142,20 @@ impl<'a> Draft<'a> {
         for element in self.takeover.sysmods.iter().flat_map(|sysmod| &sysmod.elements) {
             if matches!(element.class, Class::Move | Class::Rename | Class::Delete) {
                 let operands = Vec::from_iter(element.operands.iter().cloned());
-                statements.push(lay_out(&element.head(), &operands));
+                statements.push((element.head(), operands));
             }
         }
         statements.extend(self.changes.iter().filter_map(Change::move_statement));
-        let mut seen = HashSet::new();
-        statements.into_iter().filter(|lines| seen.insert(lines.clone())).flatten().collect()
+
+        // A SYSMOD that is taken over may itself repeat the statement of one that it supersedes.
+        let mut latest = HashMap::new();
+        let mut lines = Vec::new();
+        for (head, operands) in statements {
+            if latest.insert(head.clone(), operands.clone()).as_ref() != Some(&operands) {
+                lines.extend(lay_out(&head, &operands));
+            }
+        }
+        lines
     }
 }
 
@@ -160,15 +168,15 @@ fn inherited<'a>(
 
 /// A hold that is taken over keeps the id of its first SYSMOD. That tells SMP/E not to hold a
 /// system again which has that SYSMOD already.
-fn holds(cover: &CoverSheet, fmid: &str, takeover: &Takeover) -> Vec<Hold> {
+fn holds(details: &Details, fmid: &str, takeover: &Takeover) -> Vec<Hold> {
     let mut holds = Vec::new();
-    for (reason, comment) in &cover.holds {
-        let (sysmod, reason) = (cover.id.clone(), Some(reason.clone()));
+    for (reason, comment) in &details.holds {
+        let (sysmod, reason) = (details.id.clone(), Some(reason.clone()));
         holds.push(Hold {
             key: HoldKey { sysmod, kind: Some("SYSTEM"), reason },
             fmid: Some(fmid.to_owned()),
             comment: Some(comment.clone()),
-            date: Some(cover.made.strftime("%y%j").to_string()),
+            date: Some(details.made.strftime("%y%j").to_string()),
             internal: true,
             ..Hold::default()
         });
@@ -198,7 +206,7 @@ impl Change<'_> {
     }
 
     /// SMP/E takes a macro, a module or source to other libraries only by `++MOVE`.
-    fn move_statement(&self) -> Option<Vec<String>> {
+    fn move_statement(&self) -> Option<(Clause, Vec<Clause>)> {
         let (old, new) = (self.installed()?, self.wanted?);
         let mut operands = Vec::new();
         for (library, new_library) in LIBRARIES {
@@ -213,6 +221,6 @@ impl Change<'_> {
             return None;
         }
         operands.push(Clause::flag(self.key.kind));
-        Some(lay_out(&Clause::one("MOVE", self.key.name), &operands))
+        Some((Clause::one("MOVE", self.key.name), operands))
     }
 }

@@ -37,6 +37,11 @@ impl<'a> History<'a> {
         &self.function.id
     }
 
+    /// The function, and then its service.
+    pub fn sysmods(&self) -> impl Iterator<Item = &'a Sysmod> {
+        [self.function].into_iter().chain(self.service.iter().copied())
+    }
+
     /// The service that has this id.
     pub fn get(&self, id: &str) -> Option<&'a Sysmod> {
         self.by_id.get(id).copied()
@@ -78,7 +83,7 @@ impl<'a> Ancestors<'_, 'a> {
         self.named.contains(id)
     }
 
-    pub fn include(&self, id: &str) -> bool {
+    pub fn contains(&self, id: &str) -> bool {
         self.names(id) || self.all.get_or_init(|| self.trace()).contains(id)
     }
 

@@ -16,18 +16,18 @@ pub struct Levels<'a> {
 }
 
 pub struct Level<'a> {
-    /// The statement that last replaced or deleted the element.
-    pub last: Touch<'a>,
-    /// What has been done to the element that `last` does not come after: updates and moves, and
-    /// any replacement in another line of descent.
-    others: Vec<Touch<'a>>,
+    /// The statement that last replaced or deleted the element. SMP/E calls its SYSMOD the RMID.
+    pub last: Modification<'a>,
+    /// What has been done to the element that `last` does not come after: updates (its UMIDs),
+    /// moves, and any replacement in another line of descent.
+    others: Vec<Modification<'a>>,
     /// SMP/E keeps an operand that a later statement leaves out, and so do these.
     pub operands: Operands,
 }
 
 /// A statement about an element, in its SYSMOD.
 #[derive(Clone, Copy)]
-pub struct Touch<'a> {
+pub struct Modification<'a> {
     pub sysmod: &'a Sysmod,
     pub element: &'a Element,
 }
@@ -55,10 +55,10 @@ pub enum DoubtCause {
 impl<'a> Levels<'a> {
     pub fn of(history: &History<'a>) -> Self {
         let mut levels = Self::default();
-        for &sysmod in [&history.function].into_iter().chain(&history.service) {
+        for sysmod in history.sysmods() {
             let ancestors = history.ancestors(sysmod);
             for element in &sysmod.elements {
-                levels.apply(Touch { sysmod, element }, &ancestors);
+                levels.apply(Modification { sysmod, element }, &ancestors);
             }
         }
         levels
@@ -78,14 +78,16 @@ impl<'a> Levels<'a> {
     }
 
     /// `ancestors` are those of the SYSMOD that the statement is in.
-    pub(super) fn apply(&mut self, touch: Touch<'a>, ancestors: &Ancestors) {
-        let Some(key) = touch.element.key() else { return };
+    pub(super) fn apply(&mut self, modification: Modification<'a>, ancestors: &Ancestors) {
+        let Some(key) = modification.element.key() else { return };
         match self.by_key.get_mut(&key) {
-            Some(level) if touch.element.is_replacement() => level.replace(touch, ancestors),
-            Some(level) => level.amend(touch),
-            None if touch.element.is_replacement() => {
-                let operands = touch.element.operands.clone();
-                self.by_key.insert(key, Level { last: touch, others: Vec::new(), operands });
+            Some(level) if modification.element.is_replacement() => {
+                level.replace(modification, ancestors);
+            }
+            Some(level) => level.amend(modification),
+            None if modification.element.is_replacement() => {
+                let operands = modification.element.operands.clone();
+                self.by_key.insert(key, Level { last: modification, others: Vec::new(), operands });
             }
             // It updates or moves an element of another function.
             None => {}
@@ -94,54 +96,57 @@ impl<'a> Levels<'a> {
 }
 
 impl<'a> Level<'a> {
-    fn replace(&mut self, touch: Touch<'a>, ancestors: &Ancestors) {
-        if self.is_deleted() && !touch.element.is_deleted {
+    fn replace(&mut self, modification: Modification<'a>, ancestors: &Ancestors) {
+        if self.is_deleted() && !modification.element.is_deleted {
             self.operands = Operands::default();
         }
-        for clause in touch.element.operands.iter() {
+        for clause in modification.element.operands.iter() {
             self.operands.set(clause.clone());
         }
         self.others.push(self.last);
-        self.others.retain(|earlier| !ancestors.include(&earlier.sysmod.id));
-        self.last = touch;
+        self.others.retain(|earlier| !ancestors.contains(&earlier.sysmod.id));
+        self.last = modification;
     }
 
-    fn amend(&mut self, touch: Touch<'a>) {
+    fn amend(&mut self, modification: Modification<'a>) {
         for (library, new_library) in LIBRARIES {
             // A move that is repeated by a superseding SYSMOD finds the element gone.
-            if let Some(ddname) = touch.element.operands.value(new_library)
-                && touch.element.operands.get(library) == self.operands.get(library)
+            if let Some(ddname) = modification.element.operands.value(new_library)
+                && modification.element.operands.get(library) == self.operands.get(library)
             {
                 self.operands.set(Clause::one(library, ddname));
             }
         }
-        self.others.push(touch);
+        self.others.push(modification);
     }
 
     pub fn is_deleted(&self) -> bool {
         self.last.element.is_deleted
     }
 
-    pub(super) fn touches(&self) -> impl Iterator<Item = Touch<'a>> {
+    pub(super) fn modifications(&self) -> impl Iterator<Item = Modification<'a>> {
         [self.last].into_iter().chain(self.others.iter().copied())
     }
 
     /// The service that whatever replaces the element must name in `PRE` or `SUP`.
     pub fn service(&self) -> impl Iterator<Item = &'a str> {
-        self.touches().flat_map(Touch::service)
+        self.modifications().flat_map(Modification::service)
     }
 
     /// Whether `operands` describe the element. A statement that left an operand out may have
     /// meant to keep it or to drop it, so either will do.
     pub(super) fn has_operands(&self, operands: &Operands) -> bool {
-        let was_moved = self.others.iter().any(|touch| touch.element.class == Class::Move);
+        let was_moved =
+            self.others.iter().any(|modification| modification.element.class == Class::Move);
         self.operands == *operands || (!was_moved && self.last.element.operands == *operands)
     }
 
     pub(super) fn doubt(&self) -> Option<Doubt<'a>> {
         let doubt = |cause, test: fn(&Element) -> bool| {
-            let touches = self.touches().filter(|touch| test(touch.element));
-            let mut sysmods: Vec<_> = touches.map(|touch| touch.sysmod.id.as_str()).collect();
+            let modifications =
+                self.modifications().filter(|modification| test(modification.element));
+            let mut sysmods: Vec<_> =
+                modifications.map(|modification| modification.sysmod.id.as_str()).collect();
             sysmods.sort_unstable();
             Doubt { cause, sysmods }
         };
@@ -167,7 +172,7 @@ impl<'a> Level<'a> {
     }
 }
 
-impl<'a> Touch<'a> {
+impl<'a> Modification<'a> {
     /// The service that it stands for. A function's element may say that it has some in it.
     pub(super) fn service(self) -> impl Iterator<Item = &'a str> {
         let ids = if self.sysmod.is_function() {

@@ -7,17 +7,17 @@
 //!
 //! `regressions` holds service that was written by hand to the same rules.
 
-mod cautions;
 mod changes;
 mod draft;
 mod history;
 mod levels;
 pub(super) mod regressions;
 mod takeover;
+mod warnings;
 
-pub use self::cautions::{cautions, unshipped_differences};
 pub use self::changes::{Change, Choice, Choices, Comparison, Reason, Side, compare};
-pub use self::draft::{CoverSheet, Draft, ServiceType};
+pub use self::draft::{Details, Draft, ServiceType};
 pub use self::history::History;
 pub use self::levels::{Doubt, DoubtCause, Level, Levels};
 pub use self::takeover::Takeover;
+pub use self::warnings::unshipped_differences;

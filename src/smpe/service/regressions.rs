@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::cautions::ADD_ANEW;
 use super::history::Ancestors;
-use super::levels::{LIBRARIES, Touch};
+use super::levels::{LIBRARIES, Modification};
+use super::warnings::ADD_ANEW;
 use super::{History, Level, Levels, Takeover};
 use crate::diagnostic::{Message, Severity, message};
 use crate::format::mcs::Class;
@@ -15,7 +15,7 @@ use crate::wording::listing;
 /// Applies the whole history, and checks those of its SYSMODs that have one of `ids`.
 pub fn check(history: &History, ids: &HashSet<&str>, findings: &mut Collector) {
     let mut levels = Levels::default();
-    for &sysmod in [&history.function].into_iter().chain(&history.service) {
+    for sysmod in history.sysmods() {
         let ancestors = &history.ancestors(sysmod);
         let is_checked = !sysmod.is_function() && ids.contains(sysmod.id.as_str());
         let mut rules = Rules { history, sysmod, ancestors, findings };
@@ -27,7 +27,7 @@ pub fn check(history: &History, ids: &HashSet<&str>, findings: &mut Collector) {
             if is_checked && let Some(key) = element.key() {
                 rules.check_element(element, key, levels.get(key));
             }
-            levels.apply(Touch { sysmod, element }, ancestors);
+            levels.apply(Modification { sysmod, element }, ancestors);
         }
     }
 }
@@ -102,7 +102,7 @@ impl Rules<'_, '_> {
 
     fn check_element(&mut self, element: &Element, key: ElementKey, level: Option<&Level>) {
         if let Some(level) = level {
-            for earlier in level.touches() {
+            for earlier in level.modifications() {
                 self.check_regression(element, key, earlier);
             }
         }
@@ -122,7 +122,7 @@ impl Rules<'_, '_> {
         }
     }
 
-    fn check_regression(&mut self, element: &Element, key: ElementKey, earlier: Touch) {
+    fn check_regression(&mut self, element: &Element, key: ElementKey, earlier: Modification) {
         let (verb, is_confirmed) = match earlier.element.class {
             Class::Jclin => ("last supplied", false),
             Class::Move => ("moved", false),

@@ -143,6 +143,8 @@ impl fmt::Display for ElementKey<'_> {
 }
 
 impl DataSource {
+    pub const INLINE: &str = "inline";
+
     fn of(statement: &Statement) -> Option<Self> {
         let Some(operand) = statement.find(&SOURCES) else {
             return statement
@@ -160,7 +162,7 @@ impl DataSource {
 impl fmt::Display for DataSource {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Inline { .. } => f.write_str("inline"),
+            Self::Inline { .. } => f.write_str(Self::INLINE),
             Self::Relfile(number) => write!(f, "RELFILE({number})"),
             Self::Elsewhere(operand) => operand.fmt(f),
         }
@@ -207,12 +209,12 @@ impl Operands {
     /// Adds `clause`, in place of any that it contradicts.
     pub fn set(&mut self, clause: Clause) {
         let is_mode = |clause: &Clause| matches!(clause.keyword.as_str(), "TEXT" | "BINARY");
-        let is_rival = |own: &&mut Clause| {
+        let is_contradicted = |own: &&mut Clause| {
             own.keyword == clause.keyword
                 || (own.is_alias() && clause.is_alias())
                 || (is_mode(own) && is_mode(&clause))
         };
-        match self.0.iter_mut().find(is_rival) {
+        match self.0.iter_mut().find(is_contradicted) {
             Some(own) => *own = clause,
             None => self.0.push(clause),
         }

@@ -128,7 +128,7 @@ pub struct HoldKey {
     pub reason: Option<String>,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Hold {
     #[serde(flatten)]
     pub key: HoldKey,

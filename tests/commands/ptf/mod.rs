@@ -177,7 +177,7 @@ fn superseding_takes_over_elements_requisites_and_holds() {
         "PTF(UB00002)",
         "PRE(UB00001) REQ(UX00001) SUP(AB00002)",
         "++IF FMID(HBY1000) THEN REQ(UY00001).\n\
-         ++HOLD(UB00002) SYSTEM FMID(HBX1000) REASON(IPL) DATE(25001) COMMENT(Restart.).\n\
+         ++HOLD(UB00002) SYSTEM FMID(HBX1000) REASON(IPL) DATE(25001)\n COMMENT(Restart.).\n\
          ++RENAME(OLD) TONAME(NEW).\n++MAC(BOX).\nTWO\n",
     );
     vendor.write(MACRO, "TWO\n");
@@ -236,7 +236,10 @@ fn prose_is_written_in_the_code_page_of_the_mcs() {
     vendor.ship("UB00002", "--supersede UB00001");
     assert!(vendor.statements("UB00002").contains("\nPrüfen [1]\n"));
     vendor.write("steps", "5 €\n");
-    vendor.refuses(&vendor.line("UB00003", "--hold DOC=steps --replace BOX"), &["€", "IBM-273"]);
+    vendor.refuses(
+        &vendor.line("UB00003", "--hold DOC=steps --replace BOX"),
+        &["steps:1:3", "IBM-273"],
+    );
 }
 
 #[test]
@@ -245,7 +248,7 @@ fn what_no_ptf_can_bring_about_is_warned_of() {
         (MCS, "SYSLIB(SEXEC) ", "", "EXEC(JOB) has lost SYSLIB(SEXEC)"),
         (MCS, "DISTLIB(AEXEC)", "DISTLIB(B)", "SMP/E keeps it in AEXEC"),
         (MCS, "++PARM(LIMITS) SYSLIB(SSAMP)", "++MOD(NEW)", "where to link it"),
-        (MCS, "(Z038)", "(Z038) REQ(UX00001)", "the ++VER or ++IF of HBX1000 has changed"),
+        (MCS, "(Z038)", "(Z038) REQ(UX00001)", "of HBX1000 is not as it was shipped"),
         (MCS, "++JCLIN RELFILE(1)", "++RENAME(A) TONAME(B)", "++RENAME(A) goes into no PTF"),
         (MCS, "++JCLIN RELFILE(1).\n", "", "the ++JCLIN is gone"),
         ("datasets/HBX1000.F1/directory.toml", "#", "[GO]\nalias_of = 'JOB'", "these aliases"),
@@ -270,4 +273,36 @@ fn service_in_the_stores_own_mcs_is_part_of_the_function() {
     let run = workspace.ok(&format!("{line} --base out --json"));
     assert_eq!(elements(&run.json()), ["MAC(QRXPARM) data inline"]);
     run.says(&["MAC(QRXPARM) has changed in QRX0100, but UQ00001 replaces it"]);
+}
+
+#[test]
+fn a_superseding_ptf_that_no_system_could_take_alone_is_warned_of() {
+    let mut vendor = Vendor::new();
+    vendor.write(JOB, "ONE\n");
+    vendor.edit(MCS, "++PARM(LIMITS) SYSLIB(SSAMP) DISTLIB(ASAMP).\nROWS=1\n", "");
+    vendor.ship("UB00001", "");
+    vendor.write(JOB, "TWO\n");
+    vendor.ship("UB00002", "");
+    vendor.append(MCS, "++PARM(LIMITS) DISTLIB(B).\nROWS=1\n");
+    vendor.ok(&vendor.line("UB00003", "--dry-run --strict"));
+    vendor.ok(&vendor.line("UB00003", "--dry-run --supersede UB00001")).says(&[
+        "the PTF needs UB00002, and so needs what it supersedes",
+        "never deletes the old PARM(LIMITS), and keeps its SYSLIB(SSAMP), DISTLIB(ASAMP)",
+    ]);
+}
+
+#[test]
+fn moves_that_are_taken_over_end_in_the_stores_library() {
+    let mut vendor = Vendor::new();
+    for (id, from, to, flags) in [
+        ("UB00001", "SMAC", "NEW", ""),
+        ("UB00002", "NEW", "SMAC", "--supersede UB00001"),
+        ("UB00003", "SMAC", "NEW", "--supersede UB00002"),
+    ] {
+        vendor.edit(MCS, &format!("SYSLIB({from})"), &format!("SYSLIB({to})"));
+        vendor.ship(id, flags);
+    }
+    let statements = vendor.statements("UB00003");
+    let moves = statements.lines().filter_map(|line| line.split_once("TOSYSLIB"));
+    assert!(moves.map(|(_, to)| to).eq(["(NEW) MAC .", "(SMAC) MAC .", "(NEW) MAC ."]));
 }

@@ -121,3 +121,21 @@ fn a_store_that_fails_its_check_gives_no_ptf() {
     vendor.remove(JOB);
     vendor.refuses(&vendor.line("UB00001", ""), &["JOB is not a member of HBX1000.F1"]);
 }
+
+#[test]
+fn a_store_of_two_functions_takes_the_service_of_both_as_bases() {
+    let mut vendor = Vendor::new();
+    vendor.append(MCS, "++FUNCTION(HBY1000).\n++VER(Z038).\n++SAMP(JOB) DISTLIB(Y).\nONE\n");
+    vendor.ok("gimzip zip.xml --smpdir HBX1000 --force");
+    vendor.append(MCS, "TWO\n");
+    vendor.write(MACRO, "TWO\n");
+    vendor.refuses(&vendor.line("UY00001", ""), &["several functions", "--fmid"]);
+    assert_eq!(elements(&vendor.ship("UY00001", "--fmid HBY1000")), ["SAMP(JOB) data inline"]);
+    let line = vendor.line("UB00001", "--fmid HBX1000 --leave BOX");
+    vendor.refuses(&line, &["but for those that --leave names"]);
+    vendor.ship("UB00001", "--fmid HBX1000 --requires UB00007,UX00001");
+
+    vendor.write(MACRO, "THREE\n");
+    let run = vendor.ok(&vendor.line("UB00002", "--fmid HBX1000"));
+    assert!(!run.says(&["UB00001 has UB00007 in its REQ"]).stderr.contains("UX00001"));
+}

@@ -51,16 +51,19 @@ fn change(random: &mut Rng, function: &mut Function) {
         return;
     };
     let number = random.u16(1000..9999);
-    match random.u8(..6) {
-        0 if kind != "JCLIN" => drop(function.remove(&key)),
-        1 if kind != "JCLIN" => {
-            drop(element.operands.insert("ALIAS".into(), format!("{name}{number}")))
+    let operand = match random.u8(..6) {
+        0 if kind != "JCLIN" => {
+            function.remove(&key);
+            return;
         }
-        2 if kind != "JCLIN" => {
-            drop(element.operands.insert("VERSION".into(), format!("HBY{number}")))
+        1 if kind != "JCLIN" => ("ALIAS".to_owned(), format!("{name}{number}")),
+        2 if kind != "JCLIN" => ("VERSION".to_owned(), format!("HBY{number}")),
+        _ => {
+            element.records = random_records(random, kind);
+            return;
         }
-        _ => element.records = random_records(random, kind),
-    }
+    };
+    element.operands.extend([operand]);
 }
 
 fn write_store(vendor: &Vendor, function: &Function) {
@@ -135,7 +138,9 @@ fn any_order_that_the_prerequisites_allow_gives_the_store() {
         write_store(&vendor, &function);
         random.shuffle(&mut vendor.bases);
         let superseded = random.choice(&ptfs).filter(|_| random.u8(..5) == 0);
-        vendor.ship(id, &superseded.map(|it| format!("--supersede {}", it.id)).unwrap_or_default());
+        let flags = superseded.map(|it| format!("--supersede {}", it.id)).unwrap_or_default();
+        vendor.ok(&vendor.line(id, &flags));
+        vendor.bases.push(id.clone());
 
         let ptf = Sysmod::receive(&vendor, id);
         assert_minimal(&ptf, &ptfs, &old, &function);

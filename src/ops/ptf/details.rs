@@ -1,34 +1,34 @@
 //! The description and the holds, checked so that each can stand in a statement as it is.
 
-use jiff::Timestamp;
-
 use super::{HoldFile, Request};
-use crate::diagnostic::{Problems, Result, bail, failure};
+use crate::dataset::CodePage;
+use crate::diagnostic::{Failure, Locate, Problems, Result, bail, failure};
 use crate::format::cards::COLUMNS;
 use crate::format::text::{Document, Line};
-use crate::ops::Context;
-use crate::smpe::service::CoverSheet;
+use crate::ops::packing::Planner;
+use crate::smpe::service::Details;
 
 const LONGEST_DESCRIPTION: usize = 64;
 
 /// Leaves out what has a fault, and adds that to `problems`.
-pub fn sheet(
-    context: &Context,
+pub fn checked(
+    planner: &Planner,
     request: &Request,
-    made: Timestamp,
+    codepage: CodePage,
     problems: &mut Problems,
-) -> CoverSheet {
+) -> Details {
+    let Planner { context, made, .. } = *planner;
     let mut holds: Vec<(String, String)> = Vec::new();
     for HoldFile { reason, path } in &request.holds {
         if holds.iter().any(|(earlier, _)| earlier == reason) {
             let error = failure!(Duplicate, "--hold gives the reason {reason} twice");
             problems.add(error.hint("put the instructions for one reason in one file"));
         }
-        let comment = context.prose(path).and_then(|document| comment(&document));
+        let comment = context.prose(path).and_then(|document| comment(&document, codepage));
         holds.extend(problems.check(comment).map(|comment| (reason.clone(), comment)));
     }
-    let description = request.description.as_deref().map(description);
-    CoverSheet {
+    let description = request.description.as_deref().map(|text| description(text, codepage));
+    Details {
         id: request.id.to_string(),
         kind: request.kind,
         description: description.and_then(|checked| problems.check(checked)),
@@ -38,7 +38,7 @@ pub fn sheet(
     }
 }
 
-fn description(text: &str) -> Result<String> {
+fn description(text: &str, codepage: CodePage) -> Result<String> {
     let text = Vec::from_iter(text.split_whitespace()).join(" ");
     let length = text.chars().count();
     if !(1..=LONGEST_DESCRIPTION).contains(&length) {
@@ -50,15 +50,16 @@ fn description(text: &str) -> Result<String> {
     if unpaired_parenthesis(text.chars().map(|character| ((), character))).is_some() {
         bail!(BadValue, "the parentheses in --description must pair up");
     }
+    codepage.encode(&text).within(|| "--description")?;
     Ok(text)
 }
 
 /// The lines of a hold's COMMENT. They are never wrapped or changed, since they may be a job.
-fn comment(document: &Document) -> Result<String> {
+fn comment(document: &Document, codepage: CodePage) -> Result<String> {
     let file = &document.name;
     let mut problems = Problems::default();
     for line in &document.lines {
-        problems.check(check_line(file, line));
+        problems.check(check_line(file, line, codepage));
     }
     let characters = document.lines.iter().flat_map(|line| {
         line.text.chars().enumerate().map(move |(index, character)| ((line, index), character))
@@ -78,13 +79,17 @@ fn comment(document: &Document) -> Result<String> {
     Ok(text)
 }
 
-fn check_line(file: &str, line: &Line) -> Result<()> {
+fn check_line(file: &str, line: &Line, codepage: CodePage) -> Result<()> {
     let text = line.text.trim_end_matches(' ');
     let length = text.chars().count();
     if let Some(index) = text.chars().position(char::is_control) {
         let error =
             failure!(Character, "a hold's text can't have a tab or another control character");
         return Err(error.at(line.place(file, index, 1)).hint("write blanks in its place"));
+    }
+    if let Err(lack) = codepage.encode_into(text, &mut Vec::new()) {
+        let error = Failure::from(codepage.lacks(lack.character));
+        return Err(error.at(line.place(file, lack.index, 1)));
     }
     if length > COLUMNS {
         let error = failure!(Columns, "a hold's text must end by column {COLUMNS}");
