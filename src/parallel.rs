@@ -3,6 +3,7 @@
 //! [`Threads`] is the number of threads that a caller may use. It runs a job on each item of a
 //! slice, and returns the results in the order of the items.
 
+use std::cmp::Reverse;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{panic, thread};
@@ -64,22 +65,41 @@ impl Threads {
         in_order(results)
     }
 
-    /// Like [`Self::map`], for jobs that can use several threads themselves. Large items go one at
-    /// a time with every thread; the rest go side by side with one each.
+    /// Like [`Self::map`], for jobs that can use several threads themselves. A job is cheapest on
+    /// one thread, so the items go side by side, the largest first. Only one that would keep the
+    /// other threads waiting goes alone, with all of them.
     pub fn share<'a, T: Sync, R: Send>(
         self,
         items: &'a [T],
-        is_large: impl Fn(&T) -> bool,
+        work_of: impl Fn(&T) -> Work,
         job: impl Fn(&'a T, Self) -> R + Sync,
     ) -> Vec<R> {
-        let (large, small): (Vec<_>, Vec<_>) =
-            (0..items.len()).partition(|&index| is_large(&items[index]));
-        let mut results = self.map(&small, |&index| (index, job(&items[index], Self::ONE)));
-        for index in large {
+        /// Side by side, each thread gets at least this many items, so that all end together.
+        const FEWEST_EACH: u64 = 4;
+        if self == Self::ONE {
+            return items.iter().map(|item| job(item, self)).collect();
+        }
+        let mut works: Vec<_> = items.iter().map(work_of).enumerate().collect();
+        works.sort_by_key(|(_, work)| Reverse(work.size));
+        let total = works.iter().fold(0u64, |total, (_, work)| total.saturating_add(work.size));
+        let most_for_one = total / (FEWEST_EACH * self.get() as u64);
+        let (alone, together): (Vec<_>, Vec<_>) =
+            works.into_iter().partition(|(_, work)| work.is_divisible && work.size > most_for_one);
+        let mut results = self.map(&together, |&(index, _)| (index, job(&items[index], Self::ONE)));
+        for (index, _) in alone {
             results.push((index, job(&items[index], self)));
         }
         in_order(results)
     }
+}
+
+/// What the job on one item is like.
+#[derive(Clone, Copy)]
+pub struct Work {
+    /// In any unit that is the same for all the items.
+    pub size: u64,
+    /// Several threads would do it sooner than one.
+    pub is_divisible: bool,
 }
 
 fn in_order<R>(mut numbered: Vec<(usize, R)>) -> Vec<R> {
@@ -92,12 +112,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn results_keep_their_order_and_large_items_get_every_thread() {
-        let items: Vec<usize> = (0..100).collect();
-        let results =
-            Threads::new(4).share(&items, |n| n % 10 == 0, |n, threads| (*n, threads.get()));
-        let expected: Vec<_> =
-            items.iter().map(|&n| (n, if n % 10 == 0 { 4 } else { 1 })).collect();
-        assert_eq!(results, expected);
+    fn results_keep_their_order_and_only_an_outsize_item_gets_every_thread() {
+        let sizes: Vec<u64> = (1..100).chain([5_000, 50, 5_001]).collect();
+        let work = |&size: &u64| Work { size, is_divisible: size != 5_001 };
+        let results = Threads::new(3).share(&sizes, work, |&size, threads| (size, threads.get()));
+        let expected = sizes.iter().map(|&size| (size, if size == 5_000 { 3 } else { 1 }));
+        assert_eq!(results, Vec::from_iter(expected));
     }
 }

@@ -1,14 +1,15 @@
 //! Times whole commands against the standard tools, and measures their peak memory.
 //! `docs/performance.md` gives the method. Name sections to run only those:
 //!
-//!     cargo bench -- speed scaling memory reading download report ptf
+//!     cargo bench -- speed order wrapper scaling memory reading download report ptf
 //!
-//! With `--trial`, `speed`, `download`, `report` and `ptf` take each step once, on little data,
-//! only to show that it works.
+//! With `--trial`, each step is taken once and on little data, only to show that it works. The
+//! sections `scaling`, `memory` and `reading` have no trial.
 
 #![allow(clippy::disallowed_methods, reason = "it uses the file system without the product")]
 
 mod data;
+mod libraries;
 mod order;
 mod service;
 mod shell;
@@ -25,8 +26,10 @@ const RESTORE: &str = "gimunzip --smpdir out --store back -q --threads 2";
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let sections: [(&str, fn()); 7] = [
+    let sections: [(&str, fn()); 9] = [
         ("speed", speed),
+        ("order", libraries::order),
+        ("wrapper", libraries::wrapper),
         ("scaling", scaling),
         ("memory", memory),
         ("reading", reading),

@@ -24,6 +24,11 @@ impl Bench {
         )
     }
 
+    /// In cargo's own directory for such files.
+    pub fn on_disk() -> Self {
+        Self(tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap())
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -12,6 +12,7 @@ use crate::diagnostic::{Failure, Result};
 use crate::format::cards::Columns;
 use crate::ops::{Context, History, Observer};
 use crate::parallel::Threads;
+use crate::staging::Durability;
 use crate::store::Store;
 use crate::store::unix::Root;
 
@@ -54,6 +55,9 @@ pub struct Options {
     /// Check and report, but change nothing
     #[arg(long, short = 'n', global = true)]
     pub dry_run: bool,
+    /// Do not wait for output to reach the disk; for workspaces that are thrown away
+    #[arg(long, global = true)]
+    no_sync: bool,
     /// Treat warnings as errors
     #[arg(long, global = true)]
     pub strict: bool,
@@ -85,6 +89,7 @@ impl Options {
             keys: self.keys.clone(),
             purge: self.purge,
             dry_run: self.dry_run,
+            durability: if self.no_sync { Durability::Unsynced } else { Durability::Synced },
             strict: self.strict,
             observer,
             history: History::default(),

@@ -12,14 +12,14 @@ use crate::parallel::Threads;
 pub struct Expanded {
     /// What the input was, if it was a container of any kind.
     pub container: Option<Container>,
-    pub reader: Box<dyn BufRead>,
+    pub reader: Box<dyn BufRead + Send>,
 }
 
 /// Takes one layer of compression off `input`, if it has any.
 pub fn expand(input: impl Read + Send + 'static, threads: Threads) -> Result<Expanded> {
     let input = stream::peek(input, Container::HEAD)?;
     let container = Container::of(stream::head(&input));
-    let reader: Box<dyn BufRead> = match container {
+    let reader: Box<dyn BufRead + Send> = match container {
         Some(Container::Lzw) => Box::new(lzw::Decoder::new(input, threads)?),
         Some(Container::Gzip) => {
             let decoder = gzip::Decoder::new(Box::new(BufReader::with_capacity(BUFFER, input)));

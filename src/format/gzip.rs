@@ -7,7 +7,7 @@ use flate2::bufread::GzDecoder;
 
 use crate::format::identify::GZIP_MAGIC;
 
-type Inflater = GzDecoder<Box<dyn BufRead>>;
+type Inflater = GzDecoder<Box<dyn BufRead + Send>>;
 
 thread_local! {
     /// The last inflater that this thread used. Its 47 KB are allocated aligned, and glibc often
@@ -15,7 +15,7 @@ thread_local! {
     static SPARE: Cell<Option<Inflater>> = const { Cell::new(None) };
 }
 
-fn no_input() -> Box<dyn BufRead> {
+fn no_input() -> Box<dyn BufRead + Send> {
     Box::new(io::empty())
 }
 
@@ -26,7 +26,7 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    pub fn new(input: Box<dyn BufRead>) -> Self {
+    pub fn new(input: Box<dyn BufRead + Send>) -> Self {
         let mut inflater = SPARE.take().unwrap_or_else(|| GzDecoder::new(no_input()));
         inflater.reset(input);
         Self { inflater: Some(inflater) }

@@ -1,6 +1,7 @@
 //! Bytes that lie in files, and can be read as often as needed.
 
 use std::collections::VecDeque;
+use std::fmt::Debug;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -18,6 +19,15 @@ enum Backing {
     /// Opened when it is read, so that there may be more blobs than a process may have open files.
     Path(PathBuf),
     Open(Arc<File>),
+    Derived(Arc<dyn Derived>),
+}
+
+/// Bytes that are in no file as they are, but can be got from one as often as needed.
+pub(super) trait Derived: Debug + Send + Sync {
+    fn open(&self, offset: u64) -> Result<Box<dyn Read + Send>>;
+
+    /// Whether opening it far from its start is quick.
+    fn can_seek(&self) -> bool;
 }
 
 #[derive(Clone, Debug)]
@@ -69,6 +79,19 @@ impl Blob {
         Self { ranges: vec![FileRange { backing: Backing::Open(file), offset, len }] }
     }
 
+    pub(super) fn derived(source: impl Derived + 'static, len: u64) -> Self {
+        let backing = Backing::Derived(Arc::new(source));
+        Self { ranges: vec![FileRange { backing, offset: 0, len }] }
+    }
+
+    /// Whether a slice of it can be read without reading all that comes before.
+    pub(super) fn can_seek(&self) -> bool {
+        self.ranges.iter().all(|range| match &range.backing {
+            Backing::Derived(source) => source.can_seek(),
+            Backing::Path(_) | Backing::Open(_) => true,
+        })
+    }
+
     pub fn concat(blobs: impl IntoIterator<Item = Self>) -> Self {
         Self { ranges: blobs.into_iter().flat_map(|blob| blob.ranges).collect() }
     }
@@ -94,7 +117,12 @@ impl Blob {
     }
 
     pub fn reader(&self) -> BlobReader {
-        BlobReader { unread: self.ranges.clone().into(), whole: self.clone(), position: 0 }
+        BlobReader {
+            unread: self.ranges.clone().into(),
+            derived: None,
+            whole: self.clone(),
+            position: 0,
+        }
     }
 
     pub fn buffered(&self) -> BufReader<BlobReader> {
@@ -126,6 +154,8 @@ impl Blob {
 
 pub struct BlobReader {
     unread: VecDeque<FileRange>,
+    /// Gives the bytes of the first unread range, once that is opened, if they are derived.
+    derived: Option<Box<dyn Read + Send>>,
     whole: Blob,
     position: u64,
 }
@@ -134,21 +164,30 @@ impl Read for BlobReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.unread.front().is_some_and(|range| range.len == 0) {
             self.unread.pop_front();
+            self.derived = None;
         }
         let Some(range) = self.unread.front_mut() else { return Ok(0) };
         if buffer.is_empty() {
             return Ok(0);
         }
-        let file = match &range.backing {
-            Backing::Open(file) => file.clone(),
-            Backing::Path(path) => Arc::new(sys::open(path).in_file(path)?),
-        };
         let wanted = range.len.min(buffer.len() as u64) as usize;
-        let count = sys::read_at(&file, &mut buffer[..wanted], range.offset)?;
+        let buffer = &mut buffer[..wanted];
+        let count = match (&range.backing, &mut self.derived) {
+            (Backing::Open(file), _) => sys::read_at(file, buffer, range.offset)?,
+            (Backing::Path(path), _) => {
+                let file = sys::open(path).in_file(path)?;
+                let count = sys::read_at(&file, buffer, range.offset)?;
+                range.backing = Backing::Open(Arc::new(file));
+                count
+            }
+            (Backing::Derived(_), Some(reader)) => reader.read(buffer)?,
+            (Backing::Derived(source), None) => {
+                self.derived.insert(source.open(range.offset)?).read(buffer)?
+            }
+        };
         if count == 0 {
             return Err(Error::Shrank.into());
         }
-        range.backing = Backing::Open(file);
         range.advance(count as u64);
         self.position += count as u64;
         Ok(count)
@@ -162,8 +201,12 @@ impl Seek for BlobReader {
             SeekFrom::End(offset) => self.whole.len().checked_add_signed(offset),
             SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
         };
+        if position == Some(self.position) {
+            return Ok(self.position);
+        }
         self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
         self.unread = self.whole.ranges.clone().into();
+        self.derived = None;
         let mut to_skip = self.position;
         for range in &mut self.unread {
             let skipped = to_skip.min(range.len);

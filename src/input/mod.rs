@@ -2,8 +2,9 @@
 //!
 //! A [`Blob`] is bytes that can be read as often as needed. An [`Unwrapper`] takes a pax, `.Z`,
 //! gzip or zip wrapper off a blob, within the bounds of [`ReadOptions`], and gives the
-//! [`PlainFile`]s inside. Their bytes go to a [`Spool`], so each is a blob again, and may be
-//! another wrapper. A [`Directory`] finds files that lie on disk, and a [`BareDataSet`] reads an
+//! [`PlainFile`]s inside. Each is a blob again, and may be another wrapper. It is read where it lies
+//! if it can be, and otherwise goes to a [`Spool`], at once or when it is needed ([`Keep`]).
+//! A [`Directory`] finds files that lie on disk, and a [`BareDataSet`] reads an
 //! XMIT file or an unload.
 //!
 //! On the way from a blob to a decoder, [`HashingReader`] hashes the bytes and [`Metered`] charges
@@ -17,10 +18,12 @@ mod directory;
 mod error;
 mod hashing;
 mod metered;
+mod replay;
 mod spool;
 mod symlinks;
 mod tree;
 mod wrapper;
+mod zip_entry;
 mod zip_file;
 
 pub use bare::BareDataSet;
@@ -44,11 +47,29 @@ use crate::parallel::Threads;
 pub struct ReadOptions {
     pub threads: Threads,
     pub budget: Budget,
+    pub keep: Keep,
+}
+
+/// What to put aside of the files that a wrapper has compressed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keep {
+    /// All of each, for a run that will read them all. The wrapper's checksums are checked first.
+    All,
+    /// At most this many bytes of each. More is got from the wrapper again if it is read, and a
+    /// zip file's checksum is checked only for a file that is read to its end.
+    Starts(u64),
+}
+
+impl Keep {
+    /// Enough to tell what a file is, and to read the attributes of an archive.
+    pub const ATTRIBUTES: Self = Self::Starts(32 << 10);
+    /// Enough for the directory of nearly any library too.
+    pub const DIRECTORIES: Self = Self::Starts(256 << 10);
 }
 
 impl ReadOptions {
     /// For data that has been charged to the budget, and is read again.
     pub fn renewed(&self) -> Self {
-        Self { threads: self.threads, budget: self.budget.renewed() }
+        Self { budget: self.budget.renewed(), ..*self }
     }
 }

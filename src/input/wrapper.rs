@@ -1,15 +1,15 @@
 //! Taking off the pax, `.Z`, gzip and zip wrappers that files arrive in.
 
-use std::io::{self, BufRead};
+use std::io::{self, BufRead, BufReader, Read};
 
+use super::replay::Replay;
 use super::spool::LazySpool;
-use super::{Blob, Metered, ReadOptions, zip_file};
+use super::{Blob, Keep, Metered, ReadOptions, zip_file};
 use crate::format::identify::Container;
 use crate::format::pax::{self, Entry, Kind};
 use crate::format::{compression, stream};
 use crate::input::{Locate, Result};
-use crate::limits::{self, Budget};
-use crate::parallel::Threads;
+use crate::limits;
 
 /// A file in a wrapper. Only a regular file's blob holds anything.
 #[derive(Clone, Debug)]
@@ -29,8 +29,7 @@ pub enum Inside {
 
 /// Takes wrappers off, one at a time.
 pub struct Unwrapper {
-    threads: Threads,
-    budget: Budget,
+    read_options: ReadOptions,
     /// The name of the file that marks a pax archive as content, which the caller reads itself.
     marker: &'static str,
     /// All wrappers share one spool, so that the number of open files does not grow with them.
@@ -42,8 +41,8 @@ pub struct Unwrapper {
 impl Unwrapper {
     /// A pax archive that starts with a file called `marker` is left closed.
     pub fn new(read_options: &ReadOptions, marker: &'static str) -> Self {
-        let ReadOptions { threads, budget } = read_options.clone();
-        Self { threads, budget, marker, spool: LazySpool::default(), layers: Vec::new() }
+        let read_options = read_options.clone();
+        Self { read_options, marker, spool: LazySpool::default(), layers: Vec::new() }
     }
 
     /// Refuses the layers so far if they are too many. The layers of a marked archive do not
@@ -54,37 +53,74 @@ impl Unwrapper {
 
     /// Takes off one wrapper. A pax archive and its compression come off together.
     pub fn take_off(&mut self, blob: &Blob) -> Result<Inside> {
+        let ReadOptions { threads, budget, .. } = self.read_options.clone();
         let compression::Expanded { container, reader: expanded } =
-            compression::expand(blob.reader(), self.threads)?;
+            compression::expand(blob.reader(), threads)?;
         if let Some(container) = container {
             self.layers.push(container);
         }
         if container == Some(Container::Zip) {
             self.check_nesting()?;
-            let files = zip_file::extract(blob, &mut self.spool, &self.budget)?;
-            return Ok(Inside::Files(files));
+            let blob =
+                if blob.can_seek() { blob } else { &self.spool.add(&mut blob.buffered())? };
+            return zip_file::extract(blob, &mut self.spool, &self.read_options).map(Inside::Files);
+        }
+        if container == Some(Container::Pax) && blob.can_seek() {
+            return Ok(self.locate_files(blob)?.map_or(Inside::Marked, Inside::Files));
         }
 
         let mut expanded = stream::peek(expanded, Container::HEAD)?;
         if !pax::is_header(stream::head(&expanded)) {
             self.check_nesting()?;
-            let inner = self.spool.add(&mut Metered::new(expanded, &self.budget).buffered())?;
+            let inner = self.spool.add(&mut Metered::new(expanded, &budget).buffered())?;
             return Ok(Inside::Stream(inner));
         }
 
         if container != Some(Container::Pax) {
             self.layers.push(Container::Pax);
         }
-        let Some(files) = self.extract_pax(&mut expanded)? else { return Ok(Inside::Marked) };
+        let Some(files) = self.spool_files(blob, &mut expanded)? else { return Ok(Inside::Marked) };
         if container.is_some_and(Container::has_checksum_at_end) {
-            stream::copy(&mut Metered::new(expanded, &self.budget).buffered(), &mut io::sink())?;
+            stream::copy(&mut Metered::new(expanded, &budget).buffered(), &mut io::sink())?;
         }
         Ok(Inside::Files(files))
     }
 
-    /// The files of a pax archive, or `None` if the first of them is the marker.
-    fn extract_pax(&mut self, input: impl BufRead) -> Result<Option<Vec<PlainFile>>> {
-        let mut reader = pax::Reader::new(input, self.budget.clone());
+    /// The files of a plain pax archive, each where it lies. Only the headers are read.
+    fn locate_files(&mut self, archive: &Blob) -> Result<Option<Vec<PlainFile>>> {
+        self.pax_files(BufReader::new(archive.reader()), |_, reader, entry| {
+            Ok(archive.slice(reader.seek_past_data(archive.len())?, entry.size()))
+        })
+    }
+
+    /// The files of the pax archive `expanded`, which was got from `wrapper`.
+    fn spool_files(
+        &mut self,
+        wrapper: &Blob,
+        expanded: impl BufRead,
+    ) -> Result<Option<Vec<PlainFile>>> {
+        let Keep::Starts(kept_bytes) = self.read_options.keep else {
+            return self.pax_files(expanded, |spool, reader, _| spool.add(reader));
+        };
+        let replay = Replay::new(wrapper, &self.read_options, kept_bytes);
+        let mut position = 0;
+        self.pax_files(expanded, |spool, reader, entry| {
+            let start = spool.add(&mut reader.take(kept_bytes))?;
+            stream::copy(reader, &mut io::sink())?;
+            let rest = replay.rest_of(position, entry.size());
+            position += 1;
+            Ok(if start.len() == entry.size() { start } else { Blob::concat([start, rest]) })
+        })
+    }
+
+    /// The files of a pax archive, or `None` if the first of them is the marker. `take` makes a
+    /// blob of each entry's data.
+    fn pax_files<R: BufRead>(
+        &mut self,
+        input: R,
+        mut take: impl FnMut(&mut LazySpool, &mut pax::Reader<R>, &Entry) -> Result<Blob>,
+    ) -> Result<Option<Vec<PlainFile>>> {
+        let mut reader = pax::Reader::new(input, self.read_options.budget.clone());
         let mut next = reader.next_entry()?;
         if next.as_ref().is_some_and(|first| is_top_file(first, self.marker)) {
             return Ok(None);
@@ -98,7 +134,7 @@ impl Unwrapper {
                 count += 1;
             }
             limits::check(count, limits::ENTRIES, "files in a wrapper")?;
-            let blob = self.spool.add(&mut reader).within(|| entry.name())?;
+            let blob = take(&mut self.spool, &mut reader, &entry).within(|| entry.name())?;
             files.push(PlainFile { entry, blob });
             next = reader.next_entry()?;
         }

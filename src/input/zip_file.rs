@@ -1,6 +1,6 @@
 //! Extracting the files of a zip file.
 
-use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use memchr::memmem;
@@ -9,11 +9,12 @@ use zip::result::ZipError;
 use zip::{CompressionMethod, ExtraField, ZipArchive};
 
 use super::spool::LazySpool;
-use super::{Blob, Metered, PlainFile};
+use super::zip_entry::ZipEntry;
+use super::{Blob, Keep, Metered, PlainFile, ReadOptions};
 use crate::format::compression::{ForeignDecoder, decoder_error};
 use crate::format::pax::{Entry, Kind, Properties};
 use crate::input::{Error, Locate, Result};
-use crate::limits::{self, Budget};
+use crate::{limits, sys};
 
 /// The permission, set-id and sticky bits of a UNIX mode.
 const MODE_BITS: u32 = 0o7777;
@@ -26,8 +27,12 @@ const ZIP64_LOCATOR_SIGNATURE: &[u8] = b"PK\x06\x07";
 /// Room for the records at the end of a zip file, and for the longest comment after them.
 const TAIL_LENGTH: u64 = 66_000;
 
-/// Expands every file of the zip file `blob` into `spool`.
-pub fn extract(blob: &Blob, spool: &mut LazySpool, budget: &Budget) -> Result<Vec<PlainFile>> {
+/// The files of the zip file `blob`. Those that are not read where they lie go to `spool`.
+pub fn extract(
+    blob: &Blob,
+    spool: &mut LazySpool,
+    read_options: &ReadOptions,
+) -> Result<Vec<PlainFile>> {
     if let Some(count) = declared_zip64_count(blob)? {
         limits::check(count, limits::ENTRIES, "files in a wrapper")?;
     }
@@ -42,7 +47,8 @@ pub fn extract(blob: &Blob, spool: &mut LazySpool, budget: &Budget) -> Result<Ve
     let mut path_bytes = 0;
     for index in 0..archive.len() {
         check_readable(&archive.by_index_raw(index).map_err(zip_error)?)?;
-        let file = extract_file(archive.by_index(index).map_err(zip_error)?, spool, budget)?;
+        let file = archive.by_index(index).map_err(zip_error)?;
+        let file = extract_file(blob, file, spool, read_options)?;
         path_bytes += file.entry.path_bytes();
         limits::check(path_bytes, limits::ALL_PATH_BYTES, "bytes in the paths of a wrapper")?;
         files.push(file);
@@ -51,9 +57,10 @@ pub fn extract(blob: &Blob, spool: &mut LazySpool, budget: &Budget) -> Result<Ve
 }
 
 fn extract_file(
+    zip_file: &Blob,
     mut file: ZipFile<impl Read>,
     spool: &mut LazySpool,
-    budget: &Budget,
+    read_options: &ReadOptions,
 ) -> Result<PlainFile> {
     let path = with_forward_slashes(file.name_raw());
     limits::check(path.len(), limits::PATH_BYTES, "bytes in a path")?;
@@ -62,8 +69,7 @@ fn extract_file(
     if let Some(mode) = file.unix_mode() {
         properties.mode = mode & MODE_BITS;
     }
-    let blob = spool
-        .add(&mut Metered::new(ForeignDecoder(&mut file), budget).buffered())
+    let blob = data_of(zip_file, &mut file, spool, read_options)
         .within(|| String::from_utf8_lossy(&path))?;
     let kind = if path.ends_with(b"/") {
         Kind::Directory
@@ -73,6 +79,48 @@ fn extract_file(
         Kind::File { size: blob.len() }
     };
     Ok(PlainFile { entry: Entry { path, kind, properties }, blob })
+}
+
+fn data_of(
+    zip_file: &Blob,
+    file: &mut ZipFile<impl Read>,
+    spool: &mut LazySpool,
+    ReadOptions { budget, keep, .. }: &ReadOptions,
+) -> Result<Blob> {
+    let entry = locate(zip_file, file).filter(|entry| !entry.is_deflated || *keep != Keep::All);
+    let Some(entry) = entry else {
+        return spool.add(&mut Metered::new(ForeignDecoder(file), budget).buffered());
+    };
+    budget.spend(entry.size)?;
+    let (stored, size) = (entry.stored.clone(), entry.size);
+    let checked = Blob::derived(entry, size);
+    if *keep != Keep::All {
+        return Ok(checked);
+    }
+    let mut input = checked.buffered();
+    while let count @ 1.. = input.fill_buf()?.len() {
+        input.consume(count);
+        sys::check_interrupt().map_err(io::Error::from)?;
+    }
+    Ok(stored)
+}
+
+/// `None` for a file that only the `zip` crate can read, or can say what is wrong with.
+fn locate(zip_file: &Blob, file: &ZipFile<impl Read>) -> Option<ZipEntry> {
+    let stored = zip_file.slice(file.data_start()?, file.compressed_size());
+    let is_deflated = match file.compression() {
+        CompressionMethod::Stored if stored.len() == file.size() => false,
+        CompressionMethod::Deflated => true,
+        _ => return None,
+    };
+    let name = String::from_utf8_lossy(file.name_raw()).into_owned();
+    (stored.len() == file.compressed_size()).then(|| ZipEntry {
+        name,
+        stored,
+        is_deflated,
+        size: file.size(),
+        checksum: file.crc32(),
+    })
 }
 
 /// Some Windows programs separate folders with backslashes.

@@ -10,7 +10,7 @@ use crate::dataset::{self, AttributeSpec, Attributes, Content, Discard, Member, 
 use crate::diagnostic::{Failure, Locate, Problems, Reporter, Result};
 use crate::format::hash::Hash;
 use crate::format::pax::{Entry, Kind};
-use crate::input::{PlainFile, ReadOptions, no_progress};
+use crate::input::{Keep, PlainFile, ReadOptions, no_progress};
 use crate::package::software_instance::SoftwareInstance;
 use crate::package::{
     ArchiveInfo, Envelope, FileAttributes, Hashing, Item, Opened, Original, Package, Stored,
@@ -155,7 +155,8 @@ fn unix_attribute_map(dsntype: &str) -> Map<String, Value> {
 
 /// Lists every entry, even if some can't be read. `with_contents` adds members and files.
 pub fn list(context: &Context, path: &Path, with_contents: bool) -> Result<Partial<Report>> {
-    let (opened, _lock) = context.open_archive(path)?;
+    let keep = if with_contents { Keep::DIRECTORIES } else { Keep::ATTRIBUTES };
+    let (opened, _lock) = context.open_keeping(path, keep)?;
     if let Opened::Plain(files) = opened {
         let report = Report { files: Some(list_files(&files)), ..Report::default() };
         return Ok(Partial { report, problems: Problems::default() });

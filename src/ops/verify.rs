@@ -121,7 +121,7 @@ fn confirm_expected(package: &Package, expected: Hash) -> Result<HashStatus> {
 fn verify_items(context: &Context, items: &[Item], problems: &mut Problems) -> Vec<ArchiveFormat> {
     context.observer.begin("verifying", items.iter().map(Item::size).sum());
     let read_options = context.read_options();
-    let results = context.threads.share(items, Item::is_large, |item, threads| {
+    let results = context.threads.share(items, Item::work, |item, threads| {
         verify_item(context, item, &ReadOptions { threads, ..read_options.clone() })
     });
     let mut archives = Vec::new();

@@ -1,13 +1,16 @@
 //! One entry of a package, and reading it with its hash checked on the way.
 
-use std::io;
+use std::io::{self, BufReader};
+use std::sync::OnceLock;
 
 use super::{Archive, ArchiveInfo, EntryName, FileType, IndexEntry, Package, Stored, damage};
 use crate::error::{ErrorKind, Several};
 use crate::format::hash::Hasher;
+use crate::format::stream;
 use crate::input::{Blob, HashingReader, OnRead, ReadOptions, explain_damage};
 use crate::limits;
 use crate::package::{Error, Locate, Result};
+use crate::parallel::Work;
 
 /// The size from which decoding an archive is worth more than one thread.
 const LARGE_BYTES: u64 = 512 << 10;
@@ -28,6 +31,8 @@ pub struct Item<'a> {
     package: &'a Package,
     pub entry: IndexEntry,
     is_listed: bool,
+    /// Finding its files takes many system calls, and is asked for often.
+    blob: OnceLock<Blob>,
 }
 
 /// The error of a function that reads an item. It passes through [`Item`], which may find that
@@ -38,11 +43,11 @@ impl<E: From<Error> + Into<io::Error>> ReaderError for E {}
 
 impl<'a> Item<'a> {
     pub(super) fn listed(package: &'a Package, entry: IndexEntry) -> Self {
-        Self { package, entry, is_listed: true }
+        Self { package, entry, is_listed: true, blob: OnceLock::new() }
     }
 
     pub(super) fn unlisted(package: &'a Package, entry: IndexEntry) -> Self {
-        Self { package, entry, is_listed: false }
+        Self { package, entry, is_listed: false, blob: OnceLock::new() }
     }
 
     /// Whether the package has an index that lists it.
@@ -89,9 +94,10 @@ impl<'a> Item<'a> {
         self.blob().map_or(0, |blob| blob.len())
     }
 
-    /// Whether decoding it is worth more than one thread.
-    pub fn is_large(&self) -> bool {
-        self.size() >= LARGE_BYTES
+    /// What decoding it takes.
+    pub fn work(&self) -> Work {
+        let size = self.size();
+        Work { size, is_divisible: size >= LARGE_BYTES }
     }
 
     pub fn has_hash(&self) -> bool {
@@ -130,11 +136,15 @@ impl<'a> Item<'a> {
 
     /// Its bytes, with any segments joined.
     pub fn blob(&self) -> Result<Blob> {
-        match self.find_files() {
-            Ok(blobs) => Ok(Blob::concat(blobs)),
-            // Somebody may have joined the segments already.
-            Err(error) => self.package.files.find(&self.entry.stored.name)?.ok_or(error),
+        if let Some(blob) = self.blob.get() {
+            return Ok(blob.clone());
         }
+        let blob = match self.find_files() {
+            Ok(blobs) => Blob::concat(blobs),
+            // Somebody may have joined the segments already.
+            Err(error) => self.package.files.find(&self.entry.stored.name)?.ok_or(error)?,
+        };
+        Ok(self.blob.get_or_init(|| blob).clone())
     }
 
     /// Reads the archive's GIMFAF.XML, and no more of the archive than that takes.
@@ -211,6 +221,15 @@ impl<'a> Item<'a> {
             self.examine()?;
         }
         Ok(value)
+    }
+
+    /// Checks its hash without decoding it. One that has no hash is still read to its end, where a
+    /// zip file around it checks its own checksum.
+    pub fn check(&self, on_read: OnRead) -> Result<()> {
+        self.read_bytes(Hashing::Whole, on_read, |input| {
+            stream::copy(&mut BufReader::with_capacity(stream::BUFFER, input), &mut io::sink())?;
+            Ok(())
+        })
     }
 
     /// Refuses at once an item whose size shows that it is damaged.

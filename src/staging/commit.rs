@@ -3,7 +3,7 @@
 use super::area::Area;
 use super::rollback::roll_back;
 use super::step::Step;
-use super::{Listener, Lock, journal, sync};
+use super::{Durability, Listener, Lock, journal, sync};
 use crate::staging::{Error, Locate, Result};
 use crate::sys;
 
@@ -22,16 +22,18 @@ pub struct Commit {
 
 impl Commit {
     /// Syncs what was staged, and puts all of it in place or none. A dry run must not call this.
-    pub fn carry_out(mut self, listener: &dyn Listener) -> Result<()> {
+    pub fn carry_out(mut self, durability: Durability, listener: &dyn Listener) -> Result<()> {
         self.areas.retain(|area| !area.steps.is_empty());
         for AreaSteps { area, steps } in &self.areas {
             journal::draft(area, steps).in_file(area.home())?;
-            sync::tree(area.path()).in_file(area.home())?;
+            if durability == Durability::Synced {
+                sync::tree(area.path()).in_file(area.home())?;
+            }
             sys::check_interrupt()?;
         }
         // One at a time, so that after a kill no later area is in place without the earlier ones.
         for area in &self.areas {
-            if let Err(error) = area.take_steps() {
+            if let Err(error) = area.take_steps(durability) {
                 return Err(self.undo(error, listener));
             }
         }
@@ -60,15 +62,21 @@ impl Commit {
 
 impl AreaSteps {
     /// Takes every step that can be undone. Pruning is left to [`conclude`].
-    fn take_steps(&self) -> Result<()> {
+    fn take_steps(&self, durability: Durability) -> Result<()> {
         let home = self.area.home();
         journal::activate(&self.area).in_file(home)?;
+        if durability == Durability::Synced {
+            sync::directories(&[self.area.path(), home]).in_file(home)?;
+        }
         for (number, step) in self.steps.iter().enumerate() {
             if !matches!(step, Step::Prune(_)) {
                 step.take(home, &self.area.backup(number))?;
             }
         }
-        sync::changed_directories(home, &self.steps)
+        match durability {
+            Durability::Synced => sync::changed_directories(home, &self.steps),
+            Durability::Unsynced => Ok(()),
+        }
     }
 }
 

@@ -11,7 +11,6 @@ use std::str::FromStr;
 
 use super::area::{Area, JOURNAL};
 use super::step::Step;
-use super::sync;
 use crate::sys::{self, Ownership, Version};
 
 const HEADER: &[u8] = b"gimzip journal 1";
@@ -38,8 +37,7 @@ pub fn draft(area: &Area, steps: &[Step]) -> io::Result<()> {
 
 /// From here on, the next run undoes the steps if this one is killed among them.
 pub fn activate(area: &Area) -> io::Result<()> {
-    sys::rename(&area.path().join(DRAFT), &area.path().join(JOURNAL))?;
-    sync::directories(&[area.path(), area.home()])
+    sys::rename(&area.path().join(DRAFT), &area.path().join(JOURNAL))
 }
 
 /// From here on, no run undoes the steps.

@@ -47,10 +47,14 @@ impl Lock {
             lock.made.extend(missing.into_iter().map(Path::to_owned));
             fs::create_dir_all(directory).in_file(directory)?;
             if lock.acquire(directory, File::try_lock, listener)? == Attempt::Locked {
-                sync::new_directories(&lock.made).in_file(directory)?;
                 return Ok(lock);
             }
         }
+    }
+
+    /// Gets the directories that were made for the lock onto the disk.
+    pub fn sync_new_directories(&self) -> std::io::Result<()> {
+        sync::new_directories(&self.made)
     }
 
     /// Locks `directory` for reading, if it exists.

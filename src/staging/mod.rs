@@ -47,4 +47,5 @@ pub use paths::{
 };
 pub use placement::{Modes, Placement, Replaceable, Snapshot};
 pub use recovery::Recovery;
+pub use sync::Durability;
 pub use transaction::{Staged, Transaction};

@@ -24,6 +24,9 @@ pub fn resolve(path: &Path) -> io::Result<PathBuf> {
         Some(name) => resolved.push(name),
         None => {}
     }
+    if !path.components().any(|component| component == Component::ParentDir) {
+        return Ok(resolved);
+    }
     // After a `..` the path may exist again, and be a link.
     Ok(sys::canonicalize(&resolved).unwrap_or(resolved))
 }

@@ -12,18 +12,30 @@ use crate::parallel::Threads;
 use crate::staging::{Locate, Result};
 use crate::sys;
 
-/// Past this many files, one flush of the file system is quicker than a flush of each.
+/// Up to this many files are flushed one after another, which is quick whatever else goes on.
 const MOST_SINGLE_FLUSHES: usize = 64;
-/// Where the system has no such flush, this many files are flushed at once. The threads only wait.
-const FLUSHES_AT_ONCE: usize = 16;
+/// Flushing a file by itself takes about as long as writing this much more with the file system.
+const BYTES_LIKE_A_FLUSH: u64 = 128 << 10;
+/// More files than a few are flushed this many at once. The threads only wait.
+const FLUSHES_AT_ONCE: usize = 32;
 /// How many entries of a tree are kept in memory to be flushed together.
 const BATCH: usize = 4096;
+
+/// Whether output is on the disk when the run ends. Either way a killed run is undone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Durability {
+    Synced,
+    /// The system writes it back when it likes, so a power cut may leave files empty.
+    Unsynced,
+}
 
 /// Flushes `top` and all that is in it.
 pub fn tree(top: &Path) -> io::Result<()> {
     let mut threads = Threads::ONE;
     if !is_small_and_readable(top) {
-        if let Some(flushed) = sys::flush_file_system(top) {
+        if is_quicker_to_flush_all(top)
+            && let Some(flushed) = sys::flush_file_system(top)
+        {
             return flushed;
         }
         threads = Threads::new(FLUSHES_AT_ONCE);
@@ -57,6 +69,23 @@ fn is_small_and_readable(top: &Path) -> bool {
     true
 }
 
+/// A flush of the file system is the quicker for many files, unless it must also wait for much that
+/// other programs have written. It is also the only way for a file that can't be opened.
+fn is_quicker_to_flush_all(top: &Path) -> bool {
+    let Some(unwritten) = sys::unwritten_bytes(top) else { return true };
+    let mut cost_of_own = 0;
+    for entry in WalkDir::new(top) {
+        let Ok(entry) = entry else { return true };
+        let size = entry.metadata().map_or(0, |metadata| metadata.len());
+        cost_of_own += size + BYTES_LIKE_A_FLUSH;
+        if cost_of_own >= unwritten || (!entry.path_is_symlink() && !sys::is_readable(entry.path()))
+        {
+            return true;
+        }
+    }
+    false
+}
+
 fn flush_entry(entry: &DirEntry) -> io::Result<()> {
     match entry.file_type() {
         kind if kind.is_dir() => where_possible(sys::flush_directory(entry.path())),
@@ -68,7 +97,9 @@ fn flush_entry(entry: &DirEntry) -> io::Result<()> {
 /// Flushes the directories under `home` whose entries `steps` have changed.
 pub fn changed_directories(home: &Path, steps: &[Step]) -> Result<()> {
     let changed: BTreeSet<&Path> = steps.iter().map(|step| parent(step.target())).collect();
+    let cost_of_own = changed.len() as u64 * BYTES_LIKE_A_FLUSH;
     if changed.len() > MOST_SINGLE_FLUSHES
+        && sys::unwritten_bytes(home).is_none_or(|unwritten| unwritten <= cost_of_own)
         && let Some(flushed) = sys::flush_file_system(home)
     {
         return flushed.in_file(home);
@@ -83,9 +114,11 @@ pub fn new_directories(made: &[PathBuf]) -> io::Result<()> {
 }
 
 /// Flushes the entries of directories that are all on one drive.
-pub fn directories(paths: &[impl AsRef<Path>]) -> io::Result<()> {
-    for path in paths {
-        where_possible(sys::flush_directory(path.as_ref()))?;
+pub fn directories(paths: &[impl AsRef<Path> + Sync]) -> io::Result<()> {
+    let are_few = paths.len() <= MOST_SINGLE_FLUSHES;
+    let threads = if are_few { Threads::ONE } else { Threads::new(FLUSHES_AT_ONCE) };
+    for flushed in threads.map(paths, |path| sys::flush_directory(path.as_ref())) {
+        where_possible(flushed)?;
     }
     match paths.first() {
         Some(path) => where_possible(sys::empty_drive_cache(path.as_ref())),

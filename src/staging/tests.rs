@@ -171,7 +171,7 @@ fn what_is_written_just_before_the_steps_stops_and_undoes_them() {
         write(&directory, &theirs);
         assert!(
             commit
-                .carry_out(&Warnings::default())
+                .carry_out(crate::staging::Durability::Synced, &Warnings::default())
                 .unwrap_err()
                 .to_string()
                 .contains("by another program")
@@ -210,7 +210,7 @@ fn live_areas_are_spared_and_what_release_0_1_0_moved_aside_is_put_back() {
     write(&dead, &files(&[("aside/missing", "old"), ("aside/d/a", "older")]));
     assert!(recover(home.path()).is_empty() && !dead.exists());
     assert_eq!(fs::read_to_string(home.path().join("missing")).unwrap(), "old");
-    commit.carry_out(&Warnings::default()).unwrap();
+    commit.carry_out(crate::staging::Durability::Synced, &Warnings::default()).unwrap();
     assert_eq!(read(&directory), new());
 }
 

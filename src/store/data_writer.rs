@@ -9,7 +9,7 @@ use super::{DataFile, DataFormat, RAW_EXTENSION, TEXT_EXTENSION};
 use crate::dataset::{RecordSink, Shape};
 use crate::format::framing::{FrameWriter, Framing};
 use crate::format::stream::BUFFER;
-use crate::format::text::{Encoding, append_line};
+use crate::format::text::{Encoding, append_line, append_plain_lines};
 use crate::parallel::Threads;
 use crate::store::Result;
 use crate::sys;
@@ -48,6 +48,10 @@ impl PendingFile {
         file.write_all(more)?;
         self.bytes.clear();
         Ok(())
+    }
+
+    fn flush_if_full(&mut self) -> io::Result<()> {
+        if self.bytes.len() >= BUFFER { self.spill(&[]) } else { Ok(()) }
     }
 
     /// Completes the file, and gives its path.
@@ -138,17 +142,25 @@ impl RecordSink for DataWriter {
         if !self.is_text {
             return self.raw().put(record);
         }
-        if self.output.bytes.len() >= BUFFER {
-            self.output.flush()?;
-        }
-        Ok(())
+        self.output.flush_if_full()
     }
 
     fn put_fixed(&mut self, mut records: &[u8], length: usize) -> io::Result<()> {
-        while self.is_text
-            && let Some(record) = records.split_off(..length)
-        {
-            self.put(record)?;
+        /// A character that is not ASCII sends only this many records the slow way.
+        const AT_ONCE: usize = 32;
+        while self.is_text && !records.is_empty() {
+            let (some, rest) = records.split_at(records.len().min(AT_ONCE * length));
+            let (codepage, text) = (self.format.codepage, &mut self.output.bytes);
+            if self.shape == Shape::Fixed(length)
+                && append_plain_lines(some, length, codepage, text)
+            {
+                self.output.flush_if_full()?;
+            } else {
+                for record in some.chunks(length) {
+                    self.put(record)?;
+                }
+            }
+            records = rest;
         }
         self.raw().put_fixed(records, length)
     }

@@ -21,7 +21,9 @@ pub use self::os::files::{
     is_readable, is_writable, link_to_keep, makes_readable_files, may_be_in_use, open_to_set_times,
     read_at, set_group, set_mode, set_modified, set_owner, symlink, write_all_at,
 };
-pub use self::os::flush::{empty_drive_cache, flush_directory, flush_file, flush_file_system};
+pub use self::os::flush::{
+    empty_drive_cache, flush_directory, flush_file, flush_file_system, unwritten_bytes,
+};
 pub use self::os::lock::{LockFile, lacks_locks};
 pub use self::os::paths::{
     bytes_path, can_hold, canonicalize, child, is_device, leads_through_file, link_target,

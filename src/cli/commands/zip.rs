@@ -40,7 +40,7 @@ pub struct Target {
     /// The directory to build the package in
     #[arg(long, value_name = "DIR")]
     smpdir: Option<PathBuf>,
-    /// Write the whole package as one .pax.Z or .tar.gz file, with or without --smpdir
+    /// Write the whole package as one .pax.Z, .pax, .tar.gz or .zip file, with or without --smpdir
     #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(|path| Bundle::new(&path)))]
     bundle: Option<Bundle>,
     /// Cut archives into segments of this size, from 1M to 9999M

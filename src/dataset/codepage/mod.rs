@@ -27,6 +27,8 @@ struct Tables {
     from_latin1: [Option<u8>; 256],
     /// EBCDIC to printable ASCII or tab.
     to_plain: [u8; 256],
+    /// The same, and the newline to a line feed.
+    to_plain_lines: [u8; 256],
     from_ascii: [u8; 256],
 }
 
@@ -47,7 +49,9 @@ impl Tables {
             }
         }
         let to_plain = chars.map(|c| if c.is_ascii() && is_text(c) { c as u8 } else { NOT_PLAIN });
-        Self { chars, from_latin1, to_plain, from_ascii }
+        let mut to_plain_lines = to_plain;
+        to_plain_lines[usize::from(NEWLINE)] = b'\n';
+        Self { chars, from_latin1, to_plain, to_plain_lines, from_ascii }
     }
 }
 
@@ -101,6 +105,16 @@ impl CodePage {
             line.extend_from_slice(text.as_bytes());
         }
         printable
+    }
+
+    /// Turns records that each end in [`NEWLINE`] into lines, in place. Says whether those are
+    /// plain ASCII, and leaves nothing of use if not.
+    pub fn decode_plain_lines(self, bytes: &mut [u8]) -> bool {
+        let table = &self.tables().to_plain_lines;
+        for byte in &mut *bytes {
+            *byte = table[usize::from(*byte)];
+        }
+        bytes.is_ascii()
     }
 
     pub fn encode_char(self, character: char) -> Option<u8> {

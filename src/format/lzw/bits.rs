@@ -4,7 +4,8 @@
 use std::io::{self, Read};
 
 use super::{
-    BLOCK_MODE, CLEAR, Dialect, HEADER_LENGTH, MAGIC, MAX_WIDTH, MIN_WIDTH, WIDTH_MASK, WidthRun,
+    BLOCK_MODE, CLEAR, Dialect, HEADER_LENGTH, LITERAL_STRETCH, MAGIC, MAX_WIDTH, MIN_WIDTH,
+    WIDTH_MASK, WidthRun,
 };
 use crate::format::{CompressionError, Result};
 
@@ -96,6 +97,9 @@ impl<R: Read> Unpacker<R> {
                 self.position = 0;
                 self.at_clear = false;
             }
+            if self.position == 0 && self.unpack_literal_stretches(codes)? {
+                return Ok(Some(BatchKind::Opening));
+            }
             let (kind, wanted) = match self.position {
                 0 => (BatchKind::Opening, self.dialect.codes_to_fill()),
                 _ => (BatchKind::Continuation, CONTINUATION_CODES),
@@ -118,6 +122,28 @@ impl<R: Read> Unpacker<R> {
                 return Ok(None);
             }
         }
+    }
+
+    /// Unpacks a series of short stretches that have only literals, if one starts here. They use no
+    /// dictionary, so they can pass for one stretch, which is far less work for the threads.
+    fn unpack_literal_stretches(&mut self, codes: &mut Vec<u16>) -> io::Result<bool> {
+        const CODES: usize = LITERAL_STRETCH + 1;
+        const BYTES: usize = CODES / GROUP * MIN_WIDTH as usize;
+        while self.dialect.has_clear && codes.len() + CODES <= self.dialect.codes_to_fill() {
+            self.refill()?;
+            if self.buffered() < BYTES {
+                break;
+            }
+            let before = codes.len();
+            unpack::<{ MIN_WIDTH as usize }>(&self.buffer[self.start..], CODES, codes);
+            let ends_here = codes.pop() == Some(CLEAR);
+            if !ends_here || codes[before..].iter().fold(0, |all, code| all | code) >= CLEAR {
+                codes.truncate(before);
+                break;
+            }
+            self.start += BYTES;
+        }
+        Ok(!codes.is_empty())
     }
 
     fn buffered(&self) -> usize {

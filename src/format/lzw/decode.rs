@@ -1,5 +1,6 @@
 //! Decompression, a stretch to a thread.
 
+use std::cell::Cell;
 use std::io::{self, BufRead, Read};
 use std::mem;
 use std::sync::{Arc, Mutex};
@@ -20,6 +21,11 @@ const SPELL_AT_ONCE: usize = 256 << 10;
 /// A pool's buffers, which let the workers run ahead of the reader.
 const BUFFERS_PER_WORKER: usize = 2;
 const EXTRA_BUFFERS: usize = 3;
+
+thread_local! {
+    /// Those of this thread's last decoder. Faulting in new ones takes as long as filling them.
+    static SPARE_BUFFERS: Cell<Option<[Stretch; 2]>> = const { Cell::new(None) };
+}
 
 /// One batch of codes on its way from the input to the reader.
 struct CodeBatch {
@@ -164,16 +170,24 @@ impl<R: Read + Send + 'static> Decoder<R> {
             Threads::ONE => BatchSource::Inline(unpacker),
             _ => BatchSource::Pooled(Pool::start(unpacker, threads)?),
         };
+        let [stretch, spare] = SPARE_BUFFERS.take().unwrap_or_default();
         Ok(Self {
             source,
-            stretch: Stretch::default(),
-            spare: Stretch::default(),
+            stretch,
+            spare,
             unspelled: Vec::new(),
             spelled: Vec::new(),
             consumed: 0,
             error: None,
             ended: false,
         })
+    }
+}
+
+impl<R> Drop for Decoder<R> {
+    fn drop(&mut self) {
+        let buffers = [&mut self.stretch, &mut self.spare].map(|it| mem::take(it).emptied());
+        SPARE_BUFFERS.set(Some(buffers));
     }
 }
 

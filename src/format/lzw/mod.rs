@@ -5,9 +5,10 @@
 //! compresses chunks side by side; [`Decoder`] finds them and expands stretches side by side.
 //!
 //! Each direction has two halves: `matcher` and `stretch` turn bytes into codes and back, and
-//! `bits` packs and unpacks the codes.
+//! `bits` packs and unpacks the codes. `coder` joins the halves that compress.
 
 mod bits;
+mod coder;
 mod decode;
 mod encode;
 mod matcher;
@@ -30,6 +31,8 @@ const MAX_WIDTH: u32 = 16;
 /// Codes below this stand for single bytes.
 const LITERALS: usize = 256;
 const CLEAR: u16 = 256;
+/// The most codes that a stretch can have if they and its CLEAR are all to be of nine bits.
+const LITERAL_STRETCH: usize = Dialect::OURS.codes_to_outgrow(MIN_WIDTH) - 1;
 
 /// What the third byte of a stream says about its codes.
 #[derive(Clone, Copy, Debug)]

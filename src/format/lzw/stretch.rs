@@ -10,8 +10,14 @@ const WINDOW: usize = CHUNK + LONGEST_STRING;
 const LONGEST_STRING: usize = 1 << 16;
 /// Most strings are short, so this many bytes are copied at once whatever their length.
 const SHORT_COPY: usize = 16;
+/// The same for cards, whose runs of blanks would make the choice of a copy hard to predict.
+const LONG_COPY: usize = 32;
+/// The mean length of a stretch's strings from which the long copy is the quicker.
+const LONG_STRINGS: usize = 7;
+/// The codes that are expanded before that mean is looked at again.
+const CODES_AT_ONCE: usize = 2048;
 /// The literals, the unused place of CLEAR, and padding to a whole copy.
-const PREAMBLE: usize = LITERALS + SHORT_COPY;
+const PREAMBLE: usize = LITERALS + LONG_COPY;
 
 /// The codes that build one dictionary, and the bytes that they stand for.
 ///
@@ -38,64 +44,101 @@ fn undefined_code(code: u16) -> Error {
 }
 
 impl Stretch {
+    /// Its buffers, with no codes and no output.
+    pub fn emptied(mut self) -> Self {
+        self.codes.clear();
+        Self { expanded: 0, end: 0, ..self }
+    }
+
     /// Expands as many codes as fit the window. A code that is not yet defined ends the stretch
     /// with an error, and the codes before it are still expanded.
     pub fn expand(&mut self, dialect: Dialect) -> Result<()> {
+        self.begin(dialect);
+        while self.expanded < self.codes.len() {
+            let has_stopped = if self.end - PREAMBLE > self.expanded * LONG_STRINGS {
+                self.copy_strings::<LONG_COPY>()
+            } else {
+                self.copy_strings::<SHORT_COPY>()
+            };
+            if has_stopped && !self.widen_window() {
+                break;
+            }
+        }
+        self.measure_overflow()
+    }
+
+    fn begin(&mut self, dialect: Dialect) {
         self.first_entry = dialect.first_entry();
-        let measured = self.measure();
-        let starts = &self.starts[self.first_entry..];
-        self.expanded = starts.partition_point(|&start| start as usize <= WINDOW) - 1;
-        self.end = starts[self.expanded] as usize;
-        if self.window.len() < self.end + SHORT_COPY {
-            self.window.resize(self.end + SHORT_COPY, 0);
-            for (literal, byte) in self.window.iter_mut().zip(0..=u8::MAX) {
-                *literal = byte;
-            }
-        }
+        self.expanded = 0;
+        self.end = PREAMBLE;
         self.first_bytes.clear();
-        self.copy_strings();
-        measured
-    }
-
-    /// Works out where every string starts, which needs lengths alone.
-    fn measure(&mut self) -> Result<()> {
-        self.starts.clear();
-        self.starts.extend(0..=LITERALS as u32);
-        self.starts.resize(self.first_entry + self.codes.len() + 1, 0);
-        let starts = &mut self.starts[..];
-        let mut end = PREAMBLE as u32;
-        starts[self.first_entry] = end;
-        for (entry, &code) in (self.first_entry..).zip(&self.codes) {
-            if usize::from(code) >= entry {
-                self.codes.truncate(entry - self.first_entry);
-                self.starts.truncate(entry + 1);
-                return Err(undefined_code(code));
-            }
-            end += string_length(starts, code.into()) as u32;
-            starts[entry + 1] = end;
+        if self.window.is_empty() {
+            self.window.extend(0..=u8::MAX);
+            self.window.resize(PREAMBLE + LONG_COPY, 0);
         }
-        Ok(())
+        self.starts.resize(self.first_entry + self.codes.len() + 1, 0);
+        for (start, literal) in self.starts.iter_mut().zip(0..=LITERALS as u32) {
+            *start = literal;
+        }
+        self.starts[self.first_entry] = PREAMBLE as u32;
     }
 
-    /// Fills the window: each code's string is a copy of earlier bytes.
-    fn copy_strings(&mut self) {
-        let starts = &self.starts[..];
-        let window = &mut self.window[..];
-        let spans = starts[self.first_entry..].array_windows();
-        for (&code, &[to, end]) in self.codes[..self.expanded].iter().zip(spans) {
-            let from = starts[usize::from(code)] as usize;
-            let (to, end) = (to as usize, end as usize);
-            let length = end - to;
-            if length <= SHORT_COPY {
-                window.copy_within(from..from + SHORT_COPY, to);
+    /// Expands some more codes, each as a copy of earlier bytes. Says whether it stopped at one
+    /// that is undefined, or that the window has no room for.
+    fn copy_strings<const AT_ONCE: usize>(&mut self) -> bool {
+        let (starts, window) = (&mut self.starts[..], &mut self.window[..]);
+        let room = window.len() - LONG_COPY;
+        let codes = &self.codes[self.expanded..self.codes.len().min(self.expanded + CODES_AT_ONCE)];
+        let first = self.first_entry + self.expanded;
+        let (mut entry, mut to) = (first, self.end);
+        for code in codes.iter().map(|&code| usize::from(code)) {
+            if code >= entry {
+                break;
+            }
+            let (from, length) = (starts[code] as usize, string_length(starts, code));
+            if to + length > room {
+                break;
+            }
+            if length <= AT_ONCE {
+                window.copy_within(from..from + AT_ONCE, to);
             } else {
                 window.copy_within(from..from + length, to);
             }
             // The newest entry ends with its own first byte, which was not there to be copied.
             if from + length > to {
-                window[end - 1] = window[to];
+                window[to + length - 1] = window[to];
             }
+            to += length;
+            entry += 1;
+            starts[entry] = to as u32;
         }
+        self.expanded = entry - self.first_entry;
+        self.end = to;
+        entry - first < codes.len()
+    }
+
+    /// Makes room for any one string more, and says whether there was none.
+    fn widen_window(&mut self) -> bool {
+        let wanted = (self.end + LONGEST_STRING).min(WINDOW) + LONG_COPY;
+        let is_too_small = self.window.len() < wanted;
+        if is_too_small {
+            self.window.resize(wanted, 0);
+        }
+        is_too_small
+    }
+
+    /// Works out where the strings past the window would start, which needs lengths alone.
+    fn measure_overflow(&mut self) -> Result<()> {
+        for index in self.expanded..self.codes.len() {
+            let (entry, code) = (self.first_entry + index, self.codes[index]);
+            if usize::from(code) >= entry {
+                self.codes.truncate(index);
+                return Err(undefined_code(code));
+            }
+            let length = string_length(&self.starts, code.into());
+            self.starts[entry + 1] = self.starts[entry] + length as u32;
+        }
+        Ok(())
     }
 
     /// The bytes of the codes that fit the window.

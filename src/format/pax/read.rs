@@ -1,6 +1,6 @@
 //! Reading archives.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, BufReader, Read, Seek};
 
 use memchr::memmem;
 
@@ -157,6 +157,19 @@ impl<R: BufRead> Reader<R> {
         let mut bytes = Vec::new();
         self.read_to_end(&mut bytes)?;
         Ok(bytes)
+    }
+}
+
+impl<R: Read + Seek> Reader<BufReader<R>> {
+    /// Passes over the data of the current entry without reading it, and says where it starts.
+    /// `input_length` is that of the whole input.
+    pub fn seek_past_data(&mut self, input_length: u64) -> Result<u64> {
+        let start = self.input.stream_position()?;
+        if self.left > input_length.saturating_sub(start) {
+            return Err(cut_short());
+        }
+        self.input.seek_relative(std::mem::take(&mut self.left).cast_signed())?;
+        Ok(start)
     }
 }
 

@@ -7,6 +7,7 @@
 //! declare it.
 
 pub mod asa;
+mod bulk;
 mod document;
 mod encoding;
 pub mod escape;
@@ -15,6 +16,7 @@ mod records;
 #[cfg(test)]
 mod tests;
 
+pub use bulk::append_plain_lines;
 pub use document::{Document, Line, decode_whole};
 pub use encoding::{EBCDIC_LINE_ENDS, Encoding, looks_like_ebcdic};
 pub use lines::{FEEDS, LineEnd, Lines};

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::ops::Range;
 
-use super::Lines;
+use super::{Lines, bulk};
 use crate::dataset::codepage::{BLANK, Unencodable, trim_blanks};
 use crate::dataset::{CodePage, RecordSink, RecordSource, Shape};
 use crate::format::{Error, Result, TextError};
@@ -46,16 +46,18 @@ impl BulkConverter {
         lrecl: usize,
         sink: &mut dyn RecordSink,
     ) -> Result<()> {
+        if lines.spans.is_empty() {
+            return Ok(());
+        }
         // Each ASCII character becomes one byte, so the spans hold for the EBCDIC too.
         self.ebcdic.clear();
         self.codepage.encode_ascii(lines.text, &mut self.ebcdic);
+        self.ebcdic.resize(self.ebcdic.len() + lrecl, BLANK);
         for spans in lines.spans.chunks((Self::CHUNK / lrecl).max(1)) {
-            self.records.clear();
-            self.records.resize(spans.len() * lrecl, BLANK);
-            for (record, span) in self.records.chunks_exact_mut(lrecl).zip(spans) {
-                record[..span.len()].copy_from_slice(&self.ebcdic[span.clone()]);
-            }
-            sink.put_fixed(&self.records, lrecl)?;
+            let length = spans.len() * lrecl;
+            self.records.resize(self.records.len().max(length + lrecl), BLANK);
+            bulk::pad_lines(&self.ebcdic, spans, lrecl, &mut self.records);
+            sink.put_fixed(&self.records[..length], lrecl)?;
         }
         Ok(())
     }
@@ -85,17 +87,8 @@ impl<R: Read> TextRecords<R> {
     fn take_plain_lines(&mut self) -> Option<PlainLines<'_>> {
         let max = self.shape.max();
         let unread = self.lines.unread()?;
-        self.spans.clear();
-        let mut start = 0;
-        for end in memchr::memchr_iter(b'\n', unread.as_bytes()) {
-            let line = unread[start..end].trim_end_matches('\r');
-            if line.len() > max || !line.is_ascii() {
-                break;
-            }
-            self.spans.push(start..start + line.len());
-            start = end + 1;
-        }
-        let text = self.lines.skip(self.spans.len(), start);
+        let length = bulk::find_plain_lines(unread.as_bytes(), max, &mut self.spans);
+        let text = self.lines.skip(self.spans.len(), length);
         Some(PlainLines { text, spans: &self.spans })
     }
 

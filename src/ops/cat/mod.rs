@@ -19,7 +19,7 @@ use super::shipment::Shipment;
 use crate::dataset::{CodePage, Content, MemberName, MemberSource, Organization};
 use crate::diagnostic::{Failure, Locate, Result, bail, failure};
 use crate::format::pax::Kind;
-use crate::input::{PlainFile, no_progress};
+use crate::input::{Keep, PlainFile, no_progress};
 use crate::package::{
     Archive, ArchiveInfo, FILE_ATTRIBUTES, Hashing, INDEX, Image, Item, Opened, Original, Package,
 };
@@ -34,7 +34,7 @@ pub fn cat(
     output: &mut Output,
 ) -> Result<()> {
     let context = output.context;
-    let (opened, _lock) = context.open_archive(path)?;
+    let (opened, _lock) = context.open_keeping(path, Keep::ATTRIBUTES)?;
     let sysmod_part = wanted.and_then(SysmodPart::parse);
     if matches!(opened, Opened::Mcs(_)) {
         let Some(part) = sysmod_part else { return Err(no_sysmod_named(path)) };
@@ -60,7 +60,7 @@ pub fn cat(
     };
     if check_hashes {
         package.check_hash()?;
-        selection.item.read_bytes::<_, Failure>(Hashing::Whole, no_progress(), |_| Ok(()))?;
+        selection.item.check(no_progress())?;
     }
     let wanted = wanted.unwrap_or(selection.item.name());
     cat_item(&package, &selection, wanted, output)

@@ -5,6 +5,7 @@ use std::path::Path;
 use crate::dataset::CodePage;
 use crate::diagnostic::{Message, Reporter, Result};
 use crate::format::mcs::Event;
+use crate::input::Keep;
 use crate::limits;
 use crate::ops::Context;
 use crate::ops::shipment::{Receiver, Shipment};
@@ -12,7 +13,7 @@ use crate::package::{FileType, Opened, Package};
 use crate::smpe::sysmods::{Report, SysmodLister};
 
 pub fn list(context: &Context, path: &Path, listing: SysmodLister) -> Result<Report> {
-    let (opened, _lock) = context.open_archive(path)?;
+    let (opened, _lock) = context.open_keeping(path, Keep::ATTRIBUTES)?;
     let mut lister = Lister::new(context, listing);
     lister.scan(path, opened)?;
     Ok(lister.listing.finish())

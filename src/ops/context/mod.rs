@@ -23,7 +23,7 @@ pub use self::messages::Observer;
 use crate::dataset::CodePage;
 use crate::format::cards::Columns;
 use crate::parallel::Threads;
-use crate::staging::Recovery;
+use crate::staging::{Durability, Recovery};
 use crate::store::Store;
 use crate::store::unix::Root;
 use crate::wording::Suggestions;
@@ -46,6 +46,7 @@ pub struct Context {
     /// Expiry dates protect nothing.
     pub purge: bool,
     pub dry_run: bool,
+    pub durability: Durability,
     pub strict: bool,
     pub observer: Arc<dyn Observer>,
     pub history: History,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Context;
 use crate::diagnostic::{Locate, Message, Reporter, Result, failure, message};
-use crate::input::{Blob, OnRead, ReadOptions};
+use crate::input::{Blob, Keep, OnRead, ReadOptions};
 use crate::limits::Budget;
 use crate::net::Address;
 use crate::package::{Conventions, DOWNLOADS, HashStatus, INDEX, Opened, Package, Stored};
@@ -13,7 +13,7 @@ use crate::staging::Lock;
 
 impl Context {
     pub fn read_options(&self) -> ReadOptions {
-        ReadOptions { threads: self.threads, budget: Budget::new(self.max_size) }
+        ReadOptions { threads: self.threads, budget: Budget::new(self.max_size), keep: Keep::All }
     }
 
     pub fn conventions(&self) -> Result<Conventions> {
@@ -33,6 +33,11 @@ impl Context {
     /// Opens a package, or an archive that holds none. No run replaces a package in a directory
     /// until the lock is dropped.
     pub fn open_archive(&self, path: &Path) -> Result<(Opened, Lock)> {
+        self.open_keeping(path, Keep::All)
+    }
+
+    /// Like [`Self::open_archive`], for a run that may read only a little of what is there.
+    pub fn open_keeping(&self, path: &Path, keep: Keep) -> Result<(Opened, Lock)> {
         if Address::is_url(&path.to_string_lossy()) && !path.exists() {
             return Err(failure!(NotFound, "{} is a URL, not a file", path.display())
                 .hint("`gimzip get` downloads a package"));
@@ -46,7 +51,7 @@ impl Context {
             )
             .hint("run `gimzip get` again"));
         }
-        Ok((Opened::open(path, &self.read_options())?, lock))
+        Ok((Opened::open(path, &ReadOptions { keep, ..self.read_options() })?, lock))
     }
 
     /// Like [`Self::open_archive`], where `blob` has the bytes of `path` already.

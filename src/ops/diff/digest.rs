@@ -46,13 +46,15 @@ impl Facts {
 }
 
 pub struct Digest<'a> {
-    item: &'a Item<'a>,
+    pub item: &'a Item<'a>,
     /// `None` for a README.
     info: Option<ArchiveInfo>,
     pub facts: Facts,
-    /// By member name or path, or under [`OWN_DATA`].
-    pub parts: BTreeMap<String, PartDigest>,
+    pub parts: Parts,
 }
+
+/// By member name or path, or under [`OWN_DATA`].
+pub type Parts = BTreeMap<String, PartDigest>;
 
 /// A member, a file of a directory, or an entry's own data.
 #[derive(Default)]
@@ -124,11 +126,15 @@ impl Data<'_> {
 }
 
 impl<'a> Digest<'a> {
-    pub fn of(context: &Context, item: &'a Item, read_options: &ReadOptions) -> Result<Self> {
+    /// It has no parts until [`Self::read_parts`].
+    pub fn of(item: &'a Item, read_options: &ReadOptions) -> Result<Self> {
         let info = if item.is_archive() { Some(item.info(read_options)?) } else { None };
-        let facts = entry_facts(item, info.as_ref());
-        let mut parts: BTreeMap<String, PartDigest> = BTreeMap::new();
-        visit(context, item, info.as_ref(), read_options, &mut |name, facts, data| {
+        Ok(Self { item, facts: entry_facts(item, info.as_ref()), info, parts: Parts::new() })
+    }
+
+    pub fn read_parts(&self, context: &Context, read_options: &ReadOptions) -> Result<Parts> {
+        let mut parts = Parts::new();
+        visit(context, self.item, self.info.as_ref(), read_options, &mut |name, facts, data| {
             let part = parts.entry(name).or_default();
             part.facts = facts;
             if let Some(checksum) = data.checksum()? {
@@ -136,7 +142,7 @@ impl<'a> Digest<'a> {
             }
             Ok(())
         })?;
-        Ok(Self { item, info, facts, parts })
+        Ok(parts)
     }
 
     pub fn title(&self) -> &str {

@@ -1,9 +1,10 @@
 //! Comparing two packages by content.
 //!
-//! A first pass reduces each entry to a `Digest`, which has a hash for every member and file.
-//! `pairing` matches the digests of the two packages, and `compare` turns each pair into the
-//! [`Change`]s of the [`Report`]. A second pass fetches the text of only what differs, so that
-//! memory depends on what changed and not on the size of the packages.
+//! Each entry gets a `Digest`, and `pairing` matches the digests of the two packages. Two archives
+//! that have the same hash are only checked. Any other is decoded, which gives its digest a hash
+//! for every member and file. `compare` turns each pair into the [`Change`]s of the [`Report`], and
+//! fetches the text of only what differs. So memory depends on what changed, and not on the size of
+//! the packages.
 
 mod compare;
 mod digest;
@@ -32,7 +33,7 @@ pub fn diff(context: &Context, old_path: &Path, new_path: &Path) -> Result<Repor
     let new_digests = digest_all(context, &new, &new_items).in_file(new_path)?;
 
     let mut comparison = Comparison::new(context);
-    let pairs: Vec<Pair> = if old.bare_format.is_some() {
+    let mut pairs: Vec<Pair> = if old.bare_format.is_some() {
         pair_with_data_set(old_digests, new_digests)
             .ok_or_else(|| no_partner(old_path, new_path))?
     } else if new.bare_format.is_some() {
@@ -50,6 +51,8 @@ pub fn diff(context: &Context, old_path: &Path, new_path: &Path) -> Result<Repor
         comparison.add_packages(&old, &new);
         pair_up(old_digests, new_digests)
     };
+    read_parts(context, &mut pairs, |pair| pair.old.as_mut()).in_file(old_path)?;
+    read_parts(context, &mut pairs, |pair| pair.new.as_mut()).in_file(new_path)?;
     for pair in pairs {
         comparison.add_pair(&pair)?;
     }
@@ -63,9 +66,33 @@ fn digest_all<'a>(
 ) -> Result<Vec<Digest<'a>>> {
     package.check_hash()?;
     let read_options = context.read_options();
-    Problems::gather(context.threads.share(items, Item::is_large, |item, threads| {
-        Digest::of(context, item, &ReadOptions { threads, ..read_options.clone() })
-    }))
+    Problems::gather(context.threads.map(items, |item| Digest::of(item, &read_options)))
+}
+
+/// Reads the entries of one package, which `side` picks from the pairs.
+fn read_parts<'a>(
+    context: &Context,
+    pairs: &mut [Pair<'a>],
+    side: for<'p> fn(&'p mut Pair<'a>) -> Option<&'p mut Digest<'a>>,
+) -> Result<()> {
+    let (mut alike, mut others) = (Vec::new(), Vec::new());
+    for pair in pairs {
+        let group = if pair.has_one_hash() { &mut alike } else { &mut others };
+        group.extend(side(pair));
+    }
+    let mut problems = Problems::default();
+    for checked in context.threads.map(&alike, |digest| digest.item.check(context.on_read())) {
+        problems.check(checked);
+    }
+    let read_options = context.read_options();
+    let work = |digest: &&mut Digest| digest.item.work();
+    let all_parts = context.threads.share(&others, work, |digest, threads| {
+        digest.read_parts(context, &ReadOptions { threads, ..read_options.clone() })
+    });
+    for (digest, parts) in others.into_iter().zip(all_parts) {
+        digest.parts = problems.check(parts).unwrap_or_default();
+    }
+    problems.finish()
 }
 
 /// `bare` is an XMIT file or an unload.

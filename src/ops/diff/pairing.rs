@@ -10,6 +10,14 @@ pub struct Pair<'a> {
     pub new: Option<Digest<'a>>,
 }
 
+impl Pair<'_> {
+    /// Whether the index of each records the same hash for it.
+    pub fn has_one_hash(&self) -> bool {
+        let hash = |digest: &Option<Digest>| digest.as_ref()?.item.entry.stored.hash;
+        hash(&self.old).is_some() && hash(&self.old) == hash(&self.new)
+    }
+}
+
 /// Matches entries by archid, and the rest by original name. The names of archives would not do,
 /// since they hold numbers and times.
 pub fn pair_up<'a>(old: Vec<Digest<'a>>, new: Vec<Digest<'a>>) -> Vec<Pair<'a>> {

@@ -36,7 +36,9 @@ use self::disposal::Disposal;
 use self::downloads::DownloadsGuard;
 use super::Context;
 use crate::diagnostic::{Failure, Locate, Reporter, Result, message};
-use crate::staging::{Lock, Placement, Replaceable, Snapshot, Staged, Transaction, resolve};
+use crate::staging::{
+    Durability, Lock, Placement, Replaceable, Snapshot, Staged, Transaction, resolve,
+};
 use crate::store::unix::Folders;
 use crate::store::{DataSet, Qualifiers, git};
 use crate::wording::listing;
@@ -155,7 +157,11 @@ impl<'a> Gate<'a> {
     /// Keeps other runs out of `directory` for as long as the gate lives. A missing one is made.
     fn lock(&mut self, directory: &Path) -> Result<()> {
         if !self.context.dry_run {
-            self.locks.push(Lock::exclusive(directory, self.context)?);
+            let lock = Lock::exclusive(directory, self.context)?;
+            if self.context.durability == Durability::Synced {
+                lock.sync_new_directories().in_file(directory)?;
+            }
+            self.locks.push(lock);
             self.context.history.recovery.forget();
         }
         self.context.recover(directory)
@@ -232,7 +238,7 @@ impl<'a> Gate<'a> {
         let commit = transaction.prepare(context)?;
         context.checkpoint()?;
         if !context.dry_run {
-            commit.carry_out(context)?;
+            commit.carry_out(context.durability, context)?;
         }
         if let Some(downloads) = self.downloads.take() {
             downloads.clear();

@@ -22,14 +22,10 @@ use crate::package::{
     Conventions, EntryName, EntryNamer, FileAttributes, FileType, IndexEntry, Original, Stored,
     bare_name,
 };
-use crate::parallel::Threads;
+use crate::parallel::{Threads, Work};
 use crate::store::DataSet;
 use crate::store::unix::{Folders, LocalFile, UnixPath};
 use crate::{portable, sys};
-
-/// With at least this many entries for each thread, a thread takes whole entries. With fewer, the
-/// threads share the members of one entry at a time.
-const ENTRIES_TO_BUSY_A_THREAD: usize = 4;
 
 /// One entry of the package that is to be built.
 pub struct PlannedEntry {
@@ -188,13 +184,12 @@ impl<'a> Planner<'a> {
             lookups.push(Sought { file_def, namer, found: self.find(file_def, folders) });
         }
 
-        let threads = self.context.threads;
-        let are_few = lookups.len() < ENTRIES_TO_BUSY_A_THREAD * threads.get();
-        let results = threads.share(
-            &lookups,
-            |_| are_few,
-            |lookup, threads| self.plan_entry(lookup, folders, threads),
-        );
+        // No size is known yet. If the entries are few, the threads share the members of each.
+        let work = |_: &Sought| Work { size: 1, is_divisible: true };
+        let results = self
+            .context
+            .threads
+            .share(&lookups, work, |lookup, threads| self.plan_entry(lookup, folders, threads));
         let entries = keep_sound_entries(results, &statements.files, problems);
 
         for planned in &entries {

@@ -77,7 +77,7 @@ fn examine(context: &Context, package: &Package) -> Result<Evidence> {
     let items = package.all_items()?;
     context.observer.begin("profiling", items.iter().map(Item::size).sum());
     let read_options = context.read_options();
-    let parts = context.threads.share(&items, Item::is_large, |item, threads| {
+    let parts = context.threads.share(&items, Item::work, |item, threads| {
         Evidence::of_item(item, &ReadOptions { threads, ..read_options.clone() }, context.on_read())
     });
     let mut evidence = Evidence::of_index(package)?;

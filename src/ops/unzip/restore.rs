@@ -26,8 +26,8 @@ pub fn stage_all(
 ) -> Result<Vec<Restored>> {
     context.observer.begin("restoring", tasks.iter().map(|task| task.item.size()).sum());
     let read_options = context.read_options();
-    let is_large = |task: &Task| task.item.is_large();
-    let results = context.threads.share(tasks, is_large, |task, threads| -> Result<Restored> {
+    let work = |task: &Task| task.item.work();
+    let results = context.threads.share(tasks, work, |task, threads| -> Result<Restored> {
         let read_options = ReadOptions { threads, ..read_options.clone() };
         let restorer = Restorer { context, gate, item: &task.item, hashing, read_options };
         let counts = restorer.stage(task.info.as_ref(), &task.permit)?;

@@ -41,6 +41,19 @@ impl<W: Write> Compressor<W> {
         })
     }
 
+    /// Like [`Self::new`], for a package whose archives are compressed already.
+    pub fn for_bundle(
+        output: W,
+        compression: Compression,
+        clearing: Clearing,
+        threads: Threads,
+    ) -> io::Result<Self> {
+        if compression == Compression::Lzw && clearing == Clearing::EachChunk {
+            return lzw::Encoder::for_compressed_input(output, threads).map(Self::Lzw);
+        }
+        Self::new(output, compression, clearing, threads)
+    }
+
     /// Pads LZW with zeros, as z/OS's pax does.
     pub fn finish(self) -> io::Result<()> {
         match self {

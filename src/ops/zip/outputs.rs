@@ -14,6 +14,7 @@ use crate::ops::gate::{Gate, Permit};
 use crate::ops::package_directory::PackageDirectory;
 use crate::ops::packing::PlannedEntry;
 use crate::package::IndexEntry;
+use crate::package::conventions::Compression;
 
 pub struct Outputs<'a> {
     directory: Option<PackageDirectory>,
@@ -67,9 +68,9 @@ impl<'a> Outputs<'a> {
         let Some(bundle) = self.bundle else { return Ok(()) };
         if let Some(permit) = &self.bundle_permit {
             let mut file = File::create_new(gate.stage(permit)?.path).in_file(&bundle.path)?;
-            return bundle.write(context, package, &mut file);
+            return bundle.write_file(context, package, &mut file);
         }
-        match bundle.write(context, package, stdout) {
+        match package.write_pax(context, Compression::Lzw, stdout).in_file(&bundle.path) {
             // The reader has all that it wants, but the directory is still to be built.
             Err(error) if error.kind() == ErrorKind::OutputClosed => Ok(()),
             written => written,

@@ -17,7 +17,7 @@ use crate::package::{
     Contents, Conventions, FILE_ATTRIBUTES, FileType, INDEX, Index, IndexEntry, STYLESHEET,
     STYLESHEET_TEXT, SegmentSize, SegmentWriter, Stored, is_file_attributes,
 };
-use crate::parallel::Threads;
+use crate::parallel::{Threads, Work};
 
 /// Fills the directory of a package.
 pub struct PackageWriter<'a> {
@@ -34,12 +34,15 @@ impl PackageWriter<'_> {
         let archive = self.conventions.archive;
         let can_share =
             archive.compression == Compression::Lzw && archive.clearing == Clearing::EachChunk;
-        let is_large = |planned: &PlannedEntry| can_share && planned.size() > lzw::CHUNK as u64;
-        let written = self.context.threads.share(plan, is_large, |planned, threads| {
+        let work = |planned: &PlannedEntry| {
+            let size = planned.size();
+            Work { size, is_divisible: can_share && size > lzw::CHUNK as u64 }
+        };
+        let written = self.context.threads.share(plan, work, |planned, threads| {
             self.write_entry(planned, threads).within(|| planned.original_name())
         });
         // A source that has changed explains any other failure.
-        Problems::gather(plan.iter().map(PlannedEntry::check_unchanged))?;
+        Problems::gather(self.context.threads.map(plan, PlannedEntry::check_unchanged))?;
         let mut entries: Vec<_> = written.into_iter().collect::<Result<_>>()?;
         entries.push(self.write_stylesheet()?);
         Ok(entries)

@@ -15,6 +15,8 @@ use crate::parallel::Threads;
 
 /// Stands in for the name of a data set that came without one.
 const UNNAMED: &str = "UNNAMED";
+/// The bytes at the start of an archive that are enough for a GIMFAF.XML which comes first.
+const LIKELY_START: u64 = 4 << 10;
 
 /// What an archive's GIMFAF.XML says. It is kept small, since a run may hold one for each of 9,999
 /// archives.
@@ -47,12 +49,11 @@ impl ArchiveInfo {
         if matches!(Container::of(&blob.head(Container::HEAD)?), None | Some(Container::Zip)) {
             return Err(Expected::Archive.refuse(&blob.sample()?).into());
         }
-        // One thread, since more would decode ahead for nothing.
-        let compression::Expanded { container, reader: input } =
-            compression::expand(blob.reader(), Threads::ONE)?;
-        let reader = pax::Reader::new(input, read_options.budget.renewed());
-        let Some(AttributesFile { position, bytes }) = AttributesFile::find(reader)? else {
-            return Err(Error::NoFileAttributes);
+        // A decoder works far ahead, but GIMFAF.XML mostly comes first.
+        let found = AttributesFile::find_in(&blob.slice(0, LIKELY_START), read_options);
+        let (container, AttributesFile { position, bytes }) = match found {
+            Err(_) if blob.len() > LIKELY_START => AttributesFile::find_in(blob, read_options)?,
+            found => found?,
         };
         let (attributes, form) = FileAttributes::read(&bytes)?;
         let compression = container.filter(|&kind| kind != Container::Pax);
@@ -124,6 +125,15 @@ struct AttributesFile {
 }
 
 impl AttributesFile {
+    /// Also gives what the archive is, at its outermost.
+    fn find_in(archive: &Blob, read_options: &ReadOptions) -> Result<(Option<Container>, Self)> {
+        // One thread, since more would decode ahead for nothing.
+        let compression::Expanded { container, reader: input } =
+            compression::expand(archive.reader(), Threads::ONE)?;
+        let reader = pax::Reader::new(input, read_options.budget.renewed());
+        Ok((container, Self::find(reader)?.ok_or(Error::NoFileAttributes)?))
+    }
+
     fn find(mut reader: pax::Reader<impl BufRead>) -> Result<Option<Self>> {
         let mut found = None;
         for position in 0.. {

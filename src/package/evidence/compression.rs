@@ -140,7 +140,11 @@ mod tests {
     fn clearings_of(bytes: &[u8]) -> Vec<Clearing> {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, bytes).unwrap();
-        let read_options = ReadOptions { threads: Threads::ONE, budget: Budget::new(1 << 30) };
+        let read_options = ReadOptions {
+            threads: Threads::ONE,
+            budget: Budget::new(1 << 30),
+            keep: crate::input::Keep::All,
+        };
         reproducing_clearings(&Blob::of_path(file.path()).unwrap(), &read_options).unwrap()
     }
 

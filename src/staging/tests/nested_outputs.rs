@@ -16,7 +16,9 @@ fn place_both(
     fs::create_dir(&staged.path)?;
     make_outer(&staged.path);
     make_inner(&transaction.stage(Placement::new(outer.join(inner)))?.path);
-    transaction.prepare(&Warnings::default())?.carry_out(&Warnings::default())
+    transaction
+        .prepare(&Warnings::default())?
+        .carry_out(crate::staging::Durability::Synced, &Warnings::default())
 }
 
 fn file(path: &Path) {
@@ -85,6 +87,10 @@ fn a_file_that_the_inner_output_may_replace_is_replaced_by_both() {
     let replaceable = Replaceable::Only(Snapshot::of_file(&outer.join("a")).unwrap());
     let inner = Placement { replaceable, ..Placement::new(outer.join("a")) };
     file(&transaction.stage(inner).unwrap().path);
-    transaction.prepare(&Warnings::default()).unwrap().carry_out(&Warnings::default()).unwrap();
+    transaction
+        .prepare(&Warnings::default())
+        .unwrap()
+        .carry_out(crate::staging::Durability::Synced, &Warnings::default())
+        .unwrap();
     assert_eq!(read(&outer), files(&[("a", "text")]));
 }

@@ -36,3 +36,24 @@ pub fn flush_file_system(directory: &Path) -> Option<io::Result<()>> {
 pub fn flush_file_system(_directory: &Path) -> Option<io::Result<()>> {
     None
 }
+
+/// The bytes that a flush of the file system which holds `directory` may have to write, whichever
+/// program wrote them. Linux counts them only for all its file systems together.
+#[cfg(target_os = "linux")]
+pub fn unwritten_bytes(directory: &Path) -> Option<u64> {
+    const TMPFS: i128 = 0x0102_1994;
+    if rustix::fs::statfs(directory).is_ok_and(|found| i128::from(found.f_type) == TMPFS) {
+        return Some(0);
+    }
+    let counts = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let bytes = |name: &str| {
+        let value = counts.lines().find_map(|line| line.strip_prefix(name))?;
+        Some(value.strip_suffix("kB")?.trim().parse::<u64>().ok()? << 10)
+    };
+    Some(bytes("Dirty:")? + bytes("Writeback:")?)
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn unwritten_bytes(_directory: &Path) -> Option<u64> {
+    None
+}

@@ -34,3 +34,7 @@ pub fn empty_drive_cache(_directory: &Path) -> io::Result<()> {
 pub fn flush_file_system(_directory: &Path) -> Option<io::Result<()>> {
     None
 }
+
+pub fn unwritten_bytes(_directory: &Path) -> Option<u64> {
+    None
+}
