@@ -52,7 +52,7 @@ pub fn hide_idle_options(gimzip: clap::Command) -> clap::Command {
 /// A command's own copy of a shared option takes the place of the one that it would inherit.
 fn with_own_copies(mut command: clap::Command, path: &str, shared: &[clap::Arg]) -> clap::Command {
     for option in shared {
-        // Whatever can make a dry run writes files.
+        // `--no-sync` is shown wherever `--dry-run` is, since both are about writing.
         let long = option.get_long().map(|long| if long == "no-sync" { "dry-run" } else { long });
         let acts = acting_options(path)
             .is_none_or(|names| names.split(' ').any(|name| long == Some(name)));

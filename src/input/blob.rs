@@ -26,8 +26,11 @@ enum Backing {
 pub(super) trait Derived: Debug + Send + Sync {
     fn open(&self, offset: u64) -> Result<Box<dyn Read + Send>>;
 
-    /// Whether opening it far from its start is quick.
+    /// False if each opening must decode all that lies before the offset.
     fn can_seek(&self) -> bool;
+
+    /// Compares it with the checksum that its wrapper has for it, if that is not yet done.
+    fn check(&self) -> Result<()>;
 }
 
 #[derive(Clone, Debug)]
@@ -90,6 +93,17 @@ impl Blob {
             Backing::Derived(source) => source.can_seek(),
             Backing::Path(_) | Backing::Open(_) => true,
         })
+    }
+
+    /// Fails if it lies in a zip file and does not match its checksum there. Reading only a part of
+    /// it would not show that.
+    pub fn check_in_wrapper(&self) -> Result<()> {
+        for range in &self.ranges {
+            if let Backing::Derived(source) = &range.backing {
+                source.check()?;
+            }
+        }
+        Ok(())
     }
 
     pub fn concat(blobs: impl IntoIterator<Item = Self>) -> Self {

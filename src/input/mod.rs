@@ -50,13 +50,14 @@ pub struct ReadOptions {
     pub keep: Keep,
 }
 
-/// What to put aside of the files that a wrapper has compressed.
+/// How much of the files in a wrapper is put aside and checked when the wrapper is taken off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Keep {
     /// All of each, for a run that will read them all. The wrapper's checksums are checked first.
     All,
-    /// At most this many bytes of each. More is got from the wrapper again if it is read, and a
-    /// zip file's checksum is checked only for a file that is read to its end.
+    /// This many bytes of each file of a compressed pax archive, and nothing of a zip file. More is
+    /// got from the wrapper when it is read. A file of a zip file is checked only if it is read to
+    /// its end, or by [`Blob::check_in_wrapper`].
     Starts(u64),
 }
 

@@ -11,8 +11,9 @@ use super::{Blob, ReadOptions};
 use crate::format::{compression, pax, stream};
 use crate::input::{Error, Result};
 
-/// From this pass on, every file that goes by is kept. No order of reading then needs another.
-const LAST_PASS: usize = 3;
+/// `cat` may go back once, from the SMP/E statements to a RELFILE. A run that needs more passes than
+/// these wants many files, so every file that goes by is then kept, and the passes end.
+const THRIFTY_PASSES: usize = 2;
 
 /// Reads a wrapper again, as far as the file that is wanted.
 pub struct Replay {
@@ -65,7 +66,7 @@ impl Replay {
         };
         for current in pass.next_position..=position {
             pass.reader.next_entry()?.ok_or(Error::Shrank)?;
-            let is_wanted = current == position || state.passes >= LAST_PASS;
+            let is_wanted = current == position || state.passes > THRIFTY_PASSES;
             if is_wanted && !state.rests.contains_key(&current) {
                 stream::copy(&mut pass.reader.by_ref().take(self.kept_bytes), &mut io::sink())?;
                 state.rests.insert(current, state.spool.add(&mut pass.reader)?);
@@ -92,8 +93,14 @@ impl Derived for Rest {
         Ok(Box::new(self.replay.fetch(self.position)?.slice(offset, u64::MAX).reader()))
     }
 
+    /// Only the first opening decodes anything.
     fn can_seek(&self) -> bool {
         true
+    }
+
+    /// The whole wrapper was checked when it was taken off.
+    fn check(&self) -> Result<()> {
+        Ok(())
     }
 }
 

@@ -49,6 +49,7 @@ impl LazySpool {
     pub fn add(&mut self, input: &mut dyn BufRead) -> Result<Blob> {
         match &mut self.0 {
             Some(spool) => spool.add(input),
+            None if input.fill_buf()?.is_empty() => Ok(Blob::default()),
             None => self.0.insert(Spool::new()?).add(input),
         }
     }

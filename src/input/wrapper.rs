@@ -53,6 +53,15 @@ impl Unwrapper {
 
     /// Takes off one wrapper. A pax archive and its compression come off together.
     pub fn take_off(&mut self, blob: &Blob) -> Result<Inside> {
+        let inside = self.look_inside(blob);
+        // The files in it have no checksums of their own in a zip file around it.
+        if !matches!(inside, Ok(Inside::Marked)) {
+            blob.check_in_wrapper()?;
+        }
+        inside
+    }
+
+    fn look_inside(&mut self, blob: &Blob) -> Result<Inside> {
         let ReadOptions { threads, budget, .. } = self.read_options.clone();
         let compression::Expanded { container, reader: expanded } =
             compression::expand(blob.reader(), threads)?;
@@ -63,7 +72,7 @@ impl Unwrapper {
             self.check_nesting()?;
             let blob =
                 if blob.can_seek() { blob } else { &self.spool.add(&mut blob.buffered())? };
-            return zip_file::extract(blob, &mut self.spool, &self.read_options).map(Inside::Files);
+            return zip_file::files(blob, &mut self.spool, &self.read_options).map(Inside::Files);
         }
         if container == Some(Container::Pax) && blob.can_seek() {
             return Ok(self.locate_files(blob)?.map_or(Inside::Marked, Inside::Files));

@@ -1,6 +1,6 @@
 //! A file of a zip file, read where it lies.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
 use flate2::Crc;
 use flate2::bufread::DeflateDecoder;
@@ -8,26 +8,34 @@ use flate2::bufread::DeflateDecoder;
 use super::Blob;
 use super::blob::Derived;
 use crate::format::compression::ForeignDecoder;
+use crate::format::stream::BUFFER;
 use crate::input::{Error, Result};
+use crate::sys;
 
 #[derive(Clone, Debug)]
 pub struct ZipEntry {
     pub name: String,
     /// Its bytes in the zip file.
-    pub stored: Blob,
+    pub raw: Blob,
     pub is_deflated: bool,
     pub size: u64,
     pub checksum: u32,
 }
 
+impl ZipEntry {
+    fn damage(&self) -> Error {
+        Error::ZipDamaged { why: format!("`{}` does not match its checksum", self.name) }
+    }
+}
+
 impl Derived for ZipEntry {
     fn open(&self, offset: u64) -> Result<Box<dyn Read + Send>> {
         let input: Box<dyn Read + Send> = if self.is_deflated {
-            Box::new(ForeignDecoder(DeflateDecoder::new(self.stored.buffered())))
+            Box::new(ForeignDecoder(DeflateDecoder::new(self.raw.buffered())))
         } else if offset == 0 {
-            Box::new(self.stored.reader())
+            Box::new(self.raw.reader())
         } else {
-            return Ok(Box::new(self.stored.slice(offset, u64::MAX).reader()));
+            return Ok(Box::new(self.raw.slice(offset, u64::MAX).reader()));
         };
         let mut checked =
             CheckingReader { input, entry: self.clone(), left: self.size, so_far: Crc::new() };
@@ -37,6 +45,18 @@ impl Derived for ZipEntry {
 
     fn can_seek(&self) -> bool {
         !self.is_deflated
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.size == 0 && self.checksum != Crc::new().sum() {
+            return Err(self.damage());
+        }
+        let mut input = BufReader::with_capacity(BUFFER, self.open(0)?);
+        while let count @ 1.. = input.fill_buf()?.len() {
+            input.consume(count);
+            sys::check_interrupt().map_err(io::Error::from)?;
+        }
+        Ok(())
     }
 }
 
@@ -58,8 +78,7 @@ impl Read for CheckingReader {
         self.so_far.update(&buffer[..count]);
         self.left -= count as u64;
         if count == 0 || (self.left == 0 && self.so_far.sum() != self.entry.checksum) {
-            let why = format!("`{}` does not have its checksum", self.entry.name);
-            return Err(Error::ZipDamaged { why }.into());
+            return Err(self.entry.damage().into());
         }
         Ok(count)
     }

@@ -1,6 +1,6 @@
-//! Extracting the files of a zip file.
+//! Finding the files of a zip file.
 
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use memchr::memmem;
@@ -8,13 +8,14 @@ use zip::read::ZipFile;
 use zip::result::ZipError;
 use zip::{CompressionMethod, ExtraField, ZipArchive};
 
+use super::blob::Derived;
 use super::spool::LazySpool;
 use super::zip_entry::ZipEntry;
 use super::{Blob, Keep, Metered, PlainFile, ReadOptions};
 use crate::format::compression::{ForeignDecoder, decoder_error};
 use crate::format::pax::{Entry, Kind, Properties};
 use crate::input::{Error, Locate, Result};
-use crate::{limits, sys};
+use crate::limits;
 
 /// The permission, set-id and sticky bits of a UNIX mode.
 const MODE_BITS: u32 = 0o7777;
@@ -28,7 +29,7 @@ const ZIP64_LOCATOR_SIGNATURE: &[u8] = b"PK\x06\x07";
 const TAIL_LENGTH: u64 = 66_000;
 
 /// The files of the zip file `blob`. Those that are not read where they lie go to `spool`.
-pub fn extract(
+pub fn files(
     blob: &Blob,
     spool: &mut LazySpool,
     read_options: &ReadOptions,
@@ -48,7 +49,7 @@ pub fn extract(
     for index in 0..archive.len() {
         check_readable(&archive.by_index_raw(index).map_err(zip_error)?)?;
         let file = archive.by_index(index).map_err(zip_error)?;
-        let file = extract_file(blob, file, spool, read_options)?;
+        let file = plain_file(blob, file, spool, read_options)?;
         path_bytes += file.entry.path_bytes();
         limits::check(path_bytes, limits::ALL_PATH_BYTES, "bytes in the paths of a wrapper")?;
         files.push(file);
@@ -56,7 +57,7 @@ pub fn extract(
     Ok(files)
 }
 
-fn extract_file(
+fn plain_file(
     zip_file: &Blob,
     mut file: ZipFile<impl Read>,
     spool: &mut LazySpool,
@@ -87,36 +88,34 @@ fn data_of(
     spool: &mut LazySpool,
     ReadOptions { budget, keep, .. }: &ReadOptions,
 ) -> Result<Blob> {
-    let entry = locate(zip_file, file).filter(|entry| !entry.is_deflated || *keep != Keep::All);
-    let Some(entry) = entry else {
-        return spool.add(&mut Metered::new(ForeignDecoder(file), budget).buffered());
+    let is_all_wanted = *keep == Keep::All;
+    let entry = match locate(zip_file, file) {
+        // What will be read whole is inflated once, and not at each reading.
+        Some(entry) if !(entry.is_deflated && is_all_wanted) => entry,
+        _ => return spool.add(&mut Metered::new(ForeignDecoder(file), budget).buffered()),
     };
     budget.spend(entry.size)?;
-    let (stored, size) = (entry.stored.clone(), entry.size);
-    let checked = Blob::derived(entry, size);
-    if *keep != Keep::All {
-        return Ok(checked);
+    // An empty file is never opened, so this is the only time to check it.
+    if is_all_wanted || entry.size == 0 {
+        entry.check()?;
+        return Ok(entry.raw.slice(0, entry.size));
     }
-    let mut input = checked.buffered();
-    while let count @ 1.. = input.fill_buf()?.len() {
-        input.consume(count);
-        sys::check_interrupt().map_err(io::Error::from)?;
-    }
-    Ok(stored)
+    let size = entry.size;
+    Ok(Blob::derived(entry, size))
 }
 
 /// `None` for a file that only the `zip` crate can read, or can say what is wrong with.
 fn locate(zip_file: &Blob, file: &ZipFile<impl Read>) -> Option<ZipEntry> {
-    let stored = zip_file.slice(file.data_start()?, file.compressed_size());
+    let raw = zip_file.slice(file.data_start()?, file.compressed_size());
     let is_deflated = match file.compression() {
-        CompressionMethod::Stored if stored.len() == file.size() => false,
+        CompressionMethod::Stored if raw.len() == file.size() => false,
         CompressionMethod::Deflated => true,
         _ => return None,
     };
     let name = String::from_utf8_lossy(file.name_raw()).into_owned();
-    (stored.len() == file.compressed_size()).then(|| ZipEntry {
+    (raw.len() == file.compressed_size()).then(|| ZipEntry {
         name,
-        stored,
+        raw,
         is_deflated,
         size: file.size(),
         checksum: file.crc32(),

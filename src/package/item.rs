@@ -223,8 +223,8 @@ impl<'a> Item<'a> {
         Ok(value)
     }
 
-    /// Checks its hash without decoding it. One that has no hash is still read to its end, where a
-    /// zip file around it checks its own checksum.
+    /// Checks its hash without decoding it. One that has no hash is still read to its end, which
+    /// checks it against a zip file that it lies in.
     pub fn check(&self, on_read: OnRead) -> Result<()> {
         self.read_bytes(Hashing::Whole, on_read, |input| {
             stream::copy(&mut BufReader::with_capacity(stream::BUFFER, input), &mut io::sink())?;

@@ -14,9 +14,9 @@ use crate::sys;
 
 /// Up to this many files are flushed one after another, which is quick whatever else goes on.
 const MOST_SINGLE_FLUSHES: usize = 64;
-/// Flushing a file by itself takes about as long as writing this much more with the file system.
-const BYTES_LIKE_A_FLUSH: u64 = 128 << 10;
-/// More files than a few are flushed this many at once. The threads only wait.
+/// What one more flush costs, as the bytes that the disk could write in that time.
+const FLUSH_COST_IN_BYTES: u64 = 128 << 10;
+/// The threads that flush a large tree. They only wait, so they may outnumber the cores.
 const FLUSHES_AT_ONCE: usize = 32;
 /// How many entries of a tree are kept in memory to be flushed together.
 const BATCH: usize = 4096;
@@ -73,12 +73,13 @@ fn is_small_and_readable(top: &Path) -> bool {
 /// other programs have written. It is also the only way for a file that can't be opened.
 fn is_quicker_to_flush_all(top: &Path) -> bool {
     let Some(unwritten) = sys::unwritten_bytes(top) else { return true };
-    let mut cost_of_own = 0;
+    let mut cost_file_by_file = 0;
     for entry in WalkDir::new(top) {
         let Ok(entry) = entry else { return true };
         let size = entry.metadata().map_or(0, |metadata| metadata.len());
-        cost_of_own += size + BYTES_LIKE_A_FLUSH;
-        if cost_of_own >= unwritten || (!entry.path_is_symlink() && !sys::is_readable(entry.path()))
+        cost_file_by_file += size + FLUSH_COST_IN_BYTES;
+        if cost_file_by_file >= unwritten
+            || (!entry.path_is_symlink() && !sys::is_readable(entry.path()))
         {
             return true;
         }
@@ -97,9 +98,9 @@ fn flush_entry(entry: &DirEntry) -> io::Result<()> {
 /// Flushes the directories under `home` whose entries `steps` have changed.
 pub fn changed_directories(home: &Path, steps: &[Step]) -> Result<()> {
     let changed: BTreeSet<&Path> = steps.iter().map(|step| parent(step.target())).collect();
-    let cost_of_own = changed.len() as u64 * BYTES_LIKE_A_FLUSH;
+    let cost_file_by_file = changed.len() as u64 * FLUSH_COST_IN_BYTES;
     if changed.len() > MOST_SINGLE_FLUSHES
-        && sys::unwritten_bytes(home).is_none_or(|unwritten| unwritten <= cost_of_own)
+        && sys::unwritten_bytes(home).is_none_or(|unwritten| unwritten <= cost_file_by_file)
         && let Some(flushed) = sys::flush_file_system(home)
     {
         return flushed.in_file(home);

@@ -147,9 +147,9 @@ impl RecordSink for DataWriter {
 
     fn put_fixed(&mut self, mut records: &[u8], length: usize) -> io::Result<()> {
         /// A character that is not ASCII sends only this many records the slow way.
-        const AT_ONCE: usize = 32;
+        const RECORDS_AT_ONCE: usize = 32;
         while self.is_text && !records.is_empty() {
-            let (some, rest) = records.split_at(records.len().min(AT_ONCE * length));
+            let (some, rest) = records.split_at(records.len().min(RECORDS_AT_ONCE * length));
             let (codepage, text) = (self.format.codepage, &mut self.output.bytes);
             if self.shape == Shape::Fixed(length)
                 && append_plain_lines(some, length, codepage, text)

@@ -57,5 +57,6 @@ mod unix_files;
 mod unzip;
 #[cfg(windows)]
 mod windows;
+mod wrappers;
 mod zigi;
 mod zip;

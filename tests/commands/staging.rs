@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Lines};
+use std::path::Path;
 use std::process::{Child, ChildStderr, Stdio};
 use std::time::UNIX_EPOCH;
 
@@ -200,15 +201,31 @@ fn a_flush_that_fails_fails_the_run() {
 
 #[test]
 #[ignore = "needs strace"]
-fn many_files_are_flushed_at_once() {
-    let workspace = packed();
-    for number in 0..100 {
-        workspace.write(&format!("datasets/LIB/members/M{number}.txt"), "text\n");
-    }
-    workspace.ok("strace -o trace -e trace=fsync,syncfs gimzip ds export LIB folder");
-    let trace = workspace.text("trace");
-    assert_eq!(trace.matches("syncfs(").count(), 1, "{trace}");
-    assert!(trace.matches("fsync(").count() < 10, "{trace}");
+fn many_files_are_flushed_together_unless_others_have_much_to_write() {
+    let on_disk = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let trace_export = |workspace: &Workspace, flags: &str| {
+        workspace.data_set("LIB", "dsorg=PO recfm=FB lrecl=80", &[]);
+        for number in 0..100 {
+            workspace.write(&format!("datasets/LIB/members/M{number}.txt"), "text\n");
+        }
+        let export = format!("gimzip ds export LIB new/folder {flags}");
+        workspace.ok(&format!("strace -f -o trace -e trace=fsync,syncfs {export}"));
+        assert_eq!(workspace.names("new/folder").len(), 100);
+        let trace = workspace.text("trace");
+        (trace.matches("syncfs(").count(), trace.matches("fsync(").count())
+    };
+    // Nothing is ever waiting to be written to a file system in memory.
+    let (whole, single) = trace_export(&Workspace::new_in(Path::new("/dev/shm")), "");
+    assert!(whole == 1 && single < 10, "{whole} and {single}");
+    assert_eq!(trace_export(&Workspace::new_in(on_disk), "--no-sync"), (0, 0));
+
+    // Another test's flush may write this out at any moment, so one run of several must see it.
+    let flushes_singly = |_| {
+        let workspace = Workspace::new_in(on_disk);
+        workspace.write("unwritten", vec![1; 100 << 20]);
+        matches!(trace_export(&workspace, ""), (0, 100..))
+    };
+    assert!((0..10).any(flushes_singly));
 }
 
 #[test]

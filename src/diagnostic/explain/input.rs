@@ -21,7 +21,7 @@ impl Explain for Error {
                 message(Code::System).hint(format!("set {variable} to a directory that has room"))
             }
             Self::Shrank => message(Code::SourceChanged),
-            Self::ZipDamaged { .. } => message(Code::Archive),
+            Self::ZipDamaged { .. } => message(Code::Archive).hint(DOWNLOAD_AGAIN),
             Self::ZipUnreadable { .. } => message(Code::Unsupported),
             Self::ZipDuplicate => message(Code::Duplicate),
             Self::ZipEncrypted { .. } | Self::ZipBzip2 { .. } | Self::ZipMethod { .. } => {

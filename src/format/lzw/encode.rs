@@ -129,7 +129,6 @@ impl<W: Write> Encoder<W> {
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // A full chunk waits for more input, since the last one must not end with a CLEAR.
         if bytes.is_empty() {
             return Ok(0);
         }
@@ -140,6 +139,7 @@ impl<W: Write> Write for Encoder<W> {
                 Ok(count)
             }
             Method::Chunked(chunked) => {
+                // A full chunk has waited until now, since the last must not end with a CLEAR.
                 if chunked.filling.input.len() == CHUNK {
                     self.written += chunked.submit(&mut self.output)?;
                 }

@@ -10,12 +10,12 @@ const WINDOW: usize = CHUNK + LONGEST_STRING;
 const LONGEST_STRING: usize = 1 << 16;
 /// Most strings are short, so this many bytes are copied at once whatever their length.
 const SHORT_COPY: usize = 16;
-/// The same for cards, whose runs of blanks would make the choice of a copy hard to predict.
+/// Takes its place where strings are longer, as in records that are padded with blanks.
 const LONG_COPY: usize = 32;
 /// The mean length of a stretch's strings from which the long copy is the quicker.
 const LONG_STRINGS: usize = 7;
 /// The codes that are expanded before that mean is looked at again.
-const CODES_AT_ONCE: usize = 2048;
+const CODES_PER_BATCH: usize = 2048;
 /// The literals, the unused place of CLEAR, and padding to a whole copy.
 const PREAMBLE: usize = LITERALS + LONG_COPY;
 
@@ -39,6 +39,13 @@ pub struct Stretch {
     first_bytes: Vec<u8>,
 }
 
+#[derive(PartialEq, Eq)]
+enum Batch {
+    Done,
+    /// At a code that is undefined, or whose string the window has no room for.
+    Stopped,
+}
+
 fn undefined_code(code: u16) -> Error {
     Error::from(CompressionError::UndefinedCode { code })
 }
@@ -55,13 +62,18 @@ impl Stretch {
     pub fn expand(&mut self, dialect: Dialect) -> Result<()> {
         self.begin(dialect);
         while self.expanded < self.codes.len() {
-            let has_stopped = if self.end - PREAMBLE > self.expanded * LONG_STRINGS {
+            let batch = if self.end - PREAMBLE > self.expanded * LONG_STRINGS {
                 self.copy_strings::<LONG_COPY>()
             } else {
                 self.copy_strings::<SHORT_COPY>()
             };
-            if has_stopped && !self.widen_window() {
-                break;
+            if batch == Batch::Stopped {
+                let width = (self.end + LONGEST_STRING).min(WINDOW) + LONG_COPY;
+                // If room was not what it lacked, the code is undefined or the window is full.
+                if self.window.len() >= width {
+                    break;
+                }
+                self.window.resize(width, 0);
             }
         }
         self.measure_overflow()
@@ -83,12 +95,12 @@ impl Stretch {
         self.starts[self.first_entry] = PREAMBLE as u32;
     }
 
-    /// Expands some more codes, each as a copy of earlier bytes. Says whether it stopped at one
-    /// that is undefined, or that the window has no room for.
-    fn copy_strings<const AT_ONCE: usize>(&mut self) -> bool {
+    /// Expands some more codes, each as a copy of earlier bytes.
+    fn copy_strings<const COPY_BYTES: usize>(&mut self) -> Batch {
         let (starts, window) = (&mut self.starts[..], &mut self.window[..]);
         let room = window.len() - LONG_COPY;
-        let codes = &self.codes[self.expanded..self.codes.len().min(self.expanded + CODES_AT_ONCE)];
+        let codes =
+            &self.codes[self.expanded..self.codes.len().min(self.expanded + CODES_PER_BATCH)];
         let first = self.first_entry + self.expanded;
         let (mut entry, mut to) = (first, self.end);
         for code in codes.iter().map(|&code| usize::from(code)) {
@@ -99,8 +111,8 @@ impl Stretch {
             if to + length > room {
                 break;
             }
-            if length <= AT_ONCE {
-                window.copy_within(from..from + AT_ONCE, to);
+            if length <= COPY_BYTES {
+                window.copy_within(from..from + COPY_BYTES, to);
             } else {
                 window.copy_within(from..from + length, to);
             }
@@ -114,17 +126,7 @@ impl Stretch {
         }
         self.expanded = entry - self.first_entry;
         self.end = to;
-        entry - first < codes.len()
-    }
-
-    /// Makes room for any one string more, and says whether there was none.
-    fn widen_window(&mut self) -> bool {
-        let wanted = (self.end + LONGEST_STRING).min(WINDOW) + LONG_COPY;
-        let is_too_small = self.window.len() < wanted;
-        if is_too_small {
-            self.window.resize(wanted, 0);
-        }
-        is_too_small
+        if entry - first == codes.len() { Batch::Done } else { Batch::Stopped }
     }
 
     /// Works out where the strings past the window would start, which needs lengths alone.

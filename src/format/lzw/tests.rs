@@ -164,3 +164,23 @@ fn compress_and_gzip_agree_with_us() {
         );
     }
 }
+
+#[test]
+fn compressed_input_grows_by_an_eighth_and_other_input_still_shrinks() {
+    let compress_mixed = |input: &[u8], threads| {
+        let mut encoder = Encoder::for_compressed_input(Vec::new(), Threads::new(threads)).unwrap();
+        encoder.write_all(input).unwrap();
+        encoder.finish().unwrap().0
+    };
+    let parts = prop::collection::vec((any::<u64>(), 0..20_000usize, any::<bool>()), 0..8);
+    property_with(24, parts, |parts| {
+        let part =
+            |&(seed, length, is_noise)| sample(seed, length, if is_noise { 255 } else { 9 }, 1);
+        let input: Vec<_> = parts.iter().flat_map(part).collect();
+        assert!(expand(&compress_mixed(&input, 1), 2).unwrap() == input);
+    });
+    let input = [sample(1, CHUNK + 999, 255, 1), vec![0; 500_000]].concat();
+    let compressed = compress_mixed(&input, 1);
+    assert!(compressed.len() < CHUNK * 114 / 100);
+    assert!(compress_mixed(&input, 3) == compressed && expand(&compressed, 1).unwrap() == input);
+}

@@ -11,7 +11,7 @@ use crate::format::cards::CARD;
 
 const WORD: usize = size_of::<u64>();
 /// The bytes that are searched at once, with a bit for each.
-const BLOCK: usize = u64::BITS as usize;
+const GROUP: usize = u64::BITS as usize;
 
 const fn in_each_byte(byte: u8) -> u64 {
     u64::from_le_bytes([byte; WORD])
@@ -21,14 +21,14 @@ const fn in_each_byte(byte: u8) -> u64 {
 /// the rest starts. It stops at or before any line that is not ASCII or is longer than `longest`.
 pub fn find_plain_lines(text: &[u8], longest: usize, spans: &mut Vec<Range<usize>>) -> usize {
     spans.clear();
-    let (blocks, tail) = text.as_chunks::<BLOCK>();
-    let mut last_block = [0; BLOCK];
-    last_block[..tail.len()].copy_from_slice(tail);
+    let (groups, tail) = text.as_chunks::<GROUP>();
+    let mut last_group = [0; GROUP];
+    last_group[..tail.len()].copy_from_slice(tail);
     let mut start = 0;
-    for (index, block) in blocks.iter().chain([&last_block]).enumerate() {
-        let Some(mut feeds) = line_feeds(block) else { break };
+    for (index, group) in groups.iter().chain([&last_group]).enumerate() {
+        let Some(mut feeds) = line_feeds(group) else { break };
         while feeds != 0 {
-            let feed = index * BLOCK + feeds.trailing_zeros() as usize;
+            let feed = index * GROUP + feeds.trailing_zeros() as usize;
             let mut end = feed;
             while end > start && text[end - 1] == b'\r' {
                 end -= 1;
@@ -44,19 +44,19 @@ pub fn find_plain_lines(text: &[u8], longest: usize, spans: &mut Vec<Range<usize
     start
 }
 
-/// A bit for each line feed in the block, the first byte's lowest. `None` unless it is all ASCII.
+/// A bit for each line feed in the group, the first byte's lowest. `None` unless it is all ASCII.
 #[inline]
-fn line_feeds(block: &[u8; BLOCK]) -> Option<u64> {
+fn line_feeds(group: &[u8; GROUP]) -> Option<u64> {
     /// Multiplying by this moves the low bit of each byte into the top byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;
     let (mut feeds, mut all_bits) = (0, 0);
-    for (index, word) in block.as_chunks::<WORD>().0.iter().enumerate() {
+    for (index, word) in group.as_chunks::<WORD>().0.iter().enumerate() {
         let word = u64::from_le_bytes(*word);
         all_bits |= word;
         // Adding X'7F' sets the high bit of any ASCII byte but zero.
         let others = (word ^ in_each_byte(b'\n')).wrapping_add(in_each_byte(0x7F));
         let marks = !others >> 7 & in_each_byte(1);
-        feeds |= marks.wrapping_mul(GATHER) >> (BLOCK - WORD) << (index * WORD);
+        feeds |= marks.wrapping_mul(GATHER) >> (u64::BITS - u8::BITS) << (index * WORD);
     }
     (all_bits & in_each_byte(0x80) == 0).then_some(feeds)
 }
@@ -101,7 +101,8 @@ pub fn append_plain_lines(
     is_plain
 }
 
-/// Writes the records to `lines`, each with a newline for its blanks, and gives their length.
+/// Writes the records to `lines`, each with a newline in place of its trailing blanks, and gives
+/// their length.
 #[inline(always)]
 fn join(records: &[u8], lrecl: usize, length_of: fn(&[u8]) -> usize, lines: &mut [u8]) -> usize {
     let mut end = 0;
@@ -123,5 +124,5 @@ fn card_length(card: &[u8]) -> usize {
     for index in 1..CARD / WORD {
         last = std::hint::select_unpredictable(differing(index) != 0, index, last);
     }
-    (last + 1) * WORD - differing(last).leading_zeros() as usize / WORD
+    (last + 1) * WORD - (differing(last).leading_zeros() / u8::BITS) as usize
 }

@@ -126,3 +126,18 @@ fn a_document_is_read_in_any_encoding() {
         assert_eq!(lines, text.lines().collect::<Vec<_>>(), "{}", document.form);
     }
 }
+
+#[test]
+fn lines_that_are_made_in_bulk_are_those_that_are_made_one_by_one() {
+    let lines = prop::collection::vec("[ -~]{0,100}[ \\n\\té]?", 1..6);
+    property((lines, prop::sample::select(vec![1, 7, 80, 133])), |(lines, lrecl)| {
+        let record = |line| PAGE.encode(&format!("{line:lrecl$.lrecl$}")).unwrap();
+        let records: Vec<_> = lines.iter().map(record).collect();
+        let (mut one_by_one, mut in_bulk) = (b"kept".to_vec(), b"kept".to_vec());
+        let shape = Shape::Fixed(lrecl);
+        let is_text = records.iter().all(|it| append_line(it, PAGE, shape, &mut one_by_one));
+        let is_plain = append_plain_lines(&records.concat(), lrecl, PAGE, &mut in_bulk);
+        assert_eq!(is_plain, is_text && one_by_one.is_ascii());
+        assert_eq!(in_bulk, if is_plain { &one_by_one[..] } else { b"kept" });
+    });
+}

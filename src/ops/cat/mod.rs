@@ -34,6 +34,7 @@ pub fn cat(
     output: &mut Output,
 ) -> Result<()> {
     let context = output.context;
+    // Choosing an item needs only the attributes of the others.
     let (opened, _lock) = context.open_keeping(path, Keep::ATTRIBUTES)?;
     let sysmod_part = wanted.and_then(SysmodPart::parse);
     if matches!(opened, Opened::Mcs(_)) {
@@ -61,6 +62,8 @@ pub fn cat(
     if check_hashes {
         package.check_hash()?;
         selection.item.check(no_progress())?;
+    } else {
+        selection.item.blob()?.check_in_wrapper()?;
     }
     let wanted = wanted.unwrap_or(selection.item.name());
     cat_item(&package, &selection, wanted, output)
@@ -238,7 +241,10 @@ fn cat_plain(files: &[PlainFile], wanted: &str, output: &mut Output) -> Result<(
         file = find_plain(files, &String::from_utf8_lossy(first)).unwrap_or(file);
     }
     match &file.entry.kind {
-        Kind::File { .. } => output.file(&mut file.blob.buffered()),
+        Kind::File { .. } => {
+            file.blob.check_in_wrapper()?;
+            output.file(&mut file.blob.buffered())
+        }
         other => Err(not_a_file(wanted, other)),
     }
 }

@@ -50,6 +50,7 @@ pub struct Digest<'a> {
     /// `None` for a README.
     info: Option<ArchiveInfo>,
     pub facts: Facts,
+    /// Left empty if the hashes show that the other package has the same bytes.
     pub parts: Parts,
 }
 
@@ -126,7 +127,6 @@ impl Data<'_> {
 }
 
 impl<'a> Digest<'a> {
-    /// It has no parts until [`Self::read_parts`].
     pub fn of(item: &'a Item, read_options: &ReadOptions) -> Result<Self> {
         let info = if item.is_archive() { Some(item.info(read_options)?) } else { None };
         Ok(Self { item, facts: entry_facts(item, info.as_ref()), info, parts: Parts::new() })

@@ -51,8 +51,8 @@ pub fn diff(context: &Context, old_path: &Path, new_path: &Path) -> Result<Repor
         comparison.add_packages(&old, &new);
         pair_up(old_digests, new_digests)
     };
-    read_parts(context, &mut pairs, |pair| pair.old.as_mut()).in_file(old_path)?;
-    read_parts(context, &mut pairs, |pair| pair.new.as_mut()).in_file(new_path)?;
+    read_side(context, &mut pairs, |pair| pair.old.as_mut()).in_file(old_path)?;
+    read_side(context, &mut pairs, |pair| pair.new.as_mut()).in_file(new_path)?;
     for pair in pairs {
         comparison.add_pair(&pair)?;
     }
@@ -70,14 +70,14 @@ fn digest_all<'a>(
 }
 
 /// Reads the entries of one package, which `side` picks from the pairs.
-fn read_parts<'a>(
+fn read_side<'a>(
     context: &Context,
     pairs: &mut [Pair<'a>],
     side: for<'p> fn(&'p mut Pair<'a>) -> Option<&'p mut Digest<'a>>,
 ) -> Result<()> {
     let (mut alike, mut others) = (Vec::new(), Vec::new());
     for pair in pairs {
-        let group = if pair.has_one_hash() { &mut alike } else { &mut others };
+        let group = if pair.has_equal_hashes() { &mut alike } else { &mut others };
         group.extend(side(pair));
     }
     let mut problems = Problems::default();

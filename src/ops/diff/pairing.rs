@@ -12,7 +12,7 @@ pub struct Pair<'a> {
 
 impl Pair<'_> {
     /// Whether the index of each records the same hash for it.
-    pub fn has_one_hash(&self) -> bool {
+    pub fn has_equal_hashes(&self) -> bool {
         let hash = |digest: &Option<Digest>| digest.as_ref()?.item.entry.stored.hash;
         hash(&self.old).is_some() && hash(&self.old) == hash(&self.new)
     }

@@ -49,7 +49,8 @@ impl ArchiveInfo {
         if matches!(Container::of(&blob.head(Container::HEAD)?), None | Some(Container::Zip)) {
             return Err(Expected::Archive.refuse(&blob.sample()?).into());
         }
-        // A decoder works far ahead, but GIMFAF.XML mostly comes first.
+        // A decoder works far ahead, but GIMFAF.XML mostly comes first. Any error may be due to
+        // the cut, and one that is not will come again.
         let found = AttributesFile::find_in(&blob.slice(0, LIKELY_START), read_options);
         let (container, AttributesFile { position, bytes }) = match found {
             Err(_) if blob.len() > LIKELY_START => AttributesFile::find_in(blob, read_options)?,
