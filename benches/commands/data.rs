@@ -171,11 +171,12 @@ pub fn object_code(size: usize) -> Vec<u8> {
 
 /// PTFs with cover letters, holds and inline object decks, of about `size` bytes.
 pub fn service(size: usize) -> Vec<u8> {
-    let (mut records, mut decks) = (Vec::new(), object_code(size).into_iter());
+    let code = object_code(size / 10);
+    let (mut records, mut decks) = (Vec::new(), code.iter().copied().cycle());
     for number in 0..size / 8_000 {
         let statements = format!(
-            "++PTF(UQ{number:05}) REWORK(2026001) .\n++VER(Z038) FMID(QRX0100) PRE(UQ00000) SUP(AQ{number:05})\n /*\n{} */ .\n\
-             ++HOLD(UQ{number:05}) SYSTEM FMID(QRX0100) REASON(ACTION)\n COMMENT(Restart the server.) .\n++MOD(QRXMAIN) DISTLIB(AQRXMOD) .",
+            "++PTF(U{number:06}) REWORK(2026001) .\n++VER(Z038) FMID(QRX0100) PRE(UP00000) SUP(A{number:06})\n /*\n{} */ .\n\
+             ++HOLD(U{number:06}) SYSTEM FMID(QRX0100) REASON(ACTION)\n COMMENT(Restart the server.) .\n++MOD(QRXMAIN) DISTLIB(AQRXMOD) .",
             "   PROBLEM DESCRIPTION: A QUERY ENDS EARLY. IT'S FIXED NOW.\n".repeat(13)
         );
         for line in statements.lines() {

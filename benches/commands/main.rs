@@ -4,7 +4,7 @@
 //!     cargo bench -- speed order wrapper scaling memory reading download report ptf
 //!
 //! With `--trial`, each step is taken once and on little data, only to show that it works. The
-//! sections `scaling`, `memory` and `reading` have no trial.
+//! sections `scaling` and `memory` have no trial.
 
 #![allow(clippy::disallowed_methods, reason = "it uses the file system without the product")]
 
@@ -192,13 +192,14 @@ fn memory() {
 
 fn reading() {
     println!("| Run | Time | Peak memory |\n|---|--:|--:|");
+    let unit = if is_trial() { MB / 100 } else { MB };
     // One library of 170 members of object code, and 40 small data sets beside it.
-    let (bench, object_code) = (with_data_set(LIBRARY, ""), data::object_code(100 * MB));
-    for (index, records) in object_code.chunks(10 * MB).cycle().take(170).enumerate() {
+    let (bench, object_code) = (with_data_set(LIBRARY, ""), data::object_code(100 * unit));
+    for (index, records) in object_code.chunks(10 * unit).cycle().take(170).enumerate() {
         bench.write(&format!("datasets/DATA/members/M{index:03}.bin"), records);
     }
     let mut statements = "<FILEDEF name='DATA'/>\n".to_owned();
-    for (index, records) in object_code.chunks(2 * MB).take(40).enumerate() {
+    for (index, records) in object_code.chunks(2 * unit).take(40).enumerate() {
         bench.write(&format!("datasets/D{index}/attributes.toml"), FB_80);
         bench.write(&format!("datasets/D{index}/data.bin"), records);
         statements += &format!("<FILEDEF name='D{index}'/>\n");
@@ -218,9 +219,9 @@ fn reading() {
     );
     drop(bench);
 
-    for (what, copies) in [("100 MB", 1), ("1 GB", 10)] {
+    for (what, size) in [("100 MB", 100 * unit), ("1 GB", 1_000 * unit)] {
         let bench = with_data_set(FB_80, "type='SMPPTFIN'");
-        bench.write_copies("datasets/DATA/data.bin", &data::service(100 * MB), copies);
+        bench.write("datasets/DATA/data.bin", data::service(size));
         bench.run(PACK);
         report(
             &bench,
