@@ -7,6 +7,11 @@
 //! Each direction has two halves: `matcher` and `stretch` turn bytes into codes and back, and
 //! `bits` packs and unpacks the codes. `coder` joins the halves that compress.
 
+#![allow(
+    clippy::missing_const_for_thread_local,
+    reason = "on Windows it takes a const initializer for one that is not"
+)]
+
 mod bits;
 mod coder;
 mod decode;
