@@ -219,14 +219,8 @@ impl Seek for BlobReader {
             return Ok(self.position);
         }
         self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
-        self.unread = self.whole.ranges.clone().into();
+        self.unread = self.whole.slice(self.position, u64::MAX).ranges.into();
         self.derived = None;
-        let mut to_skip = self.position;
-        for range in &mut self.unread {
-            let skipped = to_skip.min(range.len);
-            range.advance(skipped);
-            to_skip -= skipped;
-        }
         Ok(self.position)
     }
 }

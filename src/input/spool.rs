@@ -23,12 +23,10 @@ impl Spool {
     }
 
     pub fn add(&mut self, input: &mut dyn BufRead) -> Result<Blob> {
-        let offset = self.end;
-        let len = stream::copy(input, &mut SpoolWriter(self))?;
-        Ok(Blob::of_range(self.file.clone(), offset, len))
+        self.add_written(|output| stream::copy(input, output).map(drop))
     }
 
-    /// Like [`Self::add`], for the bytes that `write` writes.
+    /// Adds the bytes that `write` writes.
     pub fn add_written(
         &mut self,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,

@@ -53,7 +53,7 @@ pub fn missing_statements<'a>(
             continue;
         }
         let name = element_name(member.name());
-        if !name.chars().all(|character| Characters::Name.allow(character)) {
+        if !Characters::Name.allow_all(&name) {
             problems.add(failure!(BadValue, "member {name} has a name that no element may have"));
         } else if name == sysmod.id && !has_jclin {
             statements.push(MissingStatement::jclin(name, number));

@@ -30,7 +30,7 @@ impl Clause {
     /// A list of names, with apostrophes around those that need them.
     pub fn names<'a>(keyword: &str, names: impl IntoIterator<Item = &'a str>) -> Self {
         let quoted = |name: &str| {
-            let is_plain = !name.is_empty() && name.chars().all(|c| Characters::Name.allow(c));
+            let is_plain = !name.is_empty() && Characters::Name.allow_all(name);
             if is_plain { name.to_owned() } else { format!("'{name}'") }
         };
         Self::list(keyword, names.into_iter().map(quoted))

@@ -61,6 +61,10 @@ impl Characters {
             Self::Any | Self::Quotable | Self::Literal => true,
         }
     }
+
+    pub fn allow_all(self, text: &str) -> bool {
+        text.chars().all(|character| self.allow(character))
+    }
 }
 
 impl Form {

@@ -148,7 +148,7 @@ fn cat_data_set(
     wanted: &str,
     output: &mut Output,
 ) -> Result<()> {
-    let codepage = output.context.codepage.or(archive.info.codepage()).unwrap_or_default();
+    let codepage = output.context.codepage_of(archive.info);
     let Image { content, organization, .. } =
         if member.is_some() { archive.image_with_members()? } else { archive.image()? };
     match (content, member) {

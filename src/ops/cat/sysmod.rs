@@ -7,7 +7,7 @@ use crate::dataset::Reference;
 use crate::diagnostic::{Failure, Reporter, Result, bail, failure, message};
 use crate::format::mcs::{ID_LENGTH, inline};
 use crate::ops::shipment::{Depth, Shipment, member_indexes};
-use crate::smpe::sysmods::{ContentForm, DataSource, Element, Sysmod};
+use crate::smpe::sysmods::{DataSource, Element, Sysmod};
 use crate::wording::{did_you_mean, listing};
 
 /// `SYSMOD`, `SYSMOD(NAME)` or `SYSMOD(TYPE(NAME))`, in upper case.
@@ -100,7 +100,7 @@ fn write_element(
     let (id, title) = (&sysmod.id, element.head());
     match &element.source {
         Some(DataSource::Inline { lines }) => {
-            if element.content.is_some_and(|content| content.form == ContentForm::Transformed) {
+            if element.is_transformed() {
                 let warning = message!(Unsupported, "{title} is GIMDTS data, which is not decoded");
                 output.context.warn(warning);
             }

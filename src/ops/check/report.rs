@@ -12,7 +12,7 @@ pub struct Report {
     pub sysmods: u64,
     pub errors: u64,
     pub warnings: u64,
-    /// The first findings. The counts details all of them.
+    /// The first findings. The counts cover all of them.
     pub findings: Vec<Diagnostic>,
     /// The commands of SMP/E whose rules were checked.
     #[serde(skip)]

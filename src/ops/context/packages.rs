@@ -4,11 +4,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::Context;
+use crate::dataset::CodePage;
 use crate::diagnostic::{Locate, Message, Reporter, Result, failure, message};
 use crate::input::{Blob, Keep, OnRead, ReadOptions};
 use crate::limits::Budget;
 use crate::net::Address;
-use crate::package::{Conventions, DOWNLOADS, HashStatus, INDEX, Opened, Package, Stored};
+use crate::package::{
+    ArchiveInfo, Conventions, DOWNLOADS, HashStatus, INDEX, Opened, Package, Stored,
+};
 use crate::staging::Lock;
 
 impl Context {
@@ -22,6 +25,11 @@ impl Context {
             self.will_read(path)?;
         }
         Ok(Conventions::read(path)?)
+    }
+
+    /// The code page to read an archive's text in. The user's choice overrules the archive's own.
+    pub fn codepage_of(&self, info: &ArchiveInfo) -> CodePage {
+        self.codepage.or(info.codepage()).unwrap_or_default()
     }
 
     /// Reports the bytes read from a package as progress.

@@ -50,10 +50,6 @@ pub struct ElementPattern {
     name: Pattern,
 }
 
-fn is_name(text: &str) -> bool {
-    text.chars().all(|character| Characters::Name.allow(character))
-}
-
 impl SysmodId {
     pub fn as_str(&self) -> &str {
         &self.0
@@ -74,7 +70,7 @@ impl FromStr for SysmodId {
 
     fn from_str(text: &str) -> Result<Self> {
         let id = text.to_ascii_uppercase();
-        if id.len() != ID_LENGTH || !is_name(&id) {
+        if id.len() != ID_LENGTH || !Characters::Name.allow_all(&id) {
             let rule = format!("a SYSMOD's id has {ID_LENGTH} letters and digits, as UQ00001 does");
             return Err(Failure::usage(rule));
         }
@@ -96,7 +92,7 @@ impl FromStr for HoldFile {
             return Err(Failure::usage("expected REASON=FILE, as in ACTION=steps.txt"));
         };
         let reason = reason.to_ascii_uppercase();
-        if !(1..=LONGEST_REASON).contains(&reason.len()) || !is_name(&reason) {
+        if !(1..=LONGEST_REASON).contains(&reason.len()) || !Characters::Name.allow_all(&reason) {
             let rule = format!("a reason has 1 to {LONGEST_REASON} letters and digits");
             return Err(Failure::usage(rule));
         }

@@ -27,9 +27,7 @@ impl RelfileSource<'_> {
 
     pub fn codepage(&self, context: &Context) -> CodePage {
         match self {
-            Self::Archive(archive) => {
-                context.codepage.or(archive.info.codepage()).unwrap_or_default()
-            }
+            Self::Archive(archive) => context.codepage_of(&archive.info),
             Self::Planned { image, .. } => image.format.codepage,
         }
     }

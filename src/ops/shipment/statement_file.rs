@@ -93,9 +93,7 @@ impl<'a> StatementFile<'a> {
     /// The code page of its records.
     pub fn codepage(&self, context: &Context) -> CodePage {
         match self {
-            Self::Archive(archive) => {
-                context.codepage.or(archive.info.codepage()).unwrap_or_default()
-            }
+            Self::Archive(archive) => context.codepage_of(&archive.info),
             Self::Planned(planned) => match &planned.source {
                 Source::DataSet { image, .. } => image.format.codepage,
                 Source::Unix(_) => CodePage::IBM_1047,

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::{Doubt, DoubtCause, Level, Levels, Takeover};
 use crate::dataset::keywords;
 use crate::format::mcs::ALIASES;
-use crate::smpe::sysmods::{ContentForm, ElementKey};
+use crate::smpe::sysmods::ElementKey;
 
 /// What the user has decided for an element, whatever a comparison would show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -126,8 +126,7 @@ impl<'a> Change<'a> {
     }
 
     fn add_differences(&mut self, old: &'a Level<'a>, new: &'a Level<'a>) {
-        let hash = |level: &Level| level.last.element.content.map(|content| content.hash);
-        if hash(old) != hash(new) {
+        if !old.last.element.has_same_data_as(new.last.element) {
             self.reasons.push(Reason::Data);
         }
         if old.has_operands(&new.operands) {
@@ -149,10 +148,8 @@ impl<'a> Change<'a> {
             // What is deleted need not be known, but its history must still be sound.
             return shipped.doubt().filter(|doubt| doubt.cause == DoubtCause::Fork);
         };
-        let is_transformed = |level: &Level| {
-            level.last.element.content.is_some_and(|it| it.form == ContentForm::Transformed)
-        };
-        let differs_in_form = is_transformed(shipped) && !is_transformed(wanted);
+        let differs_in_form =
+            shipped.last.element.is_transformed() && !wanted.last.element.is_transformed();
         shipped
             .doubt()
             .or_else(|| differs_in_form.then(|| shipped.doubt_of_last(DoubtCause::Transformed)))

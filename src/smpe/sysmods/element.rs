@@ -116,10 +116,18 @@ impl Element {
 
     /// Whether the two say the same, wherever their data is.
     pub fn is_same_as(&self, other: &Self) -> bool {
-        let hash = |element: &Self| element.content.map(|content| content.hash);
         (&self.kind, &self.name, self.is_deleted) == (&other.kind, &other.name, other.is_deleted)
             && self.operands == other.operands
-            && hash(self) == hash(other)
+            && self.has_same_data_as(other)
+    }
+
+    pub fn has_same_data_as(&self, other: &Self) -> bool {
+        self.content.map(|content| content.hash) == other.content.map(|content| content.hash)
+    }
+
+    /// Whether its data is the work of GIMDTS.
+    pub fn is_transformed(&self) -> bool {
+        self.content.is_some_and(|content| content.form == ContentForm::Transformed)
     }
 
     /// What its statement starts with, such as `ZAP(NAME)`.
